@@ -1,0 +1,205 @@
+import Type, { type Static } from 'typebox';
+
+const optional = Type.Optional;
+
+const Name = (description: string) => Type.String({ description, pattern: '^[A-Za-z_][A-Za-z0-9_-]*$', maxLength: 63 });
+
+const Duration = (description: string) =>
+  Type.String({
+    description: `${description} A duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter.`,
+    pattern: '^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$',
+    maxLength: 64,
+  });
+
+const Brokers = Type.Array(Type.String({ minLength: 1, maxLength: 300 }), {
+  description: 'Addresses of one or more brokers, as host:port.',
+  minItems: 1,
+  maxItems: 32,
+});
+
+export const KafkaCluster = Type.Object({ brokers: Brokers }, { description: 'A Kafka cluster.' });
+
+export const KafkaTopic = Type.Object(
+  {
+    brokers: Brokers,
+    topic: Type.String({ description: 'The name of the topic.', pattern: '^[A-Za-z0-9._-]+$', maxLength: 249 }),
+  },
+  { description: 'A Kafka topic.' },
+);
+
+export const FileLocation = Type.Object(
+  {
+    path: Type.String({
+      description:
+        'A file, a folder or a glob, or $name for a parameter. The path of a sink may hold {window_start}, {window_end} and {span}, for one file a window.',
+      minLength: 1,
+      maxLength: 4096,
+    }),
+  },
+  { description: 'Files on a disk or a mounted volume.' },
+);
+
+export const Format = Type.Object(
+  {
+    type: optional(Type.Enum(['csv', 'tsv', 'jsonl', 'parquet'], { description: 'The format.' })),
+    header: optional(Type.Boolean({ description: 'Whether the first line of delimited text names the columns.' })),
+    delimiter: optional(Type.String({ description: 'The text between two fields.', minLength: 1, maxLength: 16 })),
+    quote: optional(Type.String({ description: 'The character that quotes a field. Empty for none.', maxLength: 1 })),
+    nullValue: optional(Type.String({ description: 'The text that stands for null.', maxLength: 16 })),
+  },
+  { description: 'How rows are written down. What is left out follows from the extension or the content.' },
+);
+
+export const EventTime = Type.Object(
+  {
+    column: optional(
+      Type.String({
+        description: 'The timestamp column. Without it, or where it is null, a row takes the time of its arrival.',
+        maxLength: 255,
+      }),
+    ),
+    lateness: optional(Duration('How far a row may trail the newest one in its partition. The default is 0s.')),
+    maxAhead: optional(Duration('How far a row may be dated after its Kafka timestamp. The default is 1d.')),
+    idleAfter: optional(
+      Type.String({
+        description:
+          'How long a drained partition holds windows open: a duration, $name or "never". The default is 30s.',
+        pattern: '^(never|([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$',
+        maxLength: 64,
+      }),
+    ),
+  },
+  { description: 'Where the time of a row comes from, and how long windows wait for it.' },
+);
+
+const inputFields = {
+  kafka: optional(KafkaTopic),
+  file: optional(FileLocation),
+  format: optional(Format),
+  columns: optional(
+    Type.String({
+      description: 'A SQL column list, with "not null" and "check". Files can do without it.',
+      minLength: 1,
+      maxLength: 16384,
+    }),
+  ),
+  aliases: optional(
+    Type.Record(Type.String(), Type.Array(Type.String({ maxLength: 255 }), { maxItems: 16 }), {
+      description: 'For a column, the other names under which the input may hold it.',
+      maxProperties: 256,
+    }),
+  ),
+  optional: optional(Type.Boolean({ description: 'Whether an absent input counts as empty. It needs columns.' })),
+  maxRejected: optional(
+    Type.Number({
+      description:
+        'The share of a file, or of the last 1,000 records of a partition, that may be rejected before the job stops. The default is 0.5.',
+      minimum: 0,
+      maximum: 1,
+    }),
+  ),
+};
+
+export const Source = Type.Object({
+  name: Name('The name by which steps read this source.'),
+  ...inputFields,
+  eventTime: optional(EventTime),
+});
+
+export const Table = Type.Object({ name: Name('The name by which steps read this table.'), ...inputFields });
+
+export const Window = Type.Object({
+  size: Duration('The length of a window.'),
+  every: optional(Duration('The time between the starts of two windows. The default is the size.')),
+});
+
+export const Step = Type.Object({
+  name: Name('The name by which later steps and sinks read this step.'),
+  sql: Type.String({ description: 'One DuckDB query.', minLength: 1, maxLength: 65536 }),
+  windows: optional(
+    Type.Array(Window, {
+      description: 'In a stream, the query runs over the rows of each of these windows.',
+      minItems: 1,
+      maxItems: 8,
+    }),
+  ),
+});
+
+export const Sink = Type.Object({
+  name: optional(Name('A name for messages, and the output of a packaged pipeline that this sink takes.')),
+  from: optional(Name('The step to write. The default is the last one.')),
+  columns: optional(
+    Type.Array(Type.String({ maxLength: 255 }), {
+      description: 'The columns to write, in order. The default is all of them.',
+      minItems: 1,
+      maxItems: 1024,
+    }),
+  ),
+  kafka: optional(KafkaTopic),
+  file: optional(FileLocation),
+  format: optional(Format),
+  atLeastOnce: optional(
+    Type.Boolean({ description: "Accepts repeats after a crash. A Kafka sink outside the job's home needs it." }),
+  ),
+});
+
+export const Params = Type.Record(
+  Type.String(),
+  Type.Unsafe<string | number | boolean>({ 'x-kubernetes-preserve-unknown-fields': true }),
+  { description: 'Values for $name in SQL, durations and paths: text, numbers or booleans.', maxProperties: 128 },
+);
+
+export const State = Type.Object(
+  {
+    kafka: optional(KafkaCluster),
+    tasks: optional(
+      Type.Integer({
+        description:
+          'The number of tasks that share the keys of a step, fixed for the life of the state. The default is 8.',
+        minimum: 1,
+        maximum: 256,
+      }),
+    ),
+  },
+  {
+    description:
+      "The job's home: the Kafka cluster that holds its state. The default is that of the first Kafka source.",
+  },
+);
+
+/** What a job computes, as StreamJobs, BatchJobs and packaged pipelines all say it. */
+export const pipelineFields = {
+  pipeline: optional(
+    Type.String({
+      description: 'A pipeline packaged in the image, such as imdb/top3, in place of steps.',
+      pattern: '^[a-z0-9][a-z0-9-]*/[a-z0-9][a-z0-9-]*$',
+      maxLength: 127,
+    }),
+  ),
+  params: optional(Params),
+  sources: optional(Type.Array(Source, { description: 'Where rows come from.', maxItems: 32 })),
+  tables: optional(Type.Array(Table, { description: 'Look-up tables, loaded whole.', maxItems: 32 })),
+  steps: optional(Type.Array(Step, { description: 'What is computed, in order.', minItems: 1, maxItems: 64 })),
+  sinks: optional(Type.Array(Sink, { description: 'Where results go.', maxItems: 32 })),
+};
+
+export const streamFields = {
+  id: optional(
+    Type.String({
+      description:
+        "Names the job's consumer group, transactional ids and internal topics. The default is NAMESPACE.NAME, and local.NAME under weir run.",
+      pattern: '^[A-Za-z0-9][A-Za-z0-9._-]*$',
+      maxLength: 160,
+    }),
+  ),
+  state: optional(State),
+};
+
+export type KafkaCluster = Static<typeof KafkaCluster>;
+export type KafkaTopic = Static<typeof KafkaTopic>;
+export type Format = Static<typeof Format>;
+export type Source = Static<typeof Source>;
+export type Table = Static<typeof Table>;
+export type Step = Static<typeof Step>;
+export type Sink = Static<typeof Sink>;
+export type Params = Static<typeof Params>;

@@ -1,0 +1,124 @@
+import type { Lines } from '../../formats/shape.ts';
+
+export interface TopicPartition {
+  readonly topic: string;
+  readonly partition: number;
+}
+
+/** The next offset to read. */
+export interface Position extends TopicPartition {
+  readonly offset: number;
+}
+
+export interface CommittedPosition extends Position {
+  readonly metadata: string;
+}
+
+/** The committed records that one fetch brought from one partition, as columns. */
+export interface RecordBlock extends TopicPartition {
+  readonly values: Lines;
+  readonly offsets: Float64Array;
+  readonly timestamps: Float64Array;
+  /** Indexes of the records without a value, whose entry in `values` is empty. */
+  readonly nulls: readonly number[];
+  /** Where to fetch next: past markers, aborted records and gaps, even when no record came. */
+  readonly next: number;
+  /** The last stable offset. */
+  readonly stableEnd: number;
+  /** The high watermark, which also covers transactions that are still open. */
+  readonly end: number;
+}
+
+export interface Outgoing {
+  readonly topic: string;
+  /** Without it, the records go to one partition, which takes turns from one send to the next. */
+  readonly partition?: number;
+  /** Values of any size up to the topic's limit; the producer cuts them into batches. */
+  readonly values: Lines | readonly Uint8Array[];
+  /** One for each value. */
+  readonly keys?: readonly (Uint8Array | null)[];
+  /** One for each value. The default is now. */
+  readonly timestamps?: ArrayLike<number>;
+}
+
+export interface TopicSpec {
+  readonly topic: string;
+  readonly partitions: number;
+  readonly config?: Readonly<Record<string, string>>;
+}
+
+export interface OffsetRange extends TopicPartition {
+  readonly start: number;
+  readonly stableEnd: number;
+  readonly end: number;
+}
+
+/** A member's place in one generation of its group. */
+export interface Generation {
+  readonly groupId: string;
+  readonly generationId: number;
+  readonly memberId: string;
+  /** The numbers, from 0, that this member was given. Slot n stands for partition n of every topic that the job reads. */
+  readonly slots: readonly number[];
+  /** Aborted as soon as the generation is known to be over, or the coordinator has been silent for a whole session. */
+  readonly ended: AbortSignal;
+}
+
+/**
+ * Failures. A call retries passing faults (a moved leader, a loading coordinator) for a few seconds and then throws a
+ * JobError, `permanent` where waiting cannot help. Its reason is one of these, or `KafkaError`.
+ */
+export type KafkaFailure = 'BrokerUnreachable' | 'TopicMissing' | 'OffsetOutOfRange' | 'RecordTooLarge' | 'Fenced';
+
+export interface KafkaClient {
+  /** Asks the cluster each time. Throws TopicMissing, and never creates the topic. */
+  partitionCount(topic: string): Promise<number>;
+  /** Creates those that are absent, with the cluster's default replication, and waits for their leaders. */
+  ensureTopics(topics: readonly TopicSpec[]): Promise<void>;
+  offsetRanges(partitions: readonly TopicPartition[]): Promise<OffsetRange[]>;
+  /** Leaves out partitions without a commit. With `stable`, waits until no transaction holds offsets for them. */
+  committed(
+    groupId: string,
+    partitions: readonly TopicPartition[],
+    options: { stable: boolean },
+  ): Promise<CommittedPosition[]>;
+  deleteRecordsBefore(positions: readonly Position[]): Promise<void>;
+  /**
+   * One read_committed fetch. It keeps no position. It returns once any broker has records or `maxWaitMs` has passed,
+   * with a block, perhaps empty, for every partition whose broker has answered.
+   */
+  fetch(positions: readonly Position[], options: FetchOptions): Promise<RecordBlock[]>;
+  /** Fences every earlier producer with this id, and aborts its open transaction, before it resolves. */
+  transactionalProducer(transactionalId: string, options: { timeoutMs: number }): Promise<TransactionalProducer>;
+  /** Idempotent, without transactions. */
+  producer(): Promise<Producer>;
+  group(groupId: string, options: { sessionTimeoutMs: number; rebalanceTimeoutMs: number }): GroupMember;
+  close(): Promise<void>;
+}
+
+export interface FetchOptions {
+  readonly maxWaitMs: number;
+  readonly maxBytes: number;
+  readonly maxPartitionBytes: number;
+}
+
+export interface Producer {
+  /** Resolves when all replicas hold the records, with the first offset of each entry (-1 for an empty one). */
+  send(records: readonly Outgoing[]): Promise<number[]>;
+}
+
+/** After any failure the outcome of the open transaction is unknown: discard the producer and make a new one. */
+export interface TransactionalProducer extends Producer {
+  /** Ends the transaction that the first `send` began. The offsets are refused (Fenced) if the generation is over. */
+  commit(progress?: { generation: Generation; positions: readonly CommittedPosition[] }): Promise<void>;
+  abort(): Promise<void>;
+}
+
+export interface GroupMember {
+  /**
+   * Joins or rejoins, and then heartbeats in the background. The leader spreads the largest `slots` that any member
+   * named evenly, leaving slots with their last owner where it can.
+   */
+  join(slots: number, signal: AbortSignal): Promise<Generation>;
+  leave(): Promise<void>;
+}

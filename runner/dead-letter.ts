@@ -1,0 +1,29 @@
+/** A row that a job set aside. */
+export interface DeadLetter {
+  readonly kind: 'rejected' | 'late';
+  /** The source or table that it came from. */
+  readonly input: string;
+  /** The step that refused it, where one did. */
+  readonly step?: string;
+  readonly origin: Origin;
+  readonly cause: string;
+  /** The bytes as they came; null for a Kafka record without a value. A Parquet row is given as JSON. */
+  readonly raw: Uint8Array | null;
+}
+
+export type Origin =
+  | { readonly kind: 'kafka'; readonly topic: string; readonly partition: number; readonly offset: number }
+  /** `line` counts from 1, and in Parquet counts rows. */
+  | { readonly kind: 'file'; readonly path: string; readonly line?: number }
+  | { readonly kind: 'window'; readonly start: string; readonly end: string };
+
+export function describeOrigin(origin: Origin): string {
+  switch (origin.kind) {
+    case 'kafka':
+      return `topic ${origin.topic}, partition ${origin.partition}, offset ${origin.offset}`;
+    case 'file':
+      return origin.line === undefined ? origin.path : `${origin.path}:${origin.line}`;
+    case 'window':
+      return `the window from ${origin.start} to ${origin.end}`;
+  }
+}

@@ -1,0 +1,82 @@
+import {
+  type DuckDBConnection,
+  DuckDBInstance,
+  type DuckDBResultReader,
+  type DuckDBType,
+  type DuckDBValue,
+  type JS,
+} from '@duckdb/node-api';
+import { Scratch } from './scratch.ts';
+
+export interface Column {
+  readonly name: string;
+  readonly type: DuckDBType;
+}
+
+export interface DatabaseOptions {
+  readonly threads?: number;
+  readonly memoryBytes?: number;
+}
+
+export type Values = Readonly<Record<string, DuckDBValue>>;
+
+/** One in-process DuckDB, in UTC, which spills to a scratch folder and never fetches an extension. */
+export class Database {
+  readonly connection: DuckDBConnection;
+  readonly scratch: Scratch;
+  readonly #instance: DuckDBInstance;
+  #names = 0;
+
+  private constructor(instance: DuckDBInstance, connection: DuckDBConnection, scratch: Scratch) {
+    this.#instance = instance;
+    this.connection = connection;
+    this.scratch = scratch;
+  }
+
+  static async open(options: DatabaseOptions = {}): Promise<Database> {
+    const scratch = Scratch.create();
+    const instance = await DuckDBInstance.create(':memory:', {
+      autoinstall_known_extensions: 'false',
+      autoload_known_extensions: 'false',
+      temp_directory: scratch.path('spill'),
+      ...(options.threads && { threads: String(options.threads) }),
+      ...(options.memoryBytes && { memory_limit: `${Math.floor(options.memoryBytes)}B` }),
+    });
+    const connection = await instance.connect();
+    await connection.run("set global TimeZone = 'UTC'");
+    return new Database(instance, connection, scratch);
+  }
+
+  /** A name for a table or view that nothing else has. */
+  uniqueName(purpose: string): string {
+    return `__weir_${purpose}_${this.#names++}`;
+  }
+
+  /** Runs a statement, and returns the number of rows that it wrote. */
+  async run(sql: string, values?: Values): Promise<number> {
+    const result = await this.read(sql, values);
+    return result.columnCount === 1 && result.columnName(0) === 'Count' && result.currentRowCount === 1
+      ? Number(result.value(0, 0))
+      : 0;
+  }
+
+  read(sql: string, values?: Values): Promise<DuckDBResultReader> {
+    return this.connection.runAndReadAll(sql, values && Object.keys(values).length > 0 ? values : undefined);
+  }
+
+  /** For small results only: it makes an object for each row. */
+  async rows<Row = Record<string, JS>>(sql: string, values?: Values): Promise<Row[]> {
+    return (await this.read(sql, values)).getRowObjectsJS() as Row[];
+  }
+
+  async describe(query: string, values?: Values): Promise<Column[]> {
+    const result = await this.read(`select * from (${query}\n) limit 0`, values);
+    return result.columnNames().map((name, index) => ({ name, type: result.columnType(index) }));
+  }
+
+  close(): void {
+    this.connection.closeSync();
+    this.#instance.closeSync();
+    this.scratch.remove();
+  }
+}

@@ -1,0 +1,42 @@
+import type { Format } from '../../crds/schema/pipeline.ts';
+import type { Column } from '../duck/database.ts';
+
+/** An entry of a `columns` list, or a column found in a file. */
+export interface InputColumn extends Column {
+  readonly notNull: boolean;
+}
+
+export interface Check {
+  readonly expression: string;
+  readonly columns: readonly string[];
+}
+
+export interface ColumnList {
+  readonly columns: readonly InputColumn[];
+  readonly checks: readonly Check[];
+}
+
+/** All that is needed to turn an input's bytes into rows. */
+export interface Shape extends ColumnList {
+  readonly name: string;
+  readonly format: Format;
+  readonly aliases: Readonly<Record<string, readonly string[]>>;
+  /**
+   * The columns that the job uses, in the order of `columns`. Only these are read, and only these can get a row
+   * rejected; a check applies when the job uses any of its columns.
+   */
+  readonly used: readonly string[];
+  readonly maxRejected: number;
+}
+
+/** Many byte strings in one buffer: the form in which records pass between Kafka and DuckDB. */
+export interface Lines {
+  /** Every value, each followed by one line feed. A value may itself hold line feeds. */
+  readonly bytes: Buffer;
+  /** For each value, the index in `bytes` of the line feed that follows it. */
+  readonly ends: Uint32Array;
+}
+
+export function lineAt(lines: Lines, index: number): Buffer {
+  return lines.bytes.subarray(index === 0 ? 0 : (lines.ends[index - 1] ?? 0) + 1, lines.ends[index]);
+}

@@ -1,0 +1,76 @@
+import type { Format, KafkaCluster, KafkaTopic, Params } from '../crds/schema/pipeline.ts';
+import type { SpecPath } from './errors.ts';
+
+export type Location =
+  | ({ readonly kind: 'kafka' } & KafkaTopic)
+  | { readonly kind: 'file'; readonly path: string }
+  /** Standard input for an input, standard output for a sink. */
+  | { readonly kind: 'standard' };
+
+/** A source or a table. */
+export interface Input {
+  readonly name: string;
+  readonly specPath: SpecPath;
+  /** Absent for an optional input that was given no place, and in a packaged pipeline that is only checked. */
+  readonly location?: Location;
+  readonly format: Format;
+  readonly columns?: string;
+  readonly aliases: Readonly<Record<string, readonly string[]>>;
+  readonly optional: boolean;
+  readonly maxRejected: number;
+}
+
+/** Durations are milliseconds. */
+export interface EventTime {
+  readonly column?: string;
+  readonly lateness: number;
+  readonly maxAhead: number;
+  /** Infinity for never. */
+  readonly idleAfter: number;
+}
+
+export interface Source extends Input {
+  readonly eventTime: EventTime;
+}
+
+export interface Window {
+  /** The size as the user wrote it. */
+  readonly span: string;
+  readonly size: number;
+  readonly every: number;
+}
+
+export interface Step {
+  readonly name: string;
+  readonly specPath: SpecPath;
+  readonly sql: string;
+  /** Empty for a step without windows. */
+  readonly windows: readonly Window[];
+}
+
+export interface Sink {
+  /** For messages: the sink's name, or else its place. */
+  readonly label: string;
+  readonly specPath: SpecPath;
+  /** A step, or a source. */
+  readonly from: string;
+  readonly columns?: readonly string[];
+  readonly location: Location;
+  readonly format: Format;
+  readonly atLeastOnce: boolean;
+}
+
+/** A manifest with its packaged pipeline, overrides, defaults and `$name` durations and paths all resolved. */
+export interface Job {
+  readonly kind: 'stream' | 'batch';
+  readonly name: string;
+  readonly id: string;
+  readonly params: Readonly<Params>;
+  readonly sources: readonly Source[];
+  readonly tables: readonly Input[];
+  readonly steps: readonly Step[];
+  readonly sinks: readonly Sink[];
+  /** `state.kafka`, or else the first Kafka source's cluster. A stream without one runs inside one process. */
+  readonly home?: KafkaCluster;
+  readonly tasks: number;
+}
