@@ -1,0 +1,25 @@
+import { defineConfig } from 'vitest/config';
+import { noCloudMetadata } from './e2e/rig/testing/environment.ts';
+
+const elsewhere = ['**/node_modules/**', 'dist/**', 'e2e/cluster/**'];
+const kafkaTests = '**/*.kafka.test.ts';
+
+// The time-outs only end a test that hangs; a busy machine must not reach them.
+const common = { env: noCloudMetadata, testTimeout: 180_000, hookTimeout: 240_000 };
+
+export default defineConfig({
+  test: {
+    projects: [
+      { test: { ...common, name: 'unit', include: ['**/*.test.ts'], exclude: [...elsewhere, kafkaTests] } },
+      {
+        test: {
+          ...common,
+          name: 'kafka',
+          include: [kafkaTests],
+          exclude: elsewhere,
+          globalSetup: 'e2e/rig/testing/kafka-setup.ts',
+        },
+      },
+    ],
+  },
+});
