@@ -1,0 +1,42 @@
+/** What a pack exports as `generators` from its `generators` module, for `weir generate`. */
+export interface Generator {
+  /** The word after `weir generate`. */
+  readonly name: string;
+  readonly description: string;
+  readonly options: readonly GeneratorOption[];
+  /** Events a minute, unless the user says otherwise. A generator without it writes one table, at once. */
+  readonly defaultRate?: number;
+  open(context: GeneratorContext): Promise<GeneratedRows>;
+}
+
+/** Becomes `--name VALUE`. */
+export interface GeneratorOption {
+  readonly name: string;
+  /** The placeholder in the help, such as FILE. */
+  readonly value: string;
+  readonly description: string;
+}
+
+export type GeneratedFormat = 'tsv' | 'csv' | 'jsonl';
+
+export interface GeneratorContext {
+  /** The generator's own options that the user gave, by name. */
+  readonly options: Readonly<Record<string, string | undefined>>;
+  readonly format: GeneratedFormat;
+  /** A whole number below 2^32. The same seed and options must give the same rows. */
+  readonly seed: number;
+  /** The lines of a text file, plain or gzipped, without their ends. */
+  readLines(path: string): AsyncIterable<string>;
+  warn(message: string): void;
+  /** Ends the command with this message, as a wrong call. */
+  refuse(message: string): never;
+}
+
+export interface GeneratedRows {
+  /** The first line of a file. */
+  readonly header?: string;
+  /** The number of rows in a table. Events have no end. */
+  readonly total?: number;
+  /** The next rows, each ending in a line feed: one for each time, in epoch milliseconds. A table ignores the times. */
+  next(times: Float64Array): string;
+}

@@ -1,0 +1,80 @@
+import type { Source as SourceFields } from '../../crds/schema/pipeline.ts';
+import type { Input, Location, Source } from '../job.ts';
+import { suggestChoice } from './choices.ts';
+import { type Complain, optionPath, sameName, splitAssignment } from './manifest.ts';
+import type { Entry } from './merge.ts';
+import { formatAt, parsePlace } from './place.ts';
+import { hasPlace, quietly, resolveDuration, resolvePlace, resolveText, type Scope } from './scope.ts';
+
+const defaults = { maxRejected: 0.5, lateness: '0s', maxAhead: '1d', idleAfter: '30s' };
+
+/** By the input's name in lower case. A place that could not be read is there, but undefined. */
+export type InputPlaces = ReadonlyMap<string, Location | undefined>;
+
+export function parseInputOptions(
+  options: readonly string[],
+  names: readonly string[],
+  complain: Complain,
+): InputPlaces {
+  const places = new Map<string, Location | undefined>();
+  for (const option of options) {
+    const refuse = (message: string) => complain(optionPath('--input', option), message);
+    const [name, where] = splitAssignment(option) ?? [];
+    if (name === undefined || where === undefined) {
+      refuse(`a name and a place are needed. Write --input ${names[0] ?? 'NAME'}=${option}.`);
+    } else if (!names.some((known) => sameName(known, name))) {
+      refuse(`the job has no input "${name}".${suggestChoice(name, names, 'inputs')}`);
+    } else if (places.has(name.toLowerCase())) {
+      refuse(`"${name}" is given twice. For several files, give a folder or a glob in quotes.`);
+    } else {
+      places.set(name.toLowerCase(), parsePlace(where, refuse));
+    }
+  }
+  return places;
+}
+
+export function resolveInput({ own, shape, specPath }: Entry<SourceFields>, places: InputPlaces, scope: Scope): Input {
+  const fields = { ...shape, ...own };
+  const name = shape?.name ?? own.name;
+  const replaced = places.has(name.toLowerCase());
+  const placed = hasPlace(own) ? own : fields;
+  const written = resolvePlace(placed, specPath, replaced ? quietly(scope) : scope);
+  const location = replaced ? places.get(name.toLowerCase()) : written;
+  const optional = !replaced && (fields.optional ?? false);
+  if (!replaced && !hasPlace(placed) && !optional && scope.needsPlaces) {
+    scope.complain(
+      specPath,
+      `it has no place. Give it a file or a kafka in the manifest, or pass --input ${name}=PATH.`,
+    );
+  }
+  const ownFormat = own === shape ? {} : (own.format ?? {});
+  return {
+    name,
+    specPath,
+    location,
+    format: {
+      ...formatAt(shape?.format ?? {}, location),
+      ...(replaced ? formatAt(ownFormat, location, written) : ownFormat),
+    },
+    columns: fields.columns,
+    aliases: { ...shape?.aliases, ...own.aliases },
+    optional,
+    maxRejected: fields.maxRejected ?? defaults.maxRejected,
+  };
+}
+
+export function resolveSource(entry: Entry<SourceFields>, places: InputPlaces, scope: Scope): Source {
+  const time = { ...defaults, ...entry.shape?.eventTime, ...entry.own.eventTime };
+  const duration = (field: 'lateness' | 'maxAhead' | 'idleAfter') =>
+    resolveDuration(time[field], [...entry.specPath, 'eventTime', field], scope);
+  const neverIdle = resolveText(time.idleAfter, [], quietly(scope)) === 'never';
+  return {
+    ...resolveInput(entry, places, scope),
+    eventTime: {
+      column: time.column,
+      lateness: duration('lateness'),
+      maxAhead: duration('maxAhead'),
+      idleAfter: neverIdle ? Number.POSITIVE_INFINITY : duration('idleAfter'),
+    },
+  };
+}

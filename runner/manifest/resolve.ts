@@ -1,0 +1,106 @@
+import { defaultJobId } from '../../crds/job-names.ts';
+import type { KafkaCluster, Step as StepFields } from '../../crds/schema/pipeline.ts';
+import { type Finding, ManifestError } from '../errors.ts';
+import type { Input, Job, Source, Step } from '../job.ts';
+import { parseInputOptions, resolveInput, resolveSource } from './inputs.ts';
+import { type Complain, type JobSpec, type Manifest, type Overrides, optionPath, sameName } from './manifest.ts';
+import { type Entry, mergeSpec } from './merge.ts';
+import { resolveParams } from './params.ts';
+import { quietly, resolveDuration, resolveText, type Scope } from './scope.ts';
+import { resolveOutput, resolveSinks } from './sinks.ts';
+
+const defaultTasks = 8;
+
+export interface ResolveOptions {
+  /** The pipeline that the manifest names. */
+  readonly packaged?: JobSpec;
+  readonly overrides?: Overrides;
+  /** Starts the default id. It is `local` everywhere but in a pod. */
+  readonly namespace?: string;
+  /** False lets inputs and sinks go without a place, so that a packaged pipeline can be checked. */
+  readonly needsPlaces?: boolean;
+}
+
+/** Turns a manifest into the job that it describes, or throws a ManifestError with all that stands in the way. */
+export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Job {
+  const { packaged, overrides = {}, namespace = 'local', needsPlaces = true } = options;
+  const { kind, metadata, spec } = manifest;
+  const findings: Finding[] = [];
+  const complain: Complain = (path, message) => findings.push({ path, message });
+
+  const merged = mergeSpec(manifest, packaged, complain);
+  const scope = { params: resolveParams(spec, packaged, overrides.params ?? [], complain), complain, needsPlaces };
+  const inputNames = [...merged.sources, ...merged.tables].map(({ own }) => own.name);
+  const places = parseInputOptions(overrides.inputs ?? [], inputNames, complain);
+  // A misspelt input leaves the real one without a place, which is no second mistake.
+  const inputScope = { ...scope, needsPlaces: needsPlaces && findings.length === 0 };
+  const sources = merged.sources.map((entry) => resolveSource(entry, places, inputScope));
+  const tables = merged.tables.map((entry) => resolveInput(entry, places, inputScope));
+  const steps = merged.steps.map((entry) => resolveStep(entry, scope));
+  const home = chooseHome(spec, sources, places.size > 0 || overrides.output !== undefined);
+  const sinks =
+    overrides.output === undefined
+      ? resolveSinks(merged, scope)
+      : [resolveOutput(overrides.output, merged, home, scope)];
+
+  checkUniqueNames([...sources, ...tables, ...steps], complain);
+  checkStandardInput([...sources, ...tables], complain);
+  checkId(overrides.id, complain);
+  if (findings.length > 0) throw new ManifestError(findings);
+
+  return {
+    kind: kind === 'StreamJob' ? 'stream' : 'batch',
+    name: metadata.name,
+    id: overrides.id ?? spec.id ?? defaultJobId(namespace, metadata.name),
+    params: scope.params,
+    sources,
+    tables,
+    steps,
+    sinks,
+    home,
+    tasks: spec.state?.tasks ?? packaged?.state?.tasks ?? defaultTasks,
+  };
+}
+
+function resolveStep({ own, specPath }: Entry<StepFields>, scope: Scope): Step {
+  const windows = (own.windows ?? []).map((window, index) => {
+    const path = [...specPath, 'windows', index];
+    const size = resolveDuration(window.size, [...path, 'size'], scope, 1);
+    const every = window.every === undefined ? size : resolveDuration(window.every, [...path, 'every'], scope, 1);
+    return { span: resolveText(window.size, path, quietly(scope)) ?? window.size, size, every };
+  });
+  return { name: own.name, specPath, sql: own.sql, windows };
+}
+
+// Someone who points a job at files does not want it to reach for the cluster in its manifest.
+function chooseHome(spec: JobSpec, sources: readonly Source[], overridden: boolean): KafkaCluster | undefined {
+  const [first] = sources.flatMap(({ location }) => (location?.kind === 'kafka' ? [location] : []));
+  if (!first) return overridden ? undefined : spec.state?.kafka;
+  const { kind: _kind, topic: _topic, ...cluster } = first;
+  return spec.state?.kafka ?? cluster;
+}
+
+function checkUniqueNames(named: readonly (Input | Step)[], complain: Complain): void {
+  named.forEach(({ name, specPath }, index) => {
+    const earlier = named.slice(0, index).find((other) => sameName(other.name, name));
+    if (!earlier) return;
+    const owner = 'sql' in earlier ? 'an earlier step' : 'an input';
+    const why = earlier.name === name ? '' : ', and SQL does not tell names apart by case';
+    complain([...specPath, 'name'], `${owner} is already named "${earlier.name}"${why}. Rename one of them.`);
+  });
+}
+
+function checkStandardInput(inputs: readonly Input[], complain: Complain): void {
+  const [first, ...others] = inputs.filter(({ location }) => location?.kind === 'standard');
+  for (const { specPath } of others) {
+    complain(specPath, `standard input is already read by "${first?.name}". Give one of the two a file.`);
+  }
+}
+
+function checkId(id: string | undefined, complain: Complain): void {
+  if (id === undefined || /^[A-Za-z0-9][\w.-]{0,159}$/.test(id)) return;
+  complain(
+    optionPath('--id', id),
+    'an id names Kafka topics. Use up to 160 letters, digits, dots, dashes and underscores, starting with a letter or digit.',
+  );
+}

@@ -1,0 +1,59 @@
+import type { Params, Sink, Source } from '../../crds/schema/pipeline.ts';
+import type { SpecPath } from '../errors.ts';
+import type { Location } from '../job.ts';
+import { parseDuration } from './duration.ts';
+import type { Complain } from './manifest.ts';
+import { substitute } from './params.ts';
+import { schemeOf } from './place.ts';
+
+/** What every part of a spec is resolved in. */
+export interface Scope {
+  readonly params: Params;
+  readonly complain: Complain;
+  /** False for a packaged pipeline that is only checked. */
+  readonly needsPlaces: boolean;
+}
+
+const longestDuration = { text: '36500d', milliseconds: 36_500 * 86_400_000 };
+
+export function resolveText(text: string, path: SpecPath, scope: Scope): string | undefined {
+  return substitute(text, scope.params, (message) => scope.complain(path, message));
+}
+
+/** Milliseconds, or NaN after a complaint. */
+export function resolveDuration(written: string, path: SpecPath, scope: Scope, least: 0 | 1 = 0): number {
+  const text = resolveText(written, path, scope);
+  if (text === undefined) return Number.NaN;
+  const duration = parseDuration(text);
+  const subject = text === written ? `${path.at(-1)} is "${text}"` : `${path.at(-1)} is ${written}, here "${text}"`;
+  if (duration === undefined) {
+    scope.complain(path, `${subject}, which is not a duration. Write one such as 500ms, 30s, 10m, 1h30m or 7d.`);
+  } else if (duration < least) {
+    scope.complain(path, `${subject}, but it must be longer than zero.`);
+  } else if (duration > longestDuration.milliseconds) {
+    scope.complain(path, `${subject}, but it can be at most ${longestDuration.text}.`);
+  }
+  return duration ?? Number.NaN;
+}
+
+export function hasPlace(fields: Source | Sink): boolean {
+  return Boolean(fields.kafka ?? fields.file);
+}
+
+/** The place that a manifest gives an input or a sink. */
+export function resolvePlace({ kafka, file }: Source | Sink, specPath: SpecPath, scope: Scope): Location | undefined {
+  if (kafka) return { kind: 'kafka', ...kafka };
+  const filePath = [...specPath, 'file', 'path'];
+  const path = file && resolveText(file.path, filePath, scope);
+  if (path === undefined) return undefined;
+  if (path === '-') return { kind: 'standard' };
+  const scheme = schemeOf(path);
+  if (scheme) scope.complain(filePath, `${scheme}:// is not supported in a path. Name a file, a folder or a glob.`);
+  if (path === '') scope.complain(filePath, `the path is ${file?.path}, which is empty. Give the parameter a value.`);
+  return { kind: 'file', path };
+}
+
+/** The same scope, for a look at what an override is about to replace. */
+export function quietly(scope: Scope): Scope {
+  return { ...scope, complain: () => {} };
+}

@@ -1,0 +1,69 @@
+import { basename, join } from 'node:path';
+import type { KafkaCluster, Sink as SinkFields } from '../../crds/schema/pipeline.ts';
+import type { Location, Sink } from '../job.ts';
+import { suggestChoice } from './choices.ts';
+import { optionPath, sameName } from './manifest.ts';
+import type { Entry, MergedSpec } from './merge.ts';
+import { describePlace, formatAt, parsePlace } from './place.ts';
+import { hasPlace, quietly, resolvePlace, type Scope } from './scope.ts';
+
+const standardOutput: Location = { kind: 'standard' };
+
+export function resolveSinks(merged: MergedSpec, scope: Scope): Sink[] {
+  if (merged.sinks.length === 0 && scope.needsPlaces) {
+    scope.complain(['sinks'], 'the job has no sinks, so its results would go nowhere. Add one, or pass --output -.');
+  }
+  return merged.sinks.map((entry) => {
+    if (!hasPlace(entry.own) && scope.needsPlaces) {
+      scope.complain(entry.specPath, 'it has no place. Give it a file or a kafka in the manifest, or pass --output -.');
+    }
+    return resolveSink(entry, merged, scope);
+  });
+}
+
+/** The one sink of `--output`: the last step, in the shape that the manifest or its pipeline gives that step. */
+export function resolveOutput(where: string, merged: MergedSpec, home: KafkaCluster | undefined, scope: Scope): Sink {
+  const specPath = optionPath('--output', where);
+  const place = parsePlace(where, (message) => scope.complain(specPath, message)) ?? standardOutput;
+  const last = resolveSink({ own: {}, specPath }, merged, quietly(scope));
+  const replaced =
+    [...merged.sinks, ...merged.outputs]
+      .map((entry) => resolveSink(entry, merged, quietly(scope)))
+      .find((sink) => sink.from === last.from) ?? last;
+  const location = withFileName(place, replaced.location);
+  return {
+    ...replaced,
+    label: describePlace(location),
+    location,
+    format: location.kind === 'standard' ? {} : formatAt(replaced.format, location, replaced.location),
+    atLeastOnce: location.kind === 'kafka' && !location.brokers.some((broker) => home?.brokers.includes(broker)),
+  };
+}
+
+function resolveSink({ own, shape, specPath }: Entry<SinkFields>, merged: MergedSpec, scope: Scope): Sink {
+  const fields = { ...shape, ...own };
+  const location = resolvePlace(own, specPath, scope) ?? standardOutput;
+  const readable = [...merged.sources, ...merged.steps].map((entry) => entry.shape?.name ?? entry.own.name);
+  const wanted = fields.from ?? readable.at(-1) ?? '';
+  const from = readable.find((name) => sameName(name, wanted));
+  if (from === undefined && fields.from) {
+    const advice = suggestChoice(wanted, readable, 'steps and sources');
+    scope.complain([...specPath, 'from'], `there is no step "${wanted}".${advice}`);
+  }
+  return {
+    label: own.name ?? describePlace(location),
+    specPath,
+    from: from ?? wanted,
+    columns: fields.columns,
+    location,
+    format: { ...formatAt(shape?.format ?? {}, location), ...own.format },
+    atLeastOnce: fields.atLeastOnce ?? false,
+  };
+}
+
+// A folder takes the manifest's file name, and with it the placeholders that give each window a file.
+function withFileName(place: Location, replaced: Location): Location {
+  const isFolder = place.kind === 'file' && place.path.endsWith('/');
+  if (!isFolder || replaced.kind !== 'file') return place;
+  return { kind: 'file', path: join(place.path, basename(replaced.path)) };
+}
