@@ -2,16 +2,29 @@ import Type, { type Static } from 'typebox';
 
 const optional = Type.Optional;
 
-const Name = (description: string) => Type.String({ description, pattern: '^[A-Za-z_][A-Za-z0-9_-]*$', maxLength: 63 });
+const Name = (description: string) =>
+  Type.String({
+    description,
+    pattern: '^[A-Za-z_][A-Za-z0-9_-]*$',
+    expects: 'a name of letters, digits, "_" and "-" that starts with a letter or "_"',
+    maxLength: 63,
+  });
 
 const Duration = (description: string) =>
   Type.String({
     description: `${description} A duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter.`,
     pattern: '^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$',
+    expects: 'a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter',
     maxLength: 64,
   });
 
-const Brokers = Type.Array(Type.String({ minLength: 1, maxLength: 300 }), {
+const Broker = Type.String({
+  pattern: '^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$',
+  expects: 'one address as host:port, such as kafka:9092',
+  maxLength: 300,
+});
+
+const Brokers = Type.Array(Broker, {
   description: 'Addresses of one or more brokers, as host:port.',
   minItems: 1,
   maxItems: 32,
@@ -22,7 +35,12 @@ export const KafkaCluster = Type.Object({ brokers: Brokers }, { description: 'A 
 export const KafkaTopic = Type.Object(
   {
     brokers: Brokers,
-    topic: Type.String({ description: 'The name of the topic.', pattern: '^[A-Za-z0-9._-]+$', maxLength: 249 }),
+    topic: Type.String({
+      description: 'The name of the topic.',
+      pattern: '^[A-Za-z0-9._-]+$',
+      expects: 'a topic name of letters, digits, ".", "_" and "-"',
+      maxLength: 249,
+    }),
   },
   { description: 'A Kafka topic.' },
 );
@@ -65,6 +83,7 @@ export const EventTime = Type.Object(
         description:
           'How long a drained partition holds windows open: a duration, $name or "never". The default is 30s.',
         pattern: '^(never|([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$',
+        expects: 'a duration such as 30s or 10m, $name for a parameter, or "never"',
         maxLength: 64,
       }),
     ),
@@ -145,7 +164,7 @@ export const Sink = Type.Object({
 
 export const Params = Type.Record(
   Type.String(),
-  Type.Unsafe<string | number | boolean>({ 'x-kubernetes-preserve-unknown-fields': true }),
+  Type.Unsafe<string | number | boolean>({ type: ['string', 'number', 'boolean'] }),
   { description: 'Values for $name in SQL, durations and paths: text, numbers or booleans.', maxProperties: 128 },
 );
 
@@ -173,6 +192,7 @@ export const pipelineFields = {
     Type.String({
       description: 'A pipeline packaged in the image, such as imdb/top3, in place of steps.',
       pattern: '^[a-z0-9][a-z0-9-]*/[a-z0-9][a-z0-9-]*$',
+      expects: 'a pack and a pipeline in lower case, such as imdb/top3',
       maxLength: 127,
     }),
   ),
@@ -189,6 +209,7 @@ export const streamFields = {
       description:
         "Names the job's consumer group, transactional ids and internal topics. The default is NAMESPACE.NAME, and local.NAME under weir run.",
       pattern: '^[A-Za-z0-9][A-Za-z0-9._-]*$',
+      expects: 'an id of letters, digits, ".", "_" and "-" that starts with a letter or digit',
       maxLength: 160,
     }),
   ),

@@ -1,0 +1,67 @@
+import type { JobKind } from '../api.ts';
+import type { JsonSchema } from '../json-schema.ts';
+import { BatchJob } from '../schema/batch-job.ts';
+import { StreamJob } from '../schema/stream-job.ts';
+import { plainSchema } from './plain-schema.ts';
+
+export interface PrinterColumn {
+  readonly name: string;
+  readonly type: 'string' | 'integer' | 'date';
+  readonly jsonPath: string;
+  /** 1 for a column that only `-o wide` shows. */
+  readonly priority?: 1;
+}
+
+export interface ResourceType {
+  readonly kind: JobKind;
+  readonly plural: string;
+  readonly shortNames: readonly string[];
+  readonly schema: JsonSchema;
+  readonly columns: readonly PrinterColumn[];
+  readonly scale?: { specReplicasPath: string; statusReplicasPath: string; labelSelectorPath: string };
+}
+
+const ofCondition = (name: string, type: string, field: string): PrinterColumn => ({
+  name,
+  type: 'string',
+  jsonPath: `.status.conditions[?(@.type=="${type}")].${field}`,
+});
+
+const lastColumns: PrinterColumn[] = [
+  { name: 'Age', type: 'date', jsonPath: '.metadata.creationTimestamp' },
+  { ...ofCondition('Message', 'Ready', 'message'), priority: 1 },
+];
+
+export const resourceTypes: readonly ResourceType[] = [
+  {
+    kind: 'StreamJob',
+    plural: 'streamjobs',
+    shortNames: ['sj'],
+    schema: plainSchema(StreamJob),
+    columns: [
+      ofCondition('Ready', 'Ready', 'status'),
+      ofCondition('Status', 'Ready', 'reason'),
+      { name: 'Workers', type: 'integer', jsonPath: '.status.readyWorkers' },
+      { name: 'Lag', type: 'integer', jsonPath: '.status.lag' },
+      ...lastColumns,
+    ],
+    scale: {
+      specReplicasPath: '.spec.workers.replicas',
+      statusReplicasPath: '.status.workers',
+      labelSelectorPath: '.status.selector',
+    },
+  },
+  {
+    kind: 'BatchJob',
+    plural: 'batchjobs',
+    shortNames: ['bj'],
+    schema: plainSchema(BatchJob),
+    columns: [
+      ofCondition('Complete', 'Complete', 'status'),
+      ofCondition('Status', 'Ready', 'reason'),
+      { name: 'Read', type: 'integer', jsonPath: '.status.rows.read' },
+      { name: 'Written', type: 'integer', jsonPath: '.status.rows.written' },
+      ...lastColumns,
+    ],
+  },
+];

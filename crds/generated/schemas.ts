@@ -1,0 +1,2433 @@
+// Generated from crds/schema by "npm run generate". Do not edit.
+import type { JobKind } from '../api.ts';
+import type { JsonSchema } from '../json-schema.ts';
+
+export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
+  "StreamJob": {
+    "type": "object",
+    "required": [
+      "apiVersion",
+      "kind",
+      "metadata",
+      "spec"
+    ],
+    "properties": {
+      "apiVersion": {
+        "type": "string",
+        "enum": [
+          "weir.dev/v1alpha1"
+        ]
+      },
+      "kind": {
+        "type": "string",
+        "enum": [
+          "StreamJob"
+        ]
+      },
+      "metadata": {
+        "type": "object",
+        "required": [
+          "name"
+        ],
+        "properties": {
+          "name": {
+            "type": "string",
+            "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$",
+            "expects": "a name of lower-case letters, digits, \"-\" and \".\" that starts and ends with a letter or digit",
+            "maxLength": 253
+          },
+          "namespace": {
+            "type": "string",
+            "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?$",
+            "expects": "a name of lower-case letters, digits and \"-\" that starts and ends with a letter or digit",
+            "maxLength": 63
+          },
+          "labels": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "annotations": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "creationTimestamp": {},
+          "deletionGracePeriodSeconds": {},
+          "deletionTimestamp": {},
+          "finalizers": {},
+          "generateName": {},
+          "generation": {},
+          "managedFields": {},
+          "ownerReferences": {},
+          "resourceVersion": {},
+          "selfLink": {},
+          "uid": {}
+        },
+        "additionalProperties": false
+      },
+      "spec": {
+        "type": "object",
+        "properties": {
+          "pipeline": {
+            "type": "string",
+            "pattern": "^[a-z0-9][a-z0-9-]*/[a-z0-9][a-z0-9-]*$",
+            "expects": "a pack and a pipeline in lower case, such as imdb/top3",
+            "maxLength": 127
+          },
+          "params": {
+            "type": "object",
+            "maxProperties": 128,
+            "additionalProperties": {
+              "type": [
+                "string",
+                "number",
+                "boolean"
+              ]
+            }
+          },
+          "sources": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[A-Za-z_][A-Za-z0-9_-]*$",
+                  "expects": "a name of letters, digits, \"_\" and \"-\" that starts with a letter or \"_\"",
+                  "maxLength": 63
+                },
+                "kafka": {
+                  "type": "object",
+                  "required": [
+                    "brokers",
+                    "topic"
+                  ],
+                  "properties": {
+                    "brokers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as kafka:9092",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "topic": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9._-]+$",
+                      "expects": "a topic name of letters, digits, \".\", \"_\" and \"-\"",
+                      "maxLength": 249
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "file": {
+                  "type": "object",
+                  "required": [
+                    "path"
+                  ],
+                  "properties": {
+                    "path": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 4096
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "format": {
+                  "type": "object",
+                  "properties": {
+                    "type": {
+                      "enum": [
+                        "csv",
+                        "tsv",
+                        "jsonl",
+                        "parquet"
+                      ],
+                      "type": "string"
+                    },
+                    "header": {
+                      "type": "boolean"
+                    },
+                    "delimiter": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 16
+                    },
+                    "quote": {
+                      "type": "string",
+                      "maxLength": 1
+                    },
+                    "nullValue": {
+                      "type": "string",
+                      "maxLength": 16
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "columns": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 16384
+                },
+                "aliases": {
+                  "type": "object",
+                  "maxProperties": 256,
+                  "additionalProperties": {
+                    "type": "array",
+                    "items": {
+                      "type": "string",
+                      "maxLength": 255
+                    },
+                    "maxItems": 16
+                  }
+                },
+                "optional": {
+                  "type": "boolean"
+                },
+                "maxRejected": {
+                  "type": "number",
+                  "minimum": 0,
+                  "maximum": 1
+                },
+                "eventTime": {
+                  "type": "object",
+                  "properties": {
+                    "column": {
+                      "type": "string",
+                      "maxLength": 255
+                    },
+                    "lateness": {
+                      "type": "string",
+                      "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                      "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                      "maxLength": 64
+                    },
+                    "maxAhead": {
+                      "type": "string",
+                      "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                      "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                      "maxLength": 64
+                    },
+                    "idleAfter": {
+                      "type": "string",
+                      "pattern": "^(never|([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                      "expects": "a duration such as 30s or 10m, $name for a parameter, or \"never\"",
+                      "maxLength": 64
+                    }
+                  },
+                  "additionalProperties": false
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 32
+          },
+          "tables": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[A-Za-z_][A-Za-z0-9_-]*$",
+                  "expects": "a name of letters, digits, \"_\" and \"-\" that starts with a letter or \"_\"",
+                  "maxLength": 63
+                },
+                "kafka": {
+                  "type": "object",
+                  "required": [
+                    "brokers",
+                    "topic"
+                  ],
+                  "properties": {
+                    "brokers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as kafka:9092",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "topic": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9._-]+$",
+                      "expects": "a topic name of letters, digits, \".\", \"_\" and \"-\"",
+                      "maxLength": 249
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "file": {
+                  "type": "object",
+                  "required": [
+                    "path"
+                  ],
+                  "properties": {
+                    "path": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 4096
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "format": {
+                  "type": "object",
+                  "properties": {
+                    "type": {
+                      "enum": [
+                        "csv",
+                        "tsv",
+                        "jsonl",
+                        "parquet"
+                      ],
+                      "type": "string"
+                    },
+                    "header": {
+                      "type": "boolean"
+                    },
+                    "delimiter": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 16
+                    },
+                    "quote": {
+                      "type": "string",
+                      "maxLength": 1
+                    },
+                    "nullValue": {
+                      "type": "string",
+                      "maxLength": 16
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "columns": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 16384
+                },
+                "aliases": {
+                  "type": "object",
+                  "maxProperties": 256,
+                  "additionalProperties": {
+                    "type": "array",
+                    "items": {
+                      "type": "string",
+                      "maxLength": 255
+                    },
+                    "maxItems": 16
+                  }
+                },
+                "optional": {
+                  "type": "boolean"
+                },
+                "maxRejected": {
+                  "type": "number",
+                  "minimum": 0,
+                  "maximum": 1
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 32
+          },
+          "steps": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name",
+                "sql"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[A-Za-z_][A-Za-z0-9_-]*$",
+                  "expects": "a name of letters, digits, \"_\" and \"-\" that starts with a letter or \"_\"",
+                  "maxLength": 63
+                },
+                "sql": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 65536
+                },
+                "windows": {
+                  "type": "array",
+                  "items": {
+                    "type": "object",
+                    "required": [
+                      "size"
+                    ],
+                    "properties": {
+                      "size": {
+                        "type": "string",
+                        "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                        "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                        "maxLength": 64
+                      },
+                      "every": {
+                        "type": "string",
+                        "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                        "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                        "maxLength": 64
+                      }
+                    },
+                    "additionalProperties": false
+                  },
+                  "minItems": 1,
+                  "maxItems": 8
+                }
+              },
+              "additionalProperties": false
+            },
+            "minItems": 1,
+            "maxItems": 64
+          },
+          "sinks": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[A-Za-z_][A-Za-z0-9_-]*$",
+                  "expects": "a name of letters, digits, \"_\" and \"-\" that starts with a letter or \"_\"",
+                  "maxLength": 63
+                },
+                "from": {
+                  "type": "string",
+                  "pattern": "^[A-Za-z_][A-Za-z0-9_-]*$",
+                  "expects": "a name of letters, digits, \"_\" and \"-\" that starts with a letter or \"_\"",
+                  "maxLength": 63
+                },
+                "columns": {
+                  "type": "array",
+                  "items": {
+                    "type": "string",
+                    "maxLength": 255
+                  },
+                  "minItems": 1,
+                  "maxItems": 1024
+                },
+                "kafka": {
+                  "type": "object",
+                  "required": [
+                    "brokers",
+                    "topic"
+                  ],
+                  "properties": {
+                    "brokers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as kafka:9092",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "topic": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9._-]+$",
+                      "expects": "a topic name of letters, digits, \".\", \"_\" and \"-\"",
+                      "maxLength": 249
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "file": {
+                  "type": "object",
+                  "required": [
+                    "path"
+                  ],
+                  "properties": {
+                    "path": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 4096
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "format": {
+                  "type": "object",
+                  "properties": {
+                    "type": {
+                      "enum": [
+                        "csv",
+                        "tsv",
+                        "jsonl",
+                        "parquet"
+                      ],
+                      "type": "string"
+                    },
+                    "header": {
+                      "type": "boolean"
+                    },
+                    "delimiter": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 16
+                    },
+                    "quote": {
+                      "type": "string",
+                      "maxLength": 1
+                    },
+                    "nullValue": {
+                      "type": "string",
+                      "maxLength": 16
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "atLeastOnce": {
+                  "type": "boolean"
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 32
+          },
+          "id": {
+            "type": "string",
+            "pattern": "^[A-Za-z0-9][A-Za-z0-9._-]*$",
+            "expects": "an id of letters, digits, \".\", \"_\" and \"-\" that starts with a letter or digit",
+            "maxLength": 160
+          },
+          "state": {
+            "type": "object",
+            "properties": {
+              "kafka": {
+                "type": "object",
+                "required": [
+                  "brokers"
+                ],
+                "properties": {
+                  "brokers": {
+                    "type": "array",
+                    "items": {
+                      "type": "string",
+                      "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                      "expects": "one address as host:port, such as kafka:9092",
+                      "maxLength": 300
+                    },
+                    "minItems": 1,
+                    "maxItems": 32
+                  }
+                },
+                "additionalProperties": false
+              },
+              "tasks": {
+                "type": "integer",
+                "minimum": 1,
+                "maximum": 256
+              }
+            },
+            "additionalProperties": false
+          },
+          "workers": {
+            "type": "object",
+            "properties": {
+              "replicas": {
+                "type": "integer",
+                "minimum": 0,
+                "maximum": 1024
+              },
+              "min": {
+                "type": "integer",
+                "minimum": 0,
+                "maximum": 1024
+              },
+              "max": {
+                "type": "integer",
+                "minimum": 1,
+                "maximum": 1024
+              }
+            },
+            "additionalProperties": false
+          },
+          "retainState": {
+            "type": "boolean"
+          },
+          "image": {
+            "type": "string",
+            "pattern": "^[^\\s]+$",
+            "expects": "an image name, without spaces",
+            "maxLength": 512
+          },
+          "imagePullPolicy": {
+            "enum": [
+              "Always",
+              "IfNotPresent",
+              "Never"
+            ],
+            "type": "string"
+          },
+          "imagePullSecrets": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "minLength": 1
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 16
+          },
+          "resources": {
+            "type": "object",
+            "properties": {
+              "requests": {
+                "type": "object",
+                "additionalProperties": {
+                  "type": [
+                    "string",
+                    "number"
+                  ],
+                  "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                  "expects": "a quantity such as 500m, 2 or 512Mi",
+                  "minimum": 0
+                }
+              },
+              "limits": {
+                "type": "object",
+                "additionalProperties": {
+                  "type": [
+                    "string",
+                    "number"
+                  ],
+                  "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                  "expects": "a quantity such as 500m, 2 or 512Mi",
+                  "minimum": 0
+                }
+              }
+            },
+            "additionalProperties": false
+          },
+          "env": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 253
+                },
+                "value": {
+                  "type": "string"
+                },
+                "valueFrom": {
+                  "type": "object",
+                  "properties": {
+                    "secretKeyRef": {
+                      "type": "object",
+                      "required": [
+                        "name",
+                        "key"
+                      ],
+                      "properties": {
+                        "name": {
+                          "type": "string",
+                          "minLength": 1
+                        },
+                        "key": {
+                          "type": "string",
+                          "minLength": 1
+                        },
+                        "optional": {
+                          "type": "boolean"
+                        }
+                      },
+                      "additionalProperties": false
+                    },
+                    "configMapKeyRef": {
+                      "type": "object",
+                      "required": [
+                        "name",
+                        "key"
+                      ],
+                      "properties": {
+                        "name": {
+                          "type": "string",
+                          "minLength": 1
+                        },
+                        "key": {
+                          "type": "string",
+                          "minLength": 1
+                        },
+                        "optional": {
+                          "type": "boolean"
+                        }
+                      },
+                      "additionalProperties": false
+                    },
+                    "fieldRef": {
+                      "type": "object",
+                      "additionalProperties": true
+                    },
+                    "resourceFieldRef": {
+                      "type": "object",
+                      "additionalProperties": true
+                    }
+                  },
+                  "additionalProperties": false
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 128
+          },
+          "envFrom": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "properties": {
+                "prefix": {
+                  "type": "string"
+                },
+                "secretRef": {
+                  "type": "object",
+                  "required": [
+                    "name"
+                  ],
+                  "properties": {
+                    "name": {
+                      "type": "string",
+                      "minLength": 1
+                    },
+                    "optional": {
+                      "type": "boolean"
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "configMapRef": {
+                  "type": "object",
+                  "required": [
+                    "name"
+                  ],
+                  "properties": {
+                    "name": {
+                      "type": "string",
+                      "minLength": 1
+                    },
+                    "optional": {
+                      "type": "boolean"
+                    }
+                  },
+                  "additionalProperties": false
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 32
+          },
+          "volumes": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?$",
+                  "expects": "a name of lower-case letters, digits and \"-\" that starts and ends with a letter or digit",
+                  "maxLength": 63
+                },
+                "persistentVolumeClaim": {
+                  "type": "object",
+                  "required": [
+                    "claimName"
+                  ],
+                  "properties": {
+                    "claimName": {
+                      "type": "string",
+                      "minLength": 1
+                    },
+                    "readOnly": {
+                      "type": "boolean"
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "configMap": {
+                  "type": "object",
+                  "required": [
+                    "name"
+                  ],
+                  "properties": {
+                    "name": {
+                      "type": "string",
+                      "minLength": 1
+                    },
+                    "items": {
+                      "type": "array",
+                      "items": {
+                        "type": "object",
+                        "additionalProperties": true
+                      }
+                    },
+                    "defaultMode": {
+                      "type": "integer",
+                      "minimum": 0,
+                      "maximum": 511
+                    },
+                    "optional": {
+                      "type": "boolean"
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "secret": {
+                  "type": "object",
+                  "required": [
+                    "secretName"
+                  ],
+                  "properties": {
+                    "secretName": {
+                      "type": "string",
+                      "minLength": 1
+                    },
+                    "items": {
+                      "type": "array",
+                      "items": {
+                        "type": "object",
+                        "additionalProperties": true
+                      }
+                    },
+                    "defaultMode": {
+                      "type": "integer",
+                      "minimum": 0,
+                      "maximum": 511
+                    },
+                    "optional": {
+                      "type": "boolean"
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "emptyDir": {
+                  "type": "object",
+                  "properties": {
+                    "medium": {
+                      "type": "string"
+                    },
+                    "sizeLimit": {
+                      "type": [
+                        "string",
+                        "number"
+                      ],
+                      "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                      "expects": "a quantity such as 500m, 2 or 512Mi",
+                      "minimum": 0
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "ephemeral": {
+                  "type": "object",
+                  "additionalProperties": true
+                },
+                "csi": {
+                  "type": "object",
+                  "additionalProperties": true
+                },
+                "projected": {
+                  "type": "object",
+                  "additionalProperties": true
+                },
+                "downwardAPI": {
+                  "type": "object",
+                  "additionalProperties": true
+                },
+                "image": {
+                  "type": "object",
+                  "additionalProperties": true
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 32
+          },
+          "volumeMounts": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name",
+                "mountPath"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?$",
+                  "expects": "a name of lower-case letters, digits and \"-\" that starts and ends with a letter or digit",
+                  "maxLength": 63
+                },
+                "mountPath": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 1024
+                },
+                "readOnly": {
+                  "type": "boolean"
+                },
+                "subPath": {
+                  "type": "string"
+                },
+                "subPathExpr": {
+                  "type": "string"
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 32
+          },
+          "initContainers": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?$",
+                  "expects": "a name of lower-case letters, digits and \"-\" that starts and ends with a letter or digit",
+                  "maxLength": 63
+                },
+                "image": {
+                  "type": "string",
+                  "pattern": "^[^\\s]+$",
+                  "expects": "an image name, without spaces",
+                  "maxLength": 512
+                },
+                "command": {
+                  "type": "array",
+                  "items": {
+                    "type": "string"
+                  }
+                },
+                "args": {
+                  "type": "array",
+                  "items": {
+                    "type": "string"
+                  }
+                },
+                "workingDir": {
+                  "type": "string",
+                  "minLength": 1
+                },
+                "env": {
+                  "type": "array",
+                  "items": {
+                    "type": "object",
+                    "required": [
+                      "name"
+                    ],
+                    "properties": {
+                      "name": {
+                        "type": "string",
+                        "minLength": 1,
+                        "maxLength": 253
+                      },
+                      "value": {
+                        "type": "string"
+                      },
+                      "valueFrom": {
+                        "type": "object",
+                        "properties": {
+                          "secretKeyRef": {
+                            "type": "object",
+                            "required": [
+                              "name",
+                              "key"
+                            ],
+                            "properties": {
+                              "name": {
+                                "type": "string",
+                                "minLength": 1
+                              },
+                              "key": {
+                                "type": "string",
+                                "minLength": 1
+                              },
+                              "optional": {
+                                "type": "boolean"
+                              }
+                            },
+                            "additionalProperties": false
+                          },
+                          "configMapKeyRef": {
+                            "type": "object",
+                            "required": [
+                              "name",
+                              "key"
+                            ],
+                            "properties": {
+                              "name": {
+                                "type": "string",
+                                "minLength": 1
+                              },
+                              "key": {
+                                "type": "string",
+                                "minLength": 1
+                              },
+                              "optional": {
+                                "type": "boolean"
+                              }
+                            },
+                            "additionalProperties": false
+                          },
+                          "fieldRef": {
+                            "type": "object",
+                            "additionalProperties": true
+                          },
+                          "resourceFieldRef": {
+                            "type": "object",
+                            "additionalProperties": true
+                          }
+                        },
+                        "additionalProperties": false
+                      }
+                    },
+                    "additionalProperties": false
+                  },
+                  "maxItems": 128
+                },
+                "envFrom": {
+                  "type": "array",
+                  "items": {
+                    "type": "object",
+                    "properties": {
+                      "prefix": {
+                        "type": "string"
+                      },
+                      "secretRef": {
+                        "type": "object",
+                        "required": [
+                          "name"
+                        ],
+                        "properties": {
+                          "name": {
+                            "type": "string",
+                            "minLength": 1
+                          },
+                          "optional": {
+                            "type": "boolean"
+                          }
+                        },
+                        "additionalProperties": false
+                      },
+                      "configMapRef": {
+                        "type": "object",
+                        "required": [
+                          "name"
+                        ],
+                        "properties": {
+                          "name": {
+                            "type": "string",
+                            "minLength": 1
+                          },
+                          "optional": {
+                            "type": "boolean"
+                          }
+                        },
+                        "additionalProperties": false
+                      }
+                    },
+                    "additionalProperties": false
+                  },
+                  "maxItems": 32
+                },
+                "resources": {
+                  "type": "object",
+                  "properties": {
+                    "requests": {
+                      "type": "object",
+                      "additionalProperties": {
+                        "type": [
+                          "string",
+                          "number"
+                        ],
+                        "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                        "expects": "a quantity such as 500m, 2 or 512Mi",
+                        "minimum": 0
+                      }
+                    },
+                    "limits": {
+                      "type": "object",
+                      "additionalProperties": {
+                        "type": [
+                          "string",
+                          "number"
+                        ],
+                        "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                        "expects": "a quantity such as 500m, 2 or 512Mi",
+                        "minimum": 0
+                      }
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "volumeMounts": {
+                  "type": "array",
+                  "items": {
+                    "type": "object",
+                    "required": [
+                      "name",
+                      "mountPath"
+                    ],
+                    "properties": {
+                      "name": {
+                        "type": "string",
+                        "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?$",
+                        "expects": "a name of lower-case letters, digits and \"-\" that starts and ends with a letter or digit",
+                        "maxLength": 63
+                      },
+                      "mountPath": {
+                        "type": "string",
+                        "minLength": 1,
+                        "maxLength": 1024
+                      },
+                      "readOnly": {
+                        "type": "boolean"
+                      },
+                      "subPath": {
+                        "type": "string"
+                      },
+                      "subPathExpr": {
+                        "type": "string"
+                      }
+                    },
+                    "additionalProperties": false
+                  },
+                  "maxItems": 32
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 8
+          },
+          "nodeSelector": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "tolerations": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "properties": {
+                "key": {
+                  "type": "string"
+                },
+                "operator": {
+                  "type": "string"
+                },
+                "value": {
+                  "type": "string"
+                },
+                "effect": {
+                  "type": "string"
+                },
+                "tolerationSeconds": {
+                  "type": "integer"
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 64
+          },
+          "affinity": {
+            "type": "object",
+            "properties": {
+              "nodeAffinity": {
+                "type": "object",
+                "additionalProperties": true
+              },
+              "podAffinity": {
+                "type": "object",
+                "additionalProperties": true
+              },
+              "podAntiAffinity": {
+                "type": "object",
+                "additionalProperties": true
+              }
+            },
+            "additionalProperties": false
+          },
+          "topologySpreadConstraints": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "additionalProperties": true
+            },
+            "maxItems": 16
+          },
+          "priorityClassName": {
+            "type": "string",
+            "minLength": 1
+          },
+          "serviceAccountName": {
+            "type": "string",
+            "minLength": 1
+          },
+          "podLabels": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "podAnnotations": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "securityContext": {
+            "type": "object",
+            "properties": {
+              "runAsUser": {
+                "type": "integer",
+                "minimum": 1,
+                "maximum": 2147483647
+              },
+              "runAsGroup": {
+                "type": "integer",
+                "minimum": 0,
+                "maximum": 2147483647
+              },
+              "fsGroup": {
+                "type": "integer",
+                "minimum": 0,
+                "maximum": 2147483647
+              }
+            },
+            "additionalProperties": false
+          }
+        },
+        "additionalProperties": false
+      },
+      "status": {}
+    },
+    "additionalProperties": false
+  },
+  "BatchJob": {
+    "type": "object",
+    "required": [
+      "apiVersion",
+      "kind",
+      "metadata",
+      "spec"
+    ],
+    "properties": {
+      "apiVersion": {
+        "type": "string",
+        "enum": [
+          "weir.dev/v1alpha1"
+        ]
+      },
+      "kind": {
+        "type": "string",
+        "enum": [
+          "BatchJob"
+        ]
+      },
+      "metadata": {
+        "type": "object",
+        "required": [
+          "name"
+        ],
+        "properties": {
+          "name": {
+            "type": "string",
+            "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$",
+            "expects": "a name of lower-case letters, digits, \"-\" and \".\" that starts and ends with a letter or digit",
+            "maxLength": 253
+          },
+          "namespace": {
+            "type": "string",
+            "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?$",
+            "expects": "a name of lower-case letters, digits and \"-\" that starts and ends with a letter or digit",
+            "maxLength": 63
+          },
+          "labels": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "annotations": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "creationTimestamp": {},
+          "deletionGracePeriodSeconds": {},
+          "deletionTimestamp": {},
+          "finalizers": {},
+          "generateName": {},
+          "generation": {},
+          "managedFields": {},
+          "ownerReferences": {},
+          "resourceVersion": {},
+          "selfLink": {},
+          "uid": {}
+        },
+        "additionalProperties": false
+      },
+      "spec": {
+        "type": "object",
+        "properties": {
+          "pipeline": {
+            "type": "string",
+            "pattern": "^[a-z0-9][a-z0-9-]*/[a-z0-9][a-z0-9-]*$",
+            "expects": "a pack and a pipeline in lower case, such as imdb/top3",
+            "maxLength": 127
+          },
+          "params": {
+            "type": "object",
+            "maxProperties": 128,
+            "additionalProperties": {
+              "type": [
+                "string",
+                "number",
+                "boolean"
+              ]
+            }
+          },
+          "sources": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[A-Za-z_][A-Za-z0-9_-]*$",
+                  "expects": "a name of letters, digits, \"_\" and \"-\" that starts with a letter or \"_\"",
+                  "maxLength": 63
+                },
+                "kafka": {
+                  "type": "object",
+                  "required": [
+                    "brokers",
+                    "topic"
+                  ],
+                  "properties": {
+                    "brokers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as kafka:9092",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "topic": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9._-]+$",
+                      "expects": "a topic name of letters, digits, \".\", \"_\" and \"-\"",
+                      "maxLength": 249
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "file": {
+                  "type": "object",
+                  "required": [
+                    "path"
+                  ],
+                  "properties": {
+                    "path": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 4096
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "format": {
+                  "type": "object",
+                  "properties": {
+                    "type": {
+                      "enum": [
+                        "csv",
+                        "tsv",
+                        "jsonl",
+                        "parquet"
+                      ],
+                      "type": "string"
+                    },
+                    "header": {
+                      "type": "boolean"
+                    },
+                    "delimiter": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 16
+                    },
+                    "quote": {
+                      "type": "string",
+                      "maxLength": 1
+                    },
+                    "nullValue": {
+                      "type": "string",
+                      "maxLength": 16
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "columns": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 16384
+                },
+                "aliases": {
+                  "type": "object",
+                  "maxProperties": 256,
+                  "additionalProperties": {
+                    "type": "array",
+                    "items": {
+                      "type": "string",
+                      "maxLength": 255
+                    },
+                    "maxItems": 16
+                  }
+                },
+                "optional": {
+                  "type": "boolean"
+                },
+                "maxRejected": {
+                  "type": "number",
+                  "minimum": 0,
+                  "maximum": 1
+                },
+                "eventTime": {
+                  "type": "object",
+                  "properties": {
+                    "column": {
+                      "type": "string",
+                      "maxLength": 255
+                    },
+                    "lateness": {
+                      "type": "string",
+                      "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                      "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                      "maxLength": 64
+                    },
+                    "maxAhead": {
+                      "type": "string",
+                      "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                      "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                      "maxLength": 64
+                    },
+                    "idleAfter": {
+                      "type": "string",
+                      "pattern": "^(never|([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                      "expects": "a duration such as 30s or 10m, $name for a parameter, or \"never\"",
+                      "maxLength": 64
+                    }
+                  },
+                  "additionalProperties": false
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 32
+          },
+          "tables": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[A-Za-z_][A-Za-z0-9_-]*$",
+                  "expects": "a name of letters, digits, \"_\" and \"-\" that starts with a letter or \"_\"",
+                  "maxLength": 63
+                },
+                "kafka": {
+                  "type": "object",
+                  "required": [
+                    "brokers",
+                    "topic"
+                  ],
+                  "properties": {
+                    "brokers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as kafka:9092",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "topic": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9._-]+$",
+                      "expects": "a topic name of letters, digits, \".\", \"_\" and \"-\"",
+                      "maxLength": 249
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "file": {
+                  "type": "object",
+                  "required": [
+                    "path"
+                  ],
+                  "properties": {
+                    "path": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 4096
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "format": {
+                  "type": "object",
+                  "properties": {
+                    "type": {
+                      "enum": [
+                        "csv",
+                        "tsv",
+                        "jsonl",
+                        "parquet"
+                      ],
+                      "type": "string"
+                    },
+                    "header": {
+                      "type": "boolean"
+                    },
+                    "delimiter": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 16
+                    },
+                    "quote": {
+                      "type": "string",
+                      "maxLength": 1
+                    },
+                    "nullValue": {
+                      "type": "string",
+                      "maxLength": 16
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "columns": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 16384
+                },
+                "aliases": {
+                  "type": "object",
+                  "maxProperties": 256,
+                  "additionalProperties": {
+                    "type": "array",
+                    "items": {
+                      "type": "string",
+                      "maxLength": 255
+                    },
+                    "maxItems": 16
+                  }
+                },
+                "optional": {
+                  "type": "boolean"
+                },
+                "maxRejected": {
+                  "type": "number",
+                  "minimum": 0,
+                  "maximum": 1
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 32
+          },
+          "steps": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name",
+                "sql"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[A-Za-z_][A-Za-z0-9_-]*$",
+                  "expects": "a name of letters, digits, \"_\" and \"-\" that starts with a letter or \"_\"",
+                  "maxLength": 63
+                },
+                "sql": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 65536
+                },
+                "windows": {
+                  "type": "array",
+                  "items": {
+                    "type": "object",
+                    "required": [
+                      "size"
+                    ],
+                    "properties": {
+                      "size": {
+                        "type": "string",
+                        "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                        "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                        "maxLength": 64
+                      },
+                      "every": {
+                        "type": "string",
+                        "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                        "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                        "maxLength": 64
+                      }
+                    },
+                    "additionalProperties": false
+                  },
+                  "minItems": 1,
+                  "maxItems": 8
+                }
+              },
+              "additionalProperties": false
+            },
+            "minItems": 1,
+            "maxItems": 64
+          },
+          "sinks": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[A-Za-z_][A-Za-z0-9_-]*$",
+                  "expects": "a name of letters, digits, \"_\" and \"-\" that starts with a letter or \"_\"",
+                  "maxLength": 63
+                },
+                "from": {
+                  "type": "string",
+                  "pattern": "^[A-Za-z_][A-Za-z0-9_-]*$",
+                  "expects": "a name of letters, digits, \"_\" and \"-\" that starts with a letter or \"_\"",
+                  "maxLength": 63
+                },
+                "columns": {
+                  "type": "array",
+                  "items": {
+                    "type": "string",
+                    "maxLength": 255
+                  },
+                  "minItems": 1,
+                  "maxItems": 1024
+                },
+                "kafka": {
+                  "type": "object",
+                  "required": [
+                    "brokers",
+                    "topic"
+                  ],
+                  "properties": {
+                    "brokers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as kafka:9092",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "topic": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9._-]+$",
+                      "expects": "a topic name of letters, digits, \".\", \"_\" and \"-\"",
+                      "maxLength": 249
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "file": {
+                  "type": "object",
+                  "required": [
+                    "path"
+                  ],
+                  "properties": {
+                    "path": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 4096
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "format": {
+                  "type": "object",
+                  "properties": {
+                    "type": {
+                      "enum": [
+                        "csv",
+                        "tsv",
+                        "jsonl",
+                        "parquet"
+                      ],
+                      "type": "string"
+                    },
+                    "header": {
+                      "type": "boolean"
+                    },
+                    "delimiter": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 16
+                    },
+                    "quote": {
+                      "type": "string",
+                      "maxLength": 1
+                    },
+                    "nullValue": {
+                      "type": "string",
+                      "maxLength": 16
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "atLeastOnce": {
+                  "type": "boolean"
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 32
+          },
+          "workers": {
+            "type": "integer",
+            "minimum": 1
+          },
+          "image": {
+            "type": "string",
+            "pattern": "^[^\\s]+$",
+            "expects": "an image name, without spaces",
+            "maxLength": 512
+          },
+          "imagePullPolicy": {
+            "enum": [
+              "Always",
+              "IfNotPresent",
+              "Never"
+            ],
+            "type": "string"
+          },
+          "imagePullSecrets": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "minLength": 1
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 16
+          },
+          "resources": {
+            "type": "object",
+            "properties": {
+              "requests": {
+                "type": "object",
+                "additionalProperties": {
+                  "type": [
+                    "string",
+                    "number"
+                  ],
+                  "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                  "expects": "a quantity such as 500m, 2 or 512Mi",
+                  "minimum": 0
+                }
+              },
+              "limits": {
+                "type": "object",
+                "additionalProperties": {
+                  "type": [
+                    "string",
+                    "number"
+                  ],
+                  "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                  "expects": "a quantity such as 500m, 2 or 512Mi",
+                  "minimum": 0
+                }
+              }
+            },
+            "additionalProperties": false
+          },
+          "env": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 253
+                },
+                "value": {
+                  "type": "string"
+                },
+                "valueFrom": {
+                  "type": "object",
+                  "properties": {
+                    "secretKeyRef": {
+                      "type": "object",
+                      "required": [
+                        "name",
+                        "key"
+                      ],
+                      "properties": {
+                        "name": {
+                          "type": "string",
+                          "minLength": 1
+                        },
+                        "key": {
+                          "type": "string",
+                          "minLength": 1
+                        },
+                        "optional": {
+                          "type": "boolean"
+                        }
+                      },
+                      "additionalProperties": false
+                    },
+                    "configMapKeyRef": {
+                      "type": "object",
+                      "required": [
+                        "name",
+                        "key"
+                      ],
+                      "properties": {
+                        "name": {
+                          "type": "string",
+                          "minLength": 1
+                        },
+                        "key": {
+                          "type": "string",
+                          "minLength": 1
+                        },
+                        "optional": {
+                          "type": "boolean"
+                        }
+                      },
+                      "additionalProperties": false
+                    },
+                    "fieldRef": {
+                      "type": "object",
+                      "additionalProperties": true
+                    },
+                    "resourceFieldRef": {
+                      "type": "object",
+                      "additionalProperties": true
+                    }
+                  },
+                  "additionalProperties": false
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 128
+          },
+          "envFrom": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "properties": {
+                "prefix": {
+                  "type": "string"
+                },
+                "secretRef": {
+                  "type": "object",
+                  "required": [
+                    "name"
+                  ],
+                  "properties": {
+                    "name": {
+                      "type": "string",
+                      "minLength": 1
+                    },
+                    "optional": {
+                      "type": "boolean"
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "configMapRef": {
+                  "type": "object",
+                  "required": [
+                    "name"
+                  ],
+                  "properties": {
+                    "name": {
+                      "type": "string",
+                      "minLength": 1
+                    },
+                    "optional": {
+                      "type": "boolean"
+                    }
+                  },
+                  "additionalProperties": false
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 32
+          },
+          "volumes": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?$",
+                  "expects": "a name of lower-case letters, digits and \"-\" that starts and ends with a letter or digit",
+                  "maxLength": 63
+                },
+                "persistentVolumeClaim": {
+                  "type": "object",
+                  "required": [
+                    "claimName"
+                  ],
+                  "properties": {
+                    "claimName": {
+                      "type": "string",
+                      "minLength": 1
+                    },
+                    "readOnly": {
+                      "type": "boolean"
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "configMap": {
+                  "type": "object",
+                  "required": [
+                    "name"
+                  ],
+                  "properties": {
+                    "name": {
+                      "type": "string",
+                      "minLength": 1
+                    },
+                    "items": {
+                      "type": "array",
+                      "items": {
+                        "type": "object",
+                        "additionalProperties": true
+                      }
+                    },
+                    "defaultMode": {
+                      "type": "integer",
+                      "minimum": 0,
+                      "maximum": 511
+                    },
+                    "optional": {
+                      "type": "boolean"
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "secret": {
+                  "type": "object",
+                  "required": [
+                    "secretName"
+                  ],
+                  "properties": {
+                    "secretName": {
+                      "type": "string",
+                      "minLength": 1
+                    },
+                    "items": {
+                      "type": "array",
+                      "items": {
+                        "type": "object",
+                        "additionalProperties": true
+                      }
+                    },
+                    "defaultMode": {
+                      "type": "integer",
+                      "minimum": 0,
+                      "maximum": 511
+                    },
+                    "optional": {
+                      "type": "boolean"
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "emptyDir": {
+                  "type": "object",
+                  "properties": {
+                    "medium": {
+                      "type": "string"
+                    },
+                    "sizeLimit": {
+                      "type": [
+                        "string",
+                        "number"
+                      ],
+                      "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                      "expects": "a quantity such as 500m, 2 or 512Mi",
+                      "minimum": 0
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "ephemeral": {
+                  "type": "object",
+                  "additionalProperties": true
+                },
+                "csi": {
+                  "type": "object",
+                  "additionalProperties": true
+                },
+                "projected": {
+                  "type": "object",
+                  "additionalProperties": true
+                },
+                "downwardAPI": {
+                  "type": "object",
+                  "additionalProperties": true
+                },
+                "image": {
+                  "type": "object",
+                  "additionalProperties": true
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 32
+          },
+          "volumeMounts": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name",
+                "mountPath"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?$",
+                  "expects": "a name of lower-case letters, digits and \"-\" that starts and ends with a letter or digit",
+                  "maxLength": 63
+                },
+                "mountPath": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 1024
+                },
+                "readOnly": {
+                  "type": "boolean"
+                },
+                "subPath": {
+                  "type": "string"
+                },
+                "subPathExpr": {
+                  "type": "string"
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 32
+          },
+          "initContainers": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?$",
+                  "expects": "a name of lower-case letters, digits and \"-\" that starts and ends with a letter or digit",
+                  "maxLength": 63
+                },
+                "image": {
+                  "type": "string",
+                  "pattern": "^[^\\s]+$",
+                  "expects": "an image name, without spaces",
+                  "maxLength": 512
+                },
+                "command": {
+                  "type": "array",
+                  "items": {
+                    "type": "string"
+                  }
+                },
+                "args": {
+                  "type": "array",
+                  "items": {
+                    "type": "string"
+                  }
+                },
+                "workingDir": {
+                  "type": "string",
+                  "minLength": 1
+                },
+                "env": {
+                  "type": "array",
+                  "items": {
+                    "type": "object",
+                    "required": [
+                      "name"
+                    ],
+                    "properties": {
+                      "name": {
+                        "type": "string",
+                        "minLength": 1,
+                        "maxLength": 253
+                      },
+                      "value": {
+                        "type": "string"
+                      },
+                      "valueFrom": {
+                        "type": "object",
+                        "properties": {
+                          "secretKeyRef": {
+                            "type": "object",
+                            "required": [
+                              "name",
+                              "key"
+                            ],
+                            "properties": {
+                              "name": {
+                                "type": "string",
+                                "minLength": 1
+                              },
+                              "key": {
+                                "type": "string",
+                                "minLength": 1
+                              },
+                              "optional": {
+                                "type": "boolean"
+                              }
+                            },
+                            "additionalProperties": false
+                          },
+                          "configMapKeyRef": {
+                            "type": "object",
+                            "required": [
+                              "name",
+                              "key"
+                            ],
+                            "properties": {
+                              "name": {
+                                "type": "string",
+                                "minLength": 1
+                              },
+                              "key": {
+                                "type": "string",
+                                "minLength": 1
+                              },
+                              "optional": {
+                                "type": "boolean"
+                              }
+                            },
+                            "additionalProperties": false
+                          },
+                          "fieldRef": {
+                            "type": "object",
+                            "additionalProperties": true
+                          },
+                          "resourceFieldRef": {
+                            "type": "object",
+                            "additionalProperties": true
+                          }
+                        },
+                        "additionalProperties": false
+                      }
+                    },
+                    "additionalProperties": false
+                  },
+                  "maxItems": 128
+                },
+                "envFrom": {
+                  "type": "array",
+                  "items": {
+                    "type": "object",
+                    "properties": {
+                      "prefix": {
+                        "type": "string"
+                      },
+                      "secretRef": {
+                        "type": "object",
+                        "required": [
+                          "name"
+                        ],
+                        "properties": {
+                          "name": {
+                            "type": "string",
+                            "minLength": 1
+                          },
+                          "optional": {
+                            "type": "boolean"
+                          }
+                        },
+                        "additionalProperties": false
+                      },
+                      "configMapRef": {
+                        "type": "object",
+                        "required": [
+                          "name"
+                        ],
+                        "properties": {
+                          "name": {
+                            "type": "string",
+                            "minLength": 1
+                          },
+                          "optional": {
+                            "type": "boolean"
+                          }
+                        },
+                        "additionalProperties": false
+                      }
+                    },
+                    "additionalProperties": false
+                  },
+                  "maxItems": 32
+                },
+                "resources": {
+                  "type": "object",
+                  "properties": {
+                    "requests": {
+                      "type": "object",
+                      "additionalProperties": {
+                        "type": [
+                          "string",
+                          "number"
+                        ],
+                        "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                        "expects": "a quantity such as 500m, 2 or 512Mi",
+                        "minimum": 0
+                      }
+                    },
+                    "limits": {
+                      "type": "object",
+                      "additionalProperties": {
+                        "type": [
+                          "string",
+                          "number"
+                        ],
+                        "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                        "expects": "a quantity such as 500m, 2 or 512Mi",
+                        "minimum": 0
+                      }
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "volumeMounts": {
+                  "type": "array",
+                  "items": {
+                    "type": "object",
+                    "required": [
+                      "name",
+                      "mountPath"
+                    ],
+                    "properties": {
+                      "name": {
+                        "type": "string",
+                        "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?$",
+                        "expects": "a name of lower-case letters, digits and \"-\" that starts and ends with a letter or digit",
+                        "maxLength": 63
+                      },
+                      "mountPath": {
+                        "type": "string",
+                        "minLength": 1,
+                        "maxLength": 1024
+                      },
+                      "readOnly": {
+                        "type": "boolean"
+                      },
+                      "subPath": {
+                        "type": "string"
+                      },
+                      "subPathExpr": {
+                        "type": "string"
+                      }
+                    },
+                    "additionalProperties": false
+                  },
+                  "maxItems": 32
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 8
+          },
+          "nodeSelector": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "tolerations": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "properties": {
+                "key": {
+                  "type": "string"
+                },
+                "operator": {
+                  "type": "string"
+                },
+                "value": {
+                  "type": "string"
+                },
+                "effect": {
+                  "type": "string"
+                },
+                "tolerationSeconds": {
+                  "type": "integer"
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 64
+          },
+          "affinity": {
+            "type": "object",
+            "properties": {
+              "nodeAffinity": {
+                "type": "object",
+                "additionalProperties": true
+              },
+              "podAffinity": {
+                "type": "object",
+                "additionalProperties": true
+              },
+              "podAntiAffinity": {
+                "type": "object",
+                "additionalProperties": true
+              }
+            },
+            "additionalProperties": false
+          },
+          "topologySpreadConstraints": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "additionalProperties": true
+            },
+            "maxItems": 16
+          },
+          "priorityClassName": {
+            "type": "string",
+            "minLength": 1
+          },
+          "serviceAccountName": {
+            "type": "string",
+            "minLength": 1
+          },
+          "podLabels": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "podAnnotations": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "securityContext": {
+            "type": "object",
+            "properties": {
+              "runAsUser": {
+                "type": "integer",
+                "minimum": 1,
+                "maximum": 2147483647
+              },
+              "runAsGroup": {
+                "type": "integer",
+                "minimum": 0,
+                "maximum": 2147483647
+              },
+              "fsGroup": {
+                "type": "integer",
+                "minimum": 0,
+                "maximum": 2147483647
+              }
+            },
+            "additionalProperties": false
+          }
+        },
+        "additionalProperties": false
+      },
+      "status": {}
+    },
+    "additionalProperties": false
+  }
+};

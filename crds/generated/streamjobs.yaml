@@ -1,0 +1,1232 @@
+# Generated from crds/schema by "npm run generate". Do not edit.
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: streamjobs.weir.dev
+  annotations:
+    helm.sh/resource-policy: keep
+spec:
+  group: weir.dev
+  scope: Namespaced
+  names:
+    kind: StreamJob
+    listKind: StreamJobList
+    plural: streamjobs
+    singular: streamjob
+    shortNames:
+      - sj
+    categories:
+      - weir
+  versions:
+    - name: v1alpha1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+        scale:
+          specReplicasPath: .spec.workers.replicas
+          statusReplicasPath: .status.workers
+          labelSelectorPath: .status.selector
+      additionalPrinterColumns:
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
+        - name: Status
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].reason
+        - name: Workers
+          type: integer
+          jsonPath: .status.readyWorkers
+        - name: Lag
+          type: integer
+          jsonPath: .status.lag
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+        - name: Message
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].message
+          priority: 1
+      schema:
+        openAPIV3Schema:
+          type: object
+          required:
+            - spec
+          properties:
+            apiVersion:
+              type: string
+              description: The version of this schema.
+            kind:
+              type: string
+              description: The kind of this resource.
+            metadata:
+              type: object
+            spec:
+              type: object
+              properties:
+                pipeline:
+                  type: string
+                  description: A pipeline packaged in the image, such as imdb/top3, in place of steps.
+                  maxLength: 127
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^[a-z0-9][a-z0-9-]*/[a-z0-9][a-z0-9-]*$')
+                      message: must be a pack and a pipeline in lower case, such as imdb/top3
+                params:
+                  type: object
+                  description: "Values for $name in SQL, durations and paths: text, numbers or booleans."
+                  maxProperties: 128
+                  additionalProperties:
+                    x-kubernetes-preserve-unknown-fields: true
+                sources:
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - name
+                    properties:
+                      name:
+                        type: string
+                        description: The name by which steps read this source.
+                        maxLength: 63
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[A-Za-z_][A-Za-z0-9_-]*$')
+                            message: must be a name of letters, digits, "_" and "-" that starts with a letter or "_"
+                      kafka:
+                        type: object
+                        required:
+                          - brokers
+                          - topic
+                        properties:
+                          brokers:
+                            type: array
+                            items:
+                              type: string
+                              maxLength: 300
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}$')
+                                  message: must be one address as host:port, such as kafka:9092
+                            description: Addresses of one or more brokers, as host:port.
+                            minItems: 1
+                            maxItems: 32
+                          topic:
+                            type: string
+                            description: The name of the topic.
+                            maxLength: 249
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z0-9._-]+$')
+                                message: must be a topic name of letters, digits, ".", "_" and "-"
+                        description: A Kafka topic.
+                      file:
+                        type: object
+                        required:
+                          - path
+                        properties:
+                          path:
+                            type: string
+                            description: A file, a folder or a glob, or $name for a parameter. The path of a sink may hold {window_start}, {window_end} and {span}, for one file a window.
+                            minLength: 1
+                            maxLength: 4096
+                        description: Files on a disk or a mounted volume.
+                      format:
+                        type: object
+                        properties:
+                          type:
+                            enum:
+                              - csv
+                              - tsv
+                              - jsonl
+                              - parquet
+                            description: The format.
+                            type: string
+                          header:
+                            type: boolean
+                            description: Whether the first line of delimited text names the columns.
+                          delimiter:
+                            type: string
+                            description: The text between two fields.
+                            minLength: 1
+                            maxLength: 16
+                          quote:
+                            type: string
+                            description: The character that quotes a field. Empty for none.
+                            maxLength: 1
+                          nullValue:
+                            type: string
+                            description: The text that stands for null.
+                            maxLength: 16
+                        description: How rows are written down. What is left out follows from the extension or the content.
+                      columns:
+                        type: string
+                        description: A SQL column list, with "not null" and "check". Files can do without it.
+                        minLength: 1
+                        maxLength: 16384
+                      aliases:
+                        type: object
+                        description: For a column, the other names under which the input may hold it.
+                        maxProperties: 256
+                        additionalProperties:
+                          type: array
+                          items:
+                            type: string
+                            maxLength: 255
+                          maxItems: 16
+                      optional:
+                        type: boolean
+                        description: Whether an absent input counts as empty. It needs columns.
+                      maxRejected:
+                        type: number
+                        description: The share of a file, or of the last 1,000 records of a partition, that may be rejected before the job stops. The default is 0.5.
+                        minimum: 0
+                        maximum: 1
+                      eventTime:
+                        type: object
+                        properties:
+                          column:
+                            type: string
+                            description: The timestamp column. Without it, or where it is null, a row takes the time of its arrival.
+                            maxLength: 255
+                          lateness:
+                            type: string
+                            description: How far a row may trail the newest one in its partition. The default is 0s. A duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter.
+                            maxLength: 64
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^(([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
+                                message: must be a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter
+                          maxAhead:
+                            type: string
+                            description: How far a row may be dated after its Kafka timestamp. The default is 1d. A duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter.
+                            maxLength: 64
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^(([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
+                                message: must be a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter
+                          idleAfter:
+                            type: string
+                            description: 'How long a drained partition holds windows open: a duration, $name or "never". The default is 30s.'
+                            maxLength: 64
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^(never|([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
+                                message: must be a duration such as 30s or 10m, $name for a parameter, or "never"
+                        description: Where the time of a row comes from, and how long windows wait for it.
+                    x-kubernetes-validations:
+                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.file) ? 1 : 0) <= 1"
+                        message: "a source has one place: keep either kafka or file"
+                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.file) ? 1 : 0) > 0 || (has(self.optional) && self.optional)"
+                        message: "a source needs a place to read from: add kafka or file"
+                  description: Where rows come from.
+                  maxItems: 32
+                tables:
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - name
+                    properties:
+                      name:
+                        type: string
+                        description: The name by which steps read this table.
+                        maxLength: 63
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[A-Za-z_][A-Za-z0-9_-]*$')
+                            message: must be a name of letters, digits, "_" and "-" that starts with a letter or "_"
+                      kafka:
+                        type: object
+                        required:
+                          - brokers
+                          - topic
+                        properties:
+                          brokers:
+                            type: array
+                            items:
+                              type: string
+                              maxLength: 300
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}$')
+                                  message: must be one address as host:port, such as kafka:9092
+                            description: Addresses of one or more brokers, as host:port.
+                            minItems: 1
+                            maxItems: 32
+                          topic:
+                            type: string
+                            description: The name of the topic.
+                            maxLength: 249
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z0-9._-]+$')
+                                message: must be a topic name of letters, digits, ".", "_" and "-"
+                        description: A Kafka topic.
+                      file:
+                        type: object
+                        required:
+                          - path
+                        properties:
+                          path:
+                            type: string
+                            description: A file, a folder or a glob, or $name for a parameter. The path of a sink may hold {window_start}, {window_end} and {span}, for one file a window.
+                            minLength: 1
+                            maxLength: 4096
+                        description: Files on a disk or a mounted volume.
+                      format:
+                        type: object
+                        properties:
+                          type:
+                            enum:
+                              - csv
+                              - tsv
+                              - jsonl
+                              - parquet
+                            description: The format.
+                            type: string
+                          header:
+                            type: boolean
+                            description: Whether the first line of delimited text names the columns.
+                          delimiter:
+                            type: string
+                            description: The text between two fields.
+                            minLength: 1
+                            maxLength: 16
+                          quote:
+                            type: string
+                            description: The character that quotes a field. Empty for none.
+                            maxLength: 1
+                          nullValue:
+                            type: string
+                            description: The text that stands for null.
+                            maxLength: 16
+                        description: How rows are written down. What is left out follows from the extension or the content.
+                      columns:
+                        type: string
+                        description: A SQL column list, with "not null" and "check". Files can do without it.
+                        minLength: 1
+                        maxLength: 16384
+                      aliases:
+                        type: object
+                        description: For a column, the other names under which the input may hold it.
+                        maxProperties: 256
+                        additionalProperties:
+                          type: array
+                          items:
+                            type: string
+                            maxLength: 255
+                          maxItems: 16
+                      optional:
+                        type: boolean
+                        description: Whether an absent input counts as empty. It needs columns.
+                      maxRejected:
+                        type: number
+                        description: The share of a file, or of the last 1,000 records of a partition, that may be rejected before the job stops. The default is 0.5.
+                        minimum: 0
+                        maximum: 1
+                    x-kubernetes-validations:
+                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.file) ? 1 : 0) <= 1"
+                        message: "a table has one place: keep either kafka or file"
+                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.file) ? 1 : 0) > 0 || (has(self.optional) && self.optional)"
+                        message: "a table needs a place to read from: add kafka or file"
+                  description: Look-up tables, loaded whole.
+                  maxItems: 32
+                steps:
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - name
+                      - sql
+                    properties:
+                      name:
+                        type: string
+                        description: The name by which later steps and sinks read this step.
+                        maxLength: 63
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[A-Za-z_][A-Za-z0-9_-]*$')
+                            message: must be a name of letters, digits, "_" and "-" that starts with a letter or "_"
+                      sql:
+                        type: string
+                        description: One DuckDB query.
+                        minLength: 1
+                        maxLength: 65536
+                      windows:
+                        type: array
+                        items:
+                          type: object
+                          required:
+                            - size
+                          properties:
+                            size:
+                              type: string
+                              description: The length of a window. A duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter.
+                              maxLength: 64
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^(([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
+                                  message: must be a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter
+                            every:
+                              type: string
+                              description: The time between the starts of two windows. The default is the size. A duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter.
+                              maxLength: 64
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^(([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
+                                  message: must be a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter
+                        description: In a stream, the query runs over the rows of each of these windows.
+                        minItems: 1
+                        maxItems: 8
+                  description: What is computed, in order.
+                  minItems: 1
+                  maxItems: 64
+                sinks:
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      name:
+                        type: string
+                        description: A name for messages, and the output of a packaged pipeline that this sink takes.
+                        maxLength: 63
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[A-Za-z_][A-Za-z0-9_-]*$')
+                            message: must be a name of letters, digits, "_" and "-" that starts with a letter or "_"
+                      from:
+                        type: string
+                        description: The step to write. The default is the last one.
+                        maxLength: 63
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[A-Za-z_][A-Za-z0-9_-]*$')
+                            message: must be a name of letters, digits, "_" and "-" that starts with a letter or "_"
+                      columns:
+                        type: array
+                        items:
+                          type: string
+                          maxLength: 255
+                        description: The columns to write, in order. The default is all of them.
+                        minItems: 1
+                        maxItems: 1024
+                      kafka:
+                        type: object
+                        required:
+                          - brokers
+                          - topic
+                        properties:
+                          brokers:
+                            type: array
+                            items:
+                              type: string
+                              maxLength: 300
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}$')
+                                  message: must be one address as host:port, such as kafka:9092
+                            description: Addresses of one or more brokers, as host:port.
+                            minItems: 1
+                            maxItems: 32
+                          topic:
+                            type: string
+                            description: The name of the topic.
+                            maxLength: 249
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z0-9._-]+$')
+                                message: must be a topic name of letters, digits, ".", "_" and "-"
+                        description: A Kafka topic.
+                      file:
+                        type: object
+                        required:
+                          - path
+                        properties:
+                          path:
+                            type: string
+                            description: A file, a folder or a glob, or $name for a parameter. The path of a sink may hold {window_start}, {window_end} and {span}, for one file a window.
+                            minLength: 1
+                            maxLength: 4096
+                        description: Files on a disk or a mounted volume.
+                      format:
+                        type: object
+                        properties:
+                          type:
+                            enum:
+                              - csv
+                              - tsv
+                              - jsonl
+                              - parquet
+                            description: The format.
+                            type: string
+                          header:
+                            type: boolean
+                            description: Whether the first line of delimited text names the columns.
+                          delimiter:
+                            type: string
+                            description: The text between two fields.
+                            minLength: 1
+                            maxLength: 16
+                          quote:
+                            type: string
+                            description: The character that quotes a field. Empty for none.
+                            maxLength: 1
+                          nullValue:
+                            type: string
+                            description: The text that stands for null.
+                            maxLength: 16
+                        description: How rows are written down. What is left out follows from the extension or the content.
+                      atLeastOnce:
+                        type: boolean
+                        description: Accepts repeats after a crash. A Kafka sink outside the job's home needs it.
+                    x-kubernetes-validations:
+                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.file) ? 1 : 0) <= 1"
+                        message: "a sink has one place: keep either kafka or file, or add a second sink"
+                      - rule: has(self.kafka) || has(self.file)
+                        message: "a sink needs a place to write to: add kafka or file"
+                  description: Where results go.
+                  maxItems: 32
+                id:
+                  type: string
+                  description: Names the job's consumer group, transactional ids and internal topics. The default is NAMESPACE.NAME, and local.NAME under weir run.
+                  maxLength: 160
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^[A-Za-z0-9][A-Za-z0-9._-]*$')
+                      message: must be an id of letters, digits, ".", "_" and "-" that starts with a letter or digit
+                state:
+                  type: object
+                  properties:
+                    kafka:
+                      type: object
+                      required:
+                        - brokers
+                      properties:
+                        brokers:
+                          type: array
+                          items:
+                            type: string
+                            maxLength: 300
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}$')
+                                message: must be one address as host:port, such as kafka:9092
+                          description: Addresses of one or more brokers, as host:port.
+                          minItems: 1
+                          maxItems: 32
+                      description: A Kafka cluster.
+                    tasks:
+                      type: integer
+                      description: The number of tasks that share the keys of a step, fixed for the life of the state. The default is 8.
+                      minimum: 1
+                      maximum: 256
+                  description: "The job's home: the Kafka cluster that holds its state. The default is that of the first Kafka source."
+                workers:
+                  type: object
+                  properties:
+                    replicas:
+                      type: integer
+                      description: A fixed number of workers, which kubectl scale sets.
+                      minimum: 0
+                      maximum: 1024
+                    min:
+                      type: integer
+                      description: "The fewest workers. There is no autoscaling yet: the job runs this many, and at least one."
+                      minimum: 0
+                      maximum: 1024
+                    max:
+                      type: integer
+                      description: The most workers.
+                      minimum: 1
+                      maximum: 1024
+                  description: "How many workers share the job: replicas, or min and max."
+                  default:
+                    replicas: 1
+                  x-kubernetes-validations:
+                    - rule: "!has(self.replicas) || (!has(self.min) && !has(self.max))"
+                      message: workers takes either replicas, or min and max, not both (kubectl edit moves a running job from one to the other)
+                    - rule: "!has(self.min) || has(self.max) || has(self.replicas)"
+                      message: workers.min needs workers.max; for a fixed number, use workers.replicas
+                    - rule: "!has(self.min) || !has(self.max) || self.min <= self.max"
+                      message: workers.min cannot be greater than workers.max
+                retainState:
+                  type: boolean
+                  description: Keeps the job's internal topics and consumer group when the job is deleted.
+                  default: false
+                image:
+                  type: string
+                  description: The image of the workers. The default is the pack of pipeline, or else Weir's runner. A name such as weir/imdb takes its registry and tag from the chart.
+                  maxLength: 512
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^[^\s]+$')
+                      message: must be an image name, without spaces
+                imagePullPolicy:
+                  enum:
+                    - Always
+                    - IfNotPresent
+                    - Never
+                  description: When the pod's images are pulled.
+                  default: IfNotPresent
+                  type: string
+                imagePullSecrets:
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - name
+                    properties:
+                      name:
+                        type: string
+                        description: The name of the Secret.
+                        minLength: 1
+                  description: Secrets for pulling images.
+                  maxItems: 16
+                resources:
+                  type: object
+                  properties:
+                    requests:
+                      type: object
+                      description: What is reserved, by resource.
+                      additionalProperties:
+                        x-kubernetes-preserve-unknown-fields: true
+                    limits:
+                      type: object
+                      description: The most that is used, by resource.
+                      additionalProperties:
+                        x-kubernetes-preserve-unknown-fields: true
+                  description: CPU, memory and other resources of the container.
+                env:
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - name
+                    properties:
+                      name:
+                        type: string
+                        description: The name of the variable.
+                        minLength: 1
+                        maxLength: 253
+                      value:
+                        type: string
+                        description: Its value.
+                      valueFrom:
+                        type: object
+                        properties:
+                          secretKeyRef:
+                            type: object
+                            required:
+                              - name
+                              - key
+                            properties:
+                              name:
+                                type: string
+                                description: The name of the Secret.
+                                minLength: 1
+                              key:
+                                type: string
+                                description: The key that holds the value.
+                                minLength: 1
+                              optional:
+                                type: boolean
+                                description: Whether it may be absent.
+                            description: A key of a Secret in the job's namespace.
+                          configMapKeyRef:
+                            type: object
+                            required:
+                              - name
+                              - key
+                            properties:
+                              name:
+                                type: string
+                                description: The name of the ConfigMap.
+                                minLength: 1
+                              key:
+                                type: string
+                                description: The key that holds the value.
+                                minLength: 1
+                              optional:
+                                type: boolean
+                                description: Whether it may be absent.
+                            description: A key of a ConfigMap in the job's namespace.
+                          fieldRef:
+                            type: object
+                            description: A field of the pod.
+                            x-kubernetes-preserve-unknown-fields: true
+                          resourceFieldRef:
+                            type: object
+                            description: A request or limit of the container.
+                            x-kubernetes-preserve-unknown-fields: true
+                        description: Where its value comes from.
+                    x-kubernetes-validations:
+                      - rule: "(has(self.value) ? 1 : 0) + (has(self.valueFrom) ? 1 : 0) <= 1"
+                        message: "a variable has either value or valueFrom: remove one of them"
+                  description: Environment variables.
+                  maxItems: 128
+                  x-kubernetes-validations:
+                    - rule: self.all(a, self.exists_one(b, a.name == b.name))
+                      message: "two variables have the same name: remove one"
+                envFrom:
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      prefix:
+                        type: string
+                        description: Text to put in front of each name.
+                      secretRef:
+                        type: object
+                        required:
+                          - name
+                        properties:
+                          name:
+                            type: string
+                            description: The name of the Secret.
+                            minLength: 1
+                          optional:
+                            type: boolean
+                            description: Whether it may be absent.
+                        description: A Secret in the job's namespace.
+                      configMapRef:
+                        type: object
+                        required:
+                          - name
+                        properties:
+                          name:
+                            type: string
+                            description: The name of the ConfigMap.
+                            minLength: 1
+                          optional:
+                            type: boolean
+                            description: Whether it may be absent.
+                        description: A ConfigMap in the job's namespace.
+                  description: Secrets and ConfigMaps whose keys all become environment variables.
+                  maxItems: 32
+                volumes:
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - name
+                    properties:
+                      name:
+                        type: string
+                        description: The name by which it is mounted.
+                        maxLength: 63
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?$')
+                            message: must be a name of lower-case letters, digits and "-" that starts and ends with a letter or digit
+                          - rule: "!self.startsWith('weir-')"
+                            message: 'volume names that start with "weir-" are taken by Weir: choose another'
+                      persistentVolumeClaim:
+                        type: object
+                        required:
+                          - claimName
+                        properties:
+                          claimName:
+                            type: string
+                            description: The name of the claim.
+                            minLength: 1
+                          readOnly:
+                            type: boolean
+                            description: Whether writing is refused.
+                        description: A PersistentVolumeClaim in the job's namespace.
+                      configMap:
+                        type: object
+                        required:
+                          - name
+                        properties:
+                          name:
+                            type: string
+                            description: The name of the ConfigMap.
+                            minLength: 1
+                          items:
+                            type: array
+                            items:
+                              type: object
+                              description: A key and its path.
+                              x-kubernetes-preserve-unknown-fields: true
+                            description: The keys to take. The default is all.
+                          defaultMode:
+                            type: integer
+                            description: The mode of the files.
+                            minimum: 0
+                            maximum: 511
+                          optional:
+                            type: boolean
+                            description: Whether it may be absent.
+                        description: A ConfigMap as files.
+                      secret:
+                        type: object
+                        required:
+                          - secretName
+                        properties:
+                          secretName:
+                            type: string
+                            description: The name of the Secret.
+                            minLength: 1
+                          items:
+                            type: array
+                            items:
+                              type: object
+                              description: A key and its path.
+                              x-kubernetes-preserve-unknown-fields: true
+                            description: The keys to take. The default is all.
+                          defaultMode:
+                            type: integer
+                            description: The mode of the files.
+                            minimum: 0
+                            maximum: 511
+                          optional:
+                            type: boolean
+                            description: Whether it may be absent.
+                        description: A Secret as files.
+                      emptyDir:
+                        type: object
+                        properties:
+                          medium:
+                            type: string
+                            description: Memory, or empty for the disk of the node.
+                          sizeLimit:
+                            description: The most that it may hold.
+                            x-kubernetes-preserve-unknown-fields: true
+                        description: An empty folder that lasts as long as the pod.
+                      ephemeral:
+                        type: object
+                        description: A claim that lasts as long as the pod.
+                        x-kubernetes-preserve-unknown-fields: true
+                      csi:
+                        type: object
+                        description: A volume from a CSI driver, such as a bucket.
+                        x-kubernetes-preserve-unknown-fields: true
+                      projected:
+                        type: object
+                        description: Several Secrets and ConfigMaps in one folder.
+                        x-kubernetes-preserve-unknown-fields: true
+                      downwardAPI:
+                        type: object
+                        description: Fields of the pod as files.
+                        x-kubernetes-preserve-unknown-fields: true
+                      image:
+                        type: object
+                        description: The files of an image.
+                        x-kubernetes-preserve-unknown-fields: true
+                    x-kubernetes-validations:
+                      - rule: "(has(self.persistentVolumeClaim) ? 1 : 0) + (has(self.configMap) ? 1 : 0) + (has(self.secret) ? 1 : 0) + (has(self.emptyDir) ? 1 : 0) + (has(self.ephemeral) ? 1 : 0) + (has(self.csi) ? 1 : 0) + (has(self.projected) ? 1 : 0) + (has(self.downwardAPI) ? 1 : 0) + (has(self.image) ? 1 : 0) <= 1"
+                        message: "a volume is of one kind: remove the other"
+                      - rule: has(self.persistentVolumeClaim) || has(self.configMap) || has(self.secret) || has(self.emptyDir) || has(self.ephemeral) || has(self.csi) || has(self.projected) || has(self.downwardAPI) || has(self.image)
+                        message: "a volume needs a kind that the restricted Pod Security level allows: persistentVolumeClaim, configMap, secret, emptyDir, ephemeral, csi, projected, downwardAPI or image"
+                  description: Volumes, of the kinds that the restricted Pod Security level allows.
+                  maxItems: 32
+                  x-kubernetes-validations:
+                    - rule: self.all(a, self.exists_one(b, a.name == b.name))
+                      message: "two volumes have the same name: rename one"
+                volumeMounts:
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - name
+                      - mountPath
+                    properties:
+                      name:
+                        type: string
+                        description: The name of one of the volumes.
+                        maxLength: 63
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?$')
+                            message: must be a name of lower-case letters, digits and "-" that starts and ends with a letter or digit
+                      mountPath:
+                        type: string
+                        description: Where it appears.
+                        minLength: 1
+                        maxLength: 1024
+                        x-kubernetes-validations:
+                          - rule: "!(self + '/').startsWith('/etc/weir/')"
+                            message: "/etc/weir holds the job's manifest: mount the volume elsewhere"
+                      readOnly:
+                        type: boolean
+                        description: Whether writing is refused.
+                      subPath:
+                        type: string
+                        description: A path inside the volume, to mount in place of its root.
+                      subPathExpr:
+                        type: string
+                        description: A subPath that may hold $(VARIABLE).
+                  description: Where volumes are mounted. One at /tmp replaces the scratch folder.
+                  maxItems: 32
+                  x-kubernetes-validations:
+                    - rule: self.all(a, self.exists_one(b, a.mountPath == b.mountPath))
+                      message: "two volumes are mounted at the same path: move one"
+                initContainers:
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - name
+                    properties:
+                      name:
+                        type: string
+                        description: The name of the container.
+                        maxLength: 63
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?$')
+                            message: must be a name of lower-case letters, digits and "-" that starts and ends with a letter or digit
+                          - rule: self != 'worker'
+                            message: 'the name "worker" is taken by the container that runs the job: choose another'
+                      image:
+                        type: string
+                        description: Its image. The default is the job's.
+                        maxLength: 512
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^[^\s]+$')
+                            message: must be an image name, without spaces
+                      command:
+                        type: array
+                        items:
+                          type: string
+                        description: The program, in place of the image's entry point.
+                      args:
+                        type: array
+                        items:
+                          type: string
+                        description: Its arguments.
+                      workingDir:
+                        type: string
+                        description: The folder in which it starts.
+                        minLength: 1
+                      env:
+                        type: array
+                        items:
+                          type: object
+                          required:
+                            - name
+                          properties:
+                            name:
+                              type: string
+                              description: The name of the variable.
+                              minLength: 1
+                              maxLength: 253
+                            value:
+                              type: string
+                              description: Its value.
+                            valueFrom:
+                              type: object
+                              properties:
+                                secretKeyRef:
+                                  type: object
+                                  required:
+                                    - name
+                                    - key
+                                  properties:
+                                    name:
+                                      type: string
+                                      description: The name of the Secret.
+                                      minLength: 1
+                                    key:
+                                      type: string
+                                      description: The key that holds the value.
+                                      minLength: 1
+                                    optional:
+                                      type: boolean
+                                      description: Whether it may be absent.
+                                  description: A key of a Secret in the job's namespace.
+                                configMapKeyRef:
+                                  type: object
+                                  required:
+                                    - name
+                                    - key
+                                  properties:
+                                    name:
+                                      type: string
+                                      description: The name of the ConfigMap.
+                                      minLength: 1
+                                    key:
+                                      type: string
+                                      description: The key that holds the value.
+                                      minLength: 1
+                                    optional:
+                                      type: boolean
+                                      description: Whether it may be absent.
+                                  description: A key of a ConfigMap in the job's namespace.
+                                fieldRef:
+                                  type: object
+                                  description: A field of the pod.
+                                  x-kubernetes-preserve-unknown-fields: true
+                                resourceFieldRef:
+                                  type: object
+                                  description: A request or limit of the container.
+                                  x-kubernetes-preserve-unknown-fields: true
+                              description: Where its value comes from.
+                          x-kubernetes-validations:
+                            - rule: "(has(self.value) ? 1 : 0) + (has(self.valueFrom) ? 1 : 0) <= 1"
+                              message: "a variable has either value or valueFrom: remove one of them"
+                        description: Environment variables.
+                        maxItems: 128
+                      envFrom:
+                        type: array
+                        items:
+                          type: object
+                          properties:
+                            prefix:
+                              type: string
+                              description: Text to put in front of each name.
+                            secretRef:
+                              type: object
+                              required:
+                                - name
+                              properties:
+                                name:
+                                  type: string
+                                  description: The name of the Secret.
+                                  minLength: 1
+                                optional:
+                                  type: boolean
+                                  description: Whether it may be absent.
+                              description: A Secret in the job's namespace.
+                            configMapRef:
+                              type: object
+                              required:
+                                - name
+                              properties:
+                                name:
+                                  type: string
+                                  description: The name of the ConfigMap.
+                                  minLength: 1
+                                optional:
+                                  type: boolean
+                                  description: Whether it may be absent.
+                              description: A ConfigMap in the job's namespace.
+                        description: Secrets and ConfigMaps whose keys all become environment variables.
+                        maxItems: 32
+                      resources:
+                        type: object
+                        properties:
+                          requests:
+                            type: object
+                            description: What is reserved, by resource.
+                            additionalProperties:
+                              x-kubernetes-preserve-unknown-fields: true
+                          limits:
+                            type: object
+                            description: The most that is used, by resource.
+                            additionalProperties:
+                              x-kubernetes-preserve-unknown-fields: true
+                        description: CPU, memory and other resources of the container.
+                      volumeMounts:
+                        type: array
+                        items:
+                          type: object
+                          required:
+                            - name
+                            - mountPath
+                          properties:
+                            name:
+                              type: string
+                              description: The name of one of the volumes.
+                              maxLength: 63
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?$')
+                                  message: must be a name of lower-case letters, digits and "-" that starts and ends with a letter or digit
+                            mountPath:
+                              type: string
+                              description: Where it appears.
+                              minLength: 1
+                              maxLength: 1024
+                            readOnly:
+                              type: boolean
+                              description: Whether writing is refused.
+                            subPath:
+                              type: string
+                              description: A path inside the volume, to mount in place of its root.
+                            subPathExpr:
+                              type: string
+                              description: A subPath that may hold $(VARIABLE).
+                        description: Where volumes are mounted. One at /tmp replaces the scratch folder.
+                        maxItems: 32
+                        x-kubernetes-validations:
+                          - rule: self.all(a, self.exists_one(b, a.mountPath == b.mountPath))
+                            message: "two volumes are mounted at the same path: move one"
+                  description: Containers that run before each worker, to fetch a table for instance. They share its /tmp.
+                  maxItems: 8
+                  x-kubernetes-validations:
+                    - rule: self.all(a, self.exists_one(b, a.name == b.name))
+                      message: "two init containers have the same name: rename one"
+                nodeSelector:
+                  type: object
+                  description: Labels that a node must have.
+                  additionalProperties:
+                    type: string
+                tolerations:
+                  type: array
+                  items:
+                    type: object
+                    properties:
+                      key:
+                        type: string
+                        description: The key of the taint. Empty for all.
+                      operator:
+                        type: string
+                        description: Equal, the default, or Exists.
+                      value:
+                        type: string
+                        description: The value of the taint.
+                      effect:
+                        type: string
+                        description: NoSchedule, PreferNoSchedule or NoExecute. Empty for all.
+                      tolerationSeconds:
+                        type: integer
+                        description: How long a NoExecute taint is borne.
+                  description: Taints that the pods bear.
+                  maxItems: 64
+                affinity:
+                  type: object
+                  properties:
+                    nodeAffinity:
+                      type: object
+                      description: The nodes to run on.
+                      x-kubernetes-preserve-unknown-fields: true
+                    podAffinity:
+                      type: object
+                      description: The pods to run near.
+                      x-kubernetes-preserve-unknown-fields: true
+                    podAntiAffinity:
+                      type: object
+                      description: The pods to keep away from.
+                      x-kubernetes-preserve-unknown-fields: true
+                  description: Scheduling constraints, as in a Pod.
+                topologySpreadConstraints:
+                  type: array
+                  items:
+                    type: object
+                    description: A constraint, as in a Pod.
+                    x-kubernetes-preserve-unknown-fields: true
+                  description: How the pods spread over nodes and zones. The default labelSelector is the job's own pods.
+                  maxItems: 16
+                priorityClassName:
+                  type: string
+                  description: The PriorityClass of the pods.
+                  minLength: 1
+                serviceAccountName:
+                  type: string
+                  description: The service account of the pods. Its token is not mounted.
+                  minLength: 1
+                podLabels:
+                  type: object
+                  description: More labels for the pods.
+                  additionalProperties:
+                    type: string
+                podAnnotations:
+                  type: object
+                  description: More annotations for the pods.
+                  additionalProperties:
+                    type: string
+                securityContext:
+                  type: object
+                  properties:
+                    runAsUser:
+                      type: integer
+                      description: The user, which cannot be root. The default is 1000.
+                      minimum: 1
+                      maximum: 2147483647
+                    runAsGroup:
+                      type: integer
+                      description: The group. The default is 1000.
+                      minimum: 0
+                      maximum: 2147483647
+                    fsGroup:
+                      type: integer
+                      description: The group that is given the mounted volumes. The default is runAsGroup.
+                      minimum: 0
+                      maximum: 2147483647
+                  description: Who the pods run as. All else is fixed at the restricted Pod Security level.
+              description: What the job computes, and how its workers run.
+              x-kubernetes-validations:
+                - rule: "(has(self.steps) ? 1 : 0) + (has(self.pipeline) ? 1 : 0) <= 1"
+                  message: "a job has either steps or a packaged pipeline: remove one of them"
+                - rule: has(self.steps) || has(self.pipeline)
+                  message: a job needs steps, or a packaged pipeline such as imdb/top3
+                - rule: has(self.pipeline) || (has(self.sources) && size(self.sources) > 0)
+                  message: a StreamJob needs at least one source
+                - rule: "!has(self.sources) || self.sources.all(a, !has(a.name) || self.sources.exists_one(b, has(a.name) && has(b.name) && a.name.lowerAscii() == b.name.lowerAscii()))"
+                  message: "two sources have the same name: rename one"
+                - rule: "!has(self.tables) || self.tables.all(a, !has(a.name) || self.tables.exists_one(b, has(a.name) && has(b.name) && a.name.lowerAscii() == b.name.lowerAscii()))"
+                  message: "two tables have the same name: rename one"
+                - rule: "!has(self.steps) || self.steps.all(a, !has(a.name) || self.steps.exists_one(b, has(a.name) && has(b.name) && a.name.lowerAscii() == b.name.lowerAscii()))"
+                  message: "two steps have the same name: rename one"
+                - rule: "!has(self.sinks) || self.sinks.all(a, !has(a.name) || self.sinks.exists_one(b, has(a.name) && has(b.name) && a.name.lowerAscii() == b.name.lowerAscii()))"
+                  message: "two sinks have the same name: rename one"
+                - rule: "!has(self.tables) || !has(self.sources) || !self.tables.exists(a, self.sources.exists(b, has(a.name) && has(b.name) && a.name.lowerAscii() == b.name.lowerAscii()))"
+                  message: "a table has the name of a source: rename one, since SQL reads both by name"
+                - rule: "!has(self.steps) || !has(self.sources) || !self.steps.exists(a, self.sources.exists(b, has(a.name) && has(b.name) && a.name.lowerAscii() == b.name.lowerAscii()))"
+                  message: "a step has the name of a source: rename one, since SQL reads both by name"
+                - rule: "!has(self.steps) || !has(self.tables) || !self.steps.exists(a, self.tables.exists(b, has(a.name) && has(b.name) && a.name.lowerAscii() == b.name.lowerAscii()))"
+                  message: "a step has the name of a table: rename one, since SQL reads both by name"
+                - rule: "!has(self.volumeMounts) || self.volumeMounts.all(m, has(self.volumes) && self.volumes.exists(v, v.name == m.name))"
+                  message: "a volume mount names no volume: add one of that name to volumes"
+                - rule: "!has(self.initContainers) || self.initContainers.all(c, !has(c.volumeMounts) || c.volumeMounts.all(m, has(self.volumes) && self.volumes.exists(v, v.name == m.name)))"
+                  message: "an init container's volume mount names no volume: add one of that name to volumes"
+            status:
+              type: object
+              properties:
+                observedGeneration:
+                  type: integer
+                  description: The generation of the spec that the operator last acted on.
+                  default: -1
+                conditions:
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - type
+                      - status
+                      - reason
+                      - message
+                      - observedGeneration
+                      - lastTransitionTime
+                    properties:
+                      type:
+                        type: string
+                        description: What the condition is about.
+                      status:
+                        enum:
+                          - "True"
+                          - "False"
+                          - Unknown
+                        description: Whether it holds.
+                        type: string
+                      reason:
+                        type: string
+                        description: The cause, in one word.
+                      message:
+                        type: string
+                        description: The cause and the way out.
+                      observedGeneration:
+                        type: integer
+                        description: The generation of the spec that it describes.
+                      lastTransitionTime:
+                        type: string
+                        description: When its status last changed.
+                        format: date-time
+                  description: Ready and CaughtUp; Reconciling and Stalled while they are true.
+                  x-kubernetes-list-type: map
+                  x-kubernetes-list-map-keys:
+                    - type
+                workers:
+                  type: integer
+                  description: The workers that exist.
+                readyWorkers:
+                  type: integer
+                  description: The workers that are running the present spec.
+                selector:
+                  type: string
+                  description: The label selector of the job's pods.
+                lag:
+                  type: integer
+                  description: Unread records, those of the shuffle topics included.
+                lagTime:
+                  type: string
+                  description: When lag last changed.
+                  format: date-time
+                homes:
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - id
+                      - brokers
+                    properties:
+                      id:
+                        type: string
+                        description: The id of the job.
+                      brokers:
+                        type: array
+                        items:
+                          type: string
+                        description: The Kafka cluster.
+                  description: Where the job has kept state, all of which is removed with the job.
+              description: What the operator last saw.
+              default: {}
+          description: A StreamJob runs SQL steps over unbounded sources, on workers that share the work through Kafka.

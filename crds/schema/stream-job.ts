@@ -1,0 +1,67 @@
+import Type, { type Static } from 'typebox';
+import { pipelineFields, streamFields } from './pipeline.ts';
+import { podFields } from './pod.ts';
+import { ApiVersion, Metadata, statusFields, Time } from './resource.ts';
+
+const optional = Type.Optional;
+
+const Count = (description: string, minimum: number) => optional(Type.Integer({ description, minimum, maximum: 1024 }));
+
+const Workers = Type.Object(
+  {
+    replicas: Count('A fixed number of workers, which kubectl scale sets.', 0),
+    min: Count('The fewest workers. There is no autoscaling yet: the job runs this many, and at least one.', 0),
+    max: Count('The most workers.', 1),
+  },
+  // The scale subresource cannot be read while replicas is absent.
+  { description: 'How many workers share the job: replicas, or min and max.', default: { replicas: 1 } },
+);
+
+const Home = Type.Object({
+  id: Type.String({ description: 'The id of the job.' }),
+  brokers: Type.Array(Type.String(), { description: 'The Kafka cluster.' }),
+});
+
+const Status = Type.Object(
+  {
+    ...statusFields('Ready and CaughtUp; Reconciling and Stalled while they are true.'),
+    workers: optional(Type.Integer({ description: 'The workers that exist.' })),
+    readyWorkers: optional(Type.Integer({ description: 'The workers that are running the present spec.' })),
+    selector: optional(Type.String({ description: "The label selector of the job's pods." })),
+    lag: optional(Type.Integer({ description: 'Unread records, those of the shuffle topics included.' })),
+    lagTime: optional(Time('When lag last changed.')),
+    homes: optional(
+      Type.Array(Home, { description: 'Where the job has kept state, all of which is removed with the job.' }),
+    ),
+  },
+  { description: 'What the operator last saw.', default: {} },
+);
+
+export const StreamJob = Type.Object(
+  {
+    apiVersion: ApiVersion,
+    kind: Type.Literal('StreamJob', { description: 'The kind of this resource.' }),
+    metadata: Metadata,
+    spec: Type.Object(
+      {
+        ...pipelineFields,
+        ...streamFields,
+        workers: optional(Workers),
+        retainState: optional(
+          Type.Boolean({
+            description: "Keeps the job's internal topics and consumer group when the job is deleted.",
+            default: false,
+          }),
+        ),
+        ...podFields,
+      },
+      { description: 'What the job computes, and how its workers run.' },
+    ),
+    status: optional(Status),
+  },
+  { description: 'A StreamJob runs SQL steps over unbounded sources, on workers that share the work through Kafka.' },
+);
+
+export type StreamJob = Static<typeof StreamJob>;
+export type StreamJobStatus = Static<typeof Status>;
+export type Home = Static<typeof Home>;
