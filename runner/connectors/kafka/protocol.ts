@@ -16,6 +16,7 @@ export interface CommittedPosition extends Position {
 
 /** The committed records that one fetch brought from one partition, as columns. */
 export interface RecordBlock extends TopicPartition {
+  /** A view into the broker's whole answer: copy what is to be kept for long. */
   readonly values: Lines;
   readonly offsets: Float64Array;
   readonly timestamps: Float64Array;
@@ -39,10 +40,13 @@ export interface Outgoing {
   readonly keys?: readonly (Uint8Array | null)[];
   /** One for each value. The default is now. */
   readonly timestamps?: ArrayLike<number>;
+  /** Indexes of the records to send without a value, which delete their keys from a compacted topic. */
+  readonly nulls?: readonly number[];
 }
 
 export interface TopicSpec {
   readonly topic: string;
+  /** -1 for the broker's default. */
   readonly partitions: number;
   readonly config?: Readonly<Record<string, string>>;
 }
@@ -92,8 +96,19 @@ export interface KafkaClient {
   transactionalProducer(transactionalId: string, options: { timeoutMs: number }): Promise<TransactionalProducer>;
   /** Idempotent, without transactions. */
   producer(): Promise<Producer>;
-  group(groupId: string, options: { sessionTimeoutMs: number; rebalanceTimeoutMs: number }): GroupMember;
+  group(groupId: string, options: GroupOptions): GroupMember;
+  /** Calls in flight, and later ones, throw. It neither leaves groups nor ends transactions. */
   close(): Promise<void>;
+}
+
+export interface GroupOptions {
+  readonly sessionTimeoutMs: number;
+  readonly rebalanceTimeoutMs: number;
+  /**
+   * Every topic for which the group commits offsets. Kafka's tools then show who reads what, and the broker does not
+   * expire the offsets of a quiet topic while the group has members.
+   */
+  readonly topics?: readonly string[];
 }
 
 export interface FetchOptions {

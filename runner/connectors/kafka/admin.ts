@@ -1,0 +1,36 @@
+// The operator loads this file, so nothing that it imports may load DuckDB.
+import { isInternalTopic } from '../../../crds/job-names.ts';
+import { JobError } from '../../errors.ts';
+import { Cluster } from './cluster.ts';
+import { check, code } from './failures.ts';
+import { removeTopics } from './topics.ts';
+import { deleteGroups } from './wire/requests.ts';
+
+/**
+ * Deletes a job's group and internal topics, and can be repeated. While the group has members it fails and deletes
+ * nothing. `resolveHost` maps bootstrap and advertised host names before connecting.
+ */
+export async function removeJobState(
+  brokers: readonly string[],
+  jobId: string,
+  options: { timeoutMs: number; resolveHost?: (host: string) => string },
+): Promise<void> {
+  const cluster = new Cluster(brokers, options);
+  const timer = setTimeout(() => {
+    const late = `Kafka at ${cluster.name} did not remove the state of job "${jobId}" within ${options.timeoutMs} ms. Check that its brokers are up and can be reached.`;
+    cluster.close(cluster.latestFault ?? new JobError('BrokerUnreachable', late, { permanent: false }));
+  }, options.timeoutMs);
+  try {
+    // The group goes first: offsets that outlived the state would let a later job of this id resume without it.
+    await cluster.retry(async () => {
+      const { results } = await cluster.sendToCoordinator({ group: jobId }, deleteGroups([jobId]));
+      for (const { errorCode } of results) {
+        if (errorCode !== code.groupIdNotFound) check(errorCode, `delete group "${jobId}"`);
+      }
+    });
+    await removeTopics(cluster, (topic) => isInternalTopic(jobId, topic));
+  } finally {
+    clearTimeout(timer);
+    cluster.close();
+  }
+}
