@@ -1,3 +1,4 @@
+import type { JobKind } from '../../crds/api.ts';
 import type { KafkaCluster, Params, Sink, Source, Step, Table } from '../../crds/schema/pipeline.ts';
 import type { SpecPath } from '../errors.ts';
 
@@ -13,11 +14,9 @@ export interface JobSpec {
   readonly state?: { readonly kafka?: KafkaCluster; readonly tasks?: number };
 }
 
-export const jobKinds = ['StreamJob', 'BatchJob'] as const;
-
 /** A manifest that has passed the schema. */
 export interface Manifest {
-  readonly kind: (typeof jobKinds)[number];
+  readonly kind: JobKind;
   readonly metadata: { readonly name: string; readonly namespace?: string };
   readonly spec: JobSpec;
 }
