@@ -23,10 +23,10 @@ export interface GeneratorContext {
   /** The generator's own options that the user gave, by name. */
   readonly options: Readonly<Record<string, string | undefined>>;
   readonly format: GeneratedFormat;
-  /** A whole number below 2^32. The same seed and options must give the same rows. */
-  readonly seed: number;
+  /** Uniform in [0, 1), and fixed by the user's seed. Draw from nothing else, and the same seed gives the same rows. */
+  readonly random: () => number;
   /** The lines of a text file, plain or gzipped, without their ends. */
-  readLines(path: string): AsyncIterable<string>;
+  readLines(path: string): Promise<string[]>;
   warn(message: string): void;
   /** Ends the command with this message, as a wrong call. */
   refuse(message: string): never;
