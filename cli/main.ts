@@ -1,0 +1,97 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Command } from 'commander';
+import { packageRoot, packFolders } from '../runner/manifest/packs.ts';
+import { exitCodeFor } from './failure.ts';
+
+// Each command imports its own code when it runs, so that none pays for another's.
+
+const packs = packFolders(process.env.WEIR_PACKS);
+const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8')) as { version: string };
+const manifestHelp = 'a YAML or JSON file, - for standard input, or a packaged pipeline such as imdb/top3';
+
+const examples = (...lines: string[]) => `\nExamples:\n${lines.map((line) => `  ${line}`).join('\n')}`;
+const collect = (value: string, earlier: string[] = []) => [...earlier, value];
+
+const program = new Command('weir')
+  .description('Runs analytics pipelines, on this machine or in Kubernetes.')
+  .version(version)
+  .exitOverride()
+  .showHelpAfterError('Add --help to see how it is called.')
+  .addHelpText(
+    'after',
+    `${examples(
+      'weir generate titles --output titles.tsv',
+      'weir generate votes --count 1000 --output votes.tsv',
+      'weir run imdb/top3 --input votes=votes.tsv --input titles=titles.tsv --output -',
+    )}\n\nExit codes: 0 done, 1 the job failed, 2 a wrong call or manifest.`,
+  );
+
+function jobCommand(name: string, description: string): Command {
+  return program
+    .command(name)
+    .description(description)
+    .option('--input <NAME=WHERE>', 'read an input from a path, a glob, - or kafka://host:port/topic', collect)
+    .option('--output <WHERE>', 'write the last step to a path, - or kafka://host:port/topic', onlyOnce)
+    .option('--param <KEY=VALUE>', 'set a parameter', collect)
+    .option('--id <ID>', "name a stream's group and internal topics (default: local.NAME)");
+}
+
+function onlyOnce(value: string, earlier?: string): string {
+  if (earlier === undefined) return value;
+  return program.error('error: --output is given twice. For several outputs, list them as sinks in the manifest.');
+}
+
+jobCommand('run', 'Run a job here')
+  .argument('<manifest>', manifestHelp)
+  .option('--drain', 'stop at the present end of a stream, and close every window for good')
+  .option('--dead-letters <DIR>', 'where a job without Kafka keeps bad rows', '.weir/dead-letters')
+  .addHelpText(
+    'after',
+    examples(
+      'weir run job.yaml --param minVotes=5',
+      'weir run imdb/top-actors --input principals=title.principals.tsv.gz --output -',
+      "weir run imdb/vote-log --input votes=kafka://localhost:9092/votes --output 'log/{window_start}.tsv'",
+    ),
+  )
+  .action(async (manifest, options) => (await import('./run.ts')).run(manifest, options, packs));
+
+jobCommand('check', 'Find the errors in manifests and their SQL, with no server')
+  .argument('<manifest...>', `${manifestHelp}, or a folder`)
+  .addHelpText('after', examples('weir check job.yaml', 'weir check manifests/', 'kubectl kustomize . | weir check -'))
+  .action(async (manifests, options) => (await import('./check.ts')).check(manifests, options, packs));
+
+jobCommand('explain', "Show a job's stages, what is shuffled and what state is kept")
+  .argument('<manifest>', manifestHelp)
+  .addHelpText('after', examples('weir explain imdb/trending', 'weir explain job.yaml --input votes=votes.tsv'))
+  .action(async (manifest, options) => (await import('./explain.ts')).explain(manifest, options, packs));
+
+const generate = program
+  .command('generate')
+  .description("Write made-up rows with a pack's generator")
+  .addHelpText(
+    'afterAll',
+    examples(
+      'weir generate votes --output kafka://localhost:9092/votes',
+      'weir generate votes --ratings title.ratings.tsv.gz --count 100000 --seed 1 --output votes.tsv',
+      'weir generate titles --output title.basics.tsv.gz',
+    ),
+  );
+
+program.command('worker', { hidden: true }).action(async () => {
+  const { runWorker, workerSettings } = await import('../runner/worker/worker.ts');
+  process.exitCode = await runWorker(workerSettings(process.env));
+});
+
+// A reader that leaves early, as `head` does, is no fault. Whoever writes results learns of it from the write.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+
+try {
+  const [first, second] = process.argv.slice(2);
+  if ((first === 'help' ? second : first) === 'generate') {
+    await (await import('./generate/commands.ts')).addGenerators(generate, packs);
+  }
+  await program.parseAsync();
+} catch (error) {
+  process.exitCode = exitCodeFor(error);
+}

@@ -1,0 +1,75 @@
+import type { RowCounts, WorkerStatus } from '../crds/worker.ts';
+import { type DeadLetter, describeOrigin } from '../runner/dead-letter.ts';
+import type { Reporter } from '../runner/report.ts';
+import { formatCount, formatElapsed, formatRows } from './figures.ts';
+import type { Terminal } from './terminal.ts';
+
+/** Of each kind, so that a flood of late rows cannot hide the first rejected one. */
+const lettersShown = 5;
+
+/** What `weir run` says about its job. */
+export class RunReport implements Reporter {
+  readonly #terminal: Pick<Terminal, 'say' | 'hideProgress'>;
+  readonly #began = performance.now();
+  readonly #letters = { rejected: 0, late: 0 };
+  readonly #keptIn = new Set<string>();
+  #status: WorkerStatus = {
+    version: 1,
+    phase: 'starting',
+    rows: { read: 0, rejected: 0, late: 0, written: 0 },
+    tasks: 0,
+  };
+  #lastWait?: string;
+
+  constructor(terminal: Pick<Terminal, 'say' | 'hideProgress'>) {
+    this.#terminal = terminal;
+  }
+
+  status(status: WorkerStatus): void {
+    const wait = status.phase === 'waiting' ? status.message : undefined;
+    if (wait && wait !== this.#lastWait) this.#terminal.say(`Waiting: ${wait}`);
+    this.#lastWait = wait;
+    this.#status = status;
+  }
+
+  info(message: string): void {
+    this.#terminal.say(message);
+  }
+
+  warn(message: string): void {
+    this.#terminal.say(`Warning: ${message}`);
+  }
+
+  deadLetters(letters: readonly DeadLetter[], keptIn: string): void {
+    this.#keptIn.add(keptIn);
+    for (const { kind, input, step, origin, cause } of letters) {
+      const number = ++this.#letters[kind];
+      const refuser = step ? ` in step "${step}"` : '';
+      if (number <= lettersShown) {
+        this.#terminal.say(`${describeOrigin(origin)}: ${kind} row of "${input}"${refuser}: ${cause}`);
+      } else if (number === lettersShown + 1) {
+        this.#terminal.say(`More ${kind} rows are not shown. All are kept in ${keptIn}`);
+      }
+    }
+  }
+
+  progress(): string {
+    const { phase, rows, lag, watermark } = this.#status;
+    const closed = new Date(watermark ?? Number.NaN).toJSON()?.replace(/\.\d+Z$/, 'Z');
+    return [
+      `${formatElapsed(performance.now() - this.#began)}`,
+      phase === 'starting' && rows.read === 0 ? 'starting' : formatRows(rows),
+      lag === undefined ? '' : `lag ${formatCount(lag)}`,
+      closed ? `at ${closed}` : '',
+    ]
+      .filter(Boolean)
+      .join('  ');
+  }
+
+  close(outcome: 'Done' | 'Stopped' | 'Failed' | 'Killed', rows: RowCounts = this.#status.rows): void {
+    this.#terminal.hideProgress();
+    if (this.#keptIn.size > 0) this.#terminal.say(`Dead letters are kept in ${[...this.#keptIn].join(' and ')}`);
+    const elapsed = formatElapsed(performance.now() - this.#began);
+    this.#terminal.say(`${outcome} ${outcome === 'Done' ? 'in' : 'after'} ${elapsed}. Rows: ${formatRows(rows)}.`);
+  }
+}

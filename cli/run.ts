@@ -1,0 +1,47 @@
+import { resolve } from 'node:path';
+import { exitCodes } from '../crds/worker.ts';
+import { loadOnlyJob } from '../runner/manifest/load.ts';
+import { UsageError } from '../runner/manifest/usage-error.ts';
+import { onStopSignals } from '../runner/worker/signals.ts';
+import { exitCodeFor, isOutputClosed } from './failure.ts';
+import { RunReport } from './run-report.ts';
+import { expandPlace, type OverrideOptions, overridesOf } from './shell-paths.ts';
+import { Terminal } from './terminal.ts';
+
+interface RunCommandOptions extends OverrideOptions {
+  readonly drain?: boolean;
+  readonly deadLetters: string;
+}
+
+export async function run(manifest: string, options: RunCommandOptions, packFolders: readonly string[]): Promise<void> {
+  const loaded = await loadOnlyJob(manifest, { packFolders, overrides: overridesOf(options) });
+  const { sources, tables } = loaded.job;
+  const readsStandardInput = [...sources, ...tables].some(({ location }) => location?.kind === 'standard');
+  if (manifest === '-' && readsStandardInput) {
+    throw new UsageError(['Standard input cannot hold both the manifest and rows. Put one of them in a file.']);
+  }
+  const { runJob } = await import('../runner/run.ts');
+
+  const terminal = new Terminal();
+  const report = new RunReport(terminal);
+  const signal = onStopSignals({
+    onStop: () => terminal.say('Stopping. Press Ctrl-C again to stop at once.'),
+    onKill: () => report.close('Killed'),
+  });
+  // The line would overwrite rows as they are typed.
+  if (!(readsStandardInput && process.stdin.isTTY)) terminal.showProgress(() => report.progress());
+
+  try {
+    const deadLetterFolder = resolve(expandPlace(options.deadLetters));
+    const rows = await loaded.use((job) =>
+      runJob(job, { reporter: report, signal, drain: options.drain ?? false, patient: false, deadLetterFolder }),
+    );
+    report.close(signal.aborted ? 'Stopped' : 'Done', rows);
+  } catch (error) {
+    terminal.hideProgress();
+    if (error instanceof UsageError || isOutputClosed(error)) throw error;
+    if (signal.aborted) terminal.say('The job was stopped before its end.');
+    process.exitCode = signal.aborted ? exitCodes.failed : exitCodeFor(error, terminal);
+    report.close(signal.aborted ? 'Stopped' : 'Failed');
+  }
+}

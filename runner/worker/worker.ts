@@ -1,0 +1,111 @@
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import type { Server } from 'node:http';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { type Logger, pino } from 'pino';
+import { exitCodes, type WorkerTermination, workerManifestPath, workerStatusPort } from '../../crds/worker.ts';
+import { JobError, messageOf } from '../errors.ts';
+import type { Job } from '../job.ts';
+import { loadOnlyJob } from '../manifest/load.ts';
+import { packFolders } from '../manifest/packs.ts';
+import { UsageError } from '../manifest/usage-error.ts';
+import { LogReport } from './log-report.ts';
+import { onStopSignals } from './signals.ts';
+import { serveStatus } from './status-server.ts';
+import { describeFailure, encodeTermination } from './termination.ts';
+
+export interface WorkerSettings {
+  readonly manifestPath: string;
+  readonly terminationPath: string;
+  readonly statusPort: number;
+  readonly statusHost?: string;
+  readonly packFolders: readonly string[];
+}
+
+export function workerSettings(environment: NodeJS.ProcessEnv): WorkerSettings {
+  return {
+    manifestPath: environment.WEIR_MANIFEST ?? workerManifestPath,
+    terminationPath: environment.WEIR_TERMINATION_LOG ?? '/dev/termination-log',
+    statusPort: Number(environment.WEIR_STATUS_PORT ?? workerStatusPort),
+    statusHost: environment.WEIR_STATUS_HOST,
+    packFolders: packFolders(environment.WEIR_PACKS),
+  };
+}
+
+/** What a pod runs. It resolves with the exit code. */
+export async function runWorker(settings: WorkerSettings): Promise<number> {
+  const log = pino(
+    { base: undefined, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: (level) => ({ level }) } },
+    pino.destination({ sync: true }),
+  );
+  const report = new LogReport(log);
+  const signal = onStopSignals({ onStop: () => log.info('Stopping.') });
+  const terminate = (termination: WorkerTermination) => writeTermination(termination, settings.terminationPath, log);
+  const fail = (error: unknown) => {
+    const { termination, exitCode } = describeFailure(error, report.latest.rows);
+    const isExpected = error instanceof JobError || error instanceof UsageError;
+    log.error({ reason: termination.reason, err: isExpected ? undefined : error }, termination.message);
+    terminate(termination);
+    return exitCode;
+  };
+  process.on('uncaughtExceptionMonitor', fail);
+
+  let server: Server | undefined;
+  try {
+    server = await serveStatus(() => report.latest, settings.statusPort, settings.statusHost);
+    log.info({ address: server.address() }, 'Serving the status.');
+    await work(settings, report, signal);
+    log.info({ rows: report.latest.rows }, 'Done.');
+    terminate({ version: 1, outcome: 'done', rows: report.latest.rows });
+    return exitCodes.done;
+  } catch (error) {
+    if (!signal.aborted) return fail(inTermsOfTheSpec(error, settings.manifestPath));
+    return fail(new JobError('Interrupted', 'The worker was stopped before the end of its job.', { permanent: false }));
+  } finally {
+    server?.close().closeAllConnections();
+  }
+}
+
+async function work(settings: WorkerSettings, report: LogReport, signal: AbortSignal): Promise<void> {
+  const loaded = await loadOnlyJob(settings.manifestPath, { packFolders: settings.packFolders, inCluster: true });
+  const { runJob } = await import('../run.ts');
+  const patient = loaded.job.kind === 'stream';
+  const besideResults = deadLettersBesideResults(loaded.job);
+  const deadLetterFolder = besideResults ?? join(tmpdir(), '.weir', 'dead-letters');
+  report.logsEveryLetter = !besideResults && !(patient && loaded.job.home);
+
+  const rows = await loaded.use((job) =>
+    runJob(job, { reporter: report, signal, drain: false, patient, deadLetterFolder }),
+  );
+  report.status({ ...report.latest, phase: 'finished', message: undefined, rows });
+  // A Deployment would start the pod again, and so repeat the job for ever.
+  if (patient && !signal.aborted) await once(signal, 'abort');
+}
+
+/** In the deepest folder of the first file sink that is the same for every window. */
+function deadLettersBesideResults({ sinks }: Job): string | undefined {
+  const [path] = sinks.flatMap(({ location }) => (location.kind === 'file' ? [location.path] : []));
+  return path && join(dirname(`${path.split(/\{(?:window_start|window_end|span)\}/)[0]}_`), '.weir', 'dead-letters');
+}
+
+// The user wrote a resource, and has never seen the file that the operator made of it.
+function inTermsOfTheSpec(error: unknown, manifestPath: string): unknown {
+  if (!(error instanceof UsageError)) return error;
+  const withoutLine = (problem: string) => problem.slice(manifestPath.length).replace(/^:\d+: /, '');
+  return new UsageError(
+    error.problems.map((problem) =>
+      problem.startsWith(manifestPath) && /^:\d/.test(problem.slice(manifestPath.length))
+        ? withoutLine(problem)
+        : problem,
+    ),
+  );
+}
+
+function writeTermination(termination: WorkerTermination, path: string, log: Logger): void {
+  try {
+    writeFileSync(path, encodeTermination(termination));
+  } catch (error) {
+    log.warn(`The termination message cannot be written: ${messageOf(error)}`);
+  }
+}
