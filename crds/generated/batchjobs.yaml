@@ -518,7 +518,7 @@ spec:
                       description: The most that is used, by resource.
                       additionalProperties:
                         x-kubernetes-preserve-unknown-fields: true
-                  description: CPU, memory and other resources of the container.
+                  description: CPU, memory and other resources. Without this, a worker requests 100m of CPU and 256Mi, and an init container has what the worker has.
                 env:
                   type: array
                   items:
@@ -936,7 +936,7 @@ spec:
                             description: The most that is used, by resource.
                             additionalProperties:
                               x-kubernetes-preserve-unknown-fields: true
-                        description: CPU, memory and other resources of the container.
+                        description: CPU, memory and other resources. Without this, a worker requests 100m of CPU and 256Mi, and an init container has what the worker has.
                       volumeMounts:
                         type: array
                         items:

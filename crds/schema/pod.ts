@@ -24,7 +24,10 @@ const Resources = Type.Object(
     requests: optional(Type.Record(Type.String(), Quantity(), { description: 'What is reserved, by resource.' })),
     limits: optional(Type.Record(Type.String(), Quantity(), { description: 'The most that is used, by resource.' })),
   },
-  { description: 'CPU, memory and other resources of the container.' },
+  {
+    description:
+      'CPU, memory and other resources. Without this, a worker requests 100m of CPU and 256Mi, and an init container has what the worker has.',
+  },
 );
 
 const KeyRef = (kind: string) =>

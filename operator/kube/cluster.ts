@@ -1,0 +1,32 @@
+import type { JobKind } from '../../crds/api.ts';
+import type { Fault } from './conditions.ts';
+import type { Owner } from './ownership.ts';
+import type { Desired, KubeObject, Objects } from './resources.ts';
+
+export type AppliedKind = 'ConfigMap' | 'Deployment' | 'Job';
+export type OwnedKind = AppliedKind | 'Pod';
+
+/** An object could not be applied, for a cause that the job's author should be told. */
+export class Refusal extends Error {
+  readonly fault: Fault;
+
+  constructor(fault: Fault) {
+    super(fault.message);
+    this.fault = fault;
+  }
+}
+
+/** What a reconciler can see and do. Whatever returns no promise reads the cache. */
+export interface Cluster {
+  all<K extends JobKind>(kind: K): Objects[K][];
+  owned<K extends OwnedKind>(kind: K, owner: Owner): Objects[K][];
+  /** Whether the API server has this very version of the owner, for a decision that a stale cache must not make. */
+  isCurrent(owner: Owner): Promise<boolean>;
+  /** The newest Warning Event about an object. Some causes are told nowhere else. */
+  lastWarning(object: KubeObject): Promise<string | undefined>;
+  /** Makes an object as desired, with no request if it already is. Throws a Refusal. */
+  apply<K extends AppliedKind>(desired: Desired<K>): Promise<Objects[K]>;
+  /** A merge patch, which fails if the object has changed since it was read. */
+  patch<T extends KubeObject>(object: T, patch: { metadata?: object; spec?: object }): Promise<T>;
+  remove(object: KubeObject): Promise<void>;
+}

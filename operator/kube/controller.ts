@@ -1,0 +1,62 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Logger } from 'pino';
+import type { JobKind } from '../../crds/api.ts';
+import { hasStatus } from './client.ts';
+import type { JobEvent } from './conditions.ts';
+import type { LiveCluster } from './live-cluster.ts';
+import type { Handler } from './queue.ts';
+import type { Objects } from './resources.ts';
+
+/** The end of a reconcile. An empty one means done until something changes; throwing means retry with back-off. */
+export interface Outcome<Status> {
+  /** The whole status. It is written only if it differs. */
+  readonly status?: Status;
+  readonly events?: readonly JobEvent[];
+  readonly againInMs?: number;
+}
+
+export type Reconcilers = { readonly [K in JobKind]: (owner: Objects[K]) => Promise<Outcome<object>> };
+
+export type ReconcileObserver = (kind: JobKind, result: 'done' | 'conflict' | 'error', seconds: number) => void;
+
+/** The queue's handler: reads an owner by its key, reconciles it, and is the one writer of status and Events. */
+export function controller(
+  cluster: LiveCluster,
+  reconcilers: Reconcilers,
+  rootLog: Logger,
+  observe: ReconcileObserver,
+): Handler {
+  async function reconcile<K extends JobKind>(kind: K, owner: Objects[K], log: Logger): Promise<number | undefined> {
+    const { status, events = [], againInMs } = await reconcilers[kind](owner);
+    // Through JSON, to drop the fields that are undefined.
+    if (status && !isDeepStrictEqual(JSON.parse(JSON.stringify(status)), owner.status)) {
+      await cluster.writeStatus(owner, status);
+    }
+    for (const event of events) {
+      log[event.type === 'Warning' ? 'warn' : 'info']({ reason: event.reason }, event.message);
+      // A namespace that is being deleted takes no Events, and none is worth a second reconcile.
+      await cluster.record(owner, event).catch((error) => log.debug({ err: error }, 'an Event was not recorded'));
+    }
+    return againInMs;
+  }
+
+  return async (key) => {
+    const [kind, namespace, name] = key.split('/') as [JobKind, string, string];
+    const owner = Object.hasOwn(reconcilers, kind) && cluster.get(kind, `${namespace}/${name}`);
+    if (!owner) return undefined;
+
+    const log = rootLog.child({ kind, namespace, job: name });
+    const began = performance.now();
+    let result: Parameters<ReconcileObserver>[1] = 'done';
+    try {
+      return await reconcile(kind, owner, log);
+    } catch (error) {
+      // The cache was behind. That is routine, and the retry will read a newer one.
+      result = hasStatus(error, 404, 409) ? 'conflict' : 'error';
+      log[result === 'error' ? 'error' : 'debug']({ err: error }, 'the reconcile failed and will be retried');
+      throw error;
+    } finally {
+      observe(kind, result, (performance.now() - began) / 1000);
+    }
+  };
+}

@@ -1,0 +1,70 @@
+import type { V1ConfigMap, V1Deployment, V1Job, V1OwnerReference, V1Pod } from '@kubernetes/client-node';
+import { apiVersion } from '../../crds/api.ts';
+import type { BatchJob } from '../../crds/schema/batch-job.ts';
+import type { StreamJob } from '../../crds/schema/stream-job.ts';
+
+/** The client's models as they are on the wire, where times are text. */
+export type Raw<T> = T extends Date ? string : T extends object ? { [K in keyof T]: Raw<T[K]> } : T;
+
+export interface Metadata {
+  name: string;
+  namespace: string;
+  labels?: Record<string, string>;
+  annotations?: Record<string, string>;
+  ownerReferences?: V1OwnerReference[];
+}
+
+export interface StoredMetadata extends Metadata {
+  uid: string;
+  resourceVersion: string;
+  creationTimestamp: string;
+  generation?: number;
+  deletionTimestamp?: string;
+  finalizers?: string[];
+}
+
+type Stored<K, T> = Omit<T, 'apiVersion' | 'kind' | 'metadata'> & {
+  apiVersion: string;
+  kind: K;
+  metadata: StoredMetadata;
+};
+
+export interface Objects {
+  StreamJob: Stored<'StreamJob', StreamJob>;
+  BatchJob: Stored<'BatchJob', BatchJob>;
+  ConfigMap: Stored<'ConfigMap', Raw<V1ConfigMap>>;
+  Deployment: Stored<'Deployment', Raw<V1Deployment>>;
+  Job: Stored<'Job', Raw<V1Job>>;
+  Pod: Stored<'Pod', Raw<V1Pod>>;
+}
+
+export type Kind = keyof Objects;
+export type KubeObject = Objects[Kind];
+export type Pod = Objects['Pod'];
+
+/** An object as a builder asks for it. */
+export type Desired<K extends Kind> = Omit<Objects[K], 'metadata' | 'status'> & { kind: K; metadata: Metadata };
+
+const resources: Readonly<Record<Kind | 'Event', { apiVersion: string; plural: string }>> = {
+  StreamJob: { apiVersion, plural: 'streamjobs' },
+  BatchJob: { apiVersion, plural: 'batchjobs' },
+  ConfigMap: { apiVersion: 'v1', plural: 'configmaps' },
+  Deployment: { apiVersion: 'apps/v1', plural: 'deployments' },
+  Event: { apiVersion: 'v1', plural: 'events' },
+  Job: { apiVersion: 'batch/v1', plural: 'jobs' },
+  Pod: { apiVersion: 'v1', plural: 'pods' },
+};
+
+export function collectionPath(kind: Kind | 'Event', namespace?: string): string {
+  const { apiVersion, plural } = resources[kind];
+  const root = apiVersion === 'v1' ? '/api/v1' : `/apis/${apiVersion}`;
+  return namespace ? `${root}/namespaces/${namespace}/${plural}` : `${root}/${plural}`;
+}
+
+export function objectPath({ kind, metadata }: { kind: Kind; metadata: Metadata }): string {
+  return `${collectionPath(kind, metadata.namespace)}/${metadata.name}`;
+}
+
+export function keyOf({ metadata }: { metadata: Metadata }): string {
+  return `${metadata.namespace}/${metadata.name}`;
+}

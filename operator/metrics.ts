@@ -1,0 +1,59 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
+import { jobKinds } from '../crds/api.ts';
+import type { Cluster } from './kube/cluster.ts';
+import { holds } from './kube/conditions.ts';
+import type { ReconcileObserver } from './kube/controller.ts';
+import type { Owner } from './kube/ownership.ts';
+import type { WorkQueue } from './kube/queue.ts';
+
+const stateOf = (job: Owner): string =>
+  holds(job, 'Ready') ? 'ready' : holds(job, 'Stalled') ? 'stalled' : 'reconciling';
+
+export class Metrics {
+  readonly registry = new Registry();
+
+  readonly #requests = new Counter({
+    name: 'weir_operator_api_requests_total',
+    help: 'Requests that the API server answered.',
+    labelNames: ['method', 'code'],
+    registers: [this.registry],
+  });
+
+  readonly #reconciles = new Histogram({
+    name: 'weir_operator_reconcile_duration_seconds',
+    help: 'How long reconciles took.',
+    labelNames: ['kind', 'result'],
+    buckets: [0.005, 0.025, 0.1, 0.5, 2.5, 10],
+    registers: [this.registry],
+  });
+
+  readonly countRequest = (method: string, code: number): void => this.#requests.inc({ method, code });
+
+  readonly observeReconcile: ReconcileObserver = (kind, result, seconds) =>
+    this.#reconciles.observe({ kind, result }, seconds);
+
+  /** Adds the figures that are read when they are asked for. */
+  watch(cluster: Cluster, queue: WorkQueue): void {
+    collectDefaultMetrics({ register: this.registry });
+    new Gauge({
+      name: 'weir_operator_queue_depth',
+      help: 'Jobs that are waiting to be reconciled.',
+      registers: [this.registry],
+      collect() {
+        this.set(queue.depth);
+      },
+    });
+    new Gauge({
+      name: 'weir_operator_jobs',
+      help: 'Jobs by their conditions.',
+      labelNames: ['kind', 'state'],
+      registers: [this.registry],
+      collect() {
+        for (const kind of jobKinds) {
+          for (const state of ['ready', 'reconciling', 'stalled']) this.set({ kind, state }, 0);
+          for (const job of cluster.all(kind)) this.inc({ kind, state: stateOf(job) });
+        }
+      },
+    });
+  }
+}

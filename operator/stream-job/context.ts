@@ -1,0 +1,11 @@
+import type { Home } from '../../crds/schema/stream-job.ts';
+import type { JobContext } from '../workers/observe.ts';
+import type { LoadMeter } from './lag.ts';
+
+export interface StreamContext extends JobContext {
+  readonly meter: LoadMeter;
+  /** When the operator began to work. */
+  readonly startedAt: number;
+  /** Removes a job's internal topics and group, from brokers that are named as in `namespace`. */
+  readonly removeState: (home: Home, namespace: string) => Promise<void>;
+}

@@ -1,0 +1,16 @@
+/** Where Weir's own images are: `REGISTRY/weir/NAME:TAG`. */
+export interface Images {
+  readonly registry: string;
+  readonly tag: string;
+}
+
+/** Gives a name such as `weir/imdb` the registry, and the tag if it has none. Any other name is left as it is. */
+export function resolveImage(image: string, { registry, tag }: Images): string {
+  if (!image.startsWith('weir/')) return image;
+  const tagged = /[:@]/.test(image) ? image : `${image}:${tag}`;
+  return registry ? `${registry.replace(/\/+$/, '')}/${tagged}` : tagged;
+}
+
+export function workerImage(spec: { image?: string; pipeline?: string }, images: Images): string {
+  return resolveImage(spec.image ?? `weir/${spec.pipeline?.split('/')[0] ?? 'runner'}`, images);
+}

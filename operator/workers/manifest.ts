@@ -1,0 +1,30 @@
+import { posix } from 'node:path';
+import { pipelineFields, streamFields } from '../../crds/schema/pipeline.ts';
+import { workerManifestPath } from '../../crds/worker.ts';
+import type { Cluster } from '../kube/cluster.ts';
+import { hashedName } from '../kube/names.ts';
+import { type Owner, ownedMetadata } from '../kube/ownership.ts';
+import type { Desired } from '../kube/resources.ts';
+
+/** The manifest that workers read. It leaves out their number and their pods' settings, so that scaling restarts none. */
+export function manifestConfigMap(job: Owner): Desired<'ConfigMap'> {
+  const { apiVersion, kind, metadata } = job;
+  const spec = Object.fromEntries(
+    Object.entries(job.spec).filter(([field]) => field in pipelineFields || field in streamFields),
+  );
+  const manifest = { apiVersion, kind, metadata: { name: metadata.name, namespace: metadata.namespace }, spec };
+  return {
+    apiVersion: 'v1',
+    kind: 'ConfigMap',
+    metadata: ownedMetadata(job, hashedName(metadata.name, manifest)),
+    immutable: true,
+    data: { [posix.basename(workerManifestPath)]: JSON.stringify(manifest, null, 2) },
+  };
+}
+
+/** Only for when no pod of an earlier spec is left or can still be made. */
+export async function pruneManifests(job: Owner, current: Desired<'ConfigMap'>, cluster: Cluster): Promise<void> {
+  for (const configMap of cluster.owned('ConfigMap', job)) {
+    if (configMap.metadata.name !== current.metadata.name) await cluster.remove(configMap);
+  }
+}

@@ -1,0 +1,79 @@
+import { isIPv6 } from 'node:net';
+import { type RowCounts, type WorkerStatus, type WorkerTermination, workerStatusPort } from '../../crds/worker.ts';
+import type { Pod } from '../kube/resources.ts';
+
+// A job can name any image, so nothing that a worker says is trusted to have the right shape or size.
+
+const longestAnswer = 64 * 1024;
+const longestMessage = 2000;
+const phases: readonly unknown[] = ['starting', 'running', 'waiting', 'finished'];
+
+/** Resolves to nothing for a worker that does not answer. */
+export type AskWorker = (pod: Pod) => Promise<WorkerStatus | undefined>;
+
+export function clipped(message: string): string {
+  const text = message.trim();
+  // Through UTF-8, as the API server would: half a character would come back changed and be written for ever.
+  return Buffer.from(text.length > longestMessage ? `${text.slice(0, longestMessage)}…` : text).toString();
+}
+
+const countOf = (value: unknown): number | undefined =>
+  Number.isSafeInteger(value) && (value as number) >= 0 ? (value as number) : undefined;
+const textOf = (value: unknown): string | undefined => (typeof value === 'string' && clipped(value)) || undefined;
+
+function fieldsOf(json: string | undefined): Record<string, unknown> | undefined {
+  try {
+    const fields = JSON.parse(json ?? '');
+    return fields.version === 1 ? fields : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+function rowsOf(value: unknown): RowCounts {
+  const count = (name: keyof RowCounts): number => countOf(Object(value)[name]) ?? 0;
+  return { read: count('read'), rejected: count('rejected'), late: count('late'), written: count('written') };
+}
+
+export function parseTermination(json: string | undefined): WorkerTermination | undefined {
+  const fields = fieldsOf(json);
+  if (!fields) return undefined;
+  return {
+    version: 1,
+    outcome: fields.outcome === 'done' ? 'done' : 'failed',
+    reason: textOf(fields.reason)?.match(/^[A-Z][A-Za-z0-9]{0,63}$/)?.[0],
+    message: textOf(fields.message),
+    permanent: fields.permanent === true,
+    rows: rowsOf(fields.rows),
+  };
+}
+
+export function parseStatus(json: string): WorkerStatus | undefined {
+  const fields = fieldsOf(json);
+  if (!fields || !phases.includes(fields.phase)) return undefined;
+  return {
+    version: 1,
+    phase: fields.phase as WorkerStatus['phase'],
+    message: textOf(fields.message),
+    rows: rowsOf(fields.rows),
+    tasks: countOf(fields.tasks) ?? 0,
+    lag: countOf(fields.lag),
+  };
+}
+
+export async function askWorker(pod: Pod, port = workerStatusPort): Promise<WorkerStatus | undefined> {
+  const address = pod.status?.podIP;
+  if (!address) return undefined;
+  try {
+    const url = `http://${isIPv6(address) ? `[${address}]` : address}:${port}/status`;
+    const { body } = await fetch(url, { redirect: 'error', signal: AbortSignal.timeout(3000) });
+    let json = '';
+    for await (const text of body?.pipeThrough(new TextDecoderStream()) ?? []) {
+      json += text;
+      if (json.length > longestAnswer) return undefined;
+    }
+    return parseStatus(json);
+  } catch {
+    return undefined;
+  }
+}
