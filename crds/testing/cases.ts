@@ -1,0 +1,173 @@
+import type { JobKind } from '../api.ts';
+
+/** Manifests that the offline checks and the API server must judge alike. */
+export interface Case {
+  name: string;
+  manifest: { apiVersion: string; kind: JobKind; metadata: { name: string }; spec: object };
+  /** For a wrong one: words of the one refusal, and the place that the offline check points to. */
+  refusal?: string;
+  path?: string;
+}
+
+const kafka = { brokers: ['kafka:9092'], topic: 'votes' };
+const file = { path: '/data/x.csv' };
+const step = { name: 'best', sql: 'select 1' };
+const volumes = [{ name: 'data', emptyDir: {} }];
+const mount = { name: 'data', mountPath: '/data' };
+const variable = { name: 'A', value: 'a' };
+
+export function manifestOf(kind: JobKind, changes: object = {}): Case['manifest'] {
+  const spec = { sources: [{ name: 'votes', kafka }], steps: [step], sinks: [{ kafka }], ...changes };
+  return JSON.parse(JSON.stringify({ apiVersion: 'weir.dev/v1alpha1', kind, metadata: { name: 'job' }, spec }));
+}
+
+type Row = [name: string, changes: object, refusal?: string, path?: string];
+
+const both: Row[] = [
+  ['plain', {}],
+  ['packaged', { steps: undefined, sources: undefined, pipeline: 'imdb/top3' }],
+  ['parameters of each type', { params: { a: 'x', b: 1.5, c: true } }],
+  ['an optional table with no place', { tables: [{ name: 't', optional: true }] }],
+  ['two sinks without names', { sinks: [{ kafka }, { file }] }],
+  ['an IPv6 broker', { sinks: [{ kafka: { ...kafka, brokers: ['[::1]:9092'] } }] }],
+  ['quantities as numbers', { resources: { requests: { cpu: 0.5, memory: '1Gi' }, limits: { cpu: 2 } } }],
+  [
+    'mounts',
+    {
+      volumes,
+      volumeMounts: [mount, { ...mount, mountPath: '/etc/weird' }],
+      initContainers: [{ name: 'i', volumeMounts: [mount] }],
+    },
+  ],
+  ['steps and pipeline', { pipeline: 'imdb/top3' }, 'either steps or', 'pipeline'],
+  ['neither steps nor pipeline', { steps: undefined }, 'needs steps', ''],
+  ['a source with two places', { sources: [{ name: 'votes', kafka, file }] }, 'source has one place', 'sources.0.file'],
+  ['a source with no place', { sources: [{ name: 'votes', optional: false }] }, 'source needs a place', 'sources.0'],
+  ['a table with two places', { tables: [{ name: 't', kafka, file }] }, 'table has one place', 'tables.0.file'],
+  ['a table with no place', { tables: [{ name: 't' }] }, 'table needs a place', 'tables.0'],
+  ['a sink with two places', { sinks: [{ kafka, file }] }, 'sink has one place', 'sinks.0.file'],
+  ['a sink with no place', { sinks: [{ name: 'out' }] }, 'sink needs a place', 'sinks.0'],
+  [
+    'sources that differ in case',
+    {
+      sources: [
+        { name: 'a', kafka },
+        { name: 'A', file },
+      ],
+    },
+    'two sources',
+    'sources.1.name',
+  ],
+  [
+    'two tables of one name',
+    {
+      tables: [
+        { name: 't', file },
+        { name: 't', file },
+      ],
+    },
+    'two tables',
+    'tables.1.name',
+  ],
+  ['two steps of one name', { steps: [step, step] }, 'two steps', 'steps.1.name'],
+  [
+    'two sinks of one name',
+    { sinks: [{ name: 'o', file }, { kafka }, { name: 'o', kafka }] },
+    'two sinks',
+    'sinks.2.name',
+  ],
+  [
+    'a table named as a source',
+    { tables: [{ name: 'Votes', file }] },
+    'table has the name of a source',
+    'tables.0.name',
+  ],
+  [
+    'a step named as a source',
+    { steps: [{ ...step, name: 'votes' }] },
+    'step has the name of a source',
+    'steps.0.name',
+  ],
+  ['a step named as a table', { tables: [{ name: 'best', file }] }, 'step has the name of a table', 'steps.0.name'],
+  ['a name with a space', { steps: [{ ...step, name: 'a b' }] }, 'must be a name of letters', 'steps.0.name'],
+  [
+    'a broker without a port',
+    { sinks: [{ kafka: { ...kafka, brokers: ['kafka'] } }] },
+    'as host:port',
+    'sinks.0.kafka.brokers.0',
+  ],
+  [
+    'a variable with two values',
+    { env: [{ ...variable, valueFrom: { fieldRef: {} } }] },
+    'value or valueFrom',
+    'env.0.valueFrom',
+  ],
+  ['a repeated variable', { env: [variable, variable] }, 'two variables', 'env.1.name'],
+  ['a repeated volume', { volumes: [...volumes, ...volumes] }, 'two volumes have', 'volumes.1.name'],
+  ['a repeated mount path', { volumes, volumeMounts: [mount, mount] }, 'at the same path', 'volumeMounts.1.mountPath'],
+  ['a volume of two kinds', { volumes: [{ name: 'v', emptyDir: {}, csi: {} }] }, 'of one kind', 'volumes.0.csi'],
+  ['a volume of no kind', { volumes: [{ name: 'v' }] }, 'needs a kind', 'volumes.0'],
+  ['a reserved volume name', { volumes: [{ name: 'weir-scratch', emptyDir: {} }] }, 'taken by Weir', 'volumes.0.name'],
+  [
+    'a mount on the manifest',
+    { volumes, volumeMounts: [{ ...mount, mountPath: '/etc/weir' }] },
+    'holds the job',
+    'volumeMounts.0.mountPath',
+  ],
+  ['a mount of nothing', { volumeMounts: [mount] }, 'a volume mount names no', 'volumeMounts.0.name'],
+  [
+    'an init mount of nothing',
+    { initContainers: [{ name: 'i', volumeMounts: [mount] }] },
+    "container's volume mount",
+    'initContainers.0.volumeMounts.0.name',
+  ],
+  [
+    'a repeated init container',
+    { initContainers: [{ name: 'i' }, { name: 'i' }] },
+    'two init',
+    'initContainers.1.name',
+  ],
+  [
+    'an init container named worker',
+    { initContainers: [{ name: 'worker' }] },
+    '"worker" is taken',
+    'initContainers.0.name',
+  ],
+];
+
+const stream: Row[] = [
+  ['windows', { steps: [{ ...step, windows: [{ size: '1h30m', every: '$every' }] }] }],
+  ['no workers', { workers: { replicas: 0 } }],
+  ['a range of workers', { workers: { min: 0, max: 8 } }],
+  ['min equal to max', { workers: { min: 2, max: 2 } }],
+  ['no source', { sources: [] }, 'at least one source', ''],
+  [
+    'a duration in words',
+    { steps: [{ ...step, windows: [{ size: '10 minutes' }] }] },
+    'must be a duration',
+    'steps.0.windows.0.size',
+  ],
+  ['replicas and min', { workers: { replicas: 1, min: 1 } }, 'not both', 'workers.replicas'],
+  ['min alone', { workers: { min: 1 } }, 'needs workers.max', 'workers.min'],
+  ['min above max', { workers: { min: 3, max: 2 } }, 'cannot be greater', 'workers.min'],
+];
+
+const batch: Row[] = [
+  ['no source', { sources: undefined }],
+  ['one worker', { workers: 1 }],
+  ['two workers', { workers: 2 }, 'one worker so far', 'workers'],
+  ['windows', { steps: [{ ...step, windows: [{ size: '1m' }] }] }, 'has no windows', 'steps.0.windows'],
+];
+
+const casesOf = (kind: JobKind, rows: Row[]): Case[] =>
+  rows.map(([name, changes, refusal, path]) => ({
+    name: `${kind}: ${name}`,
+    manifest: manifestOf(kind, changes),
+    refusal,
+    path,
+  }));
+
+export const cases: Case[] = [
+  ...casesOf('StreamJob', [...both, ...stream]),
+  ...casesOf('BatchJob', [...both, ...batch]),
+];

@@ -1,0 +1,52 @@
+import { afterEach, beforeEach, expect, test, vi } from 'vitest';
+import { WorkQueue } from './queue.ts';
+
+beforeEach(() => void vi.useFakeTimers());
+afterEach(() => void vi.useRealTimers());
+
+const slowly = (turns: string[]) => async (key: string) => {
+  turns.push(key);
+  await new Promise((resolve) => setTimeout(resolve, 100));
+  return undefined;
+};
+
+test('a key that is added often while it runs gets one more turn, afterwards', async () => {
+  const turns: string[] = [];
+  const queue = new WorkQueue(4);
+  queue.start(slowly(turns));
+  for (const key of 'aab') queue.add(key);
+  await vi.advanceTimersByTimeAsync(10);
+  for (const key of 'aaa') queue.add(key);
+  await vi.advanceTimersByTimeAsync(10);
+  expect(turns).toEqual(['a', 'b']);
+  await vi.runAllTimersAsync();
+  expect(turns).toEqual(['a', 'b', 'a']);
+});
+
+test('no more run at once than it is allowed, and none after it has stopped', async () => {
+  const turns: string[] = [];
+  const queue = new WorkQueue(2);
+  for (const key of 'abcde') queue.add(key);
+  queue.start(slowly(turns));
+  await vi.advanceTimersByTimeAsync(150);
+  await Promise.all([queue.stop(), vi.runAllTimersAsync()]);
+  expect(turns).toEqual([...'abcd']);
+});
+
+test('failures back off up to a minute, and a success sets its own time', async () => {
+  const times: number[] = [];
+  const queue = new WorkQueue(1);
+  queue.start(async () => {
+    times.push(Date.now());
+    if (times.length <= 12) throw new Error('no');
+    return times.length === 13 ? 7 : undefined;
+  });
+  queue.add('a');
+  await vi.advanceTimersByTimeAsync(3_600_000);
+  const gaps = times.slice(1).map((time, index) => time - times[index]);
+  expect(gaps).toHaveLength(13);
+  expect(gaps[0]).toBeLessThanOrEqual(250);
+  expect(gaps[11]).toBeGreaterThanOrEqual(45_000);
+  expect(gaps[11]).toBeLessThanOrEqual(60_000);
+  expect(gaps[12]).toBe(7);
+});

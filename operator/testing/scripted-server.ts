@@ -1,0 +1,37 @@
+import { once } from 'node:events';
+import { createServer, type ServerResponse } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { text } from 'node:stream/consumers';
+import { KubeConfig } from '@kubernetes/client-node/dist/config.js';
+import { onTestFinished } from 'vitest';
+import { ApiClient } from '../kube/client.ts';
+
+export interface Asked {
+  method: string;
+  url: URL;
+  body: string;
+  response: ServerResponse;
+}
+
+/** A client of a loopback server that misbehaves as the test says, which a real API server will not do on request. */
+export async function scriptedServer(
+  answer: (asked: Asked) => void,
+): Promise<{ client: ApiClient; signal: AbortSignal }> {
+  const server = createServer(async (request, response) => {
+    const url = new URL(request.url ?? '', 'http://127.0.0.1');
+    answer({ method: request.method ?? '', url, body: await text(request), response });
+  }).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+
+  const config = new KubeConfig();
+  const address = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
+  config.loadFromClusterAndUser({ name: 'test', server: address, skipTLSVerify: true }, { name: 'test', token: 't' });
+  const client = new ApiClient(config);
+  const stopping = new AbortController();
+  onTestFinished(() => {
+    stopping.abort();
+    client.close();
+    server.close().closeAllConnections();
+  });
+  return { client, signal: stopping.signal };
+}

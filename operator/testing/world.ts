@@ -1,0 +1,145 @@
+import { manifestOf } from '../../crds/testing/cases.ts';
+import type { WorkerStatus } from '../../crds/worker.ts';
+import { reconcileBatchJob } from '../batch-job/reconcile.ts';
+import type { AppliedKind, Cluster, OwnedKind } from '../kube/cluster.ts';
+import { conditionOf, type JobEvent, timestamp } from '../kube/conditions.ts';
+import { type Owner, ownerKey, ownerKeyOf } from '../kube/ownership.ts';
+import type { Desired, Kind, KubeObject, Objects, Pod } from '../kube/resources.ts';
+import type { StreamContext } from '../stream-job/context.ts';
+import { LoadMeter } from '../stream-job/lag.ts';
+import { reconcileStreamJob } from '../stream-job/reconcile.ts';
+import { checkConditions } from './condition-rules.ts';
+
+export const noRows = { read: 0, rejected: 0, late: 0, written: 0 };
+
+export function runningPod(ready = true): Pod['status'] {
+  return {
+    phase: 'Running',
+    conditions: [{ type: 'Ready', status: ready ? 'True' : 'False' }],
+    containerStatuses: [container({ ready, state: { running: {} } })],
+  };
+}
+
+export function container(fields: object) {
+  return { name: 'worker', image: 'some/image', imageID: '', ready: false, restartCount: 0, ...fields };
+}
+
+export function exit(exitCode: number, said: object = {}) {
+  return {
+    terminated: { exitCode, message: JSON.stringify({ version: 1, outcome: 'failed', rows: noRows, ...said }) },
+  };
+}
+
+/**
+ * Plain objects and a clock, for the moments that a real cluster cannot be held at. It imitates no controller: a test
+ * says what Kubernetes does next. The cluster tests run the same reconcilers on a real node.
+ */
+export class World implements Cluster {
+  objects: KubeObject[] = [];
+  time = Date.parse('2030-01-01T00:00:00Z');
+  events: JobEvent[] = [];
+  reports = new Map<Pod, Partial<WorkerStatus>>();
+  warning: string | undefined;
+  cacheIsStale = false;
+  removedStates: string[] = [];
+  brokerError: Error | undefined;
+  #serial = 0;
+
+  context: StreamContext = {
+    cluster: this,
+    images: { registry: 'registry.test', tag: '1.0' },
+    meter: new LoadMeter(),
+    now: () => this.time,
+    startedAt: this.time,
+    askWorker: async (pod) => ({
+      version: 1,
+      phase: 'running',
+      rows: noRows,
+      tasks: 1,
+      lag: 0,
+      ...this.reports.get(pod),
+    }),
+    removeState: async ({ id }) => {
+      if (this.brokerError) throw this.brokerError;
+      this.removedStates.push(id);
+    },
+  };
+
+  addJob<K extends Owner['kind']>(kind: K, spec: object = {}, name = 'job'): Objects[K] {
+    return this.#add({ ...manifestOf(kind, spec), metadata: { name, namespace: 'team' } });
+  }
+
+  change(job: Owner, spec: object): void {
+    Object.assign(job.spec, spec);
+    job.metadata.generation = (job.metadata.generation ?? 0) + 1;
+  }
+
+  addPod(parent: Objects['Deployment' | 'Job'], status: Pod['status']): Pod {
+    const { metadata, spec } = structuredClone(parent.spec?.template) ?? {};
+    const own = { name: `pod-${this.#serial}`, namespace: 'team', ownerReferences: [{ uid: parent.metadata.uid }] };
+    return this.#add({ kind: 'Pod', metadata: { ...metadata, ...own }, spec, status });
+  }
+
+  /** Reconciles until the job asks to wait, and returns its Ready condition. */
+  async reconcile(job: Owner): Promise<ReturnType<typeof conditionOf>> {
+    const {
+      status,
+      events = [],
+      againInMs,
+    } = await (job.kind === 'StreamJob' ? reconcileStreamJob(job, this.context) : reconcileBatchJob(job, this.context));
+    this.events.push(...events);
+    if (status) {
+      job.status = JSON.parse(JSON.stringify(status));
+      checkConditions(job);
+    }
+    return againInMs === 0 ? this.reconcile(job) : conditionOf(job, 'Ready');
+  }
+
+  all<K extends Kind>(kind: K): Objects[K][] {
+    return this.objects.filter((object): object is Objects[K] => object.kind === kind);
+  }
+
+  only<K extends Kind>(kind: K): Objects[K] {
+    const [object, ...others] = this.all(kind);
+    if (!object || others.length > 0) throw new Error(`There are ${this.all(kind).length} of ${kind}.`);
+    return object;
+  }
+
+  owned<K extends OwnedKind>(kind: K, owner: Owner): Objects[K][] {
+    return this.all(kind).filter((object) => ownerKeyOf(object) === ownerKey(owner));
+  }
+
+  async isCurrent(): Promise<boolean> {
+    return !this.cacheIsStale;
+  }
+
+  async lastWarning(): Promise<string | undefined> {
+    return this.warning;
+  }
+
+  async apply<K extends AppliedKind>(desired: Desired<K>): Promise<Objects[K]> {
+    const { metadata, ...body } = desired;
+    const live = this.all(desired.kind).find((object) => object.metadata.name === metadata.name);
+    if (!live) return this.#add(desired);
+    const before = JSON.stringify(live);
+    Object.assign(live, body);
+    if (JSON.stringify(live) !== before) live.metadata.generation = (live.metadata.generation ?? 0) + 1;
+    return live;
+  }
+
+  async patch<T extends KubeObject>(object: T, patch: { metadata?: object; spec?: object }): Promise<T> {
+    Object.assign(object.metadata, patch.metadata);
+    if ('spec' in object) Object.assign(object.spec ?? {}, patch.spec);
+    return object;
+  }
+
+  async remove(object: KubeObject): Promise<void> {
+    this.objects = this.objects.filter((other) => other !== object);
+  }
+
+  #add<T>(object: { metadata: object; [field: string]: unknown }): T {
+    const stored = { uid: `uid-${this.#serial++}`, generation: 1, creationTimestamp: timestamp(this.time) };
+    this.objects.push({ ...object, metadata: { ...object.metadata, ...stored } } as KubeObject);
+    return this.objects.at(-1) as T;
+  }
+}

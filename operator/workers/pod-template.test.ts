@@ -1,0 +1,65 @@
+import { expect, test } from 'vitest';
+import { validateManifest } from '../../crds/validate.ts';
+import { hashedName, shortName } from '../kube/names.ts';
+import { World } from '../testing/world.ts';
+import { workerImage } from './image.ts';
+import { manifestConfigMap } from './manifest.ts';
+import { podTemplate } from './pod-template.ts';
+
+const images = { registry: 'registry.test/team', tag: '1.0' };
+const templateOf = (spec: object) =>
+  podTemplate(new World().addJob('StreamJob', spec), 'manifest', images, { restartPolicy: 'Always' });
+
+test.each([
+  [{}, 'registry.test/team/weir/runner:1.0'],
+  [{ pipeline: 'imdb/top3' }, 'registry.test/team/weir/imdb:1.0'],
+  [{ image: 'weir/imdb' }, 'registry.test/team/weir/imdb:1.0'],
+  [{ image: 'weir/imdb:2' }, 'registry.test/team/weir/imdb:2'],
+  [{ image: 'weir/imdb@sha256:ab' }, 'registry.test/team/weir/imdb@sha256:ab'],
+  [{ image: 'other.test/weir/imdb', pipeline: 'imdb/top3' }, 'other.test/weir/imdb'],
+  [{ image: 'acme/jobs' }, 'acme/jobs'],
+])('the image of %j is %s', (spec, image) => {
+  expect(workerImage(spec, images)).toBe(image);
+});
+
+test('a worker is given a valid manifest, with nothing about its pod', () => {
+  const job = new World().addJob('StreamJob', {
+    id: 'x',
+    env: [{ name: 'KEY', value: 'hidden' }],
+    workers: { replicas: 2 },
+  });
+  const manifest = JSON.parse(manifestConfigMap(job).data?.['job.json'] ?? '');
+  expect(validateManifest(manifest)).toEqual([]);
+  expect(manifest.metadata).toEqual({ name: 'job', namespace: 'team' });
+  expect(Object.keys(manifest.spec).sort()).toEqual(['id', 'sinks', 'sources', 'steps']);
+});
+
+test("a job's labels cannot take its pods out of the selector", () => {
+  expect(templateOf({ podLabels: { team: 'a', 'weir.dev/name': 'other' } }).metadata?.labels).toMatchObject({
+    team: 'a',
+    'weir.dev/name': 'job',
+  });
+});
+
+test('a volume at /tmp replaces the scratch folder, and init containers are confined as the worker is', () => {
+  const { spec } = templateOf({ volumeMounts: [{ name: 'big', mountPath: '/tmp/' }], initContainers: [{ name: 'i' }] });
+  const worker = spec?.containers[0];
+  expect(worker?.volumeMounts?.map(({ name }) => name)).toEqual(['weir-manifest', 'big']);
+  expect(spec?.initContainers?.[0]).toMatchObject({ image: worker?.image, securityContext: worker?.securityContext });
+});
+
+test('names of any length give distinct host names', () => {
+  const names = [
+    'a',
+    'a.b',
+    'a-b',
+    'x'.repeat(63),
+    'x'.repeat(252),
+    'x'.repeat(253),
+    `${'x'.repeat(51)}.${'y'.repeat(40)}`,
+  ];
+  for (const made of [names.map((name) => shortName(name)), names.map((name) => hashedName(name, 1))]) {
+    expect(new Set(made).size).toBe(names.length);
+    for (const name of made) expect(name).toMatch(/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/);
+  }
+});
