@@ -1,0 +1,29 @@
+import { JobError } from '../errors.ts';
+
+const mostKinds = 1000;
+
+/** Counts causes of rejection by their kind, whatever value each one quotes. */
+export class CauseTally {
+  total = 0;
+  readonly #kinds = new Map<string, { example: string; count: number }>();
+
+  add(cause: string): void {
+    this.total++;
+    const kind = cause.replace(/"(?:[^"\\]|\\.)*"|\b\d+\b/g, '');
+    const known = this.#kinds.get(kind);
+    if (known) known.count++;
+    else if (this.#kinds.size < mostKinds) this.#kinds.set(kind, { example: cause, count: 1 });
+  }
+
+  /** `among` completes "3 of …". */
+  tooMany(place: string, among: string, share: number): JobError {
+    const [commonest] = [...this.#kinds.values()].sort((a, b) => b.count - a.count);
+    return new JobError(
+      'TooManyRejected',
+      `${place}: ${this.total} of ${among} were rejected, more than maxRejected (${share}) allows. ` +
+        `The commonest cause (${commonest?.count} of them): ${commonest?.example}. ` +
+        'Mend the data or the columns, or raise maxRejected.',
+      { permanent: true },
+    );
+  }
+}

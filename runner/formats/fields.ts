@@ -1,0 +1,65 @@
+/** How a field is written down. */
+export const Kind = {
+  null: 0,
+  /** Delimited text to take as it is. */
+  plain: 1,
+  /** Delimited text in which each quote is doubled. */
+  doubled: 2,
+  /** The inside of a JSON string, without and with escapes. */
+  string: 3,
+  escaped: 4,
+  /** A JSON number or boolean. */
+  scalar: 5,
+  /** A JSON object or array. */
+  nested: 6,
+} as const;
+
+export const maxRecordBytes = 16 * 1024 * 1024;
+export const tooLong = 'the record is longer than 16 MiB';
+
+/** The places of one record's fields in its bytes. One is reused for all records, so that a row costs no object. */
+export class Fields {
+  count = 0;
+  /** Whether the record is a JSON object, so that its fields have keys. */
+  keyed = false;
+  quote = 0x22;
+  readonly starts: number[] = [];
+  readonly ends: number[] = [];
+  readonly kinds: number[] = [];
+  readonly keyStarts: number[] = [];
+  readonly keyEnds: number[] = [];
+
+  push(start: number, end: number, kind: number): void {
+    const index = this.count++;
+    this.starts[index] = start;
+    this.ends[index] = end;
+    this.kinds[index] = kind;
+  }
+
+  text(bytes: Buffer, index: number): string {
+    const text = bytes.toString('utf8', this.starts[index], this.ends[index]);
+    if (this.kinds[index] === Kind.escaped) return JSON.parse(`"${text}"`);
+    const quote = String.fromCharCode(this.quote);
+    return this.kinds[index] === Kind.doubled ? text.replaceAll(quote + quote, () => quote) : text;
+  }
+
+  texts(bytes: Buffer): string[] {
+    return Array.from({ length: this.count }, (_, index) => this.text(bytes, index));
+  }
+}
+
+export function isSpace(byte: number | undefined): boolean {
+  return byte === 0x20 || byte === 0x0a || byte === 0x0d || byte === 0x09;
+}
+
+export function skipSpace(bytes: Buffer, start: number, end: number): number {
+  let at = start;
+  while (at < end && (bytes[at] as number) <= 0x20 && isSpace(bytes[at])) at++;
+  return at;
+}
+
+export function holdsAt(bytes: Buffer, at: number, end: number, word: Uint8Array): boolean {
+  if (at + word.length > end) return false;
+  for (let index = 0; index < word.length; index++) if (bytes[at + index] !== word[index]) return false;
+  return true;
+}

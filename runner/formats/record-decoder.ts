@@ -1,0 +1,115 @@
+import { isUtf8 } from 'node:buffer';
+import type { Database } from '../duck/database.ts';
+import { identifiers } from '../duck/quote.ts';
+import { JobError } from '../errors.ts';
+import { DelimitedScanner, misquotedCause } from './delimited-scanner.ts';
+import { dialectOf, statedDelimiter } from './dialect.ts';
+import { Fields, holdsAt, maxRecordBytes, skipSpace, tooLong } from './fields.ts';
+import { rowColumn } from './handover.ts';
+import { JsonScanner, openBrace, openBracket } from './json-scanner.ts';
+import { notUtf8, RowCollector } from './row-collector.ts';
+import { neededColumns, type Rejection, RowConverter } from './row-converter.ts';
+import type { Lines, Shape } from './shape.ts';
+
+export type { Rejection };
+
+const byteOrderMark = Buffer.from('\ufeff');
+
+/** Turns the values of Kafka records into rows: each gives one row or one rejection. */
+export class RecordDecoder {
+  readonly #database: Database;
+  readonly #shape: Shape;
+  readonly #collector: RowCollector;
+  readonly #converter: RowConverter;
+  readonly #positions: readonly number[];
+  readonly #delimited: readonly { delimiter: string; scanner: DelimitedScanner }[];
+  readonly #json = new JsonScanner();
+  readonly #fields = new Fields();
+
+  constructor(database: Database, shape: Shape) {
+    if (shape.format.type === 'parquet') {
+      throw new JobError('WrongFormat', `${shape.name}: a record cannot be Parquet. Use jsonl, csv or tsv.`, {
+        permanent: true,
+      });
+    }
+    this.#database = database;
+    this.#shape = shape;
+    this.#collector = new RowCollector(shape);
+    this.#converter = new RowConverter(shape);
+    this.#positions = neededColumns(shape).map((column) => shape.columns.indexOf(column));
+    const stated = statedDelimiter(shape.format);
+    this.#delimited = (stated === undefined ? ['\t', ','] : [stated]).map((delimiter) => ({
+      delimiter,
+      scanner: new DelimitedScanner(dialectOf(shape.format, delimiter), { width: shape.columns.length, dump: false }),
+    }));
+  }
+
+  /** Replaces `table` with the good rows, in order: `__weir_row`, the index among all values, and the used columns. */
+  async decode(values: readonly Lines[], table: string): Promise<Rejection[]> {
+    const rejections = this.#collect(values);
+    const handover = this.#collector.handOver(this.#database.scratch);
+    try {
+      const good = this.#converter.good(handover.relation, identifiers([rowColumn, ...this.#shape.used]));
+      const kept = await this.#database.run(`create or replace table ${table} as ${good}`);
+      if (kept === handover.rows) return rejections;
+      const dropped = `(from ${handover.relation} anti join ${table} using (${rowColumn}))`;
+      return rejections.concat(await this.#converter.rejections(this.#database, dropped)).sort((a, b) => a.row - b.row);
+    } finally {
+      handover.remove();
+    }
+  }
+
+  #collect(values: readonly Lines[]): Rejection[] {
+    const rejections: Rejection[] = [];
+    let row = 0;
+    for (const { bytes, ends } of values) {
+      const validUtf8 = isUtf8(bytes);
+      let start = 0;
+      for (let index = 0; index < ends.length; index++, row++) {
+        const end = ends[index] as number;
+        const cause =
+          validUtf8 || isUtf8(bytes.subarray(start, end))
+            ? (this.#scan(bytes, start, end) ?? this.#collector.add(bytes, this.#fields, this.#positions, row, true))
+            : `the record ${notUtf8}`;
+        if (cause !== undefined) rejections.push({ row, cause });
+        start = end + 1;
+      }
+    }
+    return rejections;
+  }
+
+  #scan(bytes: Buffer, from: number, end: number): string | undefined {
+    if (end - from > maxRecordBytes) return tooLong;
+    const start = bytes[from] === 0xef && holdsAt(bytes, from, end, byteOrderMark) ? from + byteOrderMark.length : from;
+    const first = skipSpace(bytes, start, end);
+    if (first === end) return 'the record is empty';
+    const { type } = this.#shape.format;
+    if (bytes[first] === openBrace && (type === undefined || type === 'jsonl')) {
+      return this.#json.scan(bytes, first, end, this.#fields);
+    }
+    if (type === 'jsonl') return 'the record is not a JSON object';
+    return this.#scanDelimited(bytes, start, end, bytes[first] === openBracket);
+  }
+
+  #scanDelimited(bytes: Buffer, start: number, end: number, mayBeArray: boolean): string | undefined {
+    const fields = this.#fields;
+    const { format, columns } = this.#shape;
+    const isStated = format.type !== undefined;
+    if (!isStated && mayBeArray && this.#json.scan(bytes, skipSpace(bytes, start, end), end, fields) === undefined) {
+      return 'the record is a JSON array, not an object';
+    }
+    let cause = 'the record is neither a JSON object nor delimited text';
+    for (const { delimiter, scanner } of this.#delimited) {
+      const after = scanner.scan(bytes, start, end, true, fields);
+      if (after < 0) cause = misquotedCause;
+      else if (skipSpace(bytes, after, end) < end) cause = 'the record holds more than one line';
+      else if (isStated) return undefined;
+      else if (columns.length === 1) return bytes.toString('latin1', start, end) === 'null' ? cause : undefined;
+      // Prose has commas too, so they count only where the fields fit the columns.
+      else if (fields.count > 1 && (delimiter !== ',' || format.delimiter || fields.count <= columns.length)) {
+        return undefined;
+      }
+    }
+    return cause;
+  }
+}
