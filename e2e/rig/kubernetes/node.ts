@@ -70,6 +70,7 @@ export function inside(node: RigNode, command: Command): Command {
   const withClusterDns = 'mount --bind "$0" /etc/resolv.conf && exec "$@"';
   return [
     'env',
+    'WEIR_TEST_CLUSTER=rig',
     `KUBECONFIG=${statePath('kubeconfig')}`,
     `KUBECACHEDIR=${statePath('kubectl')}`,
     `PATH=${node.tools}${delimiter}${process.env.PATH}`,

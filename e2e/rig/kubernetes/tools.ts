@@ -1,7 +1,8 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { cachedFolder, fingerprint } from '../cache.ts';
 import { isInstalled, RigError, run, say } from '../commands.ts';
+import { installMissing } from '../debian.ts';
 
 /** What the node and its images need of the machine: a program or a path, and the Debian package that brings it. */
 const debianPackages: Readonly<Record<string, string>> = {
@@ -15,19 +16,13 @@ const debianPackages: Readonly<Record<string, string>> = {
   busybox: 'busybox-static',
   openssl: 'openssl',
   unzip: 'unzip',
+  java: 'default-jre-headless',
+  mvn: 'maven',
   '/usr/lib/cni/bridge': 'containernetworking-plugins',
 };
 
-export async function installPackages(): Promise<void> {
-  const missing = Object.entries(debianPackages)
-    .filter(([need]) => !(need.startsWith('/') ? existsSync(need) : isInstalled(need)))
-    .map(([, name]) => name);
-  if (missing.length === 0) return;
-  if (!isInstalled('apt-get'))
-    throw new RigError(`The rig needs what these Debian packages hold: ${missing.join(' ')}.`);
-  say(`Installing ${missing.join(', ')}.`);
-  await run(['apt-get', 'update', '-qq']);
-  await run(['apt-get', 'install', '-y', '-qq', ...missing], { env: { DEBIAN_FRONTEND: 'noninteractive' } });
+export function installPackages(): Promise<void> {
+  return installMissing(debianPackages);
 }
 
 /** The folder with the Kubernetes programs, CoreDNS and Helm. */
