@@ -1,0 +1,37 @@
+import type { KafkaClient } from '../../runner/connectors/kafka/protocol.ts';
+import type { Command } from '../rig/commands.ts';
+
+/** What a workload is given to set itself up. */
+export interface Bench {
+  /** As `host:port`. */
+  readonly broker: string;
+  readonly kafka: KafkaClient;
+  /** Scratch space, removed afterwards. */
+  readonly folder: string;
+}
+
+/** One engine's way to run a workload. */
+export interface Contender {
+  readonly name: string;
+  /** Whether it exits by itself. One that does not is killed when its last result is committed. */
+  readonly exits: boolean;
+  /** How many records a right answer has. */
+  readonly results: number;
+  /** Installs and compiles what it needs, which is not measured, and returns the command that is. */
+  prepare(outputTopic: string): Promise<Command>;
+  /** How the records that it wrote differ from the right answer, if they do. */
+  mistakeIn(records: readonly string[]): string | undefined;
+}
+
+export interface Contest {
+  readonly description: string;
+  readonly weir: Contender;
+  readonly peers: readonly Contender[];
+  readonly targets: {
+    /** For a peer by name, the largest share of its CPU seconds that Weir may take. */
+    readonly cpuShare: Readonly<Record<string, number>>;
+    readonly peakMiB: number;
+  };
+}
+
+export type Workload = (bench: Bench, size: number) => Promise<Contest>;
