@@ -1,0 +1,119 @@
+import type { LoadContext } from '../connectors/connector.ts';
+import type { DeadLetter } from '../dead-letter.ts';
+import { identifiers } from '../duck/quote.ts';
+import { JobError } from '../errors.ts';
+import { didYouMean } from '../suggest.ts';
+import type { DataFile } from './byte-stream.ts';
+import { CauseTally } from './causes.ts';
+import { nameMatcher, positionsByName } from './names.ts';
+import type { RowConverter } from './row-converter.ts';
+import type { InputColumn, Shape } from './shape.ts';
+
+export interface RejectedLine {
+  readonly line: number;
+  readonly cause: string;
+  readonly raw: Uint8Array;
+}
+
+const lettersAtOnce = 1000;
+const hopelessRows = 1_000_000;
+
+/** What loading one file into a table has in common between formats: the counts, the dead letters and the limit. */
+export class FileLoad {
+  readonly file: DataFile;
+  readonly shape: Shape;
+  readonly context: LoadContext;
+  readonly #table: string;
+  readonly #causes = new CauseTally();
+  #rows = 0;
+
+  constructor(file: DataFile, shape: Shape, table: string, context: LoadContext) {
+    this.file = file;
+    this.shape = shape;
+    this.#table = table;
+    this.context = context;
+  }
+
+  get rows(): number {
+    return this.#rows;
+  }
+
+  /** Adds the good rows of a relation to the table, and gives their number. */
+  insert(converter: RowConverter, relation: string): Promise<number> {
+    const good = converter.good(relation, identifiers(this.shape.used) || 'null');
+    return this.context.database.run(`insert into ${this.#table} ${good}`);
+  }
+
+  /** Takes note of the next `rows`, of which some were rejected. */
+  async account(rows: number, rejected: readonly RejectedLine[]): Promise<void> {
+    for (let start = 0; start < rejected.length; start += lettersAtOnce) {
+      await this.context.reject(rejected.slice(start, start + lettersAtOnce).map((line) => this.#letter(line)));
+    }
+    for (const { cause } of rejected) this.#causes.add(cause);
+    this.#rows += rows;
+    if (rows > 0) this.context.progress(rows);
+    this.context.signal.throwIfAborted();
+    // A wrong file of 90M rows need not become 90M dead letters before anyone hears of it.
+    if (this.#rows >= hopelessRows && this.#causes.total === this.#rows) this.enforceLimit('its first');
+  }
+
+  enforceLimit(which = 'its'): void {
+    if (this.#causes.total / this.#rows > this.shape.maxRejected) {
+      throw this.#causes.tooMany(this.#place, `${which} ${this.#rows} rows`, this.shape.maxRejected);
+    }
+  }
+
+  warn(message: string): void {
+    this.context.warn(`${this.#place}: ${message}`);
+  }
+
+  /** Finds the declared columns among the names that a file holds, and complains of used ones that it lacks. */
+  locate(names: readonly string[]): Map<string, number> {
+    const positions = positionsByName(this.shape, names);
+    const required = this.#missing(names).find(({ notNull }) => notNull || positions.size === 0);
+    if (required) {
+      const message = `${this.#place}: there is no column "${required.name}". ${this.#advice(required.name, names)}`;
+      throw new JobError('MissingColumn', message, { permanent: true });
+    }
+    this.warnOfMissing(names);
+    return positions;
+  }
+
+  warnOfMissing(names: readonly string[]): void {
+    // Beside columns that are declared "not null", the others are optional, unless one may be there by another name.
+    if (this.#unclaimed(names).length === 0 && this.shape.columns.some(({ notNull }) => notNull)) return;
+    for (const { name } of this.#missing(names)) {
+      this.warn(`there is no column "${name}", so it is null in every row. ${this.#advice(name, names)}`);
+    }
+  }
+
+  #missing(names: readonly string[]): InputColumn[] {
+    const positions = positionsByName(this.shape, names);
+    return this.shape.columns.filter(({ name }) => this.shape.used.includes(name) && !positions.has(name));
+  }
+
+  #unclaimed(names: readonly string[]): string[] {
+    const match = nameMatcher(this.shape);
+    return names.filter((name) => !match(name));
+  }
+
+  #advice(column: string, names: readonly string[]): string {
+    const found = names.slice(0, 50).map((name) => JSON.stringify(name.slice(0, 80)));
+    const guess = didYouMean(column, this.#unclaimed(names));
+    return `It has ${found.join(', ')}${names.length > 50 ? ', …' : ''}.${guess} If the column has another name there, add that to aliases.`;
+  }
+
+  get #place(): string {
+    return `${this.shape.name} (${this.file.label})`;
+  }
+
+  #letter({ line, cause, raw }: RejectedLine): DeadLetter {
+    return {
+      kind: 'rejected',
+      input: this.shape.name,
+      origin: { kind: 'file', path: this.file.label, line },
+      cause,
+      raw,
+    };
+  }
+}

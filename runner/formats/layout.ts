@@ -1,0 +1,177 @@
+import { isUtf8 } from 'node:buffer';
+import type { Format } from '../../crds/schema/pipeline.ts';
+import { type ByteStream, type DataFile, unreadableFile } from './byte-stream.ts';
+import { familyOf } from './column-types.ts';
+import type { Expectation } from './delimited-scanner.ts';
+import { type Dialect, dialectOf, statedDelimiter, typeByExtension } from './dialect.ts';
+import { Fields } from './fields.ts';
+import { JsonScanner } from './json-scanner.ts';
+import { type Declared, positionsByName } from './names.ts';
+import { type SampleRecord, sampleRecords, usualWidth } from './sample.ts';
+
+/** How a text file is written, as far as its format, its name and its first lines tell. */
+export interface Layout {
+  /** Which lines are JSON objects. A file without a header may mix them with delimited lines, as a topic may. */
+  readonly json: 'all' | 'most' | 'some' | 'none';
+  readonly dialect: Dialect;
+  readonly expected: Expectation;
+  readonly header?: readonly string[];
+  /** Where the rows start. */
+  readonly bodyStart: number;
+  readonly warnings: readonly string[];
+}
+
+interface Reading {
+  readonly dialect: Dialect;
+  readonly records: readonly SampleRecord[];
+  /** The index of the record that names the most declared columns, and how many, or -1 and 0. */
+  readonly header: number;
+  readonly named: number;
+  readonly width: number;
+  readonly regularity: number;
+}
+
+const sampleBytes = 256 * 1024;
+const mostLinesAboveHeader = 10;
+
+export function detectLayout(text: ByteStream, file: DataFile, format: Format, declared?: Declared): Layout {
+  const cut = text.whole ? text.head.length : text.head.indexOf(0x0a, sampleBytes - 4096) + 1;
+  const sample = text.head.subarray(0, cut || text.head.length);
+  const width = declared?.columns.length ?? 0;
+  if (holdsJson(sample, file, format)) {
+    return {
+      json: format.type === undefined && declared ? 'most' : 'all',
+      dialect: dialectOf(format, format.delimiter ?? '\t'),
+      expected: { width, dump: false },
+      bodyStart: 0,
+      warnings: [],
+    };
+  }
+
+  const [separatorLine = '', separator] = /^"?sep=([^\r\n"])"?\r?\n/i.exec(sample.toString('latin1', 0, 12)) ?? [];
+  const start = separatorLine.length;
+  const readings = (separator ? [separator] : candidates(file, format)).map((delimiter) =>
+    read(sample, start, dialectOf(format, delimiter), declared),
+  );
+  const { dialect, records, ...reading } = likeliest(readings, format, declared);
+  const headerIndex = format.header === false ? -1 : headerAmong(records, reading.header, format, declared);
+  const header = records[headerIndex];
+  if (header && !isUtf8(sample.subarray(header.start, header.end)) && !declared) {
+    throw unreadableFile(file, 'its header is not valid UTF-8. Save the file as UTF-8.');
+  }
+  if (header?.misquoted) throw unreadableFile(file, 'a quote in its header is not closed. Mend the line.');
+  // Where even names are quoted, quotes are never text, whatever a pipeline expects of its usual files.
+  const quotesAll = header ? header.quoted : dialect.quoteMayBeText && records.every(({ quoted }) => quoted);
+  return {
+    json: header || format.type !== undefined ? 'none' : 'some',
+    dialect: quotesAll ? { ...dialect, quote: dialect.quote || '"', quoteMayBeText: false } : dialect,
+    expected: {
+      width: header?.fields.length ?? (declared ? width : reading.width),
+      dump: format.nullValue === undefined && sample.includes(`${dialect.delimiter}\\N`),
+    },
+    header: header?.fields,
+    bodyStart: header ? header.end + 1 : start,
+    warnings: headerWarnings(records, headerIndex, format, declared),
+  };
+}
+
+function holdsJson(sample: Buffer, file: DataFile, format: Format): boolean {
+  if (format.type !== undefined && format.type !== 'jsonl') return false;
+  const lines = sample
+    .toString()
+    .split('\n', 50)
+    .map((line) => line.trim())
+    .filter((line) => line !== '');
+  const scanner = new JsonScanner();
+  const isObject = (line = '') =>
+    line.startsWith('{') && scanner.scan(Buffer.from(line), 0, Buffer.byteLength(line), new Fields()) === undefined;
+  const mostly = lines.filter(isObject).length * 2 > lines.length;
+  const [first = ''] = lines;
+  if (!mostly && /^(\[\s*(\{\s*("|$)|$)|\{$)/.test(first)) {
+    const what = first.startsWith('[')
+      ? "a JSON array. Convert it with jq -c '.[]'"
+      : 'indented JSON. Convert it with jq -c .';
+    throw unreadableFile(file, `Weir reads JSON Lines, one object on each line, but this is ${what}`);
+  }
+  const named = format.type ?? typeByExtension(file.label);
+  const opensObject = /^\{\s*"[^\t]*$/.test(first);
+  return named === 'jsonl' || isObject(first) || opensObject || (mostly && named === undefined);
+}
+
+/** The delimiters that a file may have. The first is what its format or name suggests. */
+function candidates(file: DataFile, format: Format): string[] {
+  const stated = statedDelimiter(format);
+  if (format.type !== undefined && stated !== undefined) {
+    return format.type === 'csv' && format.delimiter === undefined ? [',', ';'] : [stated];
+  }
+  const byName = statedDelimiter({ type: typeByExtension(file.label) });
+  return [...new Set([stated, byName, '\t', ',', ';', '|'])].filter((delimiter) => delimiter !== undefined);
+}
+
+function read(sample: Buffer, start: number, dialect: Dialect, declared?: Declared): Reading {
+  const records = sampleRecords(sample, start, dialect);
+  const width = usualWidth(records);
+  const counts = records.slice(0, mostLinesAboveHeader + 1).map(({ fields }, index) => {
+    const named = declared ? positionsByName(declared, fields).size : 0;
+    const isUnderTitle = records.slice(0, index).every((above) => filled(above.fields) < filled(fields));
+    return named >= 2 ? Number(isUnderTitle) * named : Number(index === 0 && !fields.some(looksLikeData)) * named;
+  });
+  const named = Math.max(0, ...counts);
+  const regular = records.filter(({ fields, strayQuote }) => fields.length === width && !strayQuote);
+  const header = named === 0 ? -1 : counts.indexOf(named);
+  return { dialect, records, header, named, width, regularity: regular.length / records.length };
+}
+
+function likeliest(readings: readonly Reading[], format: Format, declared?: Declared): Reading {
+  const suggested = readings[0] as Reading;
+  const [mostNamed] = readings.toSorted((a, b) => b.named - a.named);
+  if (mostNamed && mostNamed.named > 0 && format.header !== false) return mostNamed;
+  if (declared?.columns.length === 1) return suggested;
+  // Without declared names the first line is the only guide, since it will most likely be the header.
+  const splitting = readings.filter(({ records, width }) => (declared ? width : (records[0]?.fields.length ?? 0)) > 1);
+  const certain = splitting.find(({ dialect }) => dialect.delimiter === format.delimiter || dialect.delimiter === '\t');
+  // On a tie, commas beside semicolons are decimal commas.
+  const isSemicolon = (reading: Reading) => Number(reading.dialect.delimiter === ';');
+  const [best] = splitting.toSorted(
+    (a, b) =>
+      Number(b.width > 1) - Number(a.width > 1) ||
+      b.regularity - a.regularity ||
+      b.width - a.width ||
+      isSemicolon(b) - isSemicolon(a),
+  );
+  return certain ?? best ?? suggested;
+}
+
+function headerAmong(records: readonly SampleRecord[], named: number, format: Format, declared?: Declared): number {
+  if (named >= 0) return named;
+  if (format.header) return 0;
+  const first = records[0]?.fields ?? [];
+  return !declared && filled(first) > 0 && !first.some(looksLikeData) ? 0 : -1;
+}
+
+function headerWarnings(
+  records: readonly SampleRecord[],
+  header: number,
+  format: Format,
+  declared?: Declared,
+): string[] {
+  if (header > 0) return [`skipped ${header === 1 ? 'one line' : `${header} lines`} above the header.`];
+  const [first = [], second = []] = records.map(({ fields }) => fields);
+  const wordsAboveValues = declared?.columns.some(
+    ({ type }, index) => familyOf(type) !== 'text' && first[index] && looksLikeData(second[index] ?? ''),
+  );
+  if (header < 0 && format.header === undefined && wordsAboveValues && !first.some((field) => /\d/.test(field))) {
+    return [
+      `its first line (${first.slice(0, 8).join(', ')}) holds no declared name, so it is read as a row, and fields go by position. If it is a header, give its names in aliases.`,
+    ];
+  }
+  return [];
+}
+
+function filled(fields: readonly string[]): number {
+  return fields.filter((field) => field.trim() !== '').length;
+}
+
+function looksLikeData(field: string): boolean {
+  return /^\s*([+-]?\d+([.,]\d+)?([eE][+-]?\d+)?|\d{4}-\d\d-\d\d([T ]\d.*)?|\\N)\s*$/.test(field);
+}

@@ -1,0 +1,120 @@
+import { createWriteStream } from 'node:fs';
+import { rm, symlink } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import type { DuckDBType } from '@duckdb/node-api';
+import type { Column, Database } from '../duck/database.ts';
+import { literal } from '../duck/quote.ts';
+import { messageOf } from '../errors.ts';
+import { type ByteStream, type DataFile, unreadableFile } from './byte-stream.ts';
+import { familyOf } from './column-types.ts';
+import { fromText } from './conversion.ts';
+import type { FileLoad, RejectedLine } from './file-load.ts';
+import { rowColumn } from './handover.ts';
+import { asJson, asText, jsonObject } from './rendering.ts';
+import { neededColumns, type Reading, type Rejection, RowConverter } from './row-converter.ts';
+
+export interface ParquetFile {
+  readonly columns: readonly Column[];
+  /** Has `rowColumn`, and the file's columns by `storedName`. */
+  readonly relation: string;
+}
+
+const rowsAtOnce = 4 * 122_880;
+const lettersAtOnce = 20_000;
+
+/** Calls `read` with the file as DuckDB sees it. `inflated` is for one that was gzipped whole. */
+export async function withParquet<Result>(
+  database: Database,
+  file: DataFile,
+  inflated: ByteStream | undefined,
+  read: (parquet: ParquetFile) => Promise<Result>,
+): Promise<Result> {
+  // Under a name of ours, DuckDB cannot take the path for a glob, a URL or Hive partitions.
+  const path = database.scratch.path('input.parquet');
+  try {
+    if (inflated) await pipeline(inflated.chunks, createWriteStream(path));
+    else await symlink(resolve(file.path), path);
+    const scan = `read_parquet(${literal(path)}, hive_partitioning = false)`;
+    const columns = await database.describe(`from ${scan}`);
+    const names = [rowColumn, ...columns.map((_, index) => storedName(index))];
+    return await read({
+      columns,
+      relation: `(select file_row_number, * from ${scan}) as __weir_file (${names.join(', ')})`,
+    });
+  } catch (error) {
+    const message = messageOf(error);
+    if (!/^(Invalid Input |Invalid |IO |Not implemented )?Error/.test(message)) throw error;
+    const cause = message.split('\n')[0]?.replaceAll(path, file.label);
+    throw unreadableFile(file, `this is not a whole, valid Parquet file (${cause}). Fetch or write it again.`, error);
+  } finally {
+    await rm(path, { force: true });
+  }
+}
+
+export async function loadParquet(load: FileLoad, parquet: ParquetFile): Promise<void> {
+  const { database } = load.context;
+  const positions = load.locate(parquet.columns.map(({ name }) => name));
+  const readings = neededColumns(load.shape).map(({ name, type }): Reading => {
+    const position = positions.get(name) ?? -1;
+    const stored = parquet.columns[position];
+    return stored
+      ? reading(stored.type, type, storedName(position))
+      : { text: 'null::varchar', value: `null::${type}` };
+  });
+  const converter = new RowConverter(load.shape, readings);
+  const total = Number((await database.read(`select count(*) from ${parquet.relation}`)).value(0, 0));
+  for (let start = 0; start < total; start += rowsAtOnce) {
+    const rows = Math.min(rowsAtOnce, total - start);
+    const slice = `(from ${parquet.relation} where ${rowColumn} >= ${start} and ${rowColumn} < ${start + rows})`;
+    const kept = await load.insert(converter, slice);
+    await load.account(kept, []);
+    const rejections = kept < rows ? await converter.rejections(database, slice) : [];
+    for (let first = 0; first < rejections.length; first += lettersAtOnce) {
+      const some = rejections.slice(first, first + lettersAtOnce);
+      await load.account(some.length, await rejectedRows(database, parquet, slice, some));
+    }
+  }
+  load.enforceLimit();
+}
+
+/** A value of another type is read as its text would be, so that the rules are those of the other formats. */
+function reading(stored: DuckDBType, wanted: DuckDBType, value: string): Reading {
+  const from = familyOf(stored);
+  const to = familyOf(wanted);
+  if (from === to && (from === 'timestamp' || from === 'date')) {
+    return { text: value, value: `case when isfinite(${value}) then try_cast(${value} as ${wanted}) end` };
+  }
+  if (String(stored) === String(wanted) && from === to) return { text: value, value };
+  if (from === 'integer' && to === 'integer') return { text: value, value: `try_cast(${value} as ${wanted})` };
+  // Some writers do not mark their strings.
+  if (from === 'blob') return { text: value, value: fromText(wanted, `try(decode(${value}))`) };
+  if (from === 'nested' && to !== 'nested' && to !== 'json') return { text: value, value: `null::${wanted}` };
+  if (from !== 'text' && to === 'json') {
+    return { text: value, value: `case when ${value} is not null then ${asJson(stored, value)}::json end` };
+  }
+  const text = from === 'text' && to !== 'text' ? `nullif(trim(${value}), '')` : asText(stored, value);
+  return { text, value: fromText(wanted, `(${text})`) };
+}
+
+async function rejectedRows(
+  database: Database,
+  { columns }: ParquetFile,
+  slice: string,
+  rejections: readonly Rejection[],
+): Promise<RejectedLine[]> {
+  const json = jsonObject(columns.map(({ name, type }, index) => ({ name, json: asJson(type, storedName(index)) })));
+  const rows = rejections.map(({ row }) => row).join(',');
+  const result = await database.read(
+    `select ${json} from ${slice} where ${rowColumn} in (select unnest(${literal(`[${rows}]`)}::bigint[])) order by ${rowColumn}`,
+  );
+  return rejections.map(({ row, cause }, index) => ({
+    line: row + 1,
+    cause,
+    raw: Buffer.from(String(result.value(0, index))),
+  }));
+}
+
+function storedName(position: number): string {
+  return `__weir_stored_${position}`;
+}

@@ -1,0 +1,178 @@
+import { isUtf8 } from 'node:buffer';
+import { type ByteStream, unreadableFile } from './byte-stream.ts';
+import { familyOf } from './column-types.ts';
+import { type Fields, holdsAt, Kind, maxRecordBytes } from './fields.ts';
+import type { FileLoad, RejectedLine } from './file-load.ts';
+import { detectLayout, type Layout } from './layout.ts';
+import { distinctNames, normalName } from './names.ts';
+import { type Handover, notUtf8, RowCollector } from './row-collector.ts';
+import { neededColumns, type Rejection, RowConverter } from './row-converter.ts';
+import { type RecordVisitor, TextWalker } from './text-walker.ts';
+
+/** The records of one block, kept until DuckDB has said which of them are good. */
+interface Block {
+  readonly bytes: Buffer;
+  readonly validUtf8: boolean;
+  /** For each record, its start, its end and its line. */
+  places: Float64Array;
+  count: number;
+  readonly rejections: Rejection[];
+}
+
+const noField = 2 ** 30;
+
+/** Loads CSV, TSV or JSON Lines. */
+export async function loadText(load: FileLoad, text: ByteStream): Promise<void> {
+  const layout = detectLayout(text, load.file, load.shape.format, load.shape);
+  for (const warning of layout.warnings) load.warn(warning);
+  const loader = new TextLoader(load, layout, text);
+  const walker = new TextWalker(layout, loader);
+  try {
+    await walker.walk(text);
+  } finally {
+    await loader.storing;
+  }
+  loader.conclude();
+  if (walker.ambiguousLine !== undefined) {
+    load.warn(
+      `the quoted field on line ${walker.ambiguousLine} runs over lines that look like rows. If quotes in this file are mere text, set format.quote to ''.`,
+    );
+  }
+}
+
+class TextLoader implements RecordVisitor {
+  /** DuckDB stores one block while the next is scanned. */
+  storing: Promise<void> = Promise.resolve();
+  readonly #load: FileLoad;
+  readonly #collector: RowCollector;
+  readonly #converter: RowConverter;
+  readonly #positions: readonly number[];
+  readonly #hasHeader: boolean;
+  readonly #width: number;
+  readonly #usesLastField: boolean;
+  readonly #repeatedHeader: Buffer | undefined;
+  #block = emptyBlock(Buffer.alloc(0), 0);
+  #delimitedRows = 0;
+  readonly #ragged = { rows: 0, firstLine: 0 };
+  readonly #misencoded = { rows: 0, firstLine: 0 };
+
+  constructor(load: FileLoad, layout: Layout, text: ByteStream) {
+    const { shape } = load;
+    const { header } = layout;
+    const positions = header
+      ? load.locate(distinctNames(header))
+      : new Map(shape.columns.map(({ name }, index) => [name, index]));
+    this.#load = load;
+    this.#collector = new RowCollector(shape);
+    this.#converter = new RowConverter(shape);
+    this.#positions = neededColumns(shape).map(({ name }) => positions.get(name) ?? noField);
+    this.#hasHeader = header !== undefined;
+    this.#width = layout.expected.width;
+    this.#usesLastField = shape.used.some((name) => positions.get(name) === this.#width - 1);
+
+    // Files joined with cat repeat their header. Where all columns are text, such a line could be a true row.
+    const isTyped = shape.columns.some(({ name, type }) => positions.has(name) && familyOf(type) !== 'text');
+    const throughHeader = text.head.subarray(0, layout.bodyStart - 1);
+    this.#repeatedHeader = header && isTyped ? throughHeader.subarray(throughHeader.lastIndexOf(0x0a) + 1) : undefined;
+
+    for (const name of shape.used) {
+      const written = normalName(header?.[positions.get(name) ?? -1] ?? '');
+      const copies = header?.filter((other) => normalName(other) === written).length ?? 0;
+      if (written === normalName(name) && copies > 1)
+        load.warn(`${copies} columns are named "${name}". The first is used.`);
+    }
+  }
+
+  beginBlock(bytes: Buffer): void {
+    this.#block = emptyBlock(bytes, this.#block.count);
+  }
+
+  record(fields: Fields, start: number, end: number, line: number, fault: string | undefined): void {
+    const block = this.#block;
+    const header = this.#repeatedHeader;
+    if (header?.length === end - start && holdsAt(block.bytes, start, end, header)) return;
+    const row = block.count++;
+    if (block.places.length < block.count * 3) {
+      const larger = new Float64Array(block.count * 6);
+      larger.set(block.places);
+      block.places = larger;
+    }
+    block.places[row * 3] = start;
+    block.places[row * 3 + 1] = end;
+    block.places[row * 3 + 2] = line;
+    const cause =
+      fault ??
+      this.#checkWidth(fields, line) ??
+      this.#collector.add(block.bytes, fields, this.#positions, row, block.validUtf8);
+    if (cause === undefined) return;
+    block.rejections.push({ row, cause });
+    if (cause.endsWith(notUtf8) && this.#misencoded.rows++ === 0) this.#misencoded.firstLine = line;
+  }
+
+  async endBlock(): Promise<void> {
+    await this.storing;
+    if (this.#block.count === 0) return;
+    this.storing = this.#store(this.#block, this.#collector.handOver(this.#load.context.database.scratch));
+    // A failure is thrown where this is next awaited.
+    this.storing.catch(() => {});
+  }
+
+  conclude(): void {
+    const load = this.#load;
+    const misencoded = this.#misencoded;
+    // A few such rows are damage. More mean a legacy code page, and going on would drop every row with an accent.
+    if (misencoded.rows >= 20 && misencoded.rows > load.rows / 100 && load.shape.maxRejected < 1) {
+      throw unreadableFile(
+        load.file,
+        `${misencoded.rows} rows are not valid UTF-8, the first on line ${misencoded.firstLine}. Convert the file, for example with iconv -f windows-1252 -t utf-8.`,
+      );
+    }
+    const keys = [...this.#collector.keys];
+    if (keys.length > 0 && this.#delimitedRows === 0) load.warnOfMissing(keys);
+    load.enforceLimit();
+    if (this.#ragged.rows > 0) {
+      load.warn(
+        `${this.#ragged.rows} of its rows, the first on line ${this.#ragged.firstLine}, do not have the header's ${this.#width} fields. Check that their columns are not shifted.`,
+      );
+    }
+  }
+
+  /** Fields beyond the header mean a stray delimiter. Wherever it is, the last column is then cut short or shifted. */
+  #checkWidth(fields: Fields, line: number): string | undefined {
+    if (fields.keyed) return undefined;
+    this.#delimitedRows++;
+    if (fields.count === this.#width || !this.#hasHeader) return undefined;
+    let count = fields.count;
+    while (count > this.#width && fields.kinds[count - 1] === Kind.null) count--;
+    if (count > this.#width && this.#usesLastField) {
+      return `the row has ${count} fields, but the header has ${this.#width}, so its columns may be shifted`;
+    }
+    if (count !== this.#width && this.#ragged.rows++ === 0) this.#ragged.firstLine = line;
+    return undefined;
+  }
+
+  async #store(block: Block, handover: Handover): Promise<void> {
+    const { database } = this.#load.context;
+    let rejections = block.rejections;
+    try {
+      if ((await this.#load.insert(this.#converter, handover.relation)) < handover.rows) {
+        rejections = rejections.concat(await this.#converter.rejections(database, handover.relation));
+      }
+    } finally {
+      handover.remove();
+    }
+    const lines = rejections.sort((a, b) => a.row - b.row).map((rejection) => rejectedLine(block, rejection));
+    await this.#load.account(block.count, lines);
+  }
+}
+
+function emptyBlock(bytes: Buffer, likelyCount: number): Block {
+  const places = new Float64Array(Math.ceil(likelyCount * 1.1) * 3);
+  return { bytes, validUtf8: isUtf8(bytes), places, count: 0, rejections: [] };
+}
+
+function rejectedLine({ bytes, places }: Block, { row, cause }: Rejection): RejectedLine {
+  const [start = 0, end = 0, line = 0] = places.subarray(row * 3, row * 3 + 3);
+  const last = Math.min(bytes[end - 1] === 0x0d ? end - 1 : end, start + maxRecordBytes);
+  return { line, cause, raw: Buffer.from(bytes.subarray(start, last)) };
+}
