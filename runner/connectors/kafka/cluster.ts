@@ -196,22 +196,26 @@ export class Cluster {
   async askAnyBroker<Answer>(request: Request<Answer>): Promise<Answer> {
     const ask = (address: Address): Promise<Answer> =>
       this.#send(address, request, { timeoutMs: connectTimeoutMs }, patienceMs.unreachable);
-    if (this.#responsive) {
+    const addresses = new Map([...this.#bootstrap, ...this.#brokers].map((each) => [formatAddress(each), each]));
+    const failures: unknown[] = [];
+    const last = this.#responsive;
+    if (last) {
       try {
-        return await ask(this.#responsive);
-      } catch {
+        return await ask(last);
+      } catch (error) {
+        failures.push(error);
+        addresses.delete(formatAddress(last));
         this.#responsive = undefined;
       }
     }
-    const addresses = new Map([...this.#bootstrap, ...this.#brokers].map((each) => [formatAddress(each), each]));
     try {
       const first = await Promise.any([...addresses.values()].map(async (to) => ({ to, answer: await ask(to) })));
       this.#responsive = first.to;
       return first.answer;
     } catch (error) {
-      const [first] = (error as AggregateError).errors;
-      if (!(first instanceof PassingFault) || addresses.size === 1) throw first;
-      const others = [...addresses.keys()].slice(1).join(', ');
+      const [first] = [...failures, ...(error as AggregateError).errors];
+      const others = [...addresses.keys()].slice(last ? 0 : 1).join(', ');
+      if (!(first instanceof PassingFault) || others === '') throw first;
       throw new PassingFault('BrokerUnreachable', `${first.message} Also tried: ${others}.`, first.passing);
     }
   }

@@ -1,5 +1,5 @@
 import { JobError } from '../../errors.ts';
-import { type Cluster, requestTimeoutMs } from './cluster.ts';
+import type { Cluster } from './cluster.ts';
 import { check, code, PassingFault, patienceMs } from './failures.ts';
 import { describePartition, partitionKey } from './partitions.ts';
 import type { FetchOptions, Position, RecordBlock } from './protocol.ts';
@@ -42,7 +42,9 @@ export class Fetcher {
     this.#cluster = cluster;
   }
 
-  async fetch(positions: readonly Position[], options: FetchOptions): Promise<RecordBlock[]> {
+  async fetch(asked: readonly Position[], options: FetchOptions): Promise<RecordBlock[]> {
+    // The caller may move its own objects on while this call waits.
+    const positions = asked.map(({ topic, partition, offset }) => ({ topic, partition, offset }));
     const deadline = performance.now() + options.maxWaitMs;
     const timeLeft = (): number => Math.max(0, Math.floor(deadline - performance.now()));
     if (positions.length === 0) {
@@ -100,7 +102,7 @@ export class Fetcher {
   }
 
   async #ask({ leader, items }: Route, options: FetchOptions): Promise<Map<string, FetchedPartition>> {
-    const timeoutMs = options.maxWaitMs + requestTimeoutMs;
+    const timeoutMs = options.maxWaitMs + patienceMs.unreachable;
     const answer = await this.#cluster.send(leader, fetchRecords(items, options), { timeoutMs });
     check(answer.errorCode, 'serve a fetch');
     return new Map(answer.partitions.map((partition) => [partitionKey(partition), partition]));

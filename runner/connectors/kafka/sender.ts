@@ -1,6 +1,6 @@
 import { JobError } from '../../errors.ts';
 import type { Lines } from '../../formats/shape.ts';
-import { brokerTimeoutMs, type Cluster } from './cluster.ts';
+import { brokerTimeoutMs, type Cluster, requestTimeoutMs } from './cluster.ts';
 import { allSettled, check, code } from './failures.ts';
 import { describePartition, partitionForKey, partitionKey } from './partitions.ts';
 import type { Outgoing, TopicPartition } from './protocol.ts';
@@ -19,6 +19,7 @@ interface Backlog extends TopicPartition {
 
 const maxBatchBytes = 1_000_000;
 const enoughRequestBytes = 3_000_000;
+const slowestUploadBytesPerMs = 100;
 /** The default of socket.request.max.bytes, beyond which a broker hangs up without a word. */
 const largestRequest = 100 * 2 ** 20;
 
@@ -102,7 +103,8 @@ export class Sender {
       size += batch.bytes.length;
     }
     const options = { transactionalId: this.#transactionalId, timeoutMs: brokerTimeoutMs };
-    const answers = await this.#cluster.send(leader, produceRecords(sent, options));
+    const timeoutMs = requestTimeoutMs + size / slowestUploadBytesPerMs;
+    const answers = await this.#cluster.send(leader, produceRecords(sent, options), { timeoutMs });
     const answerFor = new Map(answers.map((answer) => [partitionKey(answer), answer]));
     await allSettled(
       sent.map((batch) => this.#settle(batch.backlog, batch, answerFor.get(partitionKey(batch)), firstOffsets)),

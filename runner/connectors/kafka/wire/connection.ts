@@ -28,6 +28,7 @@ export class BrokerConnection {
   #socket: Socket | undefined;
   #versions: Map<number, { minVersion: number; maxVersion: number }> | undefined;
   #failure: Error | undefined;
+  #silence: NodeJS.Timeout | undefined;
   #interrupt: ((failure: Error) => void) | undefined;
 
   constructor(address: Address, clientId: string) {
@@ -73,12 +74,16 @@ export class BrokerConnection {
     this.#socket?.destroy(this.#failure);
   }
 
+  /** The time starts again with every read, so that a large answer can cross a slow link. */
   async #within<T>(timeoutMs: number, work: () => Promise<T>): Promise<T> {
     if (this.#failure) throw this.#failure;
     let lastLook: NodeJS.Immediate | undefined;
     // After a pause of this process, timers run before sockets are read, and the answer may be waiting there.
-    const timer = setTimeout(() => {
-      lastLook = setImmediate(() => this.close(new ConnectionLost('SILENT')));
+    this.#silence = setTimeout(() => {
+      const heard = this.#socket?.bytesRead;
+      lastLook = setImmediate(() => {
+        if (this.#socket?.bytesRead === heard) this.close(new ConnectionLost('SILENT'));
+      });
     }, timeoutMs);
     try {
       return await new Promise<T>((resolve, reject) => {
@@ -87,7 +92,8 @@ export class BrokerConnection {
       });
     } finally {
       this.#interrupt = undefined;
-      clearTimeout(timer);
+      clearTimeout(this.#silence);
+      this.#silence = undefined;
       clearImmediate(lastLook);
     }
   }
@@ -104,6 +110,7 @@ export class BrokerConnection {
   }
 
   #receive(chunk: Buffer): boolean {
+    this.#silence?.refresh();
     try {
       const frames = this.#frames.push(chunk, this.#versions ? 2 ** 31 : largestGreeting);
       for (const frame of frames) this.#connection.receive(frame);
