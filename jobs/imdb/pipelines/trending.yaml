@@ -6,7 +6,7 @@ metadata:
 spec:
   sources:
     - name: votes
-      columns: tconst varchar not null, score integer not null check (score between 0 and 10), time timestamp
+      columns: tconst varchar not null, score integer, time timestamp
       eventTime: { column: time, lateness: 5s }
   tables:
     - name: titles
