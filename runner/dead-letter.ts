@@ -1,3 +1,5 @@
+import { isUtf8 } from 'node:buffer';
+
 /** A row that a job set aside. */
 export interface DeadLetter {
   readonly kind: 'rejected' | 'late';
@@ -26,4 +28,11 @@ export function describeOrigin(origin: Origin): string {
     case 'window':
       return `the window from ${origin.start} to ${origin.end}`;
   }
+}
+
+/** The stored form of a letter, in a topic or a file: one line of JSON. Its bytes are text where they are UTF-8. */
+export function encodeDeadLetter({ raw, ...letter }: DeadLetter, job: string, at: Date): string {
+  const bytes = raw && Buffer.from(raw.buffer, raw.byteOffset, raw.byteLength);
+  const body = bytes && !isUtf8(bytes) ? { rawBase64: bytes.toString('base64') } : { raw: bytes?.toString() ?? null };
+  return JSON.stringify({ version: 1, job, time: at.toISOString(), ...letter, ...body });
 }

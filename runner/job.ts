@@ -65,6 +65,8 @@ export interface Job {
   readonly kind: 'stream' | 'batch';
   readonly name: string;
   readonly id: string;
+  /** The packaged pipeline that the steps come from. */
+  readonly pipeline?: string;
   readonly params: Readonly<Params>;
   readonly sources: readonly Source[];
   readonly tables: readonly Input[];
@@ -73,4 +75,8 @@ export interface Job {
   /** `state.kafka`, or else the first Kafka source's cluster. A stream without one runs inside one process. */
   readonly home?: KafkaCluster;
   readonly tasks: number;
+}
+
+export function sameCluster(a: KafkaCluster, b: KafkaCluster): boolean {
+  return a.brokers.some((broker) => b.brokers.includes(broker));
 }

@@ -45,6 +45,8 @@ export interface Output {
 }
 
 export interface OutputContext {
+  /** Lets a run fence one of the same job that was killed with a transaction open. */
+  readonly jobId?: string;
   readonly database: Database;
   /** A bounded job writes one batch, which replaces the last run's output. An unbounded one adds a batch each commit. */
   readonly bounded: boolean;

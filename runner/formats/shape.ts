@@ -40,3 +40,13 @@ export interface Lines {
 export function lineAt(lines: Lines, index: number): Buffer {
   return lines.bytes.subarray(index === 0 ? 0 : (lines.ends[index - 1] ?? 0) + 1, lines.ends[index]);
 }
+
+export function sliceLines(lines: Lines, from: number, to: number): Lines {
+  if (from === 0 && to === lines.ends.length) return lines;
+  const startOf = (index: number) => (index === 0 ? 0 : (lines.ends[index - 1] ?? 0) + 1);
+  const start = startOf(from);
+  return {
+    bytes: lines.bytes.subarray(start, startOf(to)),
+    ends: lines.ends.slice(from, to).map((end) => end - start),
+  };
+}

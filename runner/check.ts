@@ -1,0 +1,34 @@
+import { BoundedInputs } from './bounded-inputs.ts';
+import { Database } from './duck/database.ts';
+import { type Finding, JobError, ManifestError } from './errors.ts';
+import type { Job } from './job.ts';
+import { explainPlan } from './plan/explain.ts';
+import { type Planned, planJob } from './plan/planner.ts';
+
+/** Returns the warnings, and throws the errors. It needs no server, and looks at files only to learn their columns. */
+export async function checkJob(job: Job): Promise<Finding[]> {
+  return [...(await planOffline(job)).warnings];
+}
+
+export async function explainJob(job: Job): Promise<string> {
+  const { plan, warnings } = await planOffline(job);
+  if (!plan) throw new ManifestError(warnings);
+  return explainPlan(job, plan);
+}
+
+async function planOffline(job: Job): Promise<Planned> {
+  const database = await Database.open({ threads: 1 });
+  const inputs = new BoundedInputs(database);
+  try {
+    return await planJob(database, job, async (input) => {
+      if (input.location?.kind !== 'file') return undefined;
+      return inputs.inferColumns(input).catch((error) => {
+        if (error instanceof JobError) return undefined;
+        throw error;
+      });
+    });
+  } finally {
+    await inputs.close();
+    database.close();
+  }
+}

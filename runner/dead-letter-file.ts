@@ -1,0 +1,34 @@
+import { randomBytes } from 'node:crypto';
+import { appendFile, mkdir } from 'node:fs/promises';
+import { join } from 'node:path';
+import { type DeadLetter, encodeDeadLetter } from './dead-letter.ts';
+import { JobError, messageOf } from './errors.ts';
+import type { Job } from './job.ts';
+
+/** A new JSON Lines file for each run, so that no run replaces the letters of another. */
+export class DeadLetterFile {
+  readonly path: string;
+  readonly #folder: string;
+  readonly #jobId: string;
+
+  constructor(folder: string, job: Job, startedAt: Date) {
+    const time = startedAt.toISOString().slice(0, 19).replaceAll(':', '-');
+    const name = job.name.replace(/[^\w.-]/g, '_').slice(0, 160);
+    this.#folder = folder;
+    this.#jobId = job.id;
+    this.path = join(folder, `${name}-${time}Z-${randomBytes(2).toString('hex')}.jsonl`);
+  }
+
+  async append(letters: readonly DeadLetter[]): Promise<void> {
+    const now = new Date();
+    try {
+      await mkdir(this.#folder, { recursive: true });
+      await appendFile(this.path, letters.map((letter) => `${encodeDeadLetter(letter, this.#jobId, now)}\n`).join(''), {
+        flush: true,
+      });
+    } catch (cause) {
+      const message = `cannot keep rejected rows in ${this.#folder}: ${messageOf(cause)}. Make that folder writable, or name another with --dead-letters.`;
+      throw new JobError('DeadLettersUnwritable', message, { permanent: true, cause });
+    }
+  }
+}

@@ -1,0 +1,120 @@
+import type { Job, Location, Sink, Window } from '../job.ts';
+import type { Flow, Plan, PlannedInput, Stage, StreamPlan, WindowStage } from './plan.ts';
+
+/** The stages, what is shuffled between them, and what state each keeps. */
+export function explainPlan(job: Job, plan: Plan): string {
+  const sections =
+    plan.kind === 'stream'
+      ? streamSections(job, plan)
+      : [
+          [
+            `BatchJob ${job.name}`,
+            '  Runs in one process, which spills to disk. Nothing is shuffled, and no state outlives the run.',
+          ],
+          [
+            'Stage 1',
+            ...plan.inputs.map((input) => line('reads', describeInput(input))),
+            ...plan.steps.map((step) => line('runs', step.name)),
+            ...plan.sinks.map((sink) => line('writes', describeSink(sink))),
+          ],
+        ];
+  return `${sections.map((section) => section.join('\n')).join('\n\n')}\n`;
+}
+
+function streamSections(job: Job, plan: StreamPlan): string[][] {
+  const home = job.home
+    ? `Its id is ${job.id}. Positions, shuffles and state are kept in Kafka at ${job.home.brokers.join(', ')}.`
+    : 'Its sources have an end, so it runs in one process and shuffles in memory.';
+  const tables = [
+    ...plan.tables.map((table) => line('loads', describeInput(table))),
+    ...plan.tableSteps.map((step) => line('runs', `${step.name}, once`)),
+  ];
+  return [
+    [`StreamJob ${job.name}`, `  ${home}`],
+    ...(tables.length > 0 ? [['Tables, whole in each worker', ...tables]] : []),
+    ...plan.stages.map((stage, index) => [
+      `Stage ${index + 1}: ${stage.id} (${describeTasks(stage)})`,
+      ...(stage.kind === 'source' ? sourceLines(stage) : windowLines(stage)),
+      ...flowLines(stage.flow, plan),
+    ]),
+  ];
+}
+
+function describeTasks(stage: Stage): string {
+  if (stage.kind === 'window') return stage.tasks === 1 ? '1 task' : `${stage.tasks} tasks`;
+  return stage.source.input.location?.kind === 'file' ? '1 task' : 'a task for each partition';
+}
+
+function sourceLines({ source, flow }: Extract<Stage, { kind: 'source' }>): string[] {
+  const { column, lateness } = source.input.eventTime;
+  const time = `${column ? `${column}, or else arrival` : 'arrival'}; rows may be ${formatDuration(lateness)} out of order`;
+  return [line('reads', describeInput(source)), ...(flow.feeds.length > 0 ? [line('time', time)] : [])];
+}
+
+function windowLines(stage: WindowStage): string[] {
+  const panes = `panes of ${formatDuration(stage.pane)}`;
+  const state = {
+    merge: `one partial for each key and pane (${panes}), until its last window closes`,
+    rows: `the rows of open windows (${stage.inputs.map((input) => `${input.name}: ${columnNames(input.columns.map(({ name }) => name))}`).join('; ')})`,
+    gather: 'the groups of a window, until every task has sent its own',
+    collect: 'the results of a window, until every task has sent its own',
+  }[stage.role];
+  const runs = {
+    merge: stage.query ? `${stage.step}, on the merged partials` : `the grouping of ${stage.step}`,
+    rows: `${stage.step}, unchanged, on each window`,
+    gather: `the rest of ${stage.step}, which looks across groups`,
+    collect: undefined,
+  }[stage.role];
+  return [
+    line('windows', stage.windows.map(describeWindow).join('; ')),
+    line('state', state),
+    ...(runs ? [line('runs', runs)] : []),
+  ];
+}
+
+function flowLines(flow: Flow, plan: StreamPlan): string[] {
+  return [
+    ...flow.steps.map((step) => line('runs', `${step.name}, row by row`)),
+    ...flow.feeds.map((feed) => {
+      const index = plan.stages.findIndex((stage) => stage.id === feed.stage);
+      return line('shuffles', `${(plan.stages[index] as WindowStage).summary}, to stage ${index + 1}`);
+    }),
+    ...flow.sinks.map(({ sink }) => line('writes', describeSink(sink))),
+  ];
+}
+
+function line(verb: string, text: string): string {
+  return `  ${verb.padEnd(9)}${text}`;
+}
+
+function columnNames(names: readonly string[]): string {
+  return names.length > 0 ? names.join(', ') : 'no columns';
+}
+
+function describeInput({ name, input, shape }: PlannedInput): string {
+  return `${name} (${columnNames(shape.used)})${input.location ? ` from ${describePlace(input.location, 'input')}` : ''}`;
+}
+
+function describeSink(sink: Sink): string {
+  return `${sink.from} to ${describePlace(sink.location, 'output')}`;
+}
+
+function describePlace(location: Location, direction: 'input' | 'output'): string {
+  if (location.kind === 'kafka') return `topic ${location.topic}`;
+  return location.kind === 'file' ? location.path : `standard ${direction}`;
+}
+
+function describeWindow({ span, size, every }: Window): string {
+  return every === size ? span : `${span} every ${formatDuration(every)}`;
+}
+
+function formatDuration(ms: number): string {
+  const units = [
+    ['d', 86_400_000],
+    ['h', 3_600_000],
+    ['m', 60_000],
+    ['s', 1000],
+  ] as const;
+  const [unit, size] = ms === 0 ? ['s', 1] : (units.find(([, length]) => ms % length === 0) ?? ['ms', 1]);
+  return `${ms / size}${unit}`;
+}

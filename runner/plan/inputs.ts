@@ -1,0 +1,58 @@
+import type { Database } from '../duck/database.ts';
+import { identifier } from '../duck/quote.ts';
+import type { Finding } from '../errors.ts';
+import { parseColumnList } from '../formats/column-list.ts';
+import type { ColumnList } from '../formats/shape.ts';
+import type { Input, Source } from '../job.ts';
+import { didYouMean } from '../suggest.ts';
+import type { PlannedInput, Relation } from './plan.ts';
+import type { Binder } from './sql/binder.ts';
+
+/** Finds the columns of an input that declares none. Nothing means that they cannot be known here. */
+export type InferColumns = (input: Input) => Promise<ColumnList | undefined>;
+
+export interface DeclaredInput<Kind extends Input = Input> extends Relation {
+  readonly input: Kind;
+  readonly list: ColumnList;
+}
+
+export async function declareInput<Kind extends Input>(
+  database: Database,
+  binder: Binder,
+  input: Kind,
+  infer: InferColumns,
+): Promise<DeclaredInput<Kind> | undefined> {
+  const list = input.columns
+    ? await parseColumnList(database, input.columns, [...input.specPath, 'columns'])
+    : await infer(input);
+  if (!list) return undefined;
+  const items = list.columns.map(({ name, type }) => `null::${type.alias ?? type} as ${identifier(name)}`);
+  const declared = await binder.declare(input.name, `select ${items.join(', ')}`);
+  if ('fault' in declared) throw new Error(`the columns of "${input.name}" do not bind: ${declared.fault.message}`);
+  return { name: input.name, columns: declared.columns, input, list };
+}
+
+export function withUsedColumns<Kind extends Input>(
+  declared: DeclaredInput<Kind>,
+  used: ReadonlySet<string>,
+): PlannedInput<Kind> {
+  const { name, columns, input, list } = declared;
+  const { format, aliases, maxRejected } = input;
+  const inOrder = columns.map((column) => column.name).filter((column) => used.has(column));
+  return { name, columns, input, shape: { ...list, name, format, aliases, maxRejected, used: inOrder } };
+}
+
+export function eventTimeColumn(source: Relation & { input: Source }): Relation['columns'][number] | undefined {
+  return source.columns.find(({ name }) => name.toLowerCase() === source.input.eventTime.column?.toLowerCase());
+}
+
+export function checkEventTime(source: DeclaredInput<Source>): Finding[] {
+  const written = source.input.eventTime.column;
+  const column = eventTimeColumn(source);
+  if (written === undefined || (column && /^(TIMESTAMP.*|DATE)$/.test(column.type))) return [];
+  const names = source.columns.map(({ name }) => name);
+  const cause = column
+    ? `the event time "${written}" is ${column.type.toLowerCase()}. Declare it in columns as a timestamp, which reads ISO 8601 and epoch numbers.`
+    : `there is no column "${written}" for the event time.${didYouMean(written, names) || ` The columns are ${names.join(', ')}.`}`;
+  return [{ path: [...source.input.specPath, 'eventTime', 'column'], message: `source "${source.name}": ${cause}` }];
+}

@@ -1,0 +1,57 @@
+import type { Finding } from '../errors.ts';
+import { type Job, type Sink, sameCluster } from '../job.ts';
+import { didYouMean } from '../suggest.ts';
+import type { Catalogue } from './bind-steps.ts';
+
+export function checkSink(job: Job, sink: Sink, catalogue: Catalogue): Finding[] {
+  const finding = (message: string, ...field: (string | number)[]): Finding => ({
+    path: [...sink.specPath, ...field],
+    message: `sink "${sink.label}": ${message}`,
+  });
+  const { location } = sink;
+  if (job.kind === 'batch' && location.kind === 'file' && /\{(window_start|window_end|span)\}/.test(location.path)) {
+    return [finding('its path names a window, but a BatchJob has none. Change the path.')];
+  }
+  if (
+    job.kind === 'stream' &&
+    job.home &&
+    location.kind === 'kafka' &&
+    !sameCluster(location, job.home) &&
+    !sink.atLeastOnce
+  ) {
+    const home = job.home.brokers.join(', ');
+    return [
+      finding(
+        `its brokers are not those of the job's home (${home}), so a crash can repeat its rows. Accept that with "atLeastOnce: true", or name the same brokers.`,
+      ),
+    ];
+  }
+  const twin = job.sinks.slice(0, job.sinks.indexOf(sink)).find((other) => sameFile(other, sink));
+  if (twin) return [finding(`sink "${twin.label}" writes to the same path. Give each its own.`)];
+
+  const spans = job.steps.some((step) => step.windows.length > 1);
+  const names = catalogue.get(sink.from)?.columns.map(({ name }) => name);
+  if (!names) return [];
+  if (spans && names.includes('span') && location.kind === 'file' && !tellsSpansApart(location.path)) {
+    return [finding('windows of different sizes would share a file. Add {span} to the path.')];
+  }
+  return (sink.columns ?? []).flatMap((column, index) => {
+    if (names.some((name) => name.toLowerCase() === column.toLowerCase())) return [];
+    const hint = didYouMean(column, names) || ` The columns are ${names.join(', ')}.`;
+    return [finding(`there is no column "${column}" in ${sink.from}.${hint}`, 'columns', index)];
+  });
+}
+
+function sameFile(a: Sink, b: Sink): boolean {
+  return (
+    a.location.kind === 'file' &&
+    b.location.kind === 'file' &&
+    a.location.path === b.location.path &&
+    !a.location.path.startsWith('/dev/')
+  );
+}
+
+function tellsSpansApart(path: string): boolean {
+  const bounds = ['{window_start}', '{window_end}'].filter((placeholder) => path.includes(placeholder));
+  return bounds.length !== 1 || path.includes('{span}');
+}

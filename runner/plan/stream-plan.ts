@@ -1,0 +1,86 @@
+import { type Finding, ManifestError } from '../errors.ts';
+import type { Job, Source } from '../job.ts';
+import { type BoundStep, type Catalogue, stepFinding } from './bind-steps.ts';
+import { carryThrough, inInputOrder } from './carry.ts';
+import type { PlannedInput, Relation, RowStep, StreamPlan, WholeStep } from './plan.ts';
+import { findObstacle } from './row-wise.ts';
+import { type Binder, offsetOfByte } from './sql/binder.ts';
+import { scopeOf } from './sql/scope.ts';
+import { modifier } from './sql/tree.ts';
+import { paneOf, StageGraph } from './stages.ts';
+import { draftWindowedStep } from './windowed-step.ts';
+
+/** The parts of a job that its sinks need, bound. */
+export interface BoundJob {
+  readonly job: Job;
+  readonly sources: readonly PlannedInput<Source>[];
+  readonly tables: readonly PlannedInput[];
+  readonly steps: readonly BoundStep[];
+  readonly catalogue: Catalogue;
+}
+
+export async function planStream(binder: Binder, bound: BoundJob): Promise<StreamPlan> {
+  const { job, catalogue } = bound;
+  const aggregates = await binder.aggregateNames();
+  const graph = new StageGraph(job);
+  const tableSteps: WholeStep[] = [];
+  for (const source of bound.sources) graph.addSource(source);
+
+  for (const current of bound.steps) {
+    const { step, text, reads, columns } = current;
+    const refuse = (message: string) => new ManifestError([stepFinding(step, message)]);
+    const streams = reads.filter((name) => graph.has(name)).flatMap((name) => catalogue.get(name) ?? []);
+    if (!reads.some((name) => graph.has(name))) {
+      if (step.windows.length > 0)
+        throw refuse('it has windows but reads no stream. Read a source, or remove the windows.');
+      tableSteps.push({ name: step.name, sql: text.sql, reads });
+    } else if (!columns) {
+      throw refuse("it reads a pivot whose columns depend on the rows. List them: pivot … on column in ('a', 'b').");
+    } else if (step.windows.length > 0) {
+      const windowed = { bound: current, columns, streams, pane: paneOf(step.windows), tasks: job.tasks, aggregates };
+      graph.addWindowedStep(current, await draftWindowedStep(binder, windowed));
+    } else {
+      graph.addRowStep(current, await planRowStep(binder, current, streams, aggregates));
+    }
+  }
+
+  const findings = job.sinks.flatMap((sink): Finding[] => {
+    const refuse = (message: string) => [{ path: sink.specPath, message: `sink "${sink.label}": ${message}` }];
+    if (!graph.has(sink.from))
+      return refuse(`"${sink.from}" reads no source, so it is not a stream. Write it from a BatchJob.`);
+    const perWindow = sink.location.kind === 'file' && /\{(window_start|window_end|span)\}/.test(sink.location.path);
+    if (perWindow && !graph.isWindowed(sink.from)) {
+      return refuse(
+        `its path names a window, but "${sink.from}" has none. Give that step windows, or change the path.`,
+      );
+    }
+    graph.addSink(sink, catalogue.get(sink.from) ?? null);
+    return [];
+  });
+  if (findings.length > 0) throw new ManifestError(findings);
+  return { kind: 'stream', tables: bound.tables, tableSteps, stages: graph.stages, fingerprint: graph.fingerprint() };
+}
+
+async function planRowStep(
+  binder: Binder,
+  { step, text, tree, columns = [] }: BoundStep,
+  streams: readonly Relation[],
+  aggregates: ReadonlySet<string>,
+): Promise<RowStep> {
+  const obstacle = tree
+    ? findObstacle(tree, scopeOf(streams.map(({ name }) => name)), aggregates)
+    : { what: '"pivot"' };
+  if (obstacle || !tree) {
+    const location = obstacle && 'location' in obstacle ? obstacle.location : undefined;
+    const offset = typeof location === 'number' ? text.originalOffset(offsetOfByte(text.sql, location)) : undefined;
+    const message = `${obstacle?.what} looks at more than one row, but a step without windows sees one row at a time. Say which rows belong together, for example with "windows: [{ size: 1m }]".`;
+    throw new ManifestError([stepFinding(step, message, offset)]);
+  }
+  const sql = await carryThrough(binder, tree, streams, columns);
+  if (!sql) {
+    const message = 'DuckDB cannot run this query on one row at a time. Name the columns in place of * or columns(…).';
+    throw new ManifestError([stepFinding(step, message)]);
+  }
+  const sorted = modifier(tree, 'ORDER_MODIFIER') !== undefined;
+  return { name: step.name, columns, reads: streams, sorted, sql: sorted ? sql : inInputOrder(sql, tree) };
+}

@@ -1,0 +1,105 @@
+import type { RowCounts, WorkerStatus } from '../crds/worker.ts';
+import { BoundedInputs } from './bounded-inputs.ts';
+import type { LoadContext } from './connectors/connector.ts';
+import type { DeadLetter } from './dead-letter.ts';
+import { DeadLetterFile } from './dead-letter-file.ts';
+import type { Database } from './duck/database.ts';
+import { stepFailure } from './duck/faults.ts';
+import { identifier } from './duck/quote.ts';
+import { JobError } from './errors.ts';
+import type { Job } from './job.ts';
+import type { WholeStep } from './plan/plan.ts';
+import type { RunOptions } from './report.ts';
+
+/** What every kind of run needs: its database, its inputs, its figures and a file for dead letters. */
+export class RunContext {
+  readonly job: Job;
+  readonly database: Database;
+  readonly options: RunOptions;
+  readonly inputs: BoundedInputs;
+  readonly startedAt = new Date();
+  readonly #letters: DeadLetterFile;
+  #status: WorkerStatus = {
+    version: 1,
+    phase: 'starting',
+    tasks: 0,
+    rows: { read: 0, rejected: 0, late: 0, written: 0 },
+  };
+
+  constructor(job: Job, database: Database, options: RunOptions) {
+    this.job = job;
+    this.database = database;
+    this.options = options;
+    this.inputs = new BoundedInputs(database);
+    this.#letters = new DeadLetterFile(options.deadLetterFolder, job, this.startedAt);
+  }
+
+  get rows(): RowCounts {
+    return this.#status.rows;
+  }
+
+  report(change: Partial<Omit<WorkerStatus, 'version'>>): void {
+    this.#status = { ...this.#status, ...change };
+    this.options.reporter.status(this.#status);
+  }
+
+  count({ read = 0, rejected = 0, late = 0, written = 0 }: Partial<RowCounts>): void {
+    const { rows } = this;
+    this.report({
+      rows: {
+        read: rows.read + read,
+        rejected: rows.rejected + rejected,
+        late: rows.late + late,
+        written: rows.written + written,
+      },
+    });
+  }
+
+  /** Counts and reports letters that are now stored. */
+  kept(letters: readonly DeadLetter[], where: string): void {
+    if (letters.length === 0) return;
+    const late = letters.filter((letter) => letter.kind === 'late').length;
+    this.count({ late, rejected: letters.length - late });
+    this.options.reporter.deadLetters(letters, where);
+  }
+
+  async keepInFile(letters: readonly DeadLetter[]): Promise<void> {
+    if (letters.length === 0) return;
+    await this.#letters.append(letters);
+    this.kept(letters, this.#letters.path);
+  }
+
+  /** Only the rows of sources count as read. */
+  loading(role: 'source' | 'table'): LoadContext {
+    return {
+      database: this.database,
+      signal: this.options.signal,
+      reject: (letters) => this.keepInFile(letters),
+      progress: (read) => this.count(role === 'source' ? { read } : {}),
+      warn: (message) => this.options.reporter.warn(message),
+    };
+  }
+
+  /** Leaves the result in a table with the step's name. */
+  async runWhole(step: WholeStep): Promise<void> {
+    const { signal } = this.options;
+    const interrupt = () => this.database.connection.interrupt();
+    this.throwIfStopped();
+    signal.addEventListener('abort', interrupt);
+    try {
+      await this.database.run(`create table ${identifier(step.name)} as select * from (${step.sql}\n)`);
+    } catch (error) {
+      this.throwIfStopped();
+      throw stepFailure(step.name, error);
+    } finally {
+      signal.removeEventListener('abort', interrupt);
+    }
+  }
+
+  throwIfStopped(): void {
+    if (!this.options.signal.aborted) return;
+    throw new JobError('Stopped', 'stopped before the end of the input, so no file or topic was changed.', {
+      permanent: false,
+    });
+  }
+}

@@ -1,0 +1,45 @@
+import { runBatch } from './batch/run-batch.ts';
+import { Database } from './duck/database.ts';
+import { databaseLimits } from './duck/limits.ts';
+import { type Finding, ManifestError } from './errors.ts';
+import type { Job } from './job.ts';
+import { planJob } from './plan/planner.ts';
+import type { RunOptions, RunResult } from './report.ts';
+import { RunContext } from './run-context.ts';
+import { runInProcess } from './stream/run-in-process.ts';
+
+/** Plans a job and runs it to its end, or until it is asked to stop. */
+export async function runJob(job: Job, options: RunOptions): Promise<RunResult> {
+  const missing = missingPlaces(job);
+  if (missing.length > 0) throw new ManifestError(missing);
+
+  const home = job.kind === 'stream' ? job.home : undefined;
+  const database = await Database.open(databaseLimits(home ? 'unbounded' : 'bounded'));
+  const context = new RunContext(job, database, options);
+  try {
+    context.report({});
+    const { plan, warnings } = await planJob(database, job, (input) => context.inputs.inferColumns(input));
+    if (!plan) throw new ManifestError(warnings);
+    if (plan.kind === 'batch') await runBatch(context, plan);
+    else if (!home) await runInProcess(context, plan);
+    else await (await import('./stream/home/worker.ts')).runWorker(context, plan, home);
+    if (!options.signal.aborted) context.report({ phase: 'finished', message: undefined });
+    return context.rows;
+  } finally {
+    await context.inputs.close();
+    database.close();
+  }
+}
+
+function missingPlaces(job: Job): Finding[] {
+  const inputs = [...job.sources, ...job.tables].filter((input) => !input.location && !input.optional);
+  return [
+    ...inputs.map(({ name, specPath }) => ({
+      path: specPath,
+      message: `"${name}" has no place to be read from. Give it kafka or file, or pass --input ${name}=WHERE.`,
+    })),
+    ...(job.sinks.length > 0
+      ? []
+      : [{ path: ['sinks'], message: 'the job has no sink. Add one, or pass --output -.' }]),
+  ];
+}

@@ -1,0 +1,77 @@
+import type { Window } from '../../job.ts';
+import { floorTime } from './marks.ts';
+
+export interface ClosingWindow {
+  readonly span: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** The windows of one task that hold rows and have not been emitted, each with its number of rows. */
+export class PendingWindows {
+  readonly #byEnd = new Map<number, Map<Window, number>>();
+  #earliest = Number.POSITIVE_INFINITY;
+
+  get isEmpty(): boolean {
+    return this.#byEnd.size === 0;
+  }
+
+  /** Infinity when there is none. */
+  get earliestEnd(): number {
+    return this.#earliest;
+  }
+
+  /** Adds rows at one time to each window around that time which ends after `emitted`. */
+  addAround(windows: readonly Window[], time: number, rows: number, emitted: number): void {
+    for (const window of windows) {
+      const lastEnd = floorTime(time, window.every) + window.size;
+      for (let end = lastEnd; end > Math.max(time, emitted); end -= window.every) this.add(window, end, rows);
+    }
+  }
+
+  add(window: Window, end: number, rows: number): void {
+    const sizes = this.#byEnd.get(end) ?? new Map<Window, number>();
+    this.#byEnd.set(end, sizes.set(window, (sizes.get(window) ?? 0) + rows));
+    this.#earliest = Math.min(this.#earliest, end);
+  }
+
+  *endingBy(watermark: number): Generator<[end: number, window: Window, rows: number]> {
+    if (this.#earliest > watermark) return;
+    for (const [end, sizes] of this.#byEnd) {
+      if (end <= watermark) for (const [window, rows] of sizes) yield [end, window, rows];
+    }
+  }
+
+  removeThrough(watermark: number): void {
+    if (this.#earliest > watermark) return;
+    this.#earliest = Number.POSITIVE_INFINITY;
+    for (const end of this.#byEnd.keys()) {
+      if (end <= watermark) this.#byEnd.delete(end);
+      else this.#earliest = Math.min(this.#earliest, end);
+    }
+  }
+}
+
+/**
+ * The next windows to close among several tasks, by end and then by size. It stops once they hold about `budget` rows,
+ * but never between two with the same end.
+ */
+export function nextToClose(
+  pending: readonly PendingWindows[],
+  watermark: number,
+  pane: number,
+  budget: number,
+): { windows: ClosingWindow[]; complete: boolean } {
+  const all = new PendingWindows();
+  for (const task of pending) for (const [end, window, rows] of task.endingBy(watermark)) all.add(window, end, rows);
+  const due = [...all.endingBy(watermark)].sort(([endA, a], [endB, b]) => endA - endB || a.size - b.size);
+
+  const windows: ClosingWindow[] = [];
+  let cost = 0;
+  for (const [end, { span, size }, rows] of due) {
+    if (cost >= budget && end !== windows.at(-1)?.end) return { windows, complete: false };
+    windows.push({ span, start: end - size, end });
+    cost += rows + size / pane;
+  }
+  return { windows, complete: true };
+}

@@ -1,0 +1,129 @@
+import type { Database } from '../../duck/database.ts';
+import { isValueFault } from '../../duck/faults.ts';
+import { carriedColumns, namesOf, noRows, withRelations } from '../../plan/hidden-columns.ts';
+import type { WindowQuery } from '../../plan/plan.ts';
+import { type RowFailure, runAroundFailures } from './isolate.ts';
+import type { WindowRows } from './window-rows.ts';
+
+/** A table of results in window order, with the carried columns but the row's. It lasts until the next is asked for. */
+export interface WindowResult {
+  readonly table: string;
+  readonly rows: number;
+  /** Input rows that were left out because the query fails on them. */
+  readonly failures: readonly RowFailure[];
+}
+
+const addedValues = {
+  span: '__weir_span',
+  window_start: 'epoch_ms(__weir_start)',
+  window_end: 'epoch_ms(__weir_time + 1)',
+};
+const windowColumns = ['__weir_time', '__weir_start', '__weir_span'];
+
+/** A lateral join costs more to plan than this many plain queries do to run. */
+const windowsWorthJoining = 3;
+
+/** Runs a step's query over closing windows: all in one statement where that is safe, and otherwise one by one. */
+export class WindowResults {
+  readonly #database: Database;
+  readonly #query: WindowQuery;
+  readonly #table: string;
+  #lateralWorks = true;
+
+  constructor(database: Database, query: WindowQuery) {
+    this.#database = database;
+    this.#query = query;
+    this.#table = database.uniqueName('results');
+  }
+
+  async *over(rows: WindowRows): AsyncGenerator<WindowResult> {
+    const table = this.#table;
+    try {
+      if (this.#query.dynamic) {
+        for (const id of rows.windows.keys())
+          yield { table, ...(await this.#oneWindow(rows, id, `create or replace table ${table} as`)) };
+        return;
+      }
+      const columns = [...this.#query.result.columns, ...carriedColumns.slice(1)];
+      await this.#database.run(`create or replace table ${table} as ${noRows(columns)}`);
+      const together = await this.#allWindows(rows);
+      const parts = [];
+      for (const id of together === undefined ? rows.windows.keys() : [])
+        parts.push(await this.#oneWindow(rows, id, `insert into ${table}`));
+      yield {
+        table,
+        rows: together ?? parts.reduce((sum, part) => sum + part.rows, 0),
+        failures: parts.flatMap((part) => part.failures),
+      };
+    } finally {
+      await this.#database.run(`drop table if exists ${table}`);
+    }
+  }
+
+  async #allWindows(rows: WindowRows): Promise<number | undefined> {
+    const query = this.#query.rowWise ? this.#rowWise(rows, this.#query.rowWise) : this.#lateral(rows);
+    if (!query) return undefined;
+    try {
+      return await this.#database.run(`insert into ${this.#table} ${query}`);
+    } catch (error) {
+      // One by one, the windows either succeed or show which row is at fault.
+      if (!isValueFault(error)) this.#lateralWorks = false;
+      return undefined;
+    }
+  }
+
+  #rowWise(rows: WindowRows, sql: string): string {
+    const { reads, result, added } = this.#query;
+    const inputs = reads.map(({ name, columns }, input) => [name, rows.withCarried(input, columns)] as const);
+    return `select ${this.#items(namesOf(result.columns.slice(added.length)))} from (${withRelations(inputs, sql)})`;
+  }
+
+  #lateral(rows: WindowRows): string | undefined {
+    const { reads, result, added, lateral } = this.#query;
+    if (!lateral || !this.#lateralWorks || rows.windows.length < windowsWorthJoining) return undefined;
+    const inputs = reads.map(
+      ({ name, columns }, input) =>
+        [name, rows.plain(input, columns, '__weir_window = __weir_outer.__weir_id')] as const,
+    );
+    const names = Array.from({ length: lateral.width }, (_, index) => `c${index}`);
+    return `select ${this.#items(names.slice(0, result.columns.length - added.length))}
+      from (select *, __weir_window as __weir_id, ${addedValues.window_start} as __weir_window_start,
+              ${addedValues.window_end} as __weir_window_end from ${rows.windowsTable}) __weir_outer,
+           lateral (${withRelations(inputs, lateral.sql)}) __weir_result(${names.join(', ')})
+      order by ${['__weir_id', ...lateral.order].join(', ')}`;
+  }
+
+  async #oneWindow(rows: WindowRows, id: number, into: string): Promise<Omit<WindowResult, 'table'>> {
+    const { reads, result, single } = this.#query;
+    const { start = 0, end = 0, span = '' } = rows.windows[id] ?? {};
+    await this.#database.run(
+      `set variable window_start = epoch_ms(${start}::bigint); set variable window_end = epoch_ms(${end}::bigint)`,
+    );
+    const query = (condition: string): string => {
+      const inputs = reads.map(
+        ({ name, columns }, input) =>
+          [name, rows.plain(input, columns, `__weir_window = ${id} and ${condition}`)] as const,
+      );
+      return `select ${this.#items([`* exclude (${windowColumns.join(', ')})`])} from (
+        select *, ${end - 1}::bigint as __weir_time, ${start}::bigint as __weir_start, '${span}' as __weir_span
+        from (${withRelations(inputs, single)}))`;
+    };
+    const { written, failures } = await runAroundFailures(this.#database, {
+      step: result.name,
+      statement: (condition) => `${into} ${query(condition)}`,
+      trial: (condition) => `create or replace table __weir_trial as ${query(condition)}`,
+      rows: { from: 0, to: rows.rows },
+      tolerance: 0.5,
+    });
+    // DuckDB reports no count for a statement that holds a pivot.
+    return { rows: this.#query.dynamic ? await this.#count() : written, failures };
+  }
+
+  async #count(): Promise<number> {
+    return Number((await this.#database.read(`select count(*) from ${this.#table}`)).value(0, 0));
+  }
+
+  #items(own: readonly string[]): string {
+    return [...this.#query.added.map((name) => `${addedValues[name]} as ${name}`), ...own, ...windowColumns].join(', ');
+  }
+}

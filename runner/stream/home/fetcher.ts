@@ -1,0 +1,92 @@
+import type { Position, RecordBlock } from '../../connectors/kafka/protocol.ts';
+import type { Layout } from './layout.ts';
+import type { StageTasks } from './stage-tasks.ts';
+
+/** A full fetch is one micro-batch, so this bounds a worker's memory. */
+const fetchBytes = 8 * 1024 * 1024;
+const leastPartitionBytes = 1024 * 1024;
+
+/** With several requests in flight, none may wait long: its answer would hold back the others'. */
+const sharedWaitMs = 50;
+
+export type Fetched = Map<StageTasks, RecordBlock[]>;
+type Wanted = readonly (readonly [StageTasks, readonly Position[]])[];
+
+/** Fetches for all of a worker's stages, and reads ahead for the partitions that have a backlog. */
+export class Fetcher {
+  readonly #layout: Layout;
+  readonly #stages: readonly StageTasks[];
+  #ahead?: { wanted: Wanted; blocks: Promise<Fetched> };
+
+  constructor(layout: Layout, stages: readonly StageTasks[]) {
+    this.#layout = layout;
+    this.#stages = stages;
+  }
+
+  /** Nothing, if no task wants records now. */
+  async next(maxWaitMs: number): Promise<Fetched | undefined> {
+    const ahead = this.#ahead;
+    this.#ahead = undefined;
+    const isAhead = (stage: StageTasks, { partition }: Position) =>
+      ahead?.wanted.some(
+        ([other, positions]) => other === stage && positions.some((position) => position.partition === partition),
+      );
+    const wanted = await this.#wanted(this.#stages, (stage, position) => !isAhead(stage, position));
+    if (!ahead && wanted.length === 0) return undefined;
+
+    const fetched = await this.#fetch(wanted, ahead ? 0 : maxWaitMs);
+    for (const [stage, blocks] of (await ahead?.blocks) ?? [])
+      fetched.set(stage, [...(fetched.get(stage) ?? []), ...blocks]);
+    return fetched;
+  }
+
+  /** Call it after the tasks have accepted `last`. The broker then works while the worker computes. */
+  async readAhead(last: Fetched): Promise<void> {
+    const hasBacklog = (stage: StageTasks, { partition }: Position) =>
+      last.get(stage)?.some((block) => block.partition === partition && block.next < block.stableEnd) ?? false;
+    const wanted = await this.#wanted(
+      this.#stages.filter(({ stage }) => stage.kind === 'source'),
+      hasBacklog,
+    );
+    if (wanted.length === 0) return;
+    this.#ahead = { wanted, blocks: this.#fetch(wanted, 0) };
+    // Its failure is met by the next call of `next`, if there is one.
+    this.#ahead.blocks.catch(() => {});
+  }
+
+  async #wanted(
+    stages: readonly StageTasks[],
+    include: (stage: StageTasks, position: Position) => boolean,
+  ): Promise<Wanted> {
+    const all = await Promise.all(
+      stages.map(
+        async (stage) => [stage, (await stage.wanted()).filter((position) => include(stage, position))] as const,
+      ),
+    );
+    return all.filter(([, positions]) => positions.length > 0);
+  }
+
+  async #fetch(wanted: Wanted, maxWaitMs: number): Promise<Fetched> {
+    const atHome = wanted.filter(([{ stage }]) => this.#layout.commitsWhereItReads(stage));
+    const requests = [atHome, ...wanted.filter((entry) => !atHome.includes(entry)).map((entry) => [entry])].filter(
+      (request) => request.length > 0,
+    );
+    const fetched: Fetched = new Map();
+    await Promise.all(
+      requests.map(async (request) => {
+        const widest = Math.max(...request.map(([, positions]) => positions.length));
+        const blocks = await request[0]?.[0].cluster?.fetch(
+          request.flatMap(([, positions]) => positions),
+          {
+            maxWaitMs: requests.length > 1 ? Math.min(sharedWaitMs, maxWaitMs) : maxWaitMs,
+            maxBytes: fetchBytes,
+            maxPartitionBytes: Math.max(leastPartitionBytes, Math.floor(fetchBytes / widest)),
+          },
+        );
+        for (const [stage, positions] of request)
+          fetched.set(stage, blocks?.filter(({ topic }) => topic === positions[0]?.topic) ?? []);
+      }),
+    );
+    return fetched;
+  }
+}

@@ -1,0 +1,59 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import { Fetcher } from './fetcher.ts';
+import type { Session } from './session.ts';
+import type { StageTasks } from './stage-tasks.ts';
+import { Transaction } from './transaction.ts';
+import { WindowTasks } from './window-tasks.ts';
+
+const waitMs = { now: 0, soon: 20, none: 400 };
+
+/** A worker that has caught up lets rows gather for this long, since every turn has a fixed cost. */
+const turnMs = 100;
+
+/** Fetch, compute, commit, until the session is over. */
+export async function runLoop(session: Session, stages: readonly StageTasks[]): Promise<void> {
+  const { signal, context } = session;
+  const fetcher = new Fetcher(session.layout, stages);
+  // The first turn tells the later stages who is here, which needs no records.
+  let wait = 0;
+  while (!signal.aborted) {
+    const fetched = await fetcher.next(wait);
+    if (!fetched) await pause(wait, signal);
+    if (signal.aborted) return;
+    const started = performance.now();
+    const work = stages.map((stage) => stage.accept(fetched?.get(stage) ?? []));
+    if (fetched) await fetcher.readAhead(fetched);
+
+    const transaction = new Transaction(session);
+    for (const compute of work) await compute(transaction);
+    await commit(session, stages, transaction);
+
+    const lag = totalLag(stages);
+    const emitted = Math.min(...stages.flatMap((stage) => (stage instanceof WindowTasks ? stage.watermarks : [])));
+    context.report({
+      phase: 'running',
+      message: undefined,
+      lag,
+      watermark: Number.isFinite(emitted) ? emitted : undefined,
+    });
+    const urgencies = stages.map((stage) => stage.urgency);
+    wait = Math.min(...urgencies.map((urgency) => waitMs[urgency]), context.options.drain ? waitMs.soon : waitMs.none);
+    if (transaction.read > 0 && !transaction.announced && lag === 0 && wait === waitMs.none) {
+      await pause(started + turnMs - performance.now(), signal);
+    }
+  }
+}
+
+export async function commit(session: Session, stages: readonly StageTasks[], transaction: Transaction): Promise<void> {
+  const keeper = transaction.hasStaged ? session.generation.slots[0] : undefined;
+  for (const stage of stages) await stage.checkpoint(transaction, keeper);
+  await transaction.commit();
+}
+
+function totalLag(stages: readonly StageTasks[]): number | undefined {
+  return stages.some(({ lag }) => lag === undefined) ? undefined : stages.reduce((sum, { lag = 0 }) => sum + lag, 0);
+}
+
+export async function pause(ms: number, signal: AbortSignal): Promise<void> {
+  if (ms > 0) await delay(ms, undefined, { signal }).catch(() => {});
+}

@@ -1,0 +1,165 @@
+import type { Generation, GroupMember, TransactionalProducer } from '../../connectors/kafka/protocol.ts';
+import type { Outputs } from '../../outputs.ts';
+import type { Stage } from '../../plan/plan.ts';
+import type { RunContext } from '../../run-context.ts';
+import { WindowRunner } from '../engine/window-runner.ts';
+import { BatchNames } from './batch-names.ts';
+import { checkState } from './compatibility.ts';
+import { FileTask } from './file-task.ts';
+import type { Layout } from './layout.ts';
+import { commit, pause, runLoop } from './loop.ts';
+import { checkpointOf, Peers } from './peers.ts';
+import type { Places } from './places.ts';
+import type { Session } from './session.ts';
+import type { StageTasks } from './stage-tasks.ts';
+import { TopicTasks } from './topic-tasks.ts';
+import { Transaction } from './transaction.ts';
+import { WindowTasks } from './window-tasks.ts';
+
+const sessionTimeoutMs = 10_000;
+const rebalanceTimeoutMs = 120_000;
+const transactionTimeoutMs = 120_000;
+const partitionCheckMs = 10_000;
+
+/** A worker's part in its group. It keeps its tasks' state from one generation to the next, and drops it after a fault. */
+export class Member {
+  readonly #context: RunContext;
+  readonly #places: Places;
+  readonly #outputs: Outputs;
+  readonly #stages = new Map<Stage, StageTasks>();
+  #group?: GroupMember;
+
+  constructor(context: RunContext, places: Places, outputs: Outputs) {
+    this.#context = context;
+    this.#places = places;
+    this.#outputs = outputs;
+  }
+
+  async runGeneration(onRunning: () => void): Promise<'drained' | 'over'> {
+    const { job, options } = this.#context;
+    const { home } = this.#places;
+    const layout = await this.#places.layout();
+    const sinkPartitions = await this.#places.prepareTopics(layout);
+    // A worker with the wrong plan must not join: it would take tasks from those with the right one.
+    if (!this.#group) await checkState(layout, new Peers(home, layout, options.signal));
+    const topics = layout.plan.stages.map((stage) => layout.topicOf(stage));
+    this.#group ??= home.group(job.id, { sessionTimeoutMs, rebalanceTimeoutMs, topics });
+    const generation = await this.#group.join(layout.slots, options.signal);
+    if (!layout.hasSamePartitions(await this.#places.layout())) return 'over';
+
+    const over = new AbortController();
+    const signal = AbortSignal.any([options.signal, generation.ended, over.signal]);
+    const peers = new Peers(home, layout, signal);
+    let producer: TransactionalProducer | undefined;
+    let drained = false;
+    try {
+      producer = await this.#fence(generation);
+      const batchNames = new BatchNames(job.id, generation);
+      const shared = { context: this.#context, outputs: this.#outputs, announced: new Map<string, string>() };
+      const session = { ...shared, layout, home, generation, producer, peers, batchNames, sinkPartitions, signal };
+      const stages = await this.#takeOver(session);
+      this.#context.report({ tasks: stages.reduce((sum, { count }) => sum + count, 0) });
+      onRunning();
+
+      const watches = [this.#untilPartitionsChange(layout, signal)];
+      if (options.drain) {
+        watches.push(
+          this.#untilDrained(session).then(() => {
+            drained = true;
+          }),
+        );
+      }
+      // A watch that fails ends the generation too, and the next one meets the cause.
+      for (const watch of watches) watch.catch(() => {}).finally(() => over.abort());
+      await runLoop(session, stages);
+    } catch (error) {
+      await producer?.abort().catch(() => {});
+      await this.#dropState();
+      if (!(signal.aborted && error instanceof Error && error.name === 'AbortError')) throw error;
+    } finally {
+      over.abort();
+    }
+    if (drained)
+      for (const stage of this.#stages.values()) if (stage instanceof TopicTasks) stage.batches.limit.finish();
+    return drained ? 'drained' : 'over';
+  }
+
+  async leave(): Promise<void> {
+    await this.#group?.leave().catch(() => {});
+  }
+
+  /**
+   * A worker commits under the transactional id of its first slot. Taking the ids of all its slots therefore fences
+   * their last owners, and ends any transaction that those left open, which would block readers until it timed out.
+   */
+  async #fence({ slots }: Generation): Promise<TransactionalProducer> {
+    const { id } = this.#context.job;
+    const names = slots.length > 0 ? slots : ['spare'];
+    const producers = await Promise.all(
+      names.map((slot) =>
+        this.#places.home.transactionalProducer(`${id}.weir-${slot}`, { timeoutMs: transactionTimeoutMs }),
+      ),
+    );
+    return producers[0] as TransactionalProducer;
+  }
+
+  async #takeOver(session: Session): Promise<StageTasks[]> {
+    const { layout, peers, generation, outputs, batchNames } = session;
+    await checkState(layout, peers);
+    const commits = await Promise.all(layout.plan.stages.map((stage) => peers.commits(stage, generation.slots)));
+    for (const commit of commits.flat()) {
+      const staged = checkpointOf(commit)?.staged;
+      if (staged) await outputs.publish(staged);
+    }
+    await outputs.discard((batch) => batchNames.isLeftBehind(batch));
+
+    const stages: StageTasks[] = [];
+    for (const [index, stage] of layout.plan.stages.entries()) {
+      const tasks = this.#stages.get(stage) ?? (await this.#createTasks(session, stage));
+      this.#stages.set(stage, tasks);
+      await tasks.assign(
+        session,
+        generation.slots.filter((slot) => slot < layout.tasksOf(stage)),
+        commits[index] ?? [],
+      );
+      stages.push(tasks);
+    }
+    // A new window task starts at the end of its partition, so nothing may be sent until each has committed that place.
+    await commit(
+      session,
+      stages.filter(({ stage }) => stage.kind === 'window'),
+      new Transaction(session),
+    );
+    await Promise.all(layout.windowStages.map((stage) => peers.until(stage, () => true)));
+    return stages;
+  }
+
+  async #createTasks(session: Session, stage: Stage): Promise<StageTasks> {
+    if (stage.kind === 'window')
+      return new WindowTasks(session, await WindowRunner.create(session.context.database, stage));
+    const topic = this.#places.sourceOf(stage);
+    return topic ? new TopicTasks(session, stage, topic) : new FileTask(session, stage);
+  }
+
+  async #dropState(): Promise<void> {
+    for (const tasks of this.#stages.values()) await tasks.close();
+    this.#stages.clear();
+  }
+
+  async #untilPartitionsChange(layout: Layout, signal: AbortSignal): Promise<void> {
+    do await pause(partitionCheckMs, signal);
+    while (!signal.aborted && layout.hasSamePartitions(await this.#places.layout()));
+  }
+
+  /** The whole job must have ended, not only this worker's tasks: those of a worker that fails come back here. */
+  async #untilDrained({ layout, peers, generation }: Session): Promise<void> {
+    for (const stage of layout.plan.stages) {
+      if (stage.kind !== 'source') continue;
+      await peers.until(
+        stage,
+        ({ activity, generation: written }) => activity === 'ended' && written === generation.generationId,
+      );
+    }
+    await peers.flush(layout.windowStages, ({ activity }) => activity === 'ended');
+  }
+}

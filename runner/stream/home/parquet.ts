@@ -1,0 +1,41 @@
+import { rmSync } from 'node:fs';
+import type { Database } from '../../duck/database.ts';
+import { identifier, literal } from '../../duck/quote.ts';
+import { routingColumns } from '../../plan/hidden-columns.ts';
+import type { Relation } from '../../plan/plan.ts';
+
+/** Parquet would round or refuse these types, so they travel as text, also inside lists and structs. */
+export function travellingType(type: string): string {
+  return type.replace(
+    /"(?:[^"]|"")*"|'(?:[^']|'')*'|\b(U?HUGEINT|BIGNUM|INTERVAL|BIT|TIME WITH TIME ZONE)\b(?! [A-Z])/g,
+    (text, lossy) => (lossy ? 'VARCHAR' : text),
+  );
+}
+
+/** Writes shuffled rows as Parquet files, each for one task. The files last until the next is asked for. */
+export async function* writeByTask(
+  database: Database,
+  stored: Relation,
+  rows: string,
+): AsyncGenerator<{ task: number; path: string }> {
+  const folder = database.scratch.path('shuffle');
+  const items = [...routingColumns, ...stored.columns].map(({ name, type }, index) =>
+    name === '__weir_task' ? name : `${identifier(name)}::${travellingType(type)} as c${index}`,
+  );
+  try {
+    const [result] = await database.rows<{ Files: string[] }>(
+      `copy (select ${items.join(', ')} from (${rows})) to ${literal(folder)}
+       (format parquet, partition_by (__weir_task), write_partition_columns, write_bloom_filter false, return_files)`,
+    );
+    for (const path of result?.Files ?? []) yield { task: Number(/__weir_task=(\d+)[^=]*$/.exec(path)?.[1]), path };
+  } finally {
+    rmSync(folder, { recursive: true, force: true });
+  }
+}
+
+export function readFiles(stored: Relation, paths: readonly string[]): string {
+  const items = [...routingColumns, ...stored.columns].map(({ name, type }, index) =>
+    name === '__weir_task' ? name : `c${index}::${type}`,
+  );
+  return `select ${items.join(', ')} from read_parquet([${paths.map(literal).join(', ')}], hive_partitioning = false)`;
+}

@@ -1,0 +1,50 @@
+import type { EventTime } from '../../job.ts';
+import { beginning, floorTime } from '../engine/marks.ts';
+
+/** A record stamped just before the clock is read may still be on its way to the broker. */
+const deliveryGraceMs = 5000;
+
+/** One partition's event time. It follows from the partition's own records in order, so a replay gives the same. */
+export class PartitionClock {
+  watermark: number;
+  newest: number;
+  byArrival: boolean;
+  readonly #time: EventTime;
+
+  constructor(time: EventTime, saved: { watermark?: number; newest?: number; byArrival?: boolean } = {}) {
+    this.#time = time;
+    this.watermark = saved.watermark ?? beginning;
+    this.newest = saved.newest ?? beginning;
+    this.byArrival = saved.byArrival ?? false;
+  }
+
+  isTooFarAhead(time: number, arrival: number): boolean {
+    return time - arrival > this.#time.maxAhead;
+  }
+
+  hasClosed(time: number, pane: number): boolean {
+    return floorTime(time, pane) + pane <= this.watermark;
+  }
+
+  see(time: number, byArrival: boolean): void {
+    if (time < this.newest) return;
+    this.newest = time;
+    this.byArrival = byArrival;
+    this.raiseTo(time - this.#time.lateness);
+  }
+
+  raiseTo(watermark: number): void {
+    if (watermark > this.watermark) this.watermark = watermark;
+  }
+
+  /**
+   * For a quiet partition. Arrival time moves on with the clock, until `horizon` after the last row, when every window
+   * with that row has closed. Returns whether it has further to go.
+   */
+  tick(now: number, horizon: number): boolean {
+    if (!this.byArrival) return false;
+    const grace = Math.min(deliveryGraceMs, this.#time.idleAfter);
+    this.raiseTo(Math.min(now - this.#time.lateness - grace, this.newest + horizon));
+    return this.watermark < this.newest + horizon;
+  }
+}

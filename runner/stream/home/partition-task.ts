@@ -1,0 +1,118 @@
+import type { RecordBlock } from '../../connectors/kafka/protocol.ts';
+import { sliceLines } from '../../formats/shape.ts';
+import type { EventTime } from '../../job.ts';
+import type { Activity, Mark } from '../engine/marks.ts';
+import type { Committed } from './checkpoint.ts';
+import { PartitionClock } from './partition-clock.ts';
+
+/** How many rows a partition may send for windows that the others will not let close yet. */
+const rowsAheadAllowed = 200_000;
+
+/** What one source partition has read, and what it may tell the stages after it. */
+export class PartitionTask {
+  readonly index: number;
+  readonly clock: PartitionClock;
+  offset: number;
+  activity: Activity;
+  /**
+   * Windows may have closed while a partition was quiet or had no owner. So before it sends rows, it says that it is
+   * active (`announcing`), and then waits to hear how far the windows got (`waiting`).
+   */
+  gate: 'open' | 'announcing' | 'waiting';
+  /** Whether its activity has been confirmed in this generation: a quiet partition may have got records meanwhile. */
+  confirmed: boolean;
+  lag?: number;
+  saved?: string;
+  readonly #time: EventTime;
+  readonly #timed: boolean;
+  readonly #drainEnd: number;
+  #drained = false;
+  #lastRecordAt: number;
+  #sent: { watermark: number; rows: number }[] = [];
+
+  constructor(
+    index: number,
+    start: { offset: number; checkpoint?: Committed; drainEnd?: number; now: number },
+    source: { time: EventTime; timed: boolean },
+  ) {
+    this.index = index;
+    this.offset = start.offset;
+    this.clock = new PartitionClock(source.time, start.checkpoint);
+    this.activity = start.checkpoint?.activity ?? 'active';
+    this.confirmed = this.activity === 'active';
+    this.gate = source.timed && this.activity === 'active' ? 'announcing' : 'open';
+    this.#time = source.time;
+    this.#timed = source.timed;
+    this.#drainEnd = start.drainEnd ?? Number.POSITIVE_INFINITY;
+    this.#lastRecordAt = start.now;
+  }
+
+  get mark(): Mark {
+    return { task: this.index, watermark: this.clock.watermark, activity: this.activity };
+  }
+
+  get hasReachedDrainEnd(): boolean {
+    return this.offset >= this.#drainEnd;
+  }
+
+  get isFarAhead(): boolean {
+    return this.#sent.reduce((sum, { rows }) => sum + rows, 0) > rowsAheadAllowed;
+  }
+
+  /** Returns the records to compute now. A quiet partition that has some first has to wake, and fetches them again. */
+  accept(fetched: RecordBlock, now: number): RecordBlock | undefined {
+    const block = upTo(fetched, this.#drainEnd);
+    const rows = block.offsets.length;
+    if (rows > 0 && this.activity !== 'active') {
+      this.activity = 'active';
+      this.confirmed = true;
+      if (this.#timed) this.gate = 'announcing';
+    }
+    if (this.gate === 'open') this.offset = block.next;
+    this.lag = Math.max(0, Math.min(block.stableEnd, this.#drainEnd) - this.offset);
+    this.#drained = this.offset >= block.end;
+    this.confirmed ||= this.lag === 0;
+    if (rows > 0) this.#lastRecordAt = now;
+    if (rows === 0 || this.gate !== 'open') return undefined;
+    if (this.#timed) this.#noteSent(rows);
+    return block;
+  }
+
+  /** Rows sent up to this watermark no longer count as ahead. */
+  caughtUpTo(watermark: number): void {
+    this.#sent = this.#sent.filter((batch) => batch.watermark > watermark);
+  }
+
+  /** `mayRest` says that no other partition is about to wake, whose rows going quiet would make late. */
+  review(now: number, horizon: number, mayRest: boolean): void {
+    if (this.hasReachedDrainEnd) {
+      this.confirmed = true;
+      this.lag = 0;
+    }
+    if (!mayRest || this.gate !== 'open') return;
+    if (this.hasReachedDrainEnd) this.activity = 'ended';
+    const quiet = this.#drained && now - this.#lastRecordAt >= this.#time.idleAfter;
+    if (this.#timed && this.activity === 'active' && quiet && !this.clock.tick(now, horizon)) this.activity = 'idle';
+  }
+
+  #noteSent(rows: number): void {
+    const last = this.#sent.at(-1);
+    // Small batches share an entry, so that a trickle cannot grow the list without bound.
+    if (last && last.rows < 1000) last.rows += rows;
+    else this.#sent.push({ watermark: this.clock.watermark, rows });
+  }
+}
+
+function upTo(block: RecordBlock, end: number): RecordBlock {
+  if (block.next <= end) return block;
+  const beyond = block.offsets.findIndex((offset) => offset >= end);
+  const count = beyond < 0 ? block.offsets.length : beyond;
+  const { values, offsets, timestamps } = block;
+  return {
+    ...block,
+    next: end,
+    values: sliceLines(values, 0, count),
+    offsets: offsets.subarray(0, count),
+    timestamps: timestamps.subarray(0, count),
+  };
+}

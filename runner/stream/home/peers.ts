@@ -1,0 +1,87 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { KafkaClient } from '../../connectors/kafka/protocol.ts';
+import type { SourceStage, Stage, WindowStage } from '../../plan/plan.ts';
+import { beginning } from '../engine/marks.ts';
+import { type Committed, decodeCheckpoint } from './checkpoint.ts';
+import type { Layout } from './layout.ts';
+
+/** For each task of a stage, its checkpoint, a bare offset that something else committed, or nothing. */
+export type StageCommits = readonly (Committed | number | undefined)[];
+
+export function checkpointOf(commit: StageCommits[number]): Committed | undefined {
+  return typeof commit === 'object' ? commit : undefined;
+}
+
+const firstPollMs = 15;
+const slowestPollMs = 250;
+
+/** What the job's other tasks have committed. Workers learn of each other only this way. */
+export class Peers {
+  readonly #home: KafkaClient;
+  readonly #layout: Layout;
+  readonly #signal: AbortSignal;
+
+  constructor(home: KafkaClient, layout: Layout, signal: AbortSignal) {
+    this.#home = home;
+    this.#layout = layout;
+    this.#signal = signal;
+  }
+
+  /** With `slots`, reads only those tasks, and waits for any transaction that holds their offsets to end. */
+  async commits(stage: Stage, slots?: readonly number[]): Promise<StageCommits> {
+    const partitions = this.#layout.partitionsOf(stage);
+    const wanted = partitions.filter(({ partition }) => slots?.includes(partition) ?? true);
+    const found =
+      wanted.length > 0 ? await this.#home.committed(this.#layout.job.id, wanted, { stable: slots !== undefined }) : [];
+    return partitions.map(({ partition }) => {
+      const position = found.find((candidate) => candidate.partition === partition);
+      return position && (decodeCheckpoint(position.offset, position.metadata) ?? position.offset);
+    });
+  }
+
+  async checkpoints(stage: Stage): Promise<(Committed | undefined)[]> {
+    return (await this.commits(stage)).map(checkpointOf);
+  }
+
+  /** Waits until every task of a stage has a checkpoint that passes. */
+  async until(stage: Stage, passes: (checkpoint: Committed, task: number) => boolean): Promise<Committed[]> {
+    for (let wait = firstPollMs; ; wait = Math.min(slowestPollMs, wait * 1.3)) {
+      const checkpoints = await this.checkpoints(stage);
+      if (
+        checkpoints.every(
+          (checkpoint, task): checkpoint is Committed => checkpoint !== undefined && passes(checkpoint, task),
+        )
+      ) {
+        return checkpoints;
+      }
+      await delay(wait, undefined, { signal: this.#signal });
+    }
+  }
+
+  /**
+   * Waits until all that has been sent so far has passed through these stages, and returns the latest time up to which
+   * any of their tasks has emitted windows.
+   */
+  async flush(
+    stages: readonly WindowStage[],
+    passes: (checkpoint: Committed) => boolean = () => true,
+  ): Promise<number> {
+    let emitted = beginning;
+    for (const stage of stages) {
+      const ranges = await this.#home.offsetRanges(this.#layout.partitionsOf(stage));
+      const ends = new Map(ranges.map(({ partition, end }) => [partition, end]));
+      const checkpoints = await this.until(
+        stage,
+        (checkpoint, task) => checkpoint.offset >= (ends.get(task) ?? 0) && passes(checkpoint),
+      );
+      emitted = Math.max(emitted, ...checkpoints.map(({ watermark }) => watermark));
+    }
+    return emitted;
+  }
+
+  /** The earliest time up to which a receiver of a source has emitted windows. */
+  async slowestReceiver(stage: SourceStage): Promise<number> {
+    const all = await Promise.all(this.#layout.receiversOf(stage).map((receiver) => this.checkpoints(receiver)));
+    return Math.min(...all.flat().map((checkpoint) => checkpoint?.watermark ?? beginning));
+  }
+}

@@ -1,0 +1,24 @@
+import type { Generation, KafkaClient, TransactionalProducer } from '../../connectors/kafka/protocol.ts';
+import type { Outputs } from '../../outputs.ts';
+import type { RunContext } from '../../run-context.ts';
+import type { BatchNames } from './batch-names.ts';
+import type { Layout } from './layout.ts';
+import type { Peers } from './peers.ts';
+
+/** One worker's time in one generation of its group. */
+export interface Session {
+  readonly context: RunContext;
+  readonly layout: Layout;
+  readonly home: KafkaClient;
+  readonly generation: Generation;
+  readonly producer: TransactionalProducer;
+  readonly peers: Peers;
+  readonly outputs: Outputs;
+  readonly batchNames: BatchNames;
+  /** For each sink topic in the home, its number of partitions. */
+  readonly sinkPartitions: ReadonlyMap<string, number>;
+  /** What each task last told each receiving stage. */
+  readonly announced: Map<string, string>;
+  /** Aborted when the generation is over, the worker is stopping or the session has failed. */
+  readonly signal: AbortSignal;
+}

@@ -1,0 +1,69 @@
+import type { KafkaCluster } from '../../../crds/schema/pipeline.ts';
+import { JobError } from '../../errors.ts';
+import { Outputs } from '../../outputs.ts';
+import type { StreamPlan } from '../../plan/plan.ts';
+import type { RunContext } from '../../run-context.ts';
+import { loadTables } from '../engine/tables.ts';
+import { pause } from './loop.ts';
+import { Member } from './member.ts';
+import { isInHome, Places } from './places.ts';
+
+const firstRetryMs = 100;
+const slowestRetryMs = 5000;
+
+/** Runs one worker of a stream that has a home, through every fault that waiting can mend. */
+export async function runWorker(context: RunContext, plan: StreamPlan, home: KafkaCluster): Promise<void> {
+  const { signal, patient, reporter } = context.options;
+  let tablesLoaded = false;
+  let hasRun = false;
+  let retryMs = firstRetryMs;
+  let lastComplaint: string | undefined;
+  const onRunning = (): void => {
+    if (lastComplaint) reporter.info('running again.');
+    [hasRun, retryMs, lastComplaint] = [true, firstRetryMs, undefined];
+  };
+
+  let places: Places | undefined;
+  let outputs: Outputs | undefined;
+  let member: Member | undefined;
+  try {
+    while (!signal.aborted) {
+      try {
+        places ??= await Places.connect(context, plan, home);
+        outputs ??= await Outputs.open(
+          context,
+          context.job.sinks.filter((sink) => !isInHome(sink, home)),
+          false,
+        );
+        if (!tablesLoaded) {
+          await places.layout();
+          await loadTables(context, plan);
+          tablesLoaded = true;
+        }
+        member ??= new Member(context, places, outputs);
+        if ((await member.runGeneration(onRunning)) === 'drained') return;
+      } catch (error) {
+        if (signal.aborted && !(error instanceof JobError && error.permanent)) return;
+        if (!(error instanceof JobError) || !isWorthWaitingFor(error, patient, hasRun)) throw error;
+        // Being fenced is how a worker learns that its tasks have moved. It is no fault.
+        if (error.reason !== 'Fenced') {
+          context.report({ phase: 'waiting', message: error.message });
+          if (error.message !== lastComplaint) reporter.warn(`${error.message} Waiting for that to pass.`);
+          lastComplaint = error.message;
+        }
+        await pause(retryMs, signal);
+        retryMs = Math.min(slowestRetryMs, retryMs * 2);
+      }
+    }
+  } finally {
+    await member?.leave();
+    await outputs?.close();
+    await places?.close();
+  }
+}
+
+function isWorthWaitingFor(error: JobError, patient: boolean, hasRun: boolean): boolean {
+  if (error.reason === 'OutputClosed') return false;
+  if (error.reason === 'TopicMissing') return patient;
+  return !error.permanent && (patient || hasRun || error.reason === 'Fenced');
+}
