@@ -150,7 +150,7 @@ async function explain(database: Database, text: string, error: string): Promise
   }
   const type = /Type with name (.*) does not exist/.exec(error)?.[1];
   if (type !== undefined) {
-    const types = await database.rows<{ name: string }>('select distinct type_name as name from duckdb_types()');
+    const types = await database.rows<{ name: string }>('select distinct lower(type_name) as name from duckdb_types()');
     const hint = didYouMean(
       type,
       types.map(({ name }) => name),
@@ -170,7 +170,7 @@ async function explain(database: Database, text: string, error: string): Promise
   }
   const repeated = /Column with name (.*) already exists/.exec(error)?.[1];
   if (repeated !== undefined) {
-    return { message: `column "${repeated}" is declared twice. Remove one.`, offset: text.lastIndexOf(repeated) };
+    return { message: `column "${repeated}" is declared twice. Remove one.`, offset: findName(text, repeated, -1) };
   }
   return { message: `${firstSentence(error)}. ${example}`, offset };
 }
@@ -215,6 +215,7 @@ function find(text: string, pattern: RegExp): number | undefined {
   return pattern.exec(masked)?.index;
 }
 
-function findName(text: string, name: string): number | undefined {
-  return new RegExp(`(?<!\\w)${name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}(?!\\w)`, 'i').exec(text)?.index;
+function findName(text: string, name: string, occurrence = 0): number | undefined {
+  const word = new RegExp(`(?<!\\w)${name.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}(?!\\w)`, 'gi');
+  return [...text.matchAll(word)].at(occurrence)?.index;
 }

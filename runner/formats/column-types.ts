@@ -1,4 +1,5 @@
 import { type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
+import { identifier } from '../duck/quote.ts';
 
 /** The groups of types that are read and written alike. */
 export type Family =
@@ -63,5 +64,25 @@ export function leavesOf(type: DuckDBType): DuckDBType[] {
       return [...leavesOf(type.keyType), ...leavesOf(type.valueType)];
     default:
       return [type];
+  }
+}
+
+/** A type as SQL. The driver's own text for it calls JSON VARCHAR. `ofLeaf` may put another type for a single value's. */
+export function typeSql(type: DuckDBType, ofLeaf?: (leaf: DuckDBType) => string | undefined): string {
+  switch (type.typeId) {
+    case DuckDBTypeId.LIST:
+      return `${typeSql(type.valueType, ofLeaf)}[]`;
+    case DuckDBTypeId.ARRAY:
+      return `${typeSql(type.valueType, ofLeaf)}[${type.length}]`;
+    case DuckDBTypeId.MAP:
+      return `MAP(${typeSql(type.keyType, ofLeaf)}, ${typeSql(type.valueType, ofLeaf)})`;
+    case DuckDBTypeId.STRUCT: {
+      const members = type.entryTypes.map(
+        (member, index) => `${identifier(type.entryNames[index] || `v${index + 1}`)} ${typeSql(member, ofLeaf)}`,
+      );
+      return `STRUCT(${members.join(', ')})`;
+    }
+    default:
+      return ofLeaf?.(type) ?? (familyOf(type) === 'json' ? 'JSON' : String(type));
   }
 }

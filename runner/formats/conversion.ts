@@ -1,6 +1,6 @@
 import { type DuckDBStructType, type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
 import { identifier, literal } from '../duck/quote.ts';
-import { familyOf, leavesOf } from './column-types.ts';
+import { familyOf, leavesOf, typeSql } from './column-types.ts';
 import { normalName } from './names.ts';
 
 // DuckDB's own casts round 7.5, read 0x10 and drop offsets, so each type states here what it accepts.
@@ -75,7 +75,7 @@ export function expectation(type: DuckDBType): string {
     case 'json':
       return 'JSON';
     case 'nested':
-      return `JSON that fits ${type}`;
+      return `JSON that fits ${typeSql(type)}`;
     default:
       return `a value of type ${type}`;
   }
@@ -108,7 +108,7 @@ function fromJson(type: DuckDBType, json: string, depth: number): string {
     case DuckDBTypeId.ARRAY: {
       const items = `case when json_type(${json}) = 'ARRAY' then try_cast(${json} as json[]) end`;
       const list = convertEach(items, depth, (item) => fromJson(type.valueType, item, depth + 3));
-      return type.typeId === DuckDBTypeId.ARRAY ? `try_cast(${list} as ${type})` : list;
+      return type.typeId === DuckDBTypeId.ARRAY ? `try_cast(${list} as ${typeSql(type)})` : list;
     }
     case DuckDBTypeId.MAP:
       return bind(asMap(json), depth, (map) => {

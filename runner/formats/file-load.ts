@@ -94,7 +94,7 @@ export class FileLoad {
 
   #unclaimed(names: readonly string[]): string[] {
     const match = nameMatcher(this.shape);
-    return names.filter((name) => !match(name));
+    return names.filter((name) => !match(name) && !/^column\d+$/.test(name));
   }
 
   #advice(column: string, names: readonly string[]): string {

@@ -67,7 +67,7 @@ export function detectLayout(text: ByteStream, file: DataFile, format: Format, d
     dialect: quotesAll ? { ...dialect, quote: dialect.quote || '"', quoteMayBeText: false } : dialect,
     expected: {
       width: header?.fields.length ?? (declared ? width : reading.width),
-      dump: format.nullValue === undefined && sample.includes(`${dialect.delimiter}\\N`),
+      dump: format.nullValue === undefined && records.some(({ marksNull }) => marksNull),
     },
     header: header?.fields,
     bodyStart: header ? header.end + 1 : start,

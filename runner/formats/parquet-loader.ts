@@ -7,7 +7,7 @@ import type { Column, Database } from '../duck/database.ts';
 import { literal } from '../duck/quote.ts';
 import { messageOf } from '../errors.ts';
 import { type ByteStream, type DataFile, unreadableFile } from './byte-stream.ts';
-import { familyOf } from './column-types.ts';
+import { familyOf, typeSql } from './column-types.ts';
 import { fromText } from './conversion.ts';
 import type { FileLoad, RejectedLine } from './file-load.ts';
 import { rowColumn } from './handover.ts';
@@ -60,7 +60,7 @@ export async function loadParquet(load: FileLoad, parquet: ParquetFile): Promise
     const stored = parquet.columns[position];
     return stored
       ? reading(stored.type, type, storedName(position))
-      : { text: 'null::varchar', value: `null::${type}` };
+      : { text: 'null::varchar', value: `null::${typeSql(type)}` };
   });
   const converter = new RowConverter(load.shape, readings);
   const total = Number((await database.read(`select count(*) from ${parquet.relation}`)).value(0, 0));
@@ -85,7 +85,7 @@ function reading(stored: DuckDBType, wanted: DuckDBType, value: string): Reading
   if (from === to && (from === 'timestamp' || from === 'date')) {
     return { text: value, value: `case when isfinite(${value}) then try_cast(${value} as ${wanted}) end` };
   }
-  if (String(stored) === String(wanted) && from === to) return { text: value, value };
+  if (typeSql(stored) === typeSql(wanted)) return { text: value, value };
   if (from === 'integer' && to === 'integer') return { text: value, value: `try_cast(${value} as ${wanted})` };
   // Some writers do not mark their strings.
   if (from === 'blob') return { text: value, value: fromText(wanted, `try(decode(${value}))`) };

@@ -3,6 +3,7 @@ import type { LoadContext } from '../connectors/connector.ts';
 import type { Database } from '../duck/database.ts';
 import { identifier } from '../duck/quote.ts';
 import { asUtf8, type ByteStream, type DataFile, startsWith, unreadableFile, withBytes } from './byte-stream.ts';
+import { typeSql } from './column-types.ts';
 import { typeByExtension } from './dialect.ts';
 import { FileLoad } from './file-load.ts';
 import { detectLayout } from './layout.ts';
@@ -27,7 +28,7 @@ export async function loadFiles(
 ): Promise<void> {
   const columns = shape.columns
     .filter(({ name }) => shape.used.includes(name))
-    .map(({ name, type }) => `${identifier(name)} ${type}`);
+    .map(({ name, type }) => `${identifier(name)} ${typeSql(type)}`);
   await context.database.run(`create or replace table ${table} (${columns.join(', ') || '__weir_none boolean'})`);
   for (const file of files) {
     context.signal.throwIfAborted();

@@ -1,5 +1,5 @@
 import { DelimitedScanner } from './delimited-scanner.ts';
-import type { Dialect } from './dialect.ts';
+import { type Dialect, usualNull } from './dialect.ts';
 import { Fields, skipSpace } from './fields.ts';
 
 export interface SampleRecord {
@@ -9,6 +9,8 @@ export interface SampleRecord {
   /** Whether it quotes a plain word, which needs no quotes. */
   readonly quoted: boolean;
   readonly misquoted: boolean;
+  /** Whether it holds a bare \N. */
+  readonly marksNull: boolean;
   /** Whether a field holds a quote but is not quoted, as happens when the delimiter is the wrong one. */
   readonly strayQuote: boolean;
 }
@@ -35,6 +37,7 @@ export function sampleRecords(sample: Buffer, from: number, dialect: Dialect): S
         fields: texts,
         quoted: texts.some((text, index) => isQuoted(index) && /^[\p{L}\p{N}_. -]+$/u.test(text)),
         misquoted: closed < 0 && dialect.quote !== '' && !dialect.quoteMayBeText,
+        marksNull: texts.some((text, index) => !isQuoted(index) && text === usualNull),
         strayQuote: texts.some((text, index) => !isQuoted(index) && text.includes(quote)),
       });
     }

@@ -12,7 +12,7 @@ import {
   TIMESTAMP,
   VARCHAR,
 } from '@duckdb/node-api';
-import { familyOf } from './column-types.ts';
+import { familyOf, typeSql } from './column-types.ts';
 import { Fields, isSpace, Kind, skipSpace } from './fields.ts';
 import { afterNumber, JsonScanner, openBrace } from './json-scanner.ts';
 import { KeyCache } from './key-cache.ts';
@@ -82,7 +82,7 @@ export class TypeGuess {
 
   /** Takes the type of a Parquet column. */
   addStored(type: DuckDBType): void {
-    if (!this.#stored.some((known) => String(known) === String(type))) this.#stored.push(type);
+    if (!this.#stored.some((known) => typeSql(known) === typeSql(type))) this.#stored.push(type);
   }
 
   type(): DuckDBType {

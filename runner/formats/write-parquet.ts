@@ -2,13 +2,16 @@ import { type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
 import type { Column, Database } from '../duck/database.ts';
 import { identifier, literal } from '../duck/quote.ts';
 import { JobError, messageOf } from '../errors.ts';
+import { leavesOf, typeSql } from './column-types.ts';
 
 /** The select list that makes columns fit for Parquet, where DuckDB would write 128-bit integers as doubles. */
 export function parquetColumns(columns: readonly Column[]): string {
   return columns
     .map(({ name, type }) => {
-      const stored = storedType(type);
-      return stored ? `cast(${identifier(name)} as ${stored}) as ${identifier(name)}` : identifier(name);
+      const stored = typeSql(type, (leaf) => (isHuge(leaf) ? 'decimal(38, 0)' : undefined));
+      return leavesOf(type).some(isHuge)
+        ? `cast(${identifier(name)} as ${stored}) as ${identifier(name)}`
+        : identifier(name);
     })
     .join(', ');
 }
@@ -31,27 +34,6 @@ export async function mergeParquet(database: Database, parts: readonly string[],
   await copyToParquet(database, `from read_parquet([${patterns.join(', ')}], hive_partitioning = false)`, path);
 }
 
-/** Nothing where the type can stay. */
-function storedType(type: DuckDBType): string | undefined {
-  const changed = (inner: readonly DuckDBType[], build: (types: string[]) => string) =>
-    inner.some(storedType) ? build(inner.map((member) => storedType(member) ?? String(member))) : undefined;
-  switch (type.typeId) {
-    case DuckDBTypeId.HUGEINT:
-    case DuckDBTypeId.UHUGEINT:
-      return 'decimal(38, 0)';
-    case DuckDBTypeId.LIST:
-    case DuckDBTypeId.ARRAY:
-      return changed([type.valueType], ([value]) => `${value}[]`);
-    case DuckDBTypeId.MAP:
-      return changed([type.keyType, type.valueType], (types) => `map(${types.join(', ')})`);
-    case DuckDBTypeId.STRUCT:
-      return changed(type.entryTypes, (types) => {
-        const members = types.map(
-          (member, index) => `${identifier(type.entryNames[index] || `v${index + 1}`)} ${member}`,
-        );
-        return `struct(${members.join(', ')})`;
-      });
-    default:
-      return undefined;
-  }
+function isHuge({ typeId }: DuckDBType): boolean {
+  return typeId === DuckDBTypeId.HUGEINT || typeId === DuckDBTypeId.UHUGEINT;
 }
