@@ -6,7 +6,7 @@ if (!process.env.WEIR_TEST_CLUSTER) throw new Error('Run the cluster tests with:
 
 export default defineConfig({
   test: {
-    include: ['e2e/cluster/**/*.test.ts'],
+    include: ['e2e/cluster/**/*.test.ts', 'e2e/**/*.cluster.test.ts'],
     env: noCloudMetadata,
     fileParallelism: false,
     testTimeout: 420_000,

@@ -1,7 +1,7 @@
 import { defineConfig } from 'vitest/config';
 import { noCloudMetadata } from './e2e/rig/testing/environment.ts';
 
-const elsewhere = ['**/node_modules/**', 'dist/**', 'e2e/cluster/**'];
+const elsewhere = ['**/node_modules/**', 'dist/**', 'e2e/cluster/**', '**/*.cluster.test.ts'];
 const kafkaTests = '**/*.kafka.test.ts';
 
 // The time-outs only end a test that hangs; a busy machine must not reach them.
