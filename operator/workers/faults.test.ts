@@ -29,7 +29,7 @@ test.each([
     died({ exitCode: 128, reason: 'StartError', message: '"weir": executable file not found' }),
   ],
   ['WorkerCrashed', false, 'code 139. Its last words: boom', died({ exitCode: 139, message: 'boom\n' })],
-  ['InvalidManifest', true, 'no column', died(exit(2, { message: 'no column' }).terminated)],
+  ['InvalidSpec', true, 'no column', died(exit(2, { message: 'no column' }).terminated)],
   ['WorkerEvicted', false, 'low on disk', { phase: 'Failed', reason: 'Evicted', message: 'low on disk' }],
   [
     'InitContainerFailed',

@@ -96,7 +96,7 @@ function workerExitFault(exit: Raw<V1ContainerStateTerminated>, { image }: Conta
   const said = parseTermination(exit.message);
   const invalid = exit.exitCode === exitCodes.invalid;
   return {
-    reason: said?.reason ?? (invalid ? 'InvalidManifest' : 'WorkerCrashed'),
+    reason: said?.reason ?? (invalid ? 'InvalidSpec' : 'WorkerCrashed'),
     message: said?.message ?? exitMessage('A worker', exit),
     permanent: invalid || said?.permanent === true,
   };

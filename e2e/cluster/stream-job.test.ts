@@ -1,0 +1,174 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { isInternalTopic } from '../../crds/job-names.ts';
+import { metric, reinstallChart } from './testing/chart.ts';
+import { brokers, jsonLines, Kafka } from './testing/kafka.ts';
+import { eventually, job, useNamespace } from './testing/namespace.ts';
+
+const namespace = useNamespace('stream');
+const kafka = new Kafka(namespace);
+beforeAll(() => kafka.start());
+
+// Nothing inside a container can kill its first process, so the worker is made the second.
+const wrapper = `#!/bin/sh
+/usr/local/bin/weir "$@" &
+echo $! > /tmp/worker.pid
+trap 'kill $!; wait $!; exit' TERM
+wait $!
+`;
+const killable = {
+  initContainers: [
+    { name: 'wrap', command: ['sh', '-c', 'printf %s "$0" > /tmp/weir && chmod +x /tmp/weir', wrapper] },
+  ],
+  env: [{ name: 'PATH', value: '/tmp:/usr/local/bin:/usr/bin:/bin' }],
+};
+
+const counting = (output: string) => ({
+  params: { label: 'first' },
+  sources: [
+    {
+      name: 'clicks',
+      kafka: { brokers, topic: 'clicks' },
+      columns: 'page varchar, time timestamp',
+      eventTime: { column: 'time', idleAfter: 'never' },
+    },
+  ],
+  steps: [
+    { name: 'counts', windows: [{ size: '1m' }], sql: 'select page, count(*) as clicks from clicks group by page' },
+    { name: 'labelled', sql: 'select minute(window_start) as minute, page, clicks, $label as label from counts' },
+  ],
+  sinks: [{ kafka: { brokers, topic: output } }],
+});
+
+const pages = Array.from({ length: 20 }, (_, n) => `page-${String(n).padStart(2, '0')}`);
+const uids = async () => (await namespace.podsOf('counts')).map((pod) => pod.metadata.uid);
+const stateOf = async (id: string) => [
+  ...(await kafka.topics()).filter((topic) => isInternalTopic(id, topic)),
+  ...(await kafka.groups()).filter((group) => group === id),
+];
+
+describe('the life of a StreamJob', () => {
+  const target = 'streamjob/counts';
+  const expected: object[] = [];
+
+  /**
+   * Sends a click a second for each page, up to the middle of the next minute, and checks all results so far. So half of
+   * every window exists only as state during whatever a test does before it calls this.
+   */
+  async function expectNextWindow(label: string): Promise<void> {
+    const minute = expected.length / pages.length;
+    const seconds = Array.from({ length: 60 }, (_, n) => minute * 60 + 30 + n);
+    await kafka.produce(
+      'clicks',
+      seconds.flatMap((second) =>
+        pages.map((page): [string, string] => [
+          page,
+          JSON.stringify({ page, time: new Date(Date.UTC(2025, 0, 1, 0, 0, second)) }),
+        ]),
+      ),
+    );
+    expected.push(...pages.map((page) => ({ minute, page, clicks: minute === 0 ? 30 : 60, label })));
+    const results = jsonLines(await kafka.read('counts', expected.length));
+    expect(results.sort((a, b) => a.minute - b.minute || a.page.localeCompare(b.page))).toEqual(expected);
+  }
+
+  test('it says that its topic is missing, and runs once that is made', async () => {
+    await namespace.apply(job('StreamJob', 'counts', { ...counting('counts'), ...killable, workers: { replicas: 2 } }));
+    await namespace.expectCondition(target, 'Ready', { reason: 'Waiting', message: expect.stringContaining('clicks') });
+    await kafka.createTopic('clicks', 4);
+    await namespace.wait(target, 'Ready');
+    await expectNextWindow('first');
+    expect(await namespace.eventsOf('counts')).toEqual(expect.arrayContaining(['Starting', 'Waiting', 'Running']));
+
+    const [pod] = await namespace.podsOf('counts');
+    await expect(namespace.kubectl('exec', pod.metadata.name, '--', 'ls', '/var/run/secrets')).rejects.toThrow(
+      'No such file',
+    );
+  });
+
+  test('a killed worker carries on', async () => {
+    const [pod] = await namespace.podsOf('counts');
+    // The command can die with the container, so what shows that it worked is the exit code below.
+    await namespace
+      .kubectl('exec', pod.metadata.name, '--', 'sh', '-c', 'kill -9 $(cat /tmp/worker.pid)')
+      .catch(() => {});
+    const lastExit = async () =>
+      (await namespace.get(`pod/${pod.metadata.name}`)).status.containerStatuses[0].lastState;
+    await expect.poll(lastExit, eventually).toMatchObject({ terminated: { exitCode: 137 } });
+    await expectNextWindow('first');
+    await namespace.wait(target, 'Ready');
+  });
+
+  test('kubectl scale restarts no worker', async () => {
+    const before = await uids();
+    await namespace.kubectl('scale', target, '--replicas=3');
+    expect((await namespace.wait(target, 'Ready')).status).toMatchObject({ workers: 3, readyWorkers: 3 });
+    const grown = await uids();
+    expect(grown).toEqual(expect.arrayContaining(before));
+
+    await namespace.kubectl('scale', target, '--replicas=1');
+    expect((await namespace.wait(target, 'Ready')).status).toMatchObject({ workers: 1, readyWorkers: 1 });
+    expect(grown).toEqual(expect.arrayContaining(await uids()));
+    await expectNextWindow('first');
+  });
+
+  test('a spec with bad SQL stalls, and the old worker goes on', async () => {
+    const steps = counting('counts').steps.map((step) => ({ ...step, sql: step.sql.replace('by page', 'by pgae') }));
+    await namespace.patch(target, { steps });
+    await namespace.expectCondition(target, 'Stalled', { message: expect.stringMatching(/pgae.*previous spec/s) });
+    await expectNextWindow('first');
+  });
+
+  test('a good spec rolls out, and kubectl wait does not return before it has', async () => {
+    await namespace.patch(target, { steps: counting('counts').steps, params: { label: 'second' } });
+    await namespace.wait(target, 'Ready');
+    const [configMap, ...older] = await namespace.get('configmaps', '-l', 'weir.dev/name=counts');
+    const pods = await namespace.get('pods', '-l', 'weir.dev/name=counts', '--field-selector=status.phase=Running');
+    expect([older, pods.length]).toEqual([[], 1]);
+    expect(pods[0].spec.volumes[0].configMap.name).toBe(configMap.metadata.name);
+    await expectNextWindow('second');
+  });
+
+  test('an edit of its Deployment is undone', async () => {
+    await namespace.patch('deployment/counts', { strategy: { rollingUpdate: { maxSurge: 7 } } });
+    const surge = async () => (await namespace.get('deployment/counts')).spec.strategy.rollingUpdate.maxSurge;
+    await expect.poll(surge, eventually).toBe('100%');
+  });
+
+  test('it outlives the operator, and a new operator finds nothing to write', async () => {
+    await expect.poll(async () => (await namespace.wait(target, 'CaughtUp')).status.lag, eventually).toBe(0);
+    const before = await uids();
+    await reinstallChart(() => expectNextWindow('second'));
+    await expect.poll(() => metric(/^weir_operator_reconcile_duration_seconds_count/), eventually).toBeGreaterThan(2);
+    expect(await metric(/^weir_operator_api_requests_total\{method="GET"/)).toBeGreaterThan(0);
+    expect(await metric(/^weir_operator_api_requests_total\{method="(?!GET)/)).toBe(0);
+    expect(await uids()).toEqual(before);
+  });
+
+  test("deleting it removes its objects and its state, but not the user's topics or dead letters", async () => {
+    const id = `${namespace.name}.counts`;
+    await kafka.produce('clicks', [['bad', '{"page":"bad","time":"never"}']]);
+    expect(await kafka.read(`${id}.dead-letters`, 1)).toContain('never');
+    expect(await stateOf(id)).toEqual(expect.arrayContaining([id, expect.stringContaining('.weir-')]));
+
+    await namespace.kubectl('delete', target);
+    expect(await kafka.groups()).not.toContain(id);
+    expect((await kafka.topics()).sort()).toEqual(['clicks', 'counts', `${id}.dead-letters`]);
+    expect(jsonLines(await kafka.readAll('counts'))).toHaveLength(expected.length);
+    await expect
+      .poll(() => namespace.get('deployments,pods,configmaps', '-l', 'weir.dev/name=counts'), eventually)
+      .toEqual([]);
+  });
+});
+
+test('retainState keeps the state of a deleted job, and a later job of that id takes it along', async () => {
+  const spec = { ...counting('kept'), id: 'kept' };
+  await namespace.apply(job('StreamJob', 'keeper', { ...spec, retainState: true }));
+  await namespace.wait('streamjob/keeper', 'CaughtUp');
+  await namespace.kubectl('delete', 'streamjob/keeper', '--cascade=foreground');
+  expect(await stateOf('kept')).toEqual(expect.arrayContaining(['kept', expect.stringContaining('.weir-')]));
+
+  await namespace.apply(job('StreamJob', 'heir', { ...spec, workers: { replicas: 0 } }));
+  await namespace.wait('streamjob/heir', 'Ready');
+  await namespace.kubectl('delete', 'streamjob/heir');
+  expect(await stateOf('kept')).toEqual([]);
+});

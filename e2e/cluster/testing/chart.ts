@@ -1,0 +1,32 @@
+import { run } from '../../rig/commands.ts';
+import { kubectl, Namespace } from './namespace.ts';
+
+export const system = new Namespace('weir-system');
+
+export const helm = (args: string[], input?: string): Promise<string> =>
+  run(['helm', '--namespace', system.name, ...args], { input });
+
+/** Uninstalls the chart, does something, and installs it again with the values that it had. */
+export async function reinstallChart(meanwhile: () => Promise<void> = async () => {}): Promise<void> {
+  const values = await helm(['get', 'values', 'weir', '-o', 'yaml']);
+  await helm(['uninstall', 'weir', '--wait', '--cascade=foreground']);
+  try {
+    await meanwhile();
+  } finally {
+    await helm(['install', 'weir', 'charts/weir', '--values', '-', '--wait'], values);
+  }
+}
+
+/** One of Weir's images, by the name that this cluster knows it under. */
+export async function imageOf(name: string): Promise<string> {
+  const { spec } = await system.get('deployment/weir-operator');
+  return spec.template.spec.containers[0].image.replace('weir/operator:', `weir/${name}:`);
+}
+
+/** The sum of the operator's metrics whose name and labels match. */
+export async function metric(series: RegExp): Promise<number> {
+  const [pod] = await system.get('pods', '-l', 'app.kubernetes.io/name=weir-operator');
+  const path = `/api/v1/namespaces/${system.name}/pods/${pod.metadata.name}:8080/proxy/metrics`;
+  const lines = (await kubectl('get', '--raw', path)).split('\n').filter((line) => series.test(line));
+  return lines.reduce((sum, line) => sum + Number(line.split(' ').at(-1)), 0);
+}
