@@ -23,6 +23,8 @@ import {
 export interface Grouping {
   readonly node: SelectNode;
   readonly keys: readonly Expression[];
+  /** Whether the keys are those of a `select distinct`. */
+  readonly onlyDistinct: boolean;
   /** Replaces references to select-list aliases, which only that list can see. */
   inline<Tree>(tree: Tree): Tree;
   /** The position of the key that an expression repeats. */
@@ -84,6 +86,7 @@ export async function resolveGrouping(
   return {
     node,
     keys,
+    onlyDistinct,
     inline,
     keyIndex(expression) {
       const index = keyTexts.indexOf(canonical(expression));

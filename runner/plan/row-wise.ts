@@ -27,15 +27,13 @@ export function findObstacle(node: QueryNode, outer: Scope, aggregates: Readonly
   const scope = enter(outer, node);
   if (node.type !== 'SELECT_NODE') {
     if (node.type === 'RECURSIVE_CTE_NODE') return { what: 'a recursive query' };
+    const inside = findObstacle(node.left, scope, aggregates) ?? findObstacle(node.right, scope, aggregates);
+    if (inside) return inside;
     if (!node.setop_all || !node.setop_type?.startsWith('UNION')) {
       return { what: `"${node.setop_type?.split('_')[0]?.toLowerCase()}" (unlike "union all")` };
     }
-    if (!readsStream(node.left, scope) || !readsStream(node.right, scope)) {
-      return { what: 'a union with rows from outside the stream' };
-    }
-    return (
-      findObstacle(node.left, scope, aggregates) ?? findObstacle(node.right, scope, aggregates) ?? inModifiers(node)
-    );
+    const bothStreams = readsStream(node.left, scope) && readsStream(node.right, scope);
+    return bothStreams ? inModifiers(node) : { what: 'a union with rows from outside the stream' };
   }
 
   const clauses = [
@@ -83,10 +81,9 @@ function inFrom(ref: TableRef, scope: Scope, aggregates: ReadonlySet<string>): O
       return { what: 'a join of a stream with a stream', location };
     }
     const allowed = onLeft ? ['INNER', 'LEFT', 'SEMI', 'ANTI'] : ref.ref_type === 'ASOF' ? [] : ['INNER', 'RIGHT'];
-    if (ref.ref_type === 'POSITIONAL' || !allowed.includes(ref.join_type ?? '')) {
-      return { what: 'a join in which the rows of the table decide the result', location };
-    }
-    return inFrom(onLeft ? ref.left : ref.right, scope, aggregates);
+    const inside = inFrom(onLeft ? ref.left : ref.right, scope, aggregates);
+    if (inside || (ref.ref_type !== 'POSITIONAL' && allowed.includes(ref.join_type ?? ''))) return inside;
+    return { what: 'a join in which the rows of the table decide the result', location };
   }
   if (ref.source) return ref.aggregates?.length ? { what: '"pivot"', location } : inFrom(ref.source, scope, aggregates);
   const behind = queryBehind(ref, scope);

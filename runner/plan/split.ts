@@ -153,13 +153,15 @@ function overMergedGroups(
     cte_map: node.cte_map,
     where_clause: mapExpressions(node.having, replace),
     qualify: mapExpressions(node.qualify, replace),
-    modifiers: node.modifiers.map((original) => ({
-      ...original,
-      ...(original.orders && {
-        orders: original.orders.map((order) => ({ ...order, expression: inModifier(order.expression) })),
-      }),
-      ...(original.distinct_on_targets && { distinct_on_targets: original.distinct_on_targets.map(inModifier) }),
-    })),
+    modifiers: node.modifiers
+      .filter(({ type }) => !(grouping.onlyDistinct && type === 'DISTINCT_MODIFIER'))
+      .map((original) => ({
+        ...original,
+        ...(original.orders && {
+          orders: original.orders.map((order) => ({ ...order, expression: inModifier(order.expression) })),
+        }),
+        ...(original.distinct_on_targets && { distinct_on_targets: original.distinct_on_targets.map(inModifier) }),
+      })),
   });
   return opaque ? undefined : { groups, calls: [...calls.values()] };
 }
