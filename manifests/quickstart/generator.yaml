@@ -22,7 +22,7 @@ spec:
         - name: create-results-topic
           image: apache/kafka:4.4.0
           command: [/opt/kafka/bin/kafka-topics.sh]
-          args: [--bootstrap-server, 'kafka:9092', --create, --if-not-exists, --topic, top3, --partitions, '1']
+          args: [--bootstrap-server, "kafka:9092", --create, --if-not-exists, --topic, top3, --partitions, "1"]
           resources:
             requests: { cpu: 50m, memory: 128Mi }
             limits: { memory: 384Mi }
@@ -32,7 +32,7 @@ spec:
       containers:
         - name: generator
           image: localhost/weir/imdb:0.1.0
-          args: [generate, votes, --rate, '3000', --output, 'kafka://kafka:9092/votes']
+          args: [generate, votes, --rate, "3000", --output, "kafka://kafka:9092/votes"]
           resources:
             requests: { cpu: 50m, memory: 128Mi }
             limits: { memory: 256Mi }

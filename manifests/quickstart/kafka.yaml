@@ -35,8 +35,8 @@ spec:
           env:
             - name: NAMESPACE
               valueFrom: { fieldRef: { fieldPath: metadata.namespace } }
-            - { name: KAFKA_NODE_ID, value: '1' }
-            - { name: KAFKA_PROCESS_ROLES, value: 'broker,controller' }
+            - { name: KAFKA_NODE_ID, value: "1" }
+            - { name: KAFKA_PROCESS_ROLES, value: "broker,controller" }
             - name: KAFKA_LISTENERS
               value: CLIENT://:9092,CONTROLLER://localhost:9093,BROKER://localhost:9094
             - name: KAFKA_ADVERTISED_LISTENERS
@@ -45,18 +45,18 @@ spec:
               value: CLIENT:PLAINTEXT,CONTROLLER:PLAINTEXT,BROKER:PLAINTEXT
             - { name: KAFKA_INTER_BROKER_LISTENER_NAME, value: BROKER }
             - { name: KAFKA_CONTROLLER_LISTENER_NAMES, value: CONTROLLER }
-            - { name: KAFKA_CONTROLLER_QUORUM_VOTERS, value: '1@localhost:9093' }
+            - { name: KAFKA_CONTROLLER_QUORUM_VOTERS, value: "1@localhost:9093" }
             # Below the volume's root, whose lost+found Kafka would take for a topic.
             - { name: KAFKA_LOG_DIRS, value: /var/lib/kafka/data/log }
-            - { name: KAFKA_LOG_RETENTION_HOURS, value: '24' }
-            - { name: KAFKA_LOG_ROLL_HOURS, value: '6' }
-            - { name: KAFKA_AUTO_CREATE_TOPICS_ENABLE, value: 'false' }
-            - { name: KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS, value: '0' }
-            - { name: KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR, value: '1' }
-            - { name: KAFKA_OFFSETS_TOPIC_NUM_PARTITIONS, value: '2' }
-            - { name: KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR, value: '1' }
-            - { name: KAFKA_TRANSACTION_STATE_LOG_MIN_ISR, value: '1' }
-            - { name: KAFKA_TRANSACTION_STATE_LOG_NUM_PARTITIONS, value: '2' }
+            - { name: KAFKA_LOG_RETENTION_HOURS, value: "24" }
+            - { name: KAFKA_LOG_ROLL_HOURS, value: "6" }
+            - { name: KAFKA_AUTO_CREATE_TOPICS_ENABLE, value: "false" }
+            - { name: KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS, value: "0" }
+            - { name: KAFKA_OFFSETS_TOPIC_REPLICATION_FACTOR, value: "1" }
+            - { name: KAFKA_OFFSETS_TOPIC_NUM_PARTITIONS, value: "2" }
+            - { name: KAFKA_TRANSACTION_STATE_LOG_REPLICATION_FACTOR, value: "1" }
+            - { name: KAFKA_TRANSACTION_STATE_LOG_MIN_ISR, value: "1" }
+            - { name: KAFKA_TRANSACTION_STATE_LOG_NUM_PARTITIONS, value: "2" }
             - { name: KAFKA_HEAP_OPTS, value: -Xms128m -Xmx512m }
           ports:
             - { name: kafka, containerPort: 9092 }

@@ -10,12 +10,12 @@ spec:
     minVotes: 5
   sources:
     - name: votes
-      kafka: { brokers: ['kafka:9092'], topic: votes }
+      kafka: { brokers: ["kafka:9092"], topic: votes }
   tables:
     - name: titles
       file: { path: /tmp/title.basics.tsv }
   sinks:
-    - kafka: { brokers: ['kafka:9092'], topic: top3 }
+    - kafka: { brokers: ["kafka:9092"], topic: top3 }
   # Writes the titles that the generator votes for. With IMDb's own files, mount a volume instead.
   initContainers:
     - name: titles
