@@ -6,6 +6,7 @@ import { type LoadOptions, loadJob, readManifests } from '../runner/manifest/loa
 import { UsageError } from '../runner/manifest/usage-error.ts';
 import type { YamlDocument } from '../runner/manifest/yaml-document.ts';
 import { exitCodeFor } from './failure.ts';
+import { print } from './print.ts';
 import { isFolder, type OverrideOptions, overridesOf } from './shell-paths.ts';
 import { Terminal } from './terminal.ts';
 
@@ -40,7 +41,7 @@ async function filesOf(source: string): Promise<string[]> {
 
 async function checkFile(file: string, options: LoadOptions, terminal: Terminal, note: (error: unknown) => void) {
   const documents = await readManifests(file, options.packFolders);
-  if (documents.length === 0) process.stdout.write(`${file}: passed over, as it holds no StreamJob or BatchJob\n`);
+  if (documents.length === 0) await print(`${file}: passed over, as it holds no StreamJob or BatchJob`);
   for (const document of documents) await checkDocument(document, options, terminal).catch(note);
 }
 
@@ -49,5 +50,5 @@ async function checkDocument(document: YamlDocument, options: LoadOptions, termi
   const warnings = await loaded.use(checkJob);
   for (const warning of warnings) terminal.say(`Warning: ${loaded.describe(warning)}`);
   const caveat = warnings.length === 0 ? '' : `, with ${warnings.length} warning${warnings.length === 1 ? '' : 's'}`;
-  process.stdout.write(`${document.file}: ${loaded.job.name} is OK${caveat}\n`);
+  await print(`${document.file}: ${loaded.job.name} is OK${caveat}`);
 }

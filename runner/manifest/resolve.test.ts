@@ -175,6 +175,12 @@ describe('--output', () => {
     expect(resolve({ sinks: [] }, { output: '-' }).sinks[0].columns).toEqual(['b']);
   });
 
+  it('does not replace an input', () => {
+    expect(problems({}, { inputs: ['titles=a.tsv'], output: './a.tsv' })).toEqual([
+      expect.stringContaining('would replace the input "titles"'),
+    ]);
+  });
+
   it('accepts repeats only outside the home', () => {
     expect(resolve({}, { output: 'kafka://kafka:9092/t' }).sinks[0].atLeastOnce).toBe(false);
     expect(resolve({}, { output: 'kafka://other:9092/t' }).sinks[0].atLeastOnce).toBe(true);

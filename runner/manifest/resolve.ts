@@ -7,7 +7,7 @@ import { type Complain, type JobSpec, type Manifest, type Overrides, optionPath,
 import { type Entry, mergeSpec } from './merge.ts';
 import { resolveParams } from './params.ts';
 import { quietly, resolveDuration, resolveText, type Scope } from './scope.ts';
-import { resolveOutput, resolveSinks } from './sinks.ts';
+import { checkInputsSurvive, resolveOutput, resolveSinks } from './sinks.ts';
 
 const defaultTasks = 8;
 
@@ -45,6 +45,7 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
 
   checkUniqueNames([...sources, ...tables, ...steps], complain);
   checkStandardInput([...sources, ...tables], complain);
+  checkInputsSurvive(sinks, [...sources, ...tables], complain);
   checkId(overrides.id, complain);
   if (findings.length > 0) throw new ManifestError(findings);
 

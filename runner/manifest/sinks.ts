@@ -1,8 +1,8 @@
-import { basename, join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import type { KafkaCluster, Sink as SinkFields } from '../../crds/schema/pipeline.ts';
-import type { Location, Sink } from '../job.ts';
+import type { Input, Location, Sink } from '../job.ts';
 import { suggestChoice } from './choices.ts';
-import { optionPath, sameName } from './manifest.ts';
+import { type Complain, optionPath, sameName } from './manifest.ts';
 import type { Entry, MergedSpec } from './merge.ts';
 import { describePlace, formatAt, parsePlace } from './place.ts';
 import { hasPlace, quietly, resolvePlace, type Scope } from './scope.ts';
@@ -33,11 +33,26 @@ export function resolveOutput(where: string, merged: MergedSpec, home: KafkaClus
   const location = withFileName(place, replaced.location);
   return {
     ...replaced,
+    specPath: replaced.columns ? replaced.specPath : specPath,
     label: describePlace(location),
     location,
     format: location.kind === 'standard' ? {} : formatAt(replaced.format, location, replaced.location),
     atLeastOnce: location.kind === 'kafka' && !location.brokers.some((broker) => home?.brokers.includes(broker)),
   };
+}
+
+/** A second run would read the first one's results, and the input would be gone. */
+export function checkInputsSurvive(sinks: readonly Sink[], inputs: readonly Input[], complain: Complain): void {
+  const fileOf = (location?: Location) => (location?.kind === 'file' ? resolve(location.path) : undefined);
+  for (const { location, specPath } of sinks) {
+    const input = inputs.find((input) => location.kind === 'file' && fileOf(input.location) === fileOf(location));
+    if (input) {
+      complain(
+        specPath,
+        `the result would replace the input "${input.name}". Write a new file, and move it afterwards.`,
+      );
+    }
+  }
 }
 
 function resolveSink({ own, shape, specPath }: Entry<SinkFields>, merged: MergedSpec, scope: Scope): Sink {
