@@ -92,7 +92,8 @@ function timestampFromText(type: DuckDBType, text: string, depth: number): strin
   };
   // Seconds below 1e11 reach the year 5138, and milliseconds from there start in 1973. 20260131 is a day, not 1970.
   const value = `case
-    when ${text} like '____-__-__T__:__:__%Z' or ${text} like '____-__-__ __:__:__' then try_cast(${text} as ${exact})
+    when (suffix(${text}, 'Z') and strlen(${text}) >= 20 and strpos(${text}, '-') = 5) or ${text} like '____-__-__ __:__:__'
+      then try_cast(${text} as ${exact})
     when ${matches(text, number)} then case
       when ${matches(text, digitsOfADay)} then try_strptime(rpad(${text}, 14, '0'), '%Y%m%d%H%M%S')
       when abs(try_cast(${text} as double)) < 1e11 then make_timestamp(try_cast(try_cast(${text} as double) * 1e6 as bigint))

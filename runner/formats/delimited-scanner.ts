@@ -1,5 +1,6 @@
 import type { Dialect } from './dialect.ts';
 import { type Fields, holdsAt, Kind } from './fields.ts';
+import { findEither } from './word-search.ts';
 
 const lineFeed = 0x0a;
 const carriageReturn = 0x0d;
@@ -12,7 +13,7 @@ export const misquoted = -2;
 export const misquotedCause = 'a quoted field is not closed, or has a quote inside that is not doubled';
 
 export interface Expectation {
-  /** The usual number of fields in a record. It settles whether a quote reaches over a delimiter or a line. */
+  /** The usual number of fields, or 0 if unknown. It settles whether a quote reaches over a delimiter or a line. */
   readonly width: number;
   /** The text is known to come from a writer that quotes rarely or never, as dumps that hold \N do. */
   readonly dump: boolean;
@@ -61,7 +62,7 @@ export class DelimitedScanner {
 
     if (!this.#quoteMayBeText) {
       const swallows =
-        spansLines && count !== width && unquotedCount > 1 && nextCount >= Math.min(width, unquotedCount);
+        spansLines && width > 0 && count !== width && unquotedCount > 1 && nextCount >= Math.min(width, unquotedCount);
       if (end >= 0 && !swallows) return end;
       this.innerLines = 0;
       return misquoted;
@@ -76,13 +77,16 @@ export class DelimitedScanner {
 
   /** Splits one line as if there were no quoting, and notes whether there may be. This is the hot loop. */
   #splitLine(bytes: Buffer, start: number, limit: number, fields: Fields): number {
+    const view = fields.viewOf(bytes);
+    const step = this.#delimiter.length;
     fields.count = 0;
     this.#metQuote = false;
     for (let from = start; ; ) {
-      if (this.#openingQuote(bytes, from, limit) >= 0) this.#metQuote = true;
-      const end = this.#pushUnquoted(bytes, from, limit, fields);
+      const mayOpen = from < limit && (bytes[from] === this.#quote || bytes[from] === space);
+      if (mayOpen && this.#openingQuote(bytes, from, limit) >= 0) this.#metQuote = true;
+      const end = this.#pushUnquoted(bytes, view, from, limit, fields);
       if (end >= limit || bytes[end] === lineFeed) return end;
-      from = end + this.#delimiter.length;
+      from = end + step;
     }
   }
 
@@ -91,7 +95,9 @@ export class DelimitedScanner {
     for (let from = start; ; ) {
       const opening = this.#openingQuote(bytes, from, limit);
       const end =
-        opening < 0 ? this.#pushUnquoted(bytes, from, limit, fields) : this.#pushQuoted(bytes, opening, limit, fields);
+        opening < 0
+          ? this.#pushUnquoted(bytes, fields.viewOf(bytes), from, limit, fields)
+          : this.#pushQuoted(bytes, opening, limit, fields);
       if (end < 0 || end >= limit || bytes[end] === lineFeed) return end;
       from = end + this.#delimiter.length;
     }
@@ -103,14 +109,11 @@ export class DelimitedScanner {
     return at < limit && bytes[at] === this.#quote ? at : -1;
   }
 
-  #pushUnquoted(bytes: Buffer, start: number, limit: number, fields: Fields): number {
+  #pushUnquoted(bytes: Buffer, view: DataView, start: number, limit: number, fields: Fields): number {
     const delimiter = this.#delimiter;
-    const first = delimiter[0];
-    let at = start;
-    for (; at < limit; at++) {
-      const byte = bytes[at];
-      if (byte === lineFeed || (byte === first && (delimiter.length === 1 || holdsAt(bytes, at, limit, delimiter))))
-        break;
+    let at = findEither(view, start, limit, delimiter[0] as number, lineFeed);
+    while (delimiter.length > 1 && at < limit && bytes[at] !== lineFeed && !holdsAt(bytes, at, limit, delimiter)) {
+      at = findEither(view, at + 1, limit, delimiter[0] as number, lineFeed);
     }
     let end = at;
     if (at >= limit || bytes[at] === lineFeed) while (end > start && bytes[end - 1] === carriageReturn) end--;

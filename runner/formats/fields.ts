@@ -23,17 +23,31 @@ export class Fields {
   /** Whether the record is a JSON object, so that its fields have keys. */
   keyed = false;
   quote = 0x22;
-  readonly starts: number[] = [];
-  readonly ends: number[] = [];
-  readonly kinds: number[] = [];
-  readonly keyStarts: number[] = [];
-  readonly keyEnds: number[] = [];
+  /** Records whose keys are the same, in the same order, may share an object here. */
+  sameKeys: object | undefined;
+  starts: Int32Array = new Int32Array(16);
+  ends: Int32Array = new Int32Array(16);
+  kinds: Int32Array = new Int32Array(16);
+  keyStarts: Int32Array = new Int32Array(16);
+  keyEnds: Int32Array = new Int32Array(16);
+  #viewed: Buffer | undefined;
+  #view: DataView = new DataView(new ArrayBuffer(0));
 
   push(start: number, end: number, kind: number): void {
     const index = this.count++;
     this.starts[index] = start;
     this.ends[index] = end;
     this.kinds[index] = kind;
+    if (this.count === this.starts.length) this.#grow();
+  }
+
+  /** The hot loops go through `bytes` four at a time. */
+  viewOf(bytes: Buffer): DataView {
+    if (bytes !== this.#viewed) {
+      this.#viewed = bytes;
+      this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    }
+    return this.#view;
   }
 
   text(bytes: Buffer, index: number): string {
@@ -46,6 +60,20 @@ export class Fields {
   texts(bytes: Buffer): string[] {
     return Array.from({ length: this.count }, (_, index) => this.text(bytes, index));
   }
+
+  #grow(): void {
+    this.starts = doubled(this.starts);
+    this.ends = doubled(this.ends);
+    this.kinds = doubled(this.kinds);
+    this.keyStarts = doubled(this.keyStarts);
+    this.keyEnds = doubled(this.keyEnds);
+  }
+}
+
+export function doubled(numbers: Int32Array): Int32Array {
+  const larger = new Int32Array(numbers.length * 2);
+  larger.set(numbers);
+  return larger;
 }
 
 export function isSpace(byte: number | undefined): boolean {

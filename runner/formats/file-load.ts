@@ -1,7 +1,8 @@
 import type { LoadContext } from '../connectors/connector.ts';
 import type { DeadLetter } from '../dead-letter.ts';
+import { isValueFault } from '../duck/faults.ts';
 import { identifiers } from '../duck/quote.ts';
-import { JobError } from '../errors.ts';
+import { JobError, messageOf } from '../errors.ts';
 import { didYouMean } from '../suggest.ts';
 import type { DataFile } from './byte-stream.ts';
 import { CauseTally } from './causes.ts';
@@ -40,8 +41,23 @@ export class FileLoad {
 
   /** Adds the good rows of a relation to the table, and gives their number. */
   insert(converter: RowConverter, relation: string): Promise<number> {
-    const good = converter.good(relation, identifiers(this.shape.used) || 'null');
-    return this.context.database.run(`insert into ${this.#table} ${good}`);
+    return this.#insert(converter.good(relation, this.#selection));
+  }
+
+  /** Adds and accounts for all rows of a relation if they are good and as many as expected, and else for none. */
+  async insertIfAllGood(converter: RowConverter, relation: string, rows: number): Promise<boolean> {
+    const { database } = this.context;
+    let complete = false;
+    await database.run('begin');
+    try {
+      complete = (await this.#insert(converter.allOrError(relation, this.#selection))) === rows;
+    } catch (error) {
+      if (!isValueFault(error) && !messageOf(error).includes('CSV')) throw error;
+    } finally {
+      await database.run(complete ? 'commit' : 'rollback');
+    }
+    if (complete) await this.account(rows, []);
+    return complete;
   }
 
   /** Takes note of the next `rows`, of which some were rejected. */
@@ -101,6 +117,14 @@ export class FileLoad {
     const found = names.slice(0, 50).map((name) => JSON.stringify(name.slice(0, 80)));
     const guess = didYouMean(column, this.#unclaimed(names));
     return `It has ${found.join(', ')}${names.length > 50 ? ', …' : ''}.${guess} If the column has another name there, add that to aliases.`;
+  }
+
+  #insert(query: string): Promise<number> {
+    return this.context.database.run(`insert into ${this.#table} ${query}`);
+  }
+
+  get #selection(): string {
+    return identifiers(this.shape.used) || 'null';
   }
 
   get #place(): string {

@@ -3,11 +3,11 @@ import { expect, test } from 'vitest';
 import { Fields, Kind } from './fields.ts';
 import { JsonScanner } from './json-scanner.ts';
 
-function scan(text: string) {
+function scan(scanner: JsonScanner, text: string) {
   const fields = new Fields();
   // What follows the record would complete many a broken one, and must not be looked at.
   const bytes = Buffer.from(`${text}1"}]}`);
-  if (new JsonScanner().scan(bytes, 0, Buffer.byteLength(text), fields) !== undefined) return undefined;
+  if (scanner.scan(bytes, 0, Buffer.byteLength(text), fields) !== undefined) return undefined;
   return Object.fromEntries(
     fields.texts(bytes).map((value, index) => {
       const key = JSON.parse(`"${bytes.toString('utf8', fields.keyStarts[index], fields.keyEnds[index])}"`);
@@ -32,8 +32,15 @@ test('agrees with JSON.parse, also on damaged objects', () => {
       const whole = JSON.stringify(object, null, indent);
       const characters = [...whole];
       characters.splice(1 + (place % characters.length), cut, insertion);
-      for (const text of [whole, characters.join(''), [...whole].slice(0, 1 + (place % whole.length)).join('')]) {
-        expect(JSON.stringify(scan(text))).toBe(JSON.stringify(parse(text)));
+      // The scanner remembers the first object, so the others also try the path for objects that are alike.
+      const scanner = new JsonScanner();
+      for (const text of [
+        whole,
+        whole,
+        characters.join(''),
+        [...whole].slice(0, 1 + (place % whole.length)).join(''),
+      ]) {
+        expect(JSON.stringify(scan(scanner, text))).toBe(JSON.stringify(parse(text)));
       }
     }),
     { numRuns: 3000 },

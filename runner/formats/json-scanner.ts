@@ -1,6 +1,17 @@
 import { type Fields, holdsAt, Kind, skipSpace } from './fields.ts';
+import { findEndOfPlainJson, sameBytes } from './word-search.ts';
+
+/** An object without its values. */
+interface Template {
+  readonly text: DataView;
+  /** The start and length in `text` of what comes before each value, and after the last. */
+  readonly gaps: readonly number[];
+  /** The start and end of each key, counted from the start of its gap. */
+  readonly keys: readonly number[];
+}
 
 const maxDepth = 100;
+const missesToRelearn = 64;
 const quote = 0x22;
 const backslash = 0x5c;
 const comma = 0x2c;
@@ -17,20 +28,55 @@ const words = ['true', 'false', 'NaN', 'Infinity', '-Infinity'].map((word) => Bu
  */
 export class JsonScanner {
   #bytes: Buffer = Buffer.alloc(0);
+  #view: DataView = new DataView(new ArrayBuffer(0));
   #end = 0;
+  #template: Template | undefined;
+  #misses = 0;
   #kind: number = Kind.null;
   #tooDeep = false;
 
   /** Fills `fields` from the one object or array that starts at `start`, or else gives the cause. */
   scan(bytes: Buffer, start: number, end: number, fields: Fields): string | undefined {
     this.#bytes = bytes;
+    this.#view = fields.viewOf(bytes);
     this.#end = end;
     this.#tooDeep = false;
-    fields.count = 0;
     fields.keyed = bytes[start] === openBrace;
+    fields.sameKeys = this.#template;
+    if (this.#template && this.#follows(this.#template, start, fields)) return undefined;
+
+    fields.sameKeys = undefined;
+    fields.count = 0;
     const after = this.#container(start, 1, fields);
     if (after < 0) return this.#tooDeep ? `the JSON is nested more than ${maxDepth} deep` : 'the JSON is malformed';
-    return skipSpace(bytes, after, end) === end ? undefined : 'there is more text after the JSON object';
+    if (skipSpace(bytes, after, end) < end) return 'there is more text after the JSON object';
+    if (fields.keyed && this.#misses++ % missesToRelearn === 0) this.#template = templateOf(bytes, start, end, fields);
+    return undefined;
+  }
+
+  /** Where all that lies between the values is as it was in an earlier object, only the values need checking. */
+  #follows({ text, gaps, keys }: Template, start: number, fields: Fields): boolean {
+    const view = this.#view;
+    const end = this.#end;
+    fields.count = 0;
+    let at = start;
+    for (let index = 0; ; index += 2) {
+      const length = gaps[index + 1] as number;
+      if (at + length > end || !sameBytes(view, at, text, gaps[index] as number, length)) return false;
+      if (index === keys.length) return at + length === end;
+      fields.keyStarts[fields.count] = at + (keys[index] as number);
+      fields.keyEnds[fields.count] = at + (keys[index + 1] as number);
+      at = this.#value(at + length, 1, fields);
+      if (at < 0) return false;
+    }
+  }
+
+  #value(start: number, depth: number, fields: Fields | undefined): number {
+    if (start >= this.#end) return -1;
+    const quoted = this.#bytes[start] === quote ? 1 : 0;
+    const after = quoted ? this.#string(start) : this.#unquoted(start, depth);
+    if (after >= 0) fields?.push(start + quoted, after - quoted, this.#kind);
+    return after;
   }
 
   #container(start: number, depth: number, fields?: Fields): number {
@@ -55,12 +101,9 @@ export class JsonScanner {
         at = skipSpace(bytes, afterKey, end);
         if (bytes[at] !== colon) return -1;
         at = skipSpace(bytes, at + 1, end);
-        if (at >= end) return -1;
       }
-      const isString = bytes[at] === quote;
-      const after = isString ? this.#string(at) : this.#unquoted(at, depth);
+      const after = this.#value(at, depth, fields);
       if (after < 0) return -1;
-      fields?.push(isString ? at + 1 : at, isString ? after - 1 : after, this.#kind);
       at = skipSpace(bytes, after, end);
       if (at >= end) return -1;
       if (bytes[at] !== comma) return bytes[at] === closer ? at + 1 : -1;
@@ -73,15 +116,11 @@ export class JsonScanner {
     const bytes = this.#bytes;
     const end = this.#end;
     this.#kind = Kind.string;
-    for (let at = start + 1; at < end; at++) {
-      const byte = bytes[at] as number;
-      if (byte === quote) return at + 1;
-      if (byte < 0x20) return -1;
-      if (byte === backslash) {
-        this.#kind = Kind.escaped;
-        at = lastOfEscape(bytes, at + 1);
-        if (at < 0) return -1;
-      }
+    for (let at = start; at >= 0; at = lastOfEscape(bytes, at + 1)) {
+      at = findEndOfPlainJson(this.#view, at + 1, end);
+      if (at >= end) return -1;
+      if (bytes[at] !== backslash) return bytes[at] === quote ? at + 1 : -1;
+      this.#kind = Kind.escaped;
     }
     return -1;
   }
@@ -103,6 +142,20 @@ export class JsonScanner {
     for (const word of words) if (holdsAt(bytes, start, this.#end, word)) return start + word.length;
     return -1;
   }
+}
+
+function templateOf(bytes: Buffer, start: number, end: number, fields: Fields): Template {
+  const gaps: number[] = [];
+  const keys: number[] = [];
+  let gap = start;
+  for (let index = 0; index < fields.count; index++) {
+    const quoted = fields.kinds[index] === Kind.string || fields.kinds[index] === Kind.escaped ? 1 : 0;
+    gaps.push(gap - start, (fields.starts[index] as number) - quoted - gap);
+    keys.push((fields.keyStarts[index] as number) - gap, (fields.keyEnds[index] as number) - gap);
+    gap = (fields.ends[index] as number) + quoted;
+  }
+  gaps.push(gap - start, end - gap);
+  return { text: new DataView(Uint8Array.from(bytes.subarray(start, end)).buffer), gaps, keys };
 }
 
 /** The position after the JSON number at `start`, or -1. */

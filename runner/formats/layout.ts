@@ -101,9 +101,6 @@ function holdsJson(sample: Buffer, file: DataFile, format: Format): boolean {
 /** The delimiters that a file may have. The first is what its format or name suggests. */
 function candidates(file: DataFile, format: Format): string[] {
   const stated = statedDelimiter(format);
-  if (format.type !== undefined && stated !== undefined) {
-    return format.type === 'csv' && format.delimiter === undefined ? [',', ';'] : [stated];
-  }
   const byName = statedDelimiter({ type: typeByExtension(file.label) });
   return [...new Set([stated, byName, '\t', ',', ';', '|'])].filter((delimiter) => delimiter !== undefined);
 }
@@ -127,8 +124,15 @@ function likeliest(readings: readonly Reading[], format: Format, declared?: Decl
   const [mostNamed] = readings.toSorted((a, b) => b.named - a.named);
   if (mostNamed && mostNamed.named > 0 && format.header !== false) return mostNamed;
   if (declared?.columns.length === 1) return suggested;
+  // Only a header can overrule a stated type.
+  const allowed = readings.filter(
+    (reading) =>
+      format.type === undefined ||
+      reading === suggested ||
+      (format.type === 'csv' && format.delimiter === undefined && reading.dialect.delimiter === ';'),
+  );
   // Without declared names the first line is the only guide, since it will most likely be the header.
-  const splitting = readings.filter(({ records, width }) => (declared ? width : (records[0]?.fields.length ?? 0)) > 1);
+  const splitting = allowed.filter(({ records, width }) => (declared ? width : (records[0]?.fields.length ?? 0)) > 1);
   const certain = splitting.find(({ dialect }) => dialect.delimiter === format.delimiter || dialect.delimiter === '\t');
   // On a tie, commas beside semicolons are decimal commas.
   const isSemicolon = (reading: Reading) => Number(reading.dialect.delimiter === ';');

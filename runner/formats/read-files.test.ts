@@ -117,7 +117,7 @@ describe('quotes', () => {
   });
 
   test("a pipeline's format for its own files does not spoil a CSV", async () => {
-    for (const format of [imdb, { delimiter: '$%' }]) {
+    for (const format of [imdb, { ...imdb, type: 'tsv' as const }, { delimiter: '$%' }]) {
       expect((await readFile('a.csv', 'a,b\n"x,$%y",\\N\n', 'a text, b text', { format })).rows).toEqual([
         ['x,$%y', null],
       ]);

@@ -4,7 +4,7 @@ import { literal } from '../duck/quote.ts';
 import type { Scratch } from '../duck/scratch.ts';
 import { type Family, familyOf } from './column-types.ts';
 import { expectation } from './conversion.ts';
-import { type Fields, isSpace, Kind, skipSpace } from './fields.ts';
+import { doubled, type Fields, Kind } from './fields.ts';
 import { handoverFile } from './handover.ts';
 import { KeyCache } from './key-cache.ts';
 import { nameMatcher } from './names.ts';
@@ -18,7 +18,7 @@ interface Slot {
   /** False for a column that is read only for the sake of a check. */
   readonly used: boolean;
   readonly values: TextColumn;
-  /** The field of the present record that holds the column, or -1. */
+  /** The field of the present record that holds the column, or `noField`. */
   field: number;
   rank: number;
 }
@@ -30,6 +30,7 @@ export interface Handover {
   remove(): void;
 }
 
+export const noField = 2 ** 29;
 export const notUtf8 = 'is not valid UTF-8';
 const mostNotedKeys = 50;
 
@@ -39,7 +40,9 @@ export class RowCollector {
   readonly keys = new Set<string>();
   readonly #slots: readonly Slot[];
   readonly #meanings: KeyCache<{ slot: Slot; rank: number } | undefined>;
-  #rows = new Int32Array(1024);
+  /** What the slots' fields were last found for. */
+  #placed: object | undefined;
+  #rows: Int32Array = new Int32Array(1024);
   #count = 0;
 
   constructor(shape: Shape) {
@@ -48,7 +51,7 @@ export class RowCollector {
       family: familyOf(column.type),
       used: shape.used.includes(column.name),
       values: new TextColumn(),
-      field: -1,
+      field: noField,
       rank: 0,
     }));
     const match = nameMatcher(shape);
@@ -72,21 +75,19 @@ export class RowCollector {
     validUtf8: boolean,
   ): string | undefined {
     const slots = this.#slots;
-    if (fields.keyed) this.#placeByKey(bytes, fields);
-    else this.#placeByPosition(fields, positions);
-
-    for (const slot of slots) {
-      if (slot.field < 0 || (validUtf8 && fields.kinds[slot.field] !== Kind.nested)) continue;
-      const cause = refusal(slot, bytes, fields);
-      if (cause !== undefined && slot.used) return cause;
-      if (cause !== undefined) slot.field = -1;
+    const placing = fields.keyed ? fields.sameKeys : positions;
+    if (placing === undefined || placing !== this.#placed) {
+      if (fields.keyed) this.#placeByKey(bytes, fields);
+      else for (const [index, slot] of slots.entries()) slot.field = positions[index] as number;
+      this.#placed = placing;
     }
-    for (const slot of slots) append(slot, bytes, fields);
-    if (this.#count === this.#rows.length) {
-      const larger = new Int32Array(this.#count * 2);
-      larger.set(this.#rows);
-      this.#rows = larger;
+    if (fields.keyed || !validUtf8) {
+      const cause = this.#screen(bytes, fields, validUtf8);
+      if (cause !== undefined) return cause;
     }
+    const view = fields.viewOf(bytes);
+    for (let index = 0; index < slots.length; index++) append(slots[index] as Slot, bytes, view, fields);
+    if (this.#count === this.#rows.length) this.#rows = doubled(this.#rows);
     this.#rows[this.#count++] = row;
     return undefined;
   }
@@ -111,19 +112,24 @@ export class RowCollector {
     return { relation: `read_parquet(${literal(path)}, hive_partitioning = false)`, rows, remove };
   }
 
-  #placeByPosition(fields: Fields, positions: readonly number[]): void {
+  /** Finds what DuckDB could not be given, or could not tell from text. */
+  #screen(bytes: Buffer, fields: Fields, validUtf8: boolean): string | undefined {
     const slots = this.#slots;
     for (let index = 0; index < slots.length; index++) {
-      const position = positions[index] as number;
-      (slots[index] as Slot).field = position < fields.count ? position : -1;
+      const slot = slots[index] as Slot;
+      if (slot.field >= fields.count || (validUtf8 && fields.kinds[slot.field] !== Kind.nested)) continue;
+      const cause = refusal(slot, bytes, fields);
+      if (cause !== undefined && slot.used) return cause;
+      if (cause !== undefined) fields.kinds[slot.field] = Kind.null;
     }
+    return undefined;
   }
 
   #placeByKey(bytes: Buffer, fields: Fields): void {
-    for (const slot of this.#slots) slot.field = -1;
+    for (const slot of this.#slots) slot.field = noField;
     for (let field = 0; field < fields.count; field++) {
       const meaning = this.#meanings.get(bytes, fields, field);
-      if (meaning && (meaning.slot.field < 0 || meaning.rank <= meaning.slot.rank)) {
+      if (meaning && (meaning.slot.field === noField || meaning.rank <= meaning.slot.rank)) {
         meaning.slot.field = field;
         meaning.slot.rank = meaning.rank;
       }
@@ -138,26 +144,29 @@ function refusal({ column, family, field }: Slot, bytes: Buffer, fields: Fields)
   return isUtf8(bytes.subarray(fields.starts[field], fields.ends[field])) ? undefined : `${column.name} ${notUtf8}`;
 }
 
-function append({ family, field, values }: Slot, bytes: Buffer, fields: Fields): void {
-  const kind = field < 0 ? Kind.null : fields.kinds[field];
+function append(slot: Slot, bytes: Buffer, view: DataView, fields: Fields): void {
+  const { field, values } = slot;
+  const kind = field < fields.count ? fields.kinds[field] : Kind.null;
   if (kind === Kind.null) {
     values.pushNull();
     return;
   }
-  let start = fields.starts[field] as number;
-  let end = fields.ends[field] as number;
+  const start = fields.starts[field] as number;
+  const end = fields.ends[field] as number;
+  const isReady =
+    slot.family === 'text' ||
+    (slot.family !== 'json' && start < end && (bytes[start] as number) > 0x20 && (bytes[end - 1] as number) > 0x20);
+  if (isReady && kind !== Kind.escaped && kind !== Kind.doubled) values.push(bytes, view, start, end);
+  else appendRewritten(slot, bytes, view, fields);
+}
+
+function appendRewritten({ family, field, values }: Slot, bytes: Buffer, view: DataView, fields: Fields): void {
+  const kind = fields.kinds[field];
   if (family === 'json' && (kind === Kind.string || kind === Kind.escaped)) {
-    values.push(bytes, start - 1, end + 1);
-  } else if (kind === Kind.escaped || kind === Kind.doubled) {
-    const text = family === 'text' ? fields.text(bytes, field) : fields.text(bytes, field).trim();
-    if (text === '') values.pushNull();
-    else values.pushText(text);
-  } else if (family === 'text') {
-    values.push(bytes, start, end);
-  } else {
-    start = skipSpace(bytes, start, end);
-    while (end > start && isSpace(bytes[end - 1])) end--;
-    if (start === end) values.pushNull();
-    else values.push(bytes, start, end);
+    values.push(bytes, view, (fields.starts[field] as number) - 1, (fields.ends[field] as number) + 1);
+    return;
   }
+  const text = family === 'text' ? fields.text(bytes, field) : fields.text(bytes, field).trim();
+  if (text === '') values.pushNull();
+  else values.pushText(text);
 }

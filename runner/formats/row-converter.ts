@@ -61,8 +61,13 @@ export class RowConverter {
 
   /** A query for the good rows of a relation, in order. */
   good(relation: string, selection: string): string {
-    const broken = this.#rules.map((rule) => `(${rule.broken})`).join(' or ') || 'false';
-    return `select ${selection} from ${this.#typed(relation)} where not (${broken})`;
+    return `select ${selection} from ${this.#typed(relation)} where not (${this.#anyBroken()})`;
+  }
+
+  /** A query for all rows of a relation, which fails if one is not good. */
+  allOrError(relation: string, selection: string): string {
+    return `select ${selection} from (select *, if(${this.#anyBroken()}, error('a row is bad'), true) as __weir_good
+      from (select ${this.#projection} from ${relation})) where __weir_good`;
   }
 
   async rejections(database: Database, relation: string): Promise<Rejection[]> {
@@ -79,6 +84,10 @@ export class RowConverter {
         (column) => values[this.#needed.findIndex(({ name }) => name === column)] as string | null,
       ),
     }));
+  }
+
+  #anyBroken(): string {
+    return this.#rules.map((rule) => `(${rule.broken})`).join(' or ') || 'false';
   }
 
   // The offset keeps the filter above the conversions, which DuckDB would otherwise repeat for each rule.

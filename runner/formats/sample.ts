@@ -19,7 +19,7 @@ const mostRecords = 50;
 
 /** The first records that are not blank, read with ordinary quoting wherever that is possible. */
 export function sampleRecords(sample: Buffer, from: number, dialect: Dialect): SampleRecord[] {
-  const expected = { width: Number.POSITIVE_INFINITY, dump: false };
+  const expected = { width: 0, dump: false };
   const quote = dialect.quote || '"';
   const quoting = new DelimitedScanner({ ...dialect, quote, quoteMayBeText: false }, expected);
   const plain = new DelimitedScanner({ ...dialect, quote: '' }, expected);

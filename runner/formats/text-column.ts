@@ -1,6 +1,7 @@
 /** A growing column of nullable strings, laid out as the body of a plain Parquet page. */
 export class TextColumn {
-  #values: Buffer = Buffer.allocUnsafe(4096);
+  #values: Buffer = Buffer.allocUnsafeSlow(4096);
+  #view = new DataView(this.#values.buffer);
   #length = 0;
   #present: Buffer = Buffer.alloc(256);
   #rows = 0;
@@ -11,13 +12,13 @@ export class TextColumn {
     }
   }
 
-  push(bytes: Buffer, start: number, end: number): void {
-    const size = end - start;
-    let at = this.#open(size);
-    const values = this.#values;
-    // A native copy costs more to call than a short loop takes.
-    if (size > 96) bytes.copy(values, at, start, end);
-    else for (let from = start; from < end; from++) values[at++] = bytes[from] as number;
+  /** `source` is a view of `bytes`. */
+  push(bytes: Buffer, source: DataView, start: number, end: number): void {
+    let at = this.#open(end - start);
+    const view = this.#view;
+    // A native copy costs more to call than a short loop takes. The loop may run up to three bytes over.
+    if (end - start > 200 || end + 4 > bytes.length) bytes.copy(this.#values, at, start, end);
+    else for (let from = start; from < end; from += 4, at += 4) view.setInt32(at, source.getInt32(from, true), true);
   }
 
   pushText(text: string): void {
@@ -47,16 +48,15 @@ export class TextColumn {
     this.#present[row >> 3] = (this.#present[row >> 3] as number) | (1 << (row & 7));
     const at = this.#length;
     this.#length = at + 4 + size;
-    if (this.#length > this.#values.length) {
-      const larger = Buffer.allocUnsafe(this.#length * 2);
-      this.#values.copy(larger, 0, 0, at);
-      this.#values = larger;
-    }
-    const values = this.#values;
-    values[at] = size;
-    values[at + 1] = size >> 8;
-    values[at + 2] = size >> 16;
-    values[at + 3] = size >> 24;
+    if (this.#length + 4 > this.#values.length) this.#grow(at);
+    this.#view.setInt32(at, size, true);
     return at + 4;
+  }
+
+  #grow(used: number): void {
+    const larger = Buffer.allocUnsafeSlow(this.#length * 2);
+    this.#values.copy(larger, 0, 0, used);
+    this.#values = larger;
+    this.#view = new DataView(larger.buffer);
   }
 }

@@ -1,11 +1,13 @@
 import { isUtf8 } from 'node:buffer';
+import { rm, writeFile } from 'node:fs/promises';
 import { type ByteStream, unreadableFile } from './byte-stream.ts';
+import { asCleanBlock } from './clean-block.ts';
 import { familyOf } from './column-types.ts';
 import { type Fields, holdsAt, Kind, maxRecordBytes } from './fields.ts';
 import type { FileLoad, RejectedLine } from './file-load.ts';
 import { detectLayout, type Layout } from './layout.ts';
 import { distinctNames, normalName } from './names.ts';
-import { type Handover, notUtf8, RowCollector } from './row-collector.ts';
+import { type Handover, noField, notUtf8, RowCollector } from './row-collector.ts';
 import { neededColumns, type Rejection, RowConverter } from './row-converter.ts';
 import { type RecordVisitor, TextWalker } from './text-walker.ts';
 
@@ -19,7 +21,7 @@ interface Block {
   readonly rejections: Rejection[];
 }
 
-const noField = 2 ** 30;
+const fewestCleanBytes = 1024 * 1024;
 
 /** Loads CSV, TSV or JSON Lines. */
 export async function loadText(load: FileLoad, text: ByteStream): Promise<void> {
@@ -47,11 +49,13 @@ class TextLoader implements RecordVisitor {
   readonly #collector: RowCollector;
   readonly #converter: RowConverter;
   readonly #positions: readonly number[];
-  readonly #hasHeader: boolean;
+  readonly #layout: Layout;
   readonly #width: number;
   readonly #usesLastField: boolean;
   readonly #repeatedHeader: Buffer | undefined;
-  #block = emptyBlock(Buffer.alloc(0), 0);
+  #block = emptyBlock(Buffer.alloc(0), true, 0);
+  #failedStretches = 0;
+  #stretchesToSkip = 0;
   #delimitedRows = 0;
   readonly #ragged = { rows: 0, firstLine: 0 };
   readonly #misencoded = { rows: 0, firstLine: 0 };
@@ -66,7 +70,7 @@ class TextLoader implements RecordVisitor {
     this.#collector = new RowCollector(shape);
     this.#converter = new RowConverter(shape);
     this.#positions = neededColumns(shape).map(({ name }) => positions.get(name) ?? noField);
-    this.#hasHeader = header !== undefined;
+    this.#layout = layout;
     this.#width = layout.expected.width;
     this.#usesLastField = shape.used.some((name) => positions.get(name) === this.#width - 1);
 
@@ -83,8 +87,31 @@ class TextLoader implements RecordVisitor {
     }
   }
 
+  async takeWhole(bytes: Buffer): Promise<number | undefined> {
+    if (bytes.length < fewestCleanBytes || this.#stretchesToSkip-- > 0) return undefined;
+    const clean = asCleanBlock(bytes, this.#layout);
+    if (!clean || (this.#repeatedHeader && bytes.includes(this.#repeatedHeader))) return undefined;
+    await this.storing;
+    const path = this.#load.context.database.scratch.path('clean.csv');
+    try {
+      await writeFile(path, bytes);
+      const relation = clean.relation(path, this.#positions);
+      if (!(await this.#load.insertIfAllGood(this.#converter, relation, clean.lines))) {
+        // A file with faults throughout should not be read twice throughout.
+        this.#stretchesToSkip = 2 ** this.#failedStretches++ - 1;
+        return undefined;
+      }
+    } finally {
+      await rm(path, { force: true });
+    }
+    this.#failedStretches = 0;
+    this.#delimitedRows += clean.lines;
+    return clean.lines;
+  }
+
   beginBlock(bytes: Buffer): void {
-    this.#block = emptyBlock(bytes, this.#block.count);
+    const last = this.#block;
+    this.#block = emptyBlock(bytes, bytes === last.bytes ? last.validUtf8 : isUtf8(bytes), last.count);
   }
 
   record(fields: Fields, start: number, end: number, line: number, fault: string | undefined): void {
@@ -141,7 +168,7 @@ class TextLoader implements RecordVisitor {
   #checkWidth(fields: Fields, line: number): string | undefined {
     if (fields.keyed) return undefined;
     this.#delimitedRows++;
-    if (fields.count === this.#width || !this.#hasHeader) return undefined;
+    if (fields.count === this.#width || !this.#layout.header) return undefined;
     let count = fields.count;
     while (count > this.#width && fields.kinds[count - 1] === Kind.null) count--;
     if (count > this.#width && this.#usesLastField) {
@@ -166,9 +193,9 @@ class TextLoader implements RecordVisitor {
   }
 }
 
-function emptyBlock(bytes: Buffer, likelyCount: number): Block {
-  const places = new Float64Array(Math.ceil(likelyCount * 1.1) * 3);
-  return { bytes, validUtf8: isUtf8(bytes), places, count: 0, rejections: [] };
+function emptyBlock(bytes: Buffer, validUtf8: boolean, likelyCount: number): Block {
+  const places = new Float64Array(likelyCount * 3);
+  return { bytes, validUtf8, places, count: 0, rejections: [] };
 }
 
 function rejectedLine({ bytes, places }: Block, { row, cause }: Rejection): RejectedLine {

@@ -5,6 +5,8 @@ import { JsonScanner, openBrace } from './json-scanner.ts';
 import type { Layout } from './layout.ts';
 
 export interface RecordVisitor {
+  /** May take many whole lines at once, and then gives their number. */
+  takeWhole?(bytes: Buffer): Promise<number | undefined>;
   /** Comes before the records that lie in `bytes`. The bytes stay as they are. */
   beginBlock(bytes: Buffer): void;
   /** `cause` is given when the record could not be split into `fields`. */
@@ -12,7 +14,9 @@ export interface RecordVisitor {
   endBlock(): Promise<void>;
 }
 
-const blockBytes = 3 * 1024 * 1024;
+const stretchBytes = 32 * 1024 * 1024;
+// DuckDB adds whole row groups to a table without copying them again.
+const blockRecords = 122_880;
 const lineFeed = 0x0a;
 
 /** Goes through the records of a text file a block at a time, and keeps count of its lines. */
@@ -34,47 +38,47 @@ export class TextWalker {
   }
 
   async walk(text: ByteStream): Promise<void> {
-    let skip = this.#layout.bodyStart;
-    this.#line += text.head.subarray(0, skip).filter((byte) => byte === lineFeed).length;
-    let pending: Buffer[] = [];
-    let fresh = 0;
+    const { bodyStart } = this.#layout;
+    this.#line += text.head.subarray(0, bodyStart).filter((byte) => byte === lineFeed).length;
+    const chunks = text.chunks[Symbol.asyncIterator]();
+    let next = gather(chunks);
+    let rest: Buffer = Buffer.alloc(0);
     let inLongLine = false;
-    for await (const chunk of text.chunks) {
-      if (inLongLine) {
-        skip = chunk.indexOf(lineFeed) + 1;
-        if (skip === 0) continue;
-        inLongLine = false;
-      }
-      pending.push(chunk.subarray(skip));
-      skip = 0;
-      fresh += chunk.length;
-      if (fresh < blockBytes) continue;
-      const bytes = pending.length === 1 ? (pending[0] as Buffer) : Buffer.concat(pending);
+    for (let skip = bodyStart, final = false; !final; skip = 0) {
+      const stretch = await next;
+      final = stretch.final;
+      // The next stretch is read and inflated while this one is worked on.
+      if (!final) next = gather(chunks);
+      let bytes = Buffer.concat([rest, ...stretch.chunks]).subarray(skip);
+      if (inLongLine && !bytes.includes(lineFeed)) continue;
+      if (inLongLine) bytes = bytes.subarray(bytes.indexOf(lineFeed) + 1);
       const wholeLines = bytes.lastIndexOf(lineFeed) + 1;
-      inLongLine = wholeLines === 0 && bytes.length > maxRecordBytes;
-      const done = await this.#block(bytes, inLongLine ? bytes.length : wholeLines, inLongLine);
-      pending = done < bytes.length ? [bytes.subarray(done)] : [];
-      fresh = 0;
+      inLongLine = bytes.length - wholeLines > maxRecordBytes;
+      const closed = final || inLongLine;
+      rest = Buffer.from(bytes.subarray(await this.#stretch(closed ? bytes : bytes.subarray(0, wholeLines), closed)));
     }
-    const rest = Buffer.concat(pending);
-    await this.#block(rest, rest.length, true);
   }
 
   /** Gives the position of the first record that needs more bytes. */
-  async #block(all: Buffer, limit: number, final: boolean): Promise<number> {
-    const bytes = all.subarray(0, limit);
-    this.#visitor.beginBlock(bytes);
-    const done = this.#records(bytes, final);
-    await this.#visitor.endBlock();
-    return done;
+  async #stretch(bytes: Buffer, final: boolean): Promise<number> {
+    const taken = await this.#visitor.takeWhole?.(bytes);
+    this.#line += taken ?? 0;
+    let done = taken === undefined ? 0 : bytes.length;
+    for (let before = -1; done > before && done < bytes.length; ) {
+      before = done;
+      this.#visitor.beginBlock(bytes);
+      done = this.#records(bytes, done, final);
+      await this.#visitor.endBlock();
+    }
+    return Math.min(done, bytes.length);
   }
 
-  #records(bytes: Buffer, final: boolean): number {
+  #records(bytes: Buffer, from: number, final: boolean): number {
     const limit = bytes.length;
     const { json } = this.#layout;
     const delimited = this.#delimited;
-    let start = 0;
-    while (start < limit) {
+    let start = from;
+    for (let records = 0; start < limit && records < blockRecords; records++) {
       this.#cause = undefined;
       let end = json === 'none' ? -1 : this.#scanJson(bytes, start);
       let lines = 1;
@@ -94,7 +98,7 @@ export class TextWalker {
       this.#line += lines;
       start = end + 1;
     }
-    return limit;
+    return start;
   }
 
   /** Gives the end of the line, or -1 if the line is delimited text. */
@@ -120,6 +124,22 @@ export class TextWalker {
       ? this.#layout.expected.width > 1
       : this.#fields.count < this.#layout.expected.width;
   }
+}
+
+function gather(source: AsyncIterator<Buffer>): Promise<{ chunks: Buffer[]; final: boolean }> {
+  const gathering = (async () => {
+    const chunks: Buffer[] = [];
+    for (let length = 0; length < stretchBytes; ) {
+      const next = await source.next();
+      if (next.done) return { chunks, final: true };
+      chunks.push(next.value);
+      length += next.value.length;
+    }
+    return { chunks, final: false };
+  })();
+  // A failure is thrown where this is awaited, and does not matter if the walk has failed before.
+  gathering.catch(() => {});
+  return gathering;
 }
 
 function endOfLine(bytes: Buffer, start: number): number {

@@ -69,7 +69,7 @@ test('any text reads back the same from CSV and TSV', async () => {
     }),
     { numRuns: Number(process.env.RUNS ?? 100) },
   );
-}, 300000);
+});
 
 test('the format is honoured, but "no quotes" is not applied to CSV', async () => {
   const root = folder();

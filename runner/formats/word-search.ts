@@ -1,0 +1,51 @@
+// These test four bytes at once. Subtracting n from each byte of a word sets the top bit of the first byte that was
+// below n, and a byte equals another where their xor is below 1.
+
+const ones = 0x01010101;
+const topBits = 0x80808080 | 0;
+
+/** The position of the first byte that is `one` or `other`, or `end`. */
+export function findEither(view: DataView, start: number, end: number, one: number, other: number): number {
+  const ofOne = Math.imul(one, ones);
+  const ofOther = Math.imul(other, ones);
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const word = view.getInt32(at, true);
+    const hits = below(word ^ ofOne, ones) | below(word ^ ofOther, ones);
+    if (hits !== 0) return at + firstHit(hits);
+  }
+  while (at < end && view.getUint8(at) !== one && view.getUint8(at) !== other) at++;
+  return at;
+}
+
+/** The position of the first quote, backslash or control character, or `end`. */
+export function findEndOfPlainJson(view: DataView, start: number, end: number): number {
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const word = view.getInt32(at, true);
+    const hits = below(word ^ 0x22222222, ones) | below(word ^ 0x5c5c5c5c, ones) | below(word, 0x20202020);
+    if (hits !== 0) return at + firstHit(hits);
+  }
+  for (; at < end; at++) {
+    const byte = view.getUint8(at);
+    if (byte === 0x22 || byte === 0x5c || byte < 0x20) break;
+  }
+  return at;
+}
+
+export function sameBytes(one: DataView, oneAt: number, other: DataView, otherAt: number, length: number): boolean {
+  let done = 0;
+  for (; done + 4 <= length; done += 4) {
+    if (one.getInt32(oneAt + done, true) !== other.getInt32(otherAt + done, true)) return false;
+  }
+  for (; done < length; done++) if (one.getUint8(oneAt + done) !== other.getUint8(otherAt + done)) return false;
+  return true;
+}
+
+function below(word: number, bounds: number): number {
+  return ((word - bounds) | 0) & ~word & topBits;
+}
+
+function firstHit(hits: number): number {
+  return (31 - Math.clz32(hits & (0 - hits))) >> 3;
+}
