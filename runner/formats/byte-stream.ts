@@ -69,7 +69,10 @@ export async function asUtf8(bytes: ByteStream, file: DataFile): Promise<ByteStr
   else if (startsWith(text.head, '\xef\xbb\xbf')) text = await peek(without(3, text.chunks));
 
   const start = text.head.subarray(0, 4096);
-  if (start.filter((byte) => byte < 9).length > Math.max(2, start.length / 50)) {
+  // Hive separates fields with byte 1. Damage after a sound first line costs only its own rows.
+  const isControl = (byte: number) => byte < 9 && byte !== 1;
+  const startsAsText = start.indexOf(0x0a) > 0 && start.findIndex(isControl) > start.indexOf(0x0a);
+  if (!startsAsText && start.filter(isControl).length > Math.max(2, start.length / 50)) {
     throw unreadableFile(
       file,
       'this is binary data, or UTF-16 without a byte-order mark. Weir reads Parquet, and CSV, TSV and JSON Lines in UTF-8.',

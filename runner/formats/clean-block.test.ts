@@ -54,7 +54,7 @@ test('what DuckDB reads of a clean block is what the scanner reads', async () =>
         const positions = cut === 1 ? [0] : [0, 1, 2];
         const query =
           clean &&
-          `select * exclude (__weir_row) from ${clean.relation(join(folder({ block: bytes }), 'block'), positions)}`;
+          `select ${positions.map(clean.text)} from ${clean.relation(join(folder({ block: bytes }), 'block'))}`;
         const result =
           query &&
           (await database()

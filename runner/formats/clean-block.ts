@@ -3,14 +3,16 @@ import { literal } from '../duck/quote.ts';
 import { startsWith } from './byte-stream.ts';
 import { DelimitedScanner } from './delimited-scanner.ts';
 import { Fields } from './fields.ts';
-import { rowColumn, textColumnName } from './handover.ts';
 import type { Layout } from './layout.ts';
+import { rowColumn } from './row-converter.ts';
 
 /** Lines that DuckDB's own CSV reader reads as `DelimitedScanner` would, provided that it gives a row for each. */
 export interface CleanBlock {
   readonly lines: number;
-  /** Like that of a `RowCollector`, once the bytes are at `path`. */
-  relation(path: string, positions: readonly number[]): string;
+  /** The rows, once the bytes are at `path`. They are not numbered. */
+  relation(path: string): string;
+  /** SQL for a field of the relation. */
+  text(position: number): string;
 }
 
 /** DuckDB reads on all cores, but guesses and skips where text is irregular. This rules such text out. */
@@ -19,7 +21,8 @@ export function asCleanBlock(bytes: Buffer, layout: Layout): CleanBlock | undefi
   const width = layout.header?.length ?? widthOfFirstLine(bytes, layout);
   const isPlainText = isUtf8(bytes) && !bytes.includes(0) && bytes[0] !== 0xef;
   const mayHoldJson = layout.json !== 'none' && (layout.json !== 'some' || bytes.includes('{'));
-  if (width < 2 || !/^[\t,;|]$/.test(delimiter) || mayHoldJson || !isPlainText) return undefined;
+  if (width < 2 || !/^[\t,;|]$/.test(delimiter) || layout.dialect.spaced || mayHoldJson || !isPlainText)
+    return undefined;
 
   const hasQuotes = quote !== '' && bytes.includes(quote);
   const holds = (text: string) => bytes.includes(text) || (text[0] === '\n' && startsWith(bytes, text.slice(1)));
@@ -38,17 +41,13 @@ export function asCleanBlock(bytes: Buffer, layout: Layout): CleanBlock | undefi
   const options = `auto_detect = false, header = false, strict_mode = true, compression = 'none', hive_partitioning = false,
     delim = ${literal(delimiter)}, quote = ${quoting}, escape = ${quoting}, 
      allow_quoted_nulls = false, columns = {${columns.join(', ')}}`;
-  const valueAt = (position: number) =>
-    nullValue ? `nullif(field${position}, ${literal(nullValue)})` : `field${position}`;
+  const fields = Array.from({ length: width }, (_, position) =>
+    nullValue ? `nullif(field${position}, ${literal(nullValue)}) as field${position}` : `field${position}`,
+  );
   return {
     lines: bytes.at(-1) === 0x0a ? lineFeeds : lineFeeds + 1,
-    relation(path, positions) {
-      const texts = positions.map(
-        (position, index) => `${position < width ? valueAt(position) : 'null::varchar'} as ${textColumnName(index)}`,
-      );
-
-      return `(select ${[`0 as ${rowColumn}`, ...texts].join(', ')} from read_csv(${literal(path)}, ${options}))`;
-    },
+    relation: (path) => `(select 0 as ${rowColumn}, ${fields.join(', ')} from read_csv(${literal(path)}, ${options}))`,
+    text: (position) => (position < width ? `field${position}` : '(null::varchar)'),
   };
 }
 

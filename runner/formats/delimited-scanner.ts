@@ -28,6 +28,7 @@ export class DelimitedScanner {
   readonly #delimiter: Buffer;
   readonly #quote: number;
   readonly #quoteMayBeText: boolean;
+  readonly #spaced: boolean;
   readonly #null: Buffer;
   readonly #expected: Expectation;
   #metQuote = false;
@@ -36,6 +37,7 @@ export class DelimitedScanner {
     this.#delimiter = Buffer.from(dialect.delimiter);
     this.#quote = dialect.quote === '' ? -1 : dialect.quote.charCodeAt(0);
     this.#quoteMayBeText = dialect.quoteMayBeText;
+    this.#spaced = dialect.spaced === true;
     this.#null = Buffer.from(dialect.nullValue);
     this.#expected = expected;
   }
@@ -109,7 +111,8 @@ export class DelimitedScanner {
     return at < limit && bytes[at] === this.#quote ? at : -1;
   }
 
-  #pushUnquoted(bytes: Buffer, view: DataView, start: number, limit: number, fields: Fields): number {
+  #pushUnquoted(bytes: Buffer, view: DataView, from: number, limit: number, fields: Fields): number {
+    const start = this.#spaced && from < limit && fields.count > 0 && bytes[from] === space ? from + 1 : from;
     const delimiter = this.#delimiter;
     let at = findEither(view, start, limit, delimiter[0] as number, lineFeed);
     while (delimiter.length > 1 && at < limit && bytes[at] !== lineFeed && !holdsAt(bytes, at, limit, delimiter)) {

@@ -10,6 +10,8 @@ export interface Dialect {
   readonly quote: string;
   /** Whether a quote at the start of a field may be mere text, as it is in much TSV. */
   readonly quoteMayBeText: boolean;
+  /** Whether a space follows each delimiter, and is no part of the next field. */
+  readonly spaced?: boolean;
   /** An empty field is null too. */
   readonly nullValue: string;
 }

@@ -7,7 +7,7 @@ import { didYouMean } from '../suggest.ts';
 import type { DataFile } from './byte-stream.ts';
 import { CauseTally } from './causes.ts';
 import { nameMatcher, positionsByName } from './names.ts';
-import type { RowConverter } from './row-converter.ts';
+import type { RawRows, RowConverter } from './row-converter.ts';
 import type { InputColumn, Shape } from './shape.ts';
 
 export interface RejectedLine {
@@ -39,18 +39,18 @@ export class FileLoad {
     return this.#rows;
   }
 
-  /** Adds the good rows of a relation to the table, and gives their number. */
-  insert(converter: RowConverter, relation: string): Promise<number> {
-    return this.#insert(converter.good(relation, this.#selection));
+  /** Adds the good rows to the table, and gives their number. */
+  insert(converter: RowConverter, raw: RawRows): Promise<number> {
+    return this.#insert(converter.good(raw, this.#selection));
   }
 
-  /** Adds and accounts for all rows of a relation if they are good and as many as expected, and else for none. */
-  async insertIfAllGood(converter: RowConverter, relation: string, rows: number): Promise<boolean> {
+  /** Adds and accounts for all rows if they are good and as many as expected, and else for none. */
+  async insertIfAllGood(converter: RowConverter, raw: RawRows, rows: number): Promise<boolean> {
     const { database } = this.context;
     let complete = false;
     await database.run('begin');
     try {
-      complete = (await this.#insert(converter.allOrError(relation, this.#selection))) === rows;
+      complete = (await this.#insert(converter.allOrError(raw, this.#selection))) === rows;
     } catch (error) {
       if (!isValueFault(error) && !messageOf(error).includes('CSV')) throw error;
     } finally {

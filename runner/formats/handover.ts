@@ -5,68 +5,61 @@ import type { TextColumn } from './text-column.ts';
 
 type Thrift = { readonly type: number; readonly bytes: readonly number[] };
 
-interface Chunk {
+export interface HandedColumn {
   readonly name: string;
-  readonly isText: boolean;
-  readonly body: readonly Uint8Array[];
+  readonly values: Int32Array | Float64Array | TextColumn;
 }
 
 const magic = Buffer.from('PAR1');
-const physical = { int32: 1, byteArray: 6 };
+const physical = { int32: 1, double: 5, byteArray: 6 };
 const encoding = { plain: 0, rle: 3 };
 
-export const rowColumn = '__weir_row';
-
-export function textColumnName(index: number): string {
-  return `__weir_text_${index}`;
-}
-
-/** The pieces of a file with `rows` in `rowColumn`, and then the text columns. */
-export function handoverFile(rows: Int32Array, columns: readonly TextColumn[]): Uint8Array[] {
-  const chunks: Chunk[] = [
-    { name: rowColumn, isText: false, body: [new Uint8Array(rows.buffer, rows.byteOffset, rows.byteLength)] },
-    ...columns.map(({ present, values }, index) => {
-      const run = Buffer.from(varint(present.length * 2 + 1));
-      return {
-        name: textColumnName(index),
-        isText: true,
-        body: [uint32(run.length + present.length), run, present, values],
-      };
-    }),
-  ];
+/** The pieces of a file with `rows` values in each column. */
+export function handoverFile(rows: number, columns: readonly HandedColumn[]): Uint8Array[] {
+  const chunks = columns.map(({ name, values }) => ({ name, ...pageOf(values) }));
   const pieces: Uint8Array[] = [magic];
   let offset = magic.length;
-  const described = chunks.map(({ name, isText, body }) => {
+  const described = chunks.map(({ name, type, body }) => {
     const size = body.reduce((sum, { length }) => sum + length, 0);
-    const page = struct({ 1: i32(rows.length), 2: i32(encoding.plain), 3: i32(encoding.rle), 4: i32(encoding.rle) });
+    const page = struct({ 1: i32(rows), 2: i32(encoding.plain), 3: i32(encoding.rle), 4: i32(encoding.rle) });
     const header = Buffer.from(struct({ 1: i32(0), 2: i32(size), 3: i32(size), 5: page }).bytes);
     const start = offset;
     pieces.push(header, ...body);
     offset += header.length + size;
     const metadata = struct({
-      1: i32(isText ? physical.byteArray : physical.int32),
+      1: i32(type),
       2: list([i32(encoding.plain)]),
       3: list([text(name)]),
       4: i32(0),
-      5: i64(rows.length),
+      5: i64(rows),
       6: i64(offset - start),
       7: i64(offset - start),
       9: i64(start),
     });
     return struct({ 2: i64(start), 3: metadata });
   });
-  const schema = chunks.map(({ name, isText }) =>
-    isText
-      ? struct({ 1: i32(physical.byteArray), 3: i32(1), 4: text(name), 6: i32(0) })
-      : struct({ 1: i32(physical.int32), 3: i32(0), 4: text(name) }),
+  const schema = chunks.map(({ name, type }) =>
+    type === physical.byteArray
+      ? struct({ 1: i32(type), 3: i32(1), 4: text(name), 6: i32(0) })
+      : struct({ 1: i32(type), 3: i32(0), 4: text(name) }),
   );
   const footer = struct({
     1: i32(1),
     2: list([struct({ 4: text('rows'), 5: i32(chunks.length) }), ...schema]),
-    3: i64(rows.length),
-    4: list(rows.length === 0 ? [] : [struct({ 1: list(described), 2: i64(offset), 3: i64(rows.length) })]),
+    3: i64(rows),
+    4: list(rows === 0 ? [] : [struct({ 1: list(described), 2: i64(offset), 3: i64(rows) })]),
   }).bytes;
   return [...pieces, Buffer.from(footer), uint32(footer.length), magic];
+}
+
+function pageOf(column: HandedColumn['values']): { type: number; body: Uint8Array[] } {
+  if ('present' in column) {
+    const { present, values } = column;
+    const run = Buffer.from(varint(present.length * 2 + 1));
+    return { type: physical.byteArray, body: [uint32(run.length + present.length), run, present, values] };
+  }
+  const type = column instanceof Int32Array ? physical.int32 : physical.double;
+  return { type, body: [new Uint8Array(column.buffer, column.byteOffset, column.byteLength)] };
 }
 
 function uint32(value: number): Buffer {

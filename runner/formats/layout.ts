@@ -61,10 +61,14 @@ export function detectLayout(text: ByteStream, file: DataFile, format: Format, d
   }
   if (header?.misquoted) throw unreadableFile(file, 'a quote in its header is not closed. Mend the line.');
   // Where even names are quoted, quotes are never text, whatever a pipeline expects of its usual files.
-  const quotesAll = header ? header.quoted : dialect.quoteMayBeText && records.every(({ quoted }) => quoted);
+  const quotesAll = header
+    ? header.quoted
+    : dialect.quoteMayBeText && records.every(({ quoted, marksNull }) => quoted && !marksNull);
+  const laterNames = header?.fields.slice(1) ?? [];
+  const spaced = laterNames.length > 0 && laterNames.every((name) => name.startsWith(' '));
   return {
     json: header || format.type !== undefined ? 'none' : 'some',
-    dialect: quotesAll ? { ...dialect, quote: dialect.quote || '"', quoteMayBeText: false } : dialect,
+    dialect: { ...dialect, spaced, ...(quotesAll && { quote: dialect.quote || '"', quoteMayBeText: false }) },
     expected: {
       width: header?.fields.length ?? (declared ? width : reading.width),
       dump: format.nullValue === undefined && records.some(({ marksNull }) => marksNull),

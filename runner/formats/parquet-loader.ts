@@ -10,9 +10,9 @@ import { type ByteStream, type DataFile, unreadableFile } from './byte-stream.ts
 import { familyOf, typeSql } from './column-types.ts';
 import { fromText } from './conversion.ts';
 import type { FileLoad, RejectedLine } from './file-load.ts';
-import { rowColumn } from './handover.ts';
+
 import { asJson, asText, jsonObject } from './rendering.ts';
-import { neededColumns, type Reading, type Rejection, RowConverter } from './row-converter.ts';
+import { neededColumns, type Reading, type Rejection, RowConverter, rowColumn } from './row-converter.ts';
 
 export interface ParquetFile {
   readonly columns: readonly Column[];
@@ -62,14 +62,14 @@ export async function loadParquet(load: FileLoad, parquet: ParquetFile): Promise
       ? reading(stored.type, type, storedName(position))
       : { text: 'null::varchar', value: `null::${typeSql(type)}` };
   });
-  const converter = new RowConverter(load.shape, readings);
+  const converter = new RowConverter(load.shape);
   const total = Number((await database.read(`select count(*) from ${parquet.relation}`)).value(0, 0));
   for (let start = 0; start < total; start += rowsAtOnce) {
     const rows = Math.min(rowsAtOnce, total - start);
     const slice = `(from ${parquet.relation} where ${rowColumn} >= ${start} and ${rowColumn} < ${start + rows})`;
-    const kept = await load.insert(converter, slice);
+    const kept = await load.insert(converter, { relation: slice, readings });
     await load.account(kept, []);
-    const rejections = kept < rows ? await converter.rejections(database, slice) : [];
+    const rejections = kept < rows ? await converter.rejections(database, { relation: slice, readings }) : [];
     for (let first = 0; first < rejections.length; first += lettersAtOnce) {
       const some = rejections.slice(first, first + lettersAtOnce);
       await load.account(some.length, await rejectedRows(database, parquet, slice, some));

@@ -28,6 +28,7 @@ describe('forms of the same file', () => {
     ['tabs.csv', csv.replaceAll(',', '\t')],
     ['quoted.tsv', '"tconst"\t"score"\n"té"\t7\n"tt2"\t"8"\n'],
     ['spaced.csv', ' TConst , Score\n"té", 7\n"tt2" , "8"\n'],
+    ['typed.csv', 'score, tconst\n7, té\n8,tt2\n'],
     ['joined.csv', 'tconst,score\nté,7\ntconst,score\ntt2,8\n'],
     ['reordered.csv', 'score,tconst,\n7,té,\n8,tt2,,\n'],
     ['headless.tsv', 'té\t7\ntt2\t8\t\tsurplus\n'],

@@ -5,10 +5,10 @@ import { JobError } from '../errors.ts';
 import { DelimitedScanner, misquotedCause } from './delimited-scanner.ts';
 import { dialectOf, statedDelimiter } from './dialect.ts';
 import { Fields, holdsAt, maxRecordBytes, skipSpace, tooLong } from './fields.ts';
-import { rowColumn } from './handover.ts';
+
 import { JsonScanner, openBrace, openBracket } from './json-scanner.ts';
 import { notUtf8, RowCollector } from './row-collector.ts';
-import { neededColumns, type Rejection, RowConverter } from './row-converter.ts';
+import { neededColumns, type Rejection, RowConverter, rowColumn } from './row-converter.ts';
 import type { Lines, Shape } from './shape.ts';
 
 export type { Rejection };
@@ -49,10 +49,10 @@ export class RecordDecoder {
     const rejections = this.#collect(values);
     const handover = this.#collector.handOver(this.#database.scratch);
     try {
-      const good = this.#converter.good(handover.relation, identifiers([rowColumn, ...this.#shape.used]));
+      const good = this.#converter.good(handover, identifiers([rowColumn, ...this.#shape.used]));
       const kept = await this.#database.run(`create or replace table ${table} as ${good}`);
       if (kept === handover.rows) return rejections;
-      const dropped = `(from ${handover.relation} anti join ${table} using (${rowColumn}))`;
+      const dropped = { ...handover, relation: `(from ${handover.relation} anti join ${table} using (${rowColumn}))` };
       return rejections.concat(await this.#converter.rejections(this.#database, dropped)).sort((a, b) => a.row - b.row);
     } finally {
       handover.remove();

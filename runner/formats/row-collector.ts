@@ -3,13 +3,14 @@ import { closeSync, openSync, rmSync, writeFileSync } from 'node:fs';
 import { literal } from '../duck/quote.ts';
 import type { Scratch } from '../duck/scratch.ts';
 import { type Family, familyOf } from './column-types.ts';
-import { expectation } from './conversion.ts';
+import { expectation, fromText } from './conversion.ts';
 import { doubled, type Fields, Kind } from './fields.ts';
-import { handoverFile } from './handover.ts';
+import { type HandedColumn, handoverFile } from './handover.ts';
 import { KeyCache } from './key-cache.ts';
 import { nameMatcher } from './names.ts';
-import { neededColumns, unreadable } from './row-converter.ts';
+import { neededColumns, type RawRows, type Reading, rowColumn, unreadable } from './row-converter.ts';
 import type { InputColumn, Shape } from './shape.ts';
+import { type Shortcut, shortcutFor } from './shortcuts.ts';
 import { TextColumn } from './text-column.ts';
 
 interface Slot {
@@ -18,14 +19,16 @@ interface Slot {
   /** False for a column that is read only for the sake of a check. */
   readonly used: boolean;
   readonly values: TextColumn;
+  readonly shortcut: Shortcut | undefined;
+  /** What the shortcut read of each row, or NaN where `values` counts. */
+  numbers: Float64Array;
   /** The field of the present record that holds the column, or `noField`. */
   field: number;
   rank: number;
 }
 
-/** Rows of text that DuckDB can read, until they are removed. */
-export interface Handover {
-  readonly relation: string;
+/** Rows that DuckDB can read, until they are removed. */
+export interface Handover extends RawRows {
   readonly rows: number;
   remove(): void;
 }
@@ -33,8 +36,9 @@ export interface Handover {
 export const noField = 2 ** 29;
 export const notUtf8 = 'is not valid UTF-8';
 const mostNotedKeys = 50;
+const firstCapacity = 1024;
 
-/** Gathers the fields that a job needs from scanned records, as columns of text. */
+/** Gathers the fields that a job needs from scanned records, column by column. */
 export class RowCollector {
   /** The first JSON keys that were met. */
   readonly keys = new Set<string>();
@@ -42,7 +46,7 @@ export class RowCollector {
   readonly #meanings: KeyCache<{ slot: Slot; rank: number } | undefined>;
   /** What the slots' fields were last found for. */
   #placed: object | undefined;
-  #rows: Int32Array = new Int32Array(1024);
+  #rows: Int32Array = new Int32Array(firstCapacity);
   #count = 0;
 
   constructor(shape: Shape) {
@@ -51,6 +55,8 @@ export class RowCollector {
       family: familyOf(column.type),
       used: shape.used.includes(column.name),
       values: new TextColumn(),
+      shortcut: shortcutFor(column.type),
+      numbers: new Float64Array(firstCapacity),
       field: noField,
       rank: 0,
     }));
@@ -86,8 +92,8 @@ export class RowCollector {
       if (cause !== undefined) return cause;
     }
     const view = fields.viewOf(bytes);
-    for (let index = 0; index < slots.length; index++) append(slots[index] as Slot, bytes, view, fields);
-    if (this.#count === this.#rows.length) this.#rows = doubled(this.#rows);
+    if (this.#count === this.#rows.length) this.#grow();
+    for (let index = 0; index < slots.length; index++) append(slots[index] as Slot, this.#count, bytes, view, fields);
     this.#rows[this.#count++] = row;
     return undefined;
   }
@@ -96,20 +102,34 @@ export class RowCollector {
   handOver(scratch: Scratch): Handover {
     const path = scratch.path('rows.parquet');
     const rows = this.#count;
-    const columns = this.#slots.map(({ values }) => values);
+    const parts = this.#slots.map((slot, index) => handed(slot, index, rows));
+    const columns = [
+      { name: rowColumn, values: this.#rows.subarray(0, rows) },
+      ...parts.flatMap((part) => part.columns),
+    ];
     const remove = () => rmSync(path, { force: true });
     const file = openSync(path, 'w');
     try {
-      for (const piece of handoverFile(this.#rows.subarray(0, rows), columns)) writeFileSync(file, piece);
+      for (const piece of handoverFile(rows, columns)) writeFileSync(file, piece);
     } catch (error) {
       remove();
       throw error;
     } finally {
       closeSync(file);
       this.#count = 0;
-      for (const column of columns) column.clear();
+      for (const { values } of this.#slots) values.clear();
     }
-    return { relation: `read_parquet(${literal(path)}, hive_partitioning = false)`, rows, remove };
+    const relation = `read_parquet(${literal(path)}, hive_partitioning = false)`;
+    return { relation, readings: parts.map(({ reading }) => reading), rows, remove };
+  }
+
+  #grow(): void {
+    this.#rows = doubled(this.#rows);
+    for (const slot of this.#slots.filter(({ shortcut }) => shortcut)) {
+      const larger = new Float64Array(this.#rows.length);
+      larger.set(slot.numbers);
+      slot.numbers = larger;
+    }
   }
 
   /** Finds what DuckDB could not be given, or could not tell from text. */
@@ -137,6 +157,18 @@ export class RowCollector {
   }
 }
 
+/** Where no text is left to convert, the SQL for that is left out, since planning it takes milliseconds. */
+function handed(slot: Slot, index: number, rows: number): { columns: HandedColumn[]; reading: Reading } {
+  const { column, shortcut, values } = slot;
+  const text = { name: `__weir_field_${index}`, values };
+  if (!shortcut) return { columns: [text], reading: { text: text.name, value: fromText(column.type, text.name) } };
+  const number = { name: `__weir_number_${index}`, values: slot.numbers.subarray(0, rows) };
+  const quick = `when not isnan(${number.name}) then ${shortcut.value(number.name)}`;
+  if (values.values.length === 0) return { columns: [number], reading: { text: 'null', value: `case ${quick} end` } };
+  const value = `case ${quick} when ${text.name} is not null then ${fromText(column.type, text.name)} end`;
+  return { columns: [number, text], reading: { text: text.name, value } };
+}
+
 function refusal({ column, family, field }: Slot, bytes: Buffer, fields: Fields): string | undefined {
   if (fields.kinds[field] === Kind.nested && family !== 'nested' && family !== 'json') {
     return unreadable(column.name, fields.text(bytes, field), expectation(column.type));
@@ -144,15 +176,24 @@ function refusal({ column, family, field }: Slot, bytes: Buffer, fields: Fields)
   return isUtf8(bytes.subarray(fields.starts[field], fields.ends[field])) ? undefined : `${column.name} ${notUtf8}`;
 }
 
-function append(slot: Slot, bytes: Buffer, view: DataView, fields: Fields): void {
-  const { field, values } = slot;
+function append(slot: Slot, row: number, bytes: Buffer, view: DataView, fields: Fields): void {
+  const { field, values, shortcut } = slot;
   const kind = field < fields.count ? fields.kinds[field] : Kind.null;
   if (kind === Kind.null) {
+    if (shortcut) slot.numbers[row] = Number.NaN;
     values.pushNull();
     return;
   }
   const start = fields.starts[field] as number;
   const end = fields.ends[field] as number;
+  if (shortcut) {
+    const number = shortcut.read(bytes, start, end);
+    slot.numbers[row] = number;
+    if (!Number.isNaN(number)) {
+      values.pushNull();
+      return;
+    }
+  }
   const isReady =
     slot.family === 'text' ||
     (slot.family !== 'json' && start < end && (bytes[start] as number) > 0x20 && (bytes[end - 1] as number) > 0x20);

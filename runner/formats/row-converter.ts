@@ -1,7 +1,7 @@
 import type { Database } from '../duck/database.ts';
 import { identifier } from '../duck/quote.ts';
-import { expectation, fromText } from './conversion.ts';
-import { rowColumn, textColumnName } from './handover.ts';
+import { expectation } from './conversion.ts';
+
 import type { Check, InputColumn, Shape } from './shape.ts';
 
 export interface Rejection {
@@ -15,12 +15,19 @@ export interface Reading {
   readonly value: string;
 }
 
+/** Rows before they are judged: a relation with `rowColumn`, and a reading for each needed column. */
+export interface RawRows {
+  readonly relation: string;
+  readonly readings: readonly Reading[];
+}
+
 interface Rule {
   readonly broken: string;
   /** `shown` gives the text of a column in the row. */
   cause(shown: (column: string) => string | null): string;
 }
 
+export const rowColumn = '__weir_row';
 const longestShown = 80;
 
 /** The used columns, and those that their checks need. */
@@ -42,41 +49,36 @@ export function unreadable(column: string, text: string | null, expected: string
 export class RowConverter {
   readonly #needed: readonly InputColumn[];
   readonly #rules: readonly Rule[];
-  readonly #projection: string;
 
-  /** Without `readings`, the relations are those of a `RowCollector`. */
-  constructor(shape: Shape, readings?: readonly Reading[]) {
+  constructor(shape: Shape) {
     this.#needed = neededColumns(shape);
-    const columns = this.#needed.flatMap(({ name, type }, index) => {
-      const own = textColumnName(index);
-      const { text, value } = readings?.[index] ?? { text: own, value: fromText(type, own) };
-      return [`${text} as ${own}`, `${value} as ${identifier(name)}`];
-    });
-    this.#projection = [`${rowColumn}::bigint as ${rowColumn}`, ...columns].join(', ');
     this.#rules = [
       ...this.#needed.flatMap((column, index) => (shape.used.includes(column.name) ? columnRules(column, index) : [])),
       ...checksOf(shape).map(checkRule),
     ];
   }
 
-  /** A query for the good rows of a relation, in order. */
-  good(relation: string, selection: string): string {
-    return `select ${selection} from ${this.#typed(relation)} where not (${this.#anyBroken()})`;
+  /** A query for the good rows, in order. */
+  good(rows: RawRows, selection: string): string {
+    return `select ${selection} from ${this.#typed(rows)} where not (${this.#anyBroken()})`;
   }
 
-  /** A query for all rows of a relation, which fails if one is not good. */
-  allOrError(relation: string, selection: string): string {
+  /** A query for all rows, which fails if one is not good. */
+  allOrError(rows: RawRows, selection: string): string {
     return `select ${selection} from (select *, if(${this.#anyBroken()}, error('a row is bad'), true) as __weir_good
-      from (select ${this.#projection} from ${relation})) where __weir_good`;
+      from (${this.#projected(rows)})) where __weir_good`;
   }
 
-  async rejections(database: Database, relation: string): Promise<Rejection[]> {
+  async rejections(database: Database, rows: RawRows): Promise<Rejection[]> {
     if (this.#rules.length === 0) return [];
     const rule = `case ${this.#rules.map(({ broken }, index) => `when ${broken} then ${index}`).join(' ')} end`;
-    const texts = this.#needed.map((_, index) => `left(${textColumnName(index)}::varchar, ${longestShown + 1})`);
+    const texts = this.#needed.map(
+      ({ name }, index) =>
+        `left(coalesce(${textColumnName(index)}::varchar, ${identifier(name)}::varchar), ${longestShown + 1})`,
+    );
     const result = await database.read(
       `select ${rowColumn}, ${rule} as __weir_rule, ${texts.join(', ')}
-       from ${this.#typed(relation)} where __weir_rule is not null order by ${rowColumn}`,
+       from ${this.#typed(rows)} where __weir_rule is not null order by ${rowColumn}`,
     );
     return result.getRows().map(([row, broken, ...values]) => ({
       row: Number(row),
@@ -86,14 +88,26 @@ export class RowConverter {
     }));
   }
 
+  #projected({ relation, readings }: RawRows): string {
+    const columns = this.#needed.map(
+      ({ name }, index) =>
+        `${readings[index]?.text} as ${textColumnName(index)}, ${readings[index]?.value} as ${identifier(name)}`,
+    );
+    return `select ${[`${rowColumn}::bigint as ${rowColumn}`, ...columns].join(', ')} from ${relation}`;
+  }
+
   #anyBroken(): string {
     return this.#rules.map((rule) => `(${rule.broken})`).join(' or ') || 'false';
   }
 
   // The offset keeps the filter above the conversions, which DuckDB would otherwise repeat for each rule.
-  #typed(relation: string): string {
-    return `(from (select ${this.#projection} from ${relation}) offset 0)`;
+  #typed(rows: RawRows): string {
+    return `(from (${this.#projected(rows)}) offset 0)`;
   }
+}
+
+function textColumnName(index: number): string {
+  return `__weir_text_${index}`;
 }
 
 function checksOf(shape: Shape): Check[] {

@@ -3,6 +3,7 @@ import { rm, writeFile } from 'node:fs/promises';
 import { type ByteStream, unreadableFile } from './byte-stream.ts';
 import { asCleanBlock } from './clean-block.ts';
 import { familyOf } from './column-types.ts';
+import { fromText } from './conversion.ts';
 import { type Fields, holdsAt, Kind, maxRecordBytes } from './fields.ts';
 import type { FileLoad, RejectedLine } from './file-load.ts';
 import { detectLayout, type Layout } from './layout.ts';
@@ -95,8 +96,12 @@ class TextLoader implements RecordVisitor {
     const path = this.#load.context.database.scratch.path('clean.csv');
     try {
       await writeFile(path, bytes);
-      const relation = clean.relation(path, this.#positions);
-      if (!(await this.#load.insertIfAllGood(this.#converter, relation, clean.lines))) {
+      const readings = neededColumns(this.#load.shape).map(({ type }, index) => {
+        const text = clean.text(this.#positions[index] ?? noField);
+        return { text, value: fromText(type, text) };
+      });
+      const rows = { relation: clean.relation(path), readings };
+      if (!(await this.#load.insertIfAllGood(this.#converter, rows, clean.lines))) {
         // A file with faults throughout should not be read twice throughout.
         this.#stretchesToSkip = 2 ** this.#failedStretches++ - 1;
         return undefined;
@@ -182,8 +187,8 @@ class TextLoader implements RecordVisitor {
     const { database } = this.#load.context;
     let rejections = block.rejections;
     try {
-      if ((await this.#load.insert(this.#converter, handover.relation)) < handover.rows) {
-        rejections = rejections.concat(await this.#converter.rejections(database, handover.relation));
+      if ((await this.#load.insert(this.#converter, handover)) < handover.rows) {
+        rejections = rejections.concat(await this.#converter.rejections(database, handover));
       }
     } finally {
       handover.remove();
