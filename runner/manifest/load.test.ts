@@ -102,3 +102,9 @@ it('takes a packaged pipeline by its name, and needs its places only to run it',
   const overrides = { inputs: ['orders=o.csv'], output: '-' };
   expect((await loadOnlyJob('shop/sales', { ...options, overrides })).job.sinks[0].columns).toEqual(['id']);
 });
+
+it('holds a whole job to the rules for jobs, whatever its folder is called', async () => {
+  const spec = '  sources: [{ name: a }]\n  steps: [{ name: b, sql: from a }]\n  sinks: [{ file: { path: c } }]\n';
+  const path = write('pipelines/job.yaml', head() + spec);
+  await expect(loadOnlyJob(path, { ...options, dry: true })).rejects.toThrow('a source needs a place');
+});

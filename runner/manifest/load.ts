@@ -13,6 +13,7 @@ import type { Manifest, Overrides } from './manifest.ts';
 import { findPipelines } from './packs.ts';
 import { decodeText, describeFileError } from './read-text.ts';
 import { resolveJob } from './resolve.ts';
+import { hasPlace } from './scope.ts';
 import { UsageError } from './usage-error.ts';
 import { parseDocuments, type YamlDocument } from './yaml-document.ts';
 
@@ -56,7 +57,7 @@ export async function loadOnlyJob(source: string, options: LoadOptions): Promise
 export async function loadJob(document: YamlDocument, options: LoadOptions): Promise<LoadedJob> {
   const { overrides = {}, inCluster = false, dry = false } = options;
   const { spec } = Object(document.value) as Partial<Manifest>;
-  const isPackaged = basename(dirname(resolve(document.file))) === 'pipelines' && !spec?.pipeline;
+  const isPackaged = isPackagedPipeline(document);
   const givesPlaces = overrides.output !== undefined || Boolean(overrides.inputs?.length);
   // Where options may give the places, resolving finds those that are still missing.
   const own = validated(document, isPackaged || (givesPlaces && spec?.steps) ? validatePipeline : validateManifest);
@@ -120,6 +121,13 @@ function validated(document: YamlDocument, validate: (value: unknown) => SchemaP
       .sort((a, b) => document.locate(a.path).line - document.locate(b.path).line)
       .map((problem) => describeSchemaProblem(problem, document)),
   );
+}
+
+/** Users keep whole jobs in folders of this name too, and those have somewhere to write. */
+function isPackagedPipeline({ file, value }: YamlDocument): boolean {
+  const { spec } = Object(value) as Partial<Manifest>;
+  const isJob = spec?.pipeline || (Array.isArray(spec?.sinks) && spec.sinks.some((sink) => hasPlace(Object(sink))));
+  return basename(dirname(resolve(file))) === 'pipelines' && !isJob;
 }
 
 /** Another kind of resource, as opposed to a job with a slip in its first lines. */
