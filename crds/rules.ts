@@ -1,6 +1,6 @@
 import type { JobKind } from './api.ts';
 import type { BatchJob } from './schema/batch-job.ts';
-import type { Source } from './schema/pipeline.ts';
+import type { Source, Step } from './schema/pipeline.ts';
 import type { PodSettings } from './schema/pod.ts';
 import type { StreamJob } from './schema/stream-job.ts';
 import { workerManifestPath } from './worker.ts';
@@ -106,6 +106,65 @@ function uniqueKeys(at: string, key: string, message: string): Rule {
       items.flatMap((item, index) => when(items.findIndex((other) => other[key] === item[key]) < index, index, key)),
   };
 }
+
+type Call = NonNullable<Step['call']>;
+
+const windowRules: Rule[] = [
+  atMostOne('spec.steps[]', ['call', 'windows'], 'a call has no windows: put them on a sql step before or after it'),
+  atMostOne(
+    'spec.steps[]',
+    ['windows', 'spread'],
+    'a step with windows is shuffled by its keys: spread a row-wise step before it',
+  ),
+  atLeastOne('spec.steps[].windows[]', ['size', 'gap'], 'a window needs a size, or a gap for sessions'),
+  atMostOne('spec.steps[].windows[]', ['size', 'gap'], 'a window has either a size or a gap: remove one of them'),
+  atMostOne('spec.steps[].windows[]', ['gap', 'every'], 'a session starts with its first row: remove every'),
+  {
+    at: 'spec.steps[].windows',
+    message: 'a session window shares its step with no other window: make two steps',
+    cel: 'size(self) == 1 || !self.exists(w, has(w.gap))',
+    broken: (windows: object[]) => when(windows.length > 1 && windows.some((window) => 'gap' in window)),
+  },
+];
+
+const stepRules: Rule[] = [
+  ...windowRules.map((rule): Rule => ({ ...rule, kind: 'StreamJob' })),
+  atLeastOne('spec.steps[]', ['sql', 'call'], 'a step needs sql, or a call'),
+  atMostOne('spec.steps[]', ['sql', 'call'], 'a step has either sql or a call: make two steps of it'),
+  {
+    at: 'spec.steps[]',
+    message: 'a call with a key is shuffled by that key, so that each key finds its state: remove spread',
+    cel: '!has(self.spread) || !has(self.call) || !has(self.call.key)',
+    broken: ({ spread, call }: Step) => when(Boolean(spread && call?.key), 'spread'),
+  },
+  {
+    at: 'spec.steps[].call',
+    message: 'orderBy and ttl apply to the rows and state of one key: add a key',
+    cel: 'has(self.key) || (!has(self.orderBy) && !has(self.ttl))',
+    broken: ({ key, orderBy, ttl }: Call) => when(!key && Boolean(orderBy ?? ttl)),
+  },
+  {
+    at: 'spec.steps[].call',
+    kind: 'StreamJob',
+    message: 'a stream has no end, so a call cannot have all its rows: remove scope, or make this a BatchJob',
+    cel: "!has(self.scope) || self.scope != 'all'",
+    broken: ({ scope }: Call) => when(scope === 'all', 'scope'),
+  },
+  {
+    at: 'spec.steps[].call',
+    kind: 'BatchJob',
+    message: 'scope: all makes one call for all keys: remove either the scope or the key',
+    cel: "!has(self.key) || !has(self.scope) || self.scope != 'all'",
+    broken: ({ key, scope }: Call) => when(Boolean(key) && scope === 'all', 'scope'),
+  },
+  {
+    at: 'spec.steps[].call',
+    kind: 'BatchJob',
+    message: 'a BatchJob has no event time for a ttl to count in: remove it',
+    cel: '!has(self.ttl)',
+    broken: ({ ttl }: Call) => when(ttl !== undefined, 'ttl'),
+  },
+];
 
 const pipelineRules: Rule[] = [
   atMostOne('spec', ['steps', 'pipeline'], 'a job has either steps or a packaged pipeline: remove one of them'),
@@ -231,5 +290,5 @@ const podRules: Rule[] = [
 ];
 
 export function rulesOf(kind: JobKind): Rule[] {
-  return [...pipelineRules, ...workerRules, ...podRules].filter((rule) => (rule.kind ?? kind) === kind);
+  return [...pipelineRules, ...stepRules, ...workerRules, ...podRules].filter((rule) => (rule.kind ?? kind) === kind);
 }

@@ -26,12 +26,12 @@ describe('rules', () => {
 
 describe('messages', () => {
   test('a misspelt field comes first, with the fields that are known there', () => {
-    const [first, second] = validateManifest(manifestOf('BatchJob', { steps: [{ name: 'a', sqll: 'select 1' }] }));
+    const [first, second] = validateManifest(manifestOf('BatchJob', { steps: [{ nme: 'a', sql: 'select 1' }] }));
     expect(first).toMatchObject({
-      path: ['spec', 'steps', 0, 'sqll'],
-      unknownField: { name: 'sqll', known: expect.arrayContaining(['name', 'sql']) },
+      path: ['spec', 'steps', 0, 'nme'],
+      unknownField: { name: 'nme', known: expect.arrayContaining(['name', 'sql']) },
     });
-    expect(second).toEqual({ path: ['spec', 'steps', 0], message: 'steps[0] needs the field "sql"' });
+    expect(second).toEqual({ path: ['spec', 'steps', 0], message: 'steps[0] needs the field "name"' });
   });
 
   test.each([

@@ -22,6 +22,8 @@ export interface WorkerStatus {
   lag?: number;
   /** The time up to which this worker's windows have closed, in epoch milliseconds. */
   watermark?: number;
+  /** The rows shuffled to each of this worker's tasks since it took them over, which is where skew shows. */
+  received?: { stage: string; task: number; rows: number }[];
 }
 
 /** The JSON in a worker's termination message. */

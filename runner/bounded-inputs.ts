@@ -1,5 +1,6 @@
 import type { BoundedInput, LoadContext } from './connectors/connector.ts';
 import { connectorFor } from './connectors/registry.ts';
+import type { DeadLetter } from './dead-letter.ts';
 import type { Database } from './duck/database.ts';
 import { identifier } from './duck/quote.ts';
 import type { ColumnList } from './formats/shape.ts';
@@ -10,6 +11,7 @@ import type { PlannedInput } from './plan/plan.ts';
 /** Opens each input once, since standard input cannot be read again after its columns have been inferred. */
 export class BoundedInputs {
   readonly #database: Database;
+  readonly #tables = new Map<PlannedInput, string>();
   readonly #open = new Map<Input, BoundedInput>();
 
   constructor(database: Database) {
@@ -24,16 +26,42 @@ export class BoundedInputs {
   async load({ input, shape, columns }: PlannedInput, context: LoadContext): Promise<string> {
     const table = this.#database.uniqueName('input');
     const opened = await this.#get(input);
-    if (opened) await opened.load(shape, table, context);
-    else await this.#database.run(`create table ${table} as ${noRows(columns)}`);
+    try {
+      if (opened) await opened.load(shape, table, context);
+      else await this.#database.run(`create table ${table} as ${noRows(columns)}`);
+    } catch (error) {
+      await this.#database.run(`drop table if exists ${table}`);
+      throw error;
+    }
     return table;
   }
 
-  /** Loads an input under its own name, for steps to read. */
+  /** Loads an input under its own name, for steps to read. Rows loaded before are replaced only once that has worked. */
   async loadNamed(planned: PlannedInput, context: LoadContext): Promise<void> {
     const table = await this.load(planned, context);
     const items = unusedAsNull(planned.columns, planned.shape.used).join(', ');
-    await this.#database.run(`create view ${identifier(planned.name)} as select ${items} from ${table}`);
+    await this.#database.run(`create or replace view ${identifier(planned.name)} as select ${items} from ${table}`);
+    const replaced = this.#tables.get(planned);
+    this.#tables.set(planned, table);
+    if (replaced) await this.#database.run(`drop table ${replaced}`);
+  }
+
+  async versionOf(input: Input): Promise<string | undefined> {
+    return input.location ? (await this.#get(input))?.version?.() : 'absent';
+  }
+
+  async originals(
+    { input, shape }: PlannedInput,
+    rows: readonly number[],
+  ): Promise<Map<number, Pick<DeadLetter, 'origin' | 'raw'>>> {
+    return (await (await this.#get(input))?.originals?.(shape, rows, this.#database)) ?? new Map();
+  }
+
+  /** The next use looks for the input's files anew. */
+  async reopen(input: Input): Promise<void> {
+    if (input.location?.kind === 'standard') return;
+    await this.#open.get(input)?.close();
+    this.#open.delete(input);
   }
 
   async close(): Promise<void> {

@@ -1,6 +1,6 @@
 import { BoundedInputs } from './bounded-inputs.ts';
 import { Database } from './duck/database.ts';
-import { type Finding, JobError, ManifestError } from './errors.ts';
+import { type Finding, JobError } from './errors.ts';
 import type { Job } from './job.ts';
 import { explainPlan } from './plan/explain.ts';
 import { type Planned, planJob } from './plan/planner.ts';
@@ -11,9 +11,9 @@ export async function checkJob(job: Job): Promise<Finding[]> {
 }
 
 export async function explainJob(job: Job): Promise<string> {
-  const { plan, warnings } = await planOffline(job);
-  if (!plan) throw new ManifestError(warnings);
-  return explainPlan(job, plan);
+  const { plan, unplanned } = await planOffline(job);
+  const note = `\nLeft out, since their columns are not known here: ${unplanned.join(', ')}. Declare the input's columns, or name its file with --input.\n`;
+  return explainPlan(job, plan) + (unplanned.length > 0 ? note : '');
 }
 
 async function planOffline(job: Job): Promise<Planned> {

@@ -17,6 +17,8 @@ export type Origin =
   | { readonly kind: 'kafka'; readonly topic: string; readonly partition: number; readonly offset: number }
   /** `line` counts from 1, and in Parquet counts rows. */
   | { readonly kind: 'file'; readonly path: string; readonly line?: number }
+  /** A row that a step made. `row` counts from 1. */
+  | { readonly kind: 'step'; readonly name: string; readonly row?: number }
   | { readonly kind: 'window'; readonly start: string; readonly end: string };
 
 export function describeOrigin(origin: Origin): string {
@@ -25,6 +27,8 @@ export function describeOrigin(origin: Origin): string {
       return `topic ${origin.topic}, partition ${origin.partition}, offset ${origin.offset}`;
     case 'file':
       return origin.line === undefined ? origin.path : `${origin.path}:${origin.line}`;
+    case 'step':
+      return `${origin.row === undefined ? 'a row' : `row ${origin.row}`} of ${origin.name}`;
     case 'window':
       return `the window from ${origin.start} to ${origin.end}`;
   }

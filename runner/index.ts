@@ -1,1 +1,3 @@
+export { BalancedPartitioner, type BalanceOptions } from './balanced-partitioner.ts';
+export * from './functions/define.ts';
 export type * from './generator.ts';

@@ -1,4 +1,5 @@
 import type { Format, KafkaCluster, KafkaTopic, Params } from '../crds/schema/pipeline.ts';
+import type { BalanceOptions } from './balanced-partitioner.ts';
 import type { SpecPath } from './errors.ts';
 
 export type Location =
@@ -29,8 +30,16 @@ export interface EventTime {
   readonly idleAfter: number;
 }
 
+export interface Table extends Input {
+  /** Milliseconds between two looks at whether it has changed. */
+  readonly refresh?: number;
+}
+
 export interface Source extends Input {
   readonly eventTime: EventTime;
+  /** Where a job with no position yet begins. A number is a Kafka timestamp. */
+  readonly startFrom: 'earliest' | 'latest' | number;
+  readonly onExpired: 'stall' | 'earliest' | 'latest';
 }
 
 export interface Window {
@@ -38,12 +47,35 @@ export interface Window {
   readonly span: string;
   readonly size: number;
   readonly every: number;
+  /** For a session window, `size` is the gap. */
+  readonly session?: true;
+}
+
+export interface Call {
+  /** A full path. */
+  readonly module: string;
+  readonly function: string;
+  readonly from: string;
+  /** Empty for a step without state. */
+  readonly key: readonly string[];
+  readonly orderBy: readonly string[];
+  /** Infinity for none. */
+  readonly ttl: number;
+  readonly scope: 'rows' | 'all';
+}
+
+export interface Spread extends BalanceOptions {
+  readonly by: string;
+  readonly partitioner: 'hash' | 'balanced';
 }
 
 export interface Step {
   readonly name: string;
   readonly specPath: SpecPath;
-  readonly sql: string;
+  /** A step has either SQL or a call. */
+  readonly sql?: string;
+  readonly call?: Call;
+  readonly spread?: Spread;
   /** Empty for a step without windows. */
   readonly windows: readonly Window[];
 }
@@ -69,12 +101,14 @@ export interface Job {
   readonly pipeline?: string;
   readonly params: Readonly<Params>;
   readonly sources: readonly Source[];
-  readonly tables: readonly Input[];
+  readonly tables: readonly Table[];
   readonly steps: readonly Step[];
   readonly sinks: readonly Sink[];
   /** `state.kafka`, or else the first Kafka source's cluster. A stream without one runs inside one process. */
   readonly home?: KafkaCluster;
   readonly tasks: number;
+  /** What to do with state that this job cannot carry on from. */
+  readonly onChange: 'stall' | 'replay' | 'fresh';
 }
 
 export function sameCluster(a: KafkaCluster, b: KafkaCluster): boolean {

@@ -48,8 +48,11 @@ export class Outputs {
   }
 }
 
-export function rowsOf(relation: string, columns: readonly string[], windowed: boolean): Rows {
+export function rowsOf(relation: string, columns: readonly string[], spans = 0): Rows {
+  const windowed = spans > 0;
   const named = columns.map((column) => `${identifier(column)} as ${identifier(column)}`).join(', ');
-  const window = windowed ? ', __weir_start, __weir_time + 1 as __weir_end, __weir_span' : '';
+  const window = windowed
+    ? `, __weir_start, __weir_time + 1 as __weir_end, ${spans > 1 ? '' : 'null::varchar as '}__weir_span`
+    : '';
   return { query: `select ${named}${window} from (${relation})`, columns, windowed };
 }

@@ -4,11 +4,8 @@ import type { LoadContext } from './connectors/connector.ts';
 import type { DeadLetter } from './dead-letter.ts';
 import { DeadLetterFile } from './dead-letter-file.ts';
 import type { Database } from './duck/database.ts';
-import { stepFailure } from './duck/faults.ts';
-import { identifier } from './duck/quote.ts';
 import { JobError } from './errors.ts';
 import type { Job } from './job.ts';
-import type { WholeStep } from './plan/plan.ts';
 import type { RunOptions } from './report.ts';
 
 /** What every kind of run needs: its database, its inputs, its figures and a file for dead letters. */
@@ -78,22 +75,6 @@ export class RunContext {
       progress: (read) => this.count(role === 'source' ? { read } : {}),
       warn: (message) => this.options.reporter.warn(message),
     };
-  }
-
-  /** Leaves the result in a table with the step's name. */
-  async runWhole(step: WholeStep): Promise<void> {
-    const { signal } = this.options;
-    const interrupt = () => this.database.connection.interrupt();
-    this.throwIfStopped();
-    signal.addEventListener('abort', interrupt);
-    try {
-      await this.database.run(`create table ${identifier(step.name)} as select * from (${step.sql}\n)`);
-    } catch (error) {
-      this.throwIfStopped();
-      throw stepFailure(step.name, error);
-    } finally {
-      signal.removeEventListener('abort', interrupt);
-    }
   }
 
   throwIfStopped(): void {

@@ -18,8 +18,9 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
   const context = new RunContext(job, database, options);
   try {
     context.report({});
-    const { plan, warnings } = await planJob(database, job, (input) => context.inputs.inferColumns(input));
-    if (!plan) throw new ManifestError(warnings);
+    const { plan, warnings, unplanned } = await planJob(database, job, (input) => context.inputs.inferColumns(input));
+    if (unplanned.length > 0) throw new ManifestError(warnings);
+    for (const { message } of warnings) options.reporter.warn(message);
     if (plan.kind === 'batch') await runBatch(context, plan);
     else if (!home) await runInProcess(context, plan);
     else await (await import('./stream/home/worker.ts')).runWorker(context, plan, home);

@@ -226,6 +226,20 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     }
                   },
                   "additionalProperties": false
+                },
+                "startFrom": {
+                  "type": "string",
+                  "pattern": "^(earliest|latest|[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9:.]+(Z|[+-][0-9]{2}:[0-9]{2})?)?|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                  "expects": "earliest, latest, a time such as 2026-01-01T00:00:00Z, or $name for a parameter",
+                  "maxLength": 64
+                },
+                "onExpired": {
+                  "enum": [
+                    "stall",
+                    "earliest",
+                    "latest"
+                  ],
+                  "type": "string"
                 }
               },
               "additionalProperties": false
@@ -342,6 +356,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   "type": "number",
                   "minimum": 0,
                   "maximum": 1
+                },
+                "refresh": {
+                  "type": "string",
+                  "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                  "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                  "maxLength": 64
                 }
               },
               "additionalProperties": false
@@ -353,8 +373,7 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
             "items": {
               "type": "object",
               "required": [
-                "name",
-                "sql"
+                "name"
               ],
               "properties": {
                 "name": {
@@ -372,9 +391,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   "type": "array",
                   "items": {
                     "type": "object",
-                    "required": [
-                      "size"
-                    ],
                     "properties": {
                       "size": {
                         "type": "string",
@@ -387,12 +403,109 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                         "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
                         "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
                         "maxLength": 64
+                      },
+                      "gap": {
+                        "type": "string",
+                        "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                        "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                        "maxLength": 64
                       }
                     },
                     "additionalProperties": false
                   },
                   "minItems": 1,
                   "maxItems": 8
+                },
+                "call": {
+                  "type": "object",
+                  "required": [
+                    "module"
+                  ],
+                  "properties": {
+                    "module": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 4096
+                    },
+                    "function": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
+                    },
+                    "from": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z_][A-Za-z0-9_-]*$",
+                      "expects": "a name of letters, digits, \"_\" and \"-\" that starts with a letter or \"_\"",
+                      "maxLength": 63
+                    },
+                    "key": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "minLength": 1,
+                        "maxLength": 255
+                      },
+                      "minItems": 1,
+                      "maxItems": 16
+                    },
+                    "orderBy": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "minLength": 1,
+                        "maxLength": 255
+                      },
+                      "minItems": 1,
+                      "maxItems": 16
+                    },
+                    "ttl": {
+                      "type": "string",
+                      "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                      "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                      "maxLength": 64
+                    },
+                    "scope": {
+                      "enum": [
+                        "rows",
+                        "all"
+                      ],
+                      "type": "string"
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "spread": {
+                  "type": "object",
+                  "required": [
+                    "by"
+                  ],
+                  "properties": {
+                    "by": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
+                    },
+                    "partitioner": {
+                      "type": "string",
+                      "pattern": "^(hash|balanced|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                      "expects": "hash, balanced, or $name for a parameter",
+                      "maxLength": 64
+                    },
+                    "threshold": {
+                      "type": "number",
+                      "minimum": 1
+                    },
+                    "interval": {
+                      "type": "integer",
+                      "minimum": 1
+                    },
+                    "decay": {
+                      "type": "number",
+                      "minimum": 0,
+                      "maximum": 1
+                    }
+                  },
+                  "additionalProperties": false
                 }
               },
               "additionalProperties": false
@@ -534,6 +647,14 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   }
                 },
                 "additionalProperties": false
+              },
+              "onChange": {
+                "enum": [
+                  "stall",
+                  "replay",
+                  "fresh"
+                ],
+                "type": "string"
               },
               "tasks": {
                 "type": "integer",
@@ -1468,6 +1589,20 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     }
                   },
                   "additionalProperties": false
+                },
+                "startFrom": {
+                  "type": "string",
+                  "pattern": "^(earliest|latest|[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9:.]+(Z|[+-][0-9]{2}:[0-9]{2})?)?|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                  "expects": "earliest, latest, a time such as 2026-01-01T00:00:00Z, or $name for a parameter",
+                  "maxLength": 64
+                },
+                "onExpired": {
+                  "enum": [
+                    "stall",
+                    "earliest",
+                    "latest"
+                  ],
+                  "type": "string"
                 }
               },
               "additionalProperties": false
@@ -1584,6 +1719,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   "type": "number",
                   "minimum": 0,
                   "maximum": 1
+                },
+                "refresh": {
+                  "type": "string",
+                  "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                  "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                  "maxLength": 64
                 }
               },
               "additionalProperties": false
@@ -1595,8 +1736,7 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
             "items": {
               "type": "object",
               "required": [
-                "name",
-                "sql"
+                "name"
               ],
               "properties": {
                 "name": {
@@ -1614,9 +1754,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   "type": "array",
                   "items": {
                     "type": "object",
-                    "required": [
-                      "size"
-                    ],
                     "properties": {
                       "size": {
                         "type": "string",
@@ -1629,12 +1766,109 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                         "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
                         "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
                         "maxLength": 64
+                      },
+                      "gap": {
+                        "type": "string",
+                        "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                        "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                        "maxLength": 64
                       }
                     },
                     "additionalProperties": false
                   },
                   "minItems": 1,
                   "maxItems": 8
+                },
+                "call": {
+                  "type": "object",
+                  "required": [
+                    "module"
+                  ],
+                  "properties": {
+                    "module": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 4096
+                    },
+                    "function": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
+                    },
+                    "from": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z_][A-Za-z0-9_-]*$",
+                      "expects": "a name of letters, digits, \"_\" and \"-\" that starts with a letter or \"_\"",
+                      "maxLength": 63
+                    },
+                    "key": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "minLength": 1,
+                        "maxLength": 255
+                      },
+                      "minItems": 1,
+                      "maxItems": 16
+                    },
+                    "orderBy": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "minLength": 1,
+                        "maxLength": 255
+                      },
+                      "minItems": 1,
+                      "maxItems": 16
+                    },
+                    "ttl": {
+                      "type": "string",
+                      "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                      "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                      "maxLength": 64
+                    },
+                    "scope": {
+                      "enum": [
+                        "rows",
+                        "all"
+                      ],
+                      "type": "string"
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "spread": {
+                  "type": "object",
+                  "required": [
+                    "by"
+                  ],
+                  "properties": {
+                    "by": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
+                    },
+                    "partitioner": {
+                      "type": "string",
+                      "pattern": "^(hash|balanced|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                      "expects": "hash, balanced, or $name for a parameter",
+                      "maxLength": 64
+                    },
+                    "threshold": {
+                      "type": "number",
+                      "minimum": 1
+                    },
+                    "interval": {
+                      "type": "integer",
+                      "minimum": 1
+                    },
+                    "decay": {
+                      "type": "number",
+                      "minimum": 0,
+                      "maximum": 1
+                    }
+                  },
+                  "additionalProperties": false
                 }
               },
               "additionalProperties": false

@@ -207,6 +207,20 @@ spec:
                               - rule: self.matches(r'^(never|([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
                                 message: must be a duration such as 30s or 10m, $name for a parameter, or "never"
                         description: Where the time of a row comes from, and how long windows wait for it.
+                      startFrom:
+                        type: string
+                        description: "Where a job that has no position yet begins in a topic: earliest (the default), latest, a time such as 2026-01-01T00:00:00Z, or $name."
+                        maxLength: 64
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^(earliest|latest|[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9:.]+(Z|[+-][0-9]{2}:[0-9]{2})?)?|\$[A-Za-z_][A-Za-z0-9_]*)$')
+                            message: must be earliest, latest, a time such as 2026-01-01T00:00:00Z, or $name for a parameter
+                      onExpired:
+                        enum:
+                          - stall
+                          - earliest
+                          - latest
+                        description: "What to do when records that the job has not read are gone from the topic: stall (the default), or go on from the earliest or the latest."
+                        type: string
                     x-kubernetes-validations:
                       - rule: "(has(self.kafka) ? 1 : 0) + (has(self.file) ? 1 : 0) <= 1"
                         message: "a source has one place: keep either kafka or file"
@@ -315,6 +329,13 @@ spec:
                         description: The share of a file, or of the last 1,000 records of a partition, that may be rejected before the job stops. The default is 0.5.
                         minimum: 0
                         maximum: 1
+                      refresh:
+                        type: string
+                        description: How often a running stream loads the table again, if it has changed. The default is never. A duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter.
+                        maxLength: 64
+                        x-kubernetes-validations:
+                          - rule: self.matches(r'^(([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
+                            message: must be a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter
                     x-kubernetes-validations:
                       - rule: "(has(self.kafka) ? 1 : 0) + (has(self.file) ? 1 : 0) <= 1"
                         message: "a table has one place: keep either kafka or file"
@@ -328,7 +349,6 @@ spec:
                     type: object
                     required:
                       - name
-                      - sql
                     properties:
                       name:
                         type: string
@@ -346,8 +366,6 @@ spec:
                         type: array
                         items:
                           type: object
-                          required:
-                            - size
                           properties:
                             size:
                               type: string
@@ -363,9 +381,127 @@ spec:
                               x-kubernetes-validations:
                                 - rule: self.matches(r'^(([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
                                   message: must be a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter
+                            gap:
+                              type: string
+                              description: 'In place of a size: a session for each "group by" key, which ends after this long without a row. A duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter.'
+                              maxLength: 64
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^(([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
+                                  message: must be a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter
+                          x-kubernetes-validations:
+                            - rule: has(self.size) || has(self.gap)
+                              message: a window needs a size, or a gap for sessions
+                            - rule: "(has(self.size) ? 1 : 0) + (has(self.gap) ? 1 : 0) <= 1"
+                              message: "a window has either a size or a gap: remove one of them"
+                            - rule: "(has(self.gap) ? 1 : 0) + (has(self.every) ? 1 : 0) <= 1"
+                              message: "a session starts with its first row: remove every"
                         description: In a stream, the query runs over the rows of each of these windows.
                         minItems: 1
                         maxItems: 8
+                        x-kubernetes-validations:
+                          - rule: size(self) == 1 || !self.exists(w, has(w.gap))
+                            message: "a session window shares its step with no other window: make two steps"
+                      call:
+                        type: object
+                        required:
+                          - module
+                        properties:
+                          module:
+                            type: string
+                            description: The TypeScript or JavaScript file that exports the function, relative to the manifest. In a pod, its full path.
+                            minLength: 1
+                            maxLength: 4096
+                          function:
+                            type: string
+                            description: The name of the export. The default is the default export.
+                            minLength: 1
+                            maxLength: 255
+                          from:
+                            type: string
+                            description: What the function reads. The default is the step before, or else the first source.
+                            maxLength: 63
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z_][A-Za-z0-9_-]*$')
+                                message: must be a name of letters, digits, "_" and "-" that starts with a letter or "_"
+                          key:
+                            type: array
+                            items:
+                              type: string
+                              minLength: 1
+                              maxLength: 255
+                            description: The columns by which state is kept. The function gets each key's rows in event-time order.
+                            minItems: 1
+                            maxItems: 16
+                          orderBy:
+                            type: array
+                            items:
+                              type: string
+                              minLength: 1
+                              maxLength: 255
+                            description: The columns that order the rows of one key and time.
+                            minItems: 1
+                            maxItems: 16
+                          ttl:
+                            type: string
+                            description: How long a key's state outlives its last row, in event time. The default is for ever. A duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter.
+                            maxLength: 64
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^(([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
+                                message: must be a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter
+                          scope:
+                            enum:
+                              - rows
+                              - all
+                            description: In a BatchJob, all gives the whole input to one call. The default is rows.
+                            type: string
+                        description: Runs a function over the rows, in place of SQL.
+                        x-kubernetes-validations:
+                          - rule: has(self.key) || (!has(self.orderBy) && !has(self.ttl))
+                            message: "orderBy and ttl apply to the rows and state of one key: add a key"
+                          - rule: "!has(self.scope) || self.scope != 'all'"
+                            message: "a stream has no end, so a call cannot have all its rows: remove scope, or make this a BatchJob"
+                      spread:
+                        type: object
+                        required:
+                          - by
+                        properties:
+                          by:
+                            type: string
+                            description: The column whose hash picks the task.
+                            minLength: 1
+                            maxLength: 255
+                          partitioner:
+                            type: string
+                            description: hash (the default), balanced, which sends a busy task's excess to the least busy one, or $name.
+                            maxLength: 64
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^(hash|balanced|\$[A-Za-z_][A-Za-z0-9_]*)$')
+                                message: must be hash, balanced, or $name for a parameter
+                          threshold:
+                            type: number
+                            description: "For balanced: how many times the mean load a task may carry. The default is 1.3."
+                            minimum: 1
+                          interval:
+                            type: integer
+                            description: "For balanced: the rows between two agings of the counts. The default is 1000."
+                            minimum: 1
+                          decay:
+                            type: number
+                            description: "For balanced: what is left of the counts at each aging. The default is 0.5."
+                            minimum: 0
+                            maximum: 1
+                        description: Shuffles rows among the tasks before a step without state, for costly work on skewed input.
+                    x-kubernetes-validations:
+                      - rule: "(has(self.call) ? 1 : 0) + (has(self.windows) ? 1 : 0) <= 1"
+                        message: "a call has no windows: put them on a sql step before or after it"
+                      - rule: "(has(self.windows) ? 1 : 0) + (has(self.spread) ? 1 : 0) <= 1"
+                        message: "a step with windows is shuffled by its keys: spread a row-wise step before it"
+                      - rule: has(self.sql) || has(self.call)
+                        message: a step needs sql, or a call
+                      - rule: "(has(self.sql) ? 1 : 0) + (has(self.call) ? 1 : 0) <= 1"
+                        message: "a step has either sql or a call: make two steps of it"
+                      - rule: "!has(self.spread) || !has(self.call) || !has(self.call.key)"
+                        message: "a call with a key is shuffled by that key, so that each key finds its state: remove spread"
                   description: What is computed, in order.
                   minItems: 1
                   maxItems: 64
@@ -497,6 +633,13 @@ spec:
                           minItems: 1
                           maxItems: 32
                       description: A Kafka cluster.
+                    onChange:
+                      enum:
+                        - stall
+                        - replay
+                        - fresh
+                      description: "What to do when a change makes the state wrong: stall (the default); replay, which reads the sources again from their start; or fresh, which drops the state and reads on."
+                      type: string
                     tasks:
                       type: integer
                       description: The number of tasks that share the keys of a step, fixed for the life of the state. The default is 8.

@@ -123,18 +123,110 @@ export const Source = Type.Object({
   name: Name('The name by which steps read this source.'),
   ...inputFields,
   eventTime: optional(EventTime),
+  startFrom: optional(
+    Type.String({
+      description:
+        'Where a job that has no position yet begins in a topic: earliest (the default), latest, a time such as 2026-01-01T00:00:00Z, or $name.',
+      pattern:
+        '^(earliest|latest|[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9:.]+(Z|[+-][0-9]{2}:[0-9]{2})?)?|\\$[A-Za-z_][A-Za-z0-9_]*)$',
+      expects: 'earliest, latest, a time such as 2026-01-01T00:00:00Z, or $name for a parameter',
+      maxLength: 64,
+    }),
+  ),
+  onExpired: optional(
+    Type.Enum(['stall', 'earliest', 'latest'], {
+      description:
+        'What to do when records that the job has not read are gone from the topic: stall (the default), or go on from the earliest or the latest.',
+    }),
+  ),
 });
 
-export const Table = Type.Object({ name: Name('The name by which steps read this table.'), ...inputFields });
+export const Table = Type.Object({
+  name: Name('The name by which steps read this table.'),
+  ...inputFields,
+  refresh: optional(
+    Duration('How often a running stream loads the table again, if it has changed. The default is never.'),
+  ),
+});
 
 export const Window = Type.Object({
-  size: Duration('The length of a window.'),
+  size: optional(Duration('The length of a window.')),
   every: optional(Duration('The time between the starts of two windows. The default is the size.')),
+  gap: optional(
+    Duration('In place of a size: a session for each "group by" key, which ends after this long without a row.'),
+  ),
 });
+
+const ColumnNames = (description: string) =>
+  Type.Array(Type.String({ minLength: 1, maxLength: 255 }), { description, minItems: 1, maxItems: 16 });
+
+export const Call = Type.Object(
+  {
+    module: Type.String({
+      description:
+        'The TypeScript or JavaScript file that exports the function, relative to the manifest. In a pod, its full path.',
+      minLength: 1,
+      maxLength: 4096,
+    }),
+    function: optional(
+      Type.String({
+        description: 'The name of the export. The default is the default export.',
+        minLength: 1,
+        maxLength: 255,
+      }),
+    ),
+    from: optional(Name('What the function reads. The default is the step before, or else the first source.')),
+    key: optional(
+      ColumnNames("The columns by which state is kept. The function gets each key's rows in event-time order."),
+    ),
+    orderBy: optional(ColumnNames('The columns that order the rows of one key and time.')),
+    ttl: optional(Duration("How long a key's state outlives its last row, in event time. The default is for ever.")),
+    scope: optional(
+      Type.Enum(['rows', 'all'], {
+        description: 'In a BatchJob, all gives the whole input to one call. The default is rows.',
+      }),
+    ),
+  },
+  { description: 'Runs a function over the rows, in place of SQL.' },
+);
+
+export const Spread = Type.Object(
+  {
+    by: Type.String({ description: 'The column whose hash picks the task.', minLength: 1, maxLength: 255 }),
+    partitioner: optional(
+      Type.String({
+        description: "hash (the default), balanced, which sends a busy task's excess to the least busy one, or $name.",
+        pattern: '^(hash|balanced|\\$[A-Za-z_][A-Za-z0-9_]*)$',
+        expects: 'hash, balanced, or $name for a parameter',
+        maxLength: 64,
+      }),
+    ),
+    threshold: optional(
+      Type.Number({
+        description: 'For balanced: how many times the mean load a task may carry. The default is 1.3.',
+        minimum: 1,
+      }),
+    ),
+    interval: optional(
+      Type.Integer({
+        description: 'For balanced: the rows between two agings of the counts. The default is 1000.',
+        minimum: 1,
+      }),
+    ),
+    decay: optional(
+      Type.Number({
+        description: 'For balanced: what is left of the counts at each aging. The default is 0.5.',
+        minimum: 0,
+        maximum: 1,
+      }),
+    ),
+  },
+  { description: 'Shuffles rows among the tasks before a step without state, for costly work on skewed input.' },
+);
 
 export const Step = Type.Object({
   name: Name('The name by which later steps and sinks read this step.'),
-  sql: Type.String({ description: 'One DuckDB query.', minLength: 1, maxLength: 65536 }),
+  sql: optional(Type.String({ description: 'One DuckDB query.', minLength: 1, maxLength: 65536 })),
   windows: optional(
     Type.Array(Window, {
       description: 'In a stream, the query runs over the rows of each of these windows.',
@@ -142,6 +234,8 @@ export const Step = Type.Object({
       maxItems: 8,
     }),
   ),
+  call: optional(Call),
+  spread: optional(Spread),
 });
 
 export const Sink = Type.Object({
@@ -171,6 +265,12 @@ export const Params = Type.Record(
 export const State = Type.Object(
   {
     kafka: optional(KafkaCluster),
+    onChange: optional(
+      Type.Enum(['stall', 'replay', 'fresh'], {
+        description:
+          'What to do when a change makes the state wrong: stall (the default); replay, which reads the sources again from their start; or fresh, which drops the state and reads on.',
+      }),
+    ),
     tasks: optional(
       Type.Integer({
         description:
@@ -224,3 +324,4 @@ export type Table = Static<typeof Table>;
 export type Step = Static<typeof Step>;
 export type Sink = Static<typeof Sink>;
 export type Params = Static<typeof Params>;
+export type State = Static<typeof State>;

@@ -12,6 +12,12 @@ export interface Case {
 const kafka = { brokers: ['kafka:9092'], topic: 'votes' };
 const file = { path: '/data/x.csv' };
 const step = { name: 'best', sql: 'select 1' };
+const call = { module: 'f.ts' };
+const spread = { by: 'k' };
+const calling = (fields: object, more: object = {}) => ({
+  steps: [{ name: 'f', call: { ...call, ...fields }, ...more }],
+});
+const windowed = (...windows: object[]) => ({ steps: [{ ...step, windows }] });
 const volumes = [{ name: 'data', emptyDir: {} }];
 const mount = { name: 'data', mountPath: '/data' };
 const variable = { name: 'A', value: 'a' };
@@ -69,6 +75,11 @@ const both: Row[] = [
     'two tables',
     'tables.1.name',
   ],
+  ['a keyed call', calling({ function: 'f', key: ['k'], orderBy: ['id'] })],
+  ['a step that does nothing', { steps: [{ name: 'idle' }] }, 'needs sql, or a call', 'steps.0'],
+  ['sql and a call', { steps: [{ ...step, call }] }, 'either sql or a call', 'steps.0.call'],
+  ['a spread keyed call', calling({ key: ['k'] }, { spread }), 'remove spread', 'steps.0.spread'],
+  ['an order without a key', calling({ orderBy: ['id'] }), 'add a key', 'steps.0.call'],
   ['two steps of one name', { steps: [step, step] }, 'two steps', 'steps.1.name'],
   [
     'two sinks of one name',
@@ -136,6 +147,19 @@ const both: Row[] = [
 ];
 
 const stream: Row[] = [
+  ['sessions', windowed({ gap: '30m' })],
+  ['a call with windows', calling({}, { windows: [{ size: '1m' }] }), 'a call has no windows', 'steps.0.windows'],
+  [
+    'spread windows',
+    { steps: [{ ...step, windows: [{ size: '1m' }], spread }] },
+    'shuffled by its keys',
+    'steps.0.spread',
+  ],
+  ['a window of no length', windowed({ every: '1m' }), 'needs a size', 'steps.0.windows.0'],
+  ['a size and a gap', windowed({ size: '1m', gap: '1m' }), 'either a size or a gap', 'steps.0.windows.0.gap'],
+  ['hopping sessions', windowed({ gap: '1m', every: '1m' }), 'remove every', 'steps.0.windows.0.every'],
+  ['sessions and windows', windowed({ gap: '1m' }, { size: '1m' }), 'shares its step', 'steps.0.windows'],
+  ['all rows of a stream', calling({ scope: 'all' }), 'has no end', 'steps.0.call.scope'],
   ['windows', { steps: [{ ...step, windows: [{ size: '1h30m', every: '$every' }] }] }],
   ['no workers', { workers: { replicas: 0 } }],
   ['a range of workers', { workers: { min: 0, max: 8 } }],
@@ -153,6 +177,8 @@ const stream: Row[] = [
 ];
 
 const batch: Row[] = [
+  ['all rows for each key', calling({ scope: 'all', key: ['k'] }), 'one call for all keys', 'steps.0.call.scope'],
+  ['a time to live', calling({ key: ['k'], ttl: '1d' }), 'no event time', 'steps.0.call.ttl'],
   ['no source', { sources: undefined }],
   ['one worker', { workers: 1 }],
   ['two workers', { workers: 2 }, 'one worker so far', 'workers'],

@@ -3,6 +3,7 @@ import { inOneBatch } from '../one-batch.ts';
 import { rowsOf } from '../outputs.ts';
 import type { BatchPlan } from '../plan/plan.ts';
 import type { RunContext } from '../run-context.ts';
+import { runWholeStep } from './run-step.ts';
 
 export async function runBatch(context: RunContext, plan: BatchPlan): Promise<void> {
   const { database, job } = context;
@@ -11,13 +12,10 @@ export async function runBatch(context: RunContext, plan: BatchPlan): Promise<vo
       const isSource = job.sources.some(({ name }) => name === input.name);
       await context.inputs.loadNamed(input, context.loading(isSource ? 'source' : 'table'));
     }
-    for (const step of plan.steps) await context.runWhole(step);
+    for (const step of plan.steps) await runWholeStep(context, step);
     for (const sink of plan.sinks) {
       const result = `select * from ${identifier(sink.from)}`;
-      await write(
-        sink,
-        rowsOf(result, sink.columns ?? (await database.describe(result)).map(({ name }) => name), false),
-      );
+      await write(sink, rowsOf(result, sink.columns ?? (await database.describe(result)).map(({ name }) => name)));
     }
   });
 }

@@ -19,12 +19,20 @@ export interface BoundedInput {
   inferColumns(database: Database): Promise<ColumnList>;
   /** Creates `table` with the shape's used columns (or one null column `__weir_none`), and the good rows in order. */
   load(shape: Shape, table: string, context: LoadContext): Promise<void>;
+  /** Changes whenever the data may have. Without it, a table that refreshes is always loaded again. */
+  version?(): Promise<string>;
+  /** Where some of the loaded rows came from, and their bytes, by their place in the table. */
+  originals?(
+    shape: Shape,
+    rows: readonly number[],
+    database: Database,
+  ): Promise<Map<number, Pick<DeadLetter, 'origin' | 'raw'>>>;
   close(): Promise<void>;
 }
 
 /** Rows to write: a query over tables that stay as they are until `write` resolves. */
 export interface Rows {
-  /** Gives exactly `columns` and, with `windowed`, then `__weir_start` and `__weir_end` (epoch ms) and `__weir_span`. */
+  /** Gives exactly `columns` and, with `windowed`, then `__weir_start` and `__weir_end` (epoch ms) and `__weir_span`, which is null unless there are several. */
   readonly query: string;
   readonly columns: readonly string[];
   readonly windowed: boolean;

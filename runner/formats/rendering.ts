@@ -8,7 +8,9 @@ export function asText(type: DuckDBType, value: string): string {
   switch (familyOf(type)) {
     case 'timestamp': {
       const text = `${value}${type.typeId === DuckDBTypeId.TIMESTAMP_TZ ? '::timestamp' : ''}::varchar`;
-      return `case when isfinite(${value}) then replace(${text}, ' ', 'T') || 'Z' else ${text} end`;
+      // DuckDB drops a fraction's last zeros. Most parsers expect three, six or nine digits.
+      const padding = `case when length(${text}) > 20 and contains(${text}, '.') then repeat('0', (3 - length(split_part(${text}, '.', 2)) % 3) % 3) else '' end`;
+      return `case when isfinite(${value}) then replace(${text}, ' ', 'T') || ${padding} || 'Z' else ${text} end`;
     }
     case 'decimal':
       // DuckDB writes .5 where a decimal has no room for whole digits.

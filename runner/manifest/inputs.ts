@@ -1,5 +1,6 @@
-import type { Source as SourceFields } from '../../crds/schema/pipeline.ts';
-import type { Input, Location, Source } from '../job.ts';
+import type { Source as SourceFields, Table as TableFields } from '../../crds/schema/pipeline.ts';
+import type { SpecPath } from '../errors.ts';
+import type { Input, Location, Source, Table } from '../job.ts';
 import { suggestChoice } from './choices.ts';
 import { type Complain, optionPath, sameName, splitAssignment } from './manifest.ts';
 import type { Entry } from './merge.ts';
@@ -33,7 +34,7 @@ export function parseInputOptions(
   return places;
 }
 
-export function resolveInput({ own, shape, specPath }: Entry<SourceFields>, places: InputPlaces, scope: Scope): Input {
+function resolveInput({ own, shape, specPath }: Entry<SourceFields>, places: InputPlaces, scope: Scope): Input {
   const fields = { ...shape, ...own };
   const name = shape?.name ?? own.name;
   const replaced = places.has(name.toLowerCase());
@@ -63,6 +64,29 @@ export function resolveInput({ own, shape, specPath }: Entry<SourceFields>, plac
   };
 }
 
+export function resolveTable(entry: Entry<TableFields>, places: InputPlaces, scope: Scope): Table {
+  const refresh = entry.own.refresh ?? entry.shape?.refresh;
+  return {
+    ...resolveInput(entry, places, scope),
+    refresh: refresh === undefined ? undefined : resolveDuration(refresh, [...entry.specPath, 'refresh'], scope, 1),
+  };
+}
+
+function resolveStart(written: string, path: SpecPath, scope: Scope): Source['startFrom'] {
+  const text = resolveText(written, path, scope) ?? 'earliest';
+  if (text === 'earliest' || text === 'latest') return text;
+  const [, date, time = '00:00', zone = 'Z'] =
+    /^(\d{4}-\d\d-\d\d)(?:[T ]([\d:.]+)(Z|[+-]\d\d:\d\d)?)?$/.exec(text) ?? [];
+  const instant = Date.parse(`${date}T${time}${zone}`);
+  // JavaScript reads 30 February as a day in March.
+  if (instant >= 0 && new Date(`${date}`).toISOString().startsWith(`${date}`)) return instant;
+  scope.complain(
+    path,
+    `startFrom is "${text}", which is no time since 1970. Write earliest, latest, or one such as 2026-01-01T00:00:00Z.`,
+  );
+  return 'earliest';
+}
+
 export function resolveSource(entry: Entry<SourceFields>, places: InputPlaces, scope: Scope): Source {
   const time = { ...defaults, ...entry.shape?.eventTime, ...entry.own.eventTime };
   const duration = (field: 'lateness' | 'maxAhead' | 'idleAfter') =>
@@ -70,6 +94,12 @@ export function resolveSource(entry: Entry<SourceFields>, places: InputPlaces, s
   const neverIdle = resolveText(time.idleAfter, [], quietly(scope)) === 'never';
   return {
     ...resolveInput(entry, places, scope),
+    startFrom: resolveStart(
+      entry.own.startFrom ?? entry.shape?.startFrom ?? 'earliest',
+      [...entry.specPath, 'startFrom'],
+      scope,
+    ),
+    onExpired: entry.own.onExpired ?? entry.shape?.onExpired ?? 'stall',
     eventTime: {
       column: time.column,
       lateness: duration('lateness'),

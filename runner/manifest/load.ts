@@ -69,7 +69,13 @@ export async function loadJob(document: YamlDocument, options: LoadOptions): Pro
   try {
     const namespace = inCluster ? (own.value.metadata.namespace ?? 'default') : undefined;
     const needsPlaces = !(dry && isPackaged);
-    const job = resolveJob(own.value, { packaged: packaged?.value.spec, overrides, namespace, needsPlaces });
+    const job = resolveJob(own.value, {
+      packaged: packaged?.value.spec,
+      overrides,
+      namespace,
+      needsPlaces,
+      folder: dirname((packaged ?? own).file),
+    });
     return { job, describe, use: (action) => action(job).catch((error) => Promise.reject(located(error))) };
   } catch (error) {
     throw located(error);

@@ -1,5 +1,5 @@
 import type { JobKind } from '../../crds/api.ts';
-import type { KafkaCluster, Params, Sink, Source, Step, Table } from '../../crds/schema/pipeline.ts';
+import type { Params, Sink, Source, State, Step, Table } from '../../crds/schema/pipeline.ts';
 import type { SpecPath } from '../errors.ts';
 
 /** The part of a spec that says what a job computes. The rest is the operator's business. */
@@ -11,7 +11,7 @@ export interface JobSpec {
   readonly steps?: readonly Step[];
   readonly sinks?: readonly Sink[];
   readonly id?: string;
-  readonly state?: { readonly kafka?: KafkaCluster; readonly tasks?: number };
+  readonly state?: State;
 }
 
 /** A manifest that has passed the schema. */

@@ -66,7 +66,13 @@ function adviseOn(name: string, params: Params, text: string): string {
 // This only has to tell a misspelt name from a real one, so a `$name` in a comment may pass. The planner binds them.
 function mentionedNames({ steps = [], sources = [], tables = [], sinks = [] }: JobSpec): string[] {
   const texts = [
-    ...steps.flatMap(({ sql, windows = [] }) => [sql, ...windows.flatMap(({ size, every }) => [size, every])]),
+    ...steps.flatMap(({ sql, windows = [] }) => [
+      sql,
+      ...windows.flatMap(({ size, every, gap }) => [size, every, gap]),
+    ]),
+    ...steps.flatMap(({ call, spread }) => [call?.module, call?.ttl, spread?.partitioner]),
+    ...sources.map(({ startFrom }) => startFrom),
+    ...tables.map(({ refresh }) => refresh),
     ...sources.flatMap(({ eventTime }) => [eventTime?.lateness, eventTime?.maxAhead, eventTime?.idleAfter]),
     ...[...sources, ...tables, ...sinks].map(({ file }) => file?.path),
   ];

@@ -1,13 +1,13 @@
 import { defaultJobId } from '../../crds/job-names.ts';
-import type { KafkaCluster, Step as StepFields } from '../../crds/schema/pipeline.ts';
+import type { KafkaCluster } from '../../crds/schema/pipeline.ts';
 import { type Finding, ManifestError } from '../errors.ts';
 import type { Input, Job, Source, Step } from '../job.ts';
-import { parseInputOptions, resolveInput, resolveSource } from './inputs.ts';
+import { parseInputOptions, resolveSource, resolveTable } from './inputs.ts';
 import { type Complain, type JobSpec, type Manifest, type Overrides, optionPath, sameName } from './manifest.ts';
-import { type Entry, mergeSpec } from './merge.ts';
+import { mergeSpec } from './merge.ts';
 import { resolveParams } from './params.ts';
-import { quietly, resolveDuration, resolveText, type Scope } from './scope.ts';
 import { checkInputsSurvive, resolveOutput, resolveSinks } from './sinks.ts';
+import { resolveStep } from './steps.ts';
 
 const defaultTasks = 8;
 
@@ -15,6 +15,8 @@ export interface ResolveOptions {
   /** The pipeline that the manifest names. */
   readonly packaged?: JobSpec;
   readonly overrides?: Overrides;
+  /** The folder of the file that holds the steps, where their modules are looked for. */
+  readonly folder?: string;
   /** Starts the default id. It is `local` everywhere but in a pod. */
   readonly namespace?: string;
   /** False lets inputs and sinks go without a place, so that a packaged pipeline can be checked. */
@@ -23,7 +25,7 @@ export interface ResolveOptions {
 
 /** Turns a manifest into the job that it describes, or throws a ManifestError with all that stands in the way. */
 export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Job {
-  const { packaged, overrides = {}, namespace = 'local', needsPlaces = true } = options;
+  const { packaged, overrides = {}, namespace = 'local', needsPlaces = true, folder = '.' } = options;
   const { kind, metadata, spec } = manifest;
   const findings: Finding[] = [];
   const complain: Complain = (path, message) => findings.push({ path, message });
@@ -35,8 +37,11 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
   // A misspelt input leaves the real one without a place, which is no second mistake.
   const inputScope = { ...scope, needsPlaces: needsPlaces && findings.length === 0 };
   const sources = merged.sources.map((entry) => resolveSource(entry, places, inputScope));
-  const tables = merged.tables.map((entry) => resolveInput(entry, places, inputScope));
-  const steps = merged.steps.map((entry) => resolveStep(entry, scope));
+  const tables = merged.tables.map((entry) => resolveTable(entry, places, inputScope));
+  const steps = merged.steps.map((entry, index) => {
+    const previous = merged.steps[index - 1]?.own.name ?? [...sources, ...tables][0]?.name ?? '';
+    return resolveStep(entry, { previous, folder }, scope);
+  });
   const home = chooseHome(spec, sources, places.size > 0 || overrides.output !== undefined);
   const sinks =
     overrides.output === undefined
@@ -53,6 +58,7 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
     kind: kind === 'StreamJob' ? 'stream' : 'batch',
     name: metadata.name,
     id: overrides.id ?? spec.id ?? defaultJobId(namespace, metadata.name),
+    pipeline: spec.pipeline,
     params: scope.params,
     sources,
     tables,
@@ -60,17 +66,8 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
     sinks,
     home,
     tasks: spec.state?.tasks ?? packaged?.state?.tasks ?? defaultTasks,
+    onChange: spec.state?.onChange ?? 'stall',
   };
-}
-
-function resolveStep({ own, specPath }: Entry<StepFields>, scope: Scope): Step {
-  const windows = (own.windows ?? []).map((window, index) => {
-    const path = [...specPath, 'windows', index];
-    const size = resolveDuration(window.size, [...path, 'size'], scope, 1);
-    const every = window.every === undefined ? size : resolveDuration(window.every, [...path, 'every'], scope, 1);
-    return { span: resolveText(window.size, path, quietly(scope)) ?? window.size, size, every };
-  });
-  return { name: own.name, specPath, sql: own.sql, windows };
 }
 
 // Someone who points a job at files does not want it to reach for the cluster in its manifest.
@@ -85,7 +82,7 @@ function checkUniqueNames(named: readonly (Input | Step)[], complain: Complain):
   named.forEach(({ name, specPath }, index) => {
     const earlier = named.slice(0, index).find((other) => sameName(other.name, name));
     if (!earlier) return;
-    const owner = 'sql' in earlier ? 'an earlier step' : 'an input';
+    const owner = 'windows' in earlier ? 'an earlier step' : 'an input';
     const why = earlier.name === name ? '' : ', and SQL does not tell names apart by case';
     complain([...specPath, 'name'], `${owner} is already named "${earlier.name}"${why}. Rename one of them.`);
   });

@@ -1,7 +1,7 @@
 import type { Finding } from '../errors.ts';
 import type { Job, Step } from '../job.ts';
 import { didYouMean } from '../suggest.ts';
-import type { Relation } from './plan.ts';
+import type { CallStep, Relation, WholeStep } from './plan.ts';
 import type { Binder, SqlColumn } from './sql/binder.ts';
 import { diagnose } from './sql/diagnose.ts';
 import { scopeOf, streamsRead } from './sql/scope.ts';
@@ -19,13 +19,15 @@ export interface BoundStep {
   readonly columns?: readonly SqlColumn[];
   /** For each relation read, the positions of the columns that matter. Absent where all of them may. */
   readonly scans?: ReadonlyMap<string, ReadonlySet<number>>;
+  /** For a call, whose `text` is the query that gives the function its input. */
+  readonly call?: CallStep;
 }
 
 /** The sources, tables and earlier steps, by name. Null stands for columns that only the data can tell. */
 export type Catalogue = ReadonlyMap<string, Relation | null>;
 
 export function stepFinding(step: Step, message: string, offset?: number): Finding {
-  return { path: [...step.specPath, 'sql'], offset, message: `step "${step.name}": ${message}` };
+  return { path: [...step.specPath, step.call ? 'call' : 'sql'], offset, message: `step "${step.name}": ${message}` };
 }
 
 /** Checks a step's SQL, and leaves an empty table with its name and columns for later steps to be checked against. */
@@ -35,7 +37,7 @@ export async function bindStep(
   step: Step,
   catalogue: Catalogue,
 ): Promise<BoundStep | Finding[]> {
-  const text = readQueryText(step.sql);
+  const text = readQueryText(step.sql ?? '');
   const refuse = (message: string, offset?: number) => [stepFinding(step, message, offset)];
   const inSql = (offset?: number) => (offset === undefined ? undefined : text.originalOffset(offset));
   if (text.secondStatement !== undefined) {
@@ -93,4 +95,8 @@ function unknownParameters(job: Job, step: Step, text: QueryText): Finding[] {
 export function usedColumns(bound: BoundStep, relation: Relation): SqlColumn[] {
   const scanned = bound.scans?.get(relation.name.toLowerCase());
   return relation.columns.filter((_, index) => !bound.scans || scanned?.has(index));
+}
+
+export function wholeStep({ step, text, call }: BoundStep): WholeStep {
+  return call ?? { kind: 'sql', name: step.name, sql: text.sql };
 }

@@ -1,5 +1,5 @@
 import type { Job, Location, Sink, Window } from '../job.ts';
-import type { Flow, Plan, PlannedInput, Stage, StreamPlan, WindowStage } from './plan.ts';
+import type { Flow, Plan, PlannedInput, ShuffleStage, Stage, StreamPlan } from './plan.ts';
 
 /** The stages, what is shuffled between them, and what state each keeps. */
 export function explainPlan(job: Job, plan: Plan): string {
@@ -26,8 +26,11 @@ function streamSections(job: Job, plan: StreamPlan): string[][] {
     ? `Its id is ${job.id}. Positions, shuffles and state are kept in Kafka at ${job.home.brokers.join(', ')}.`
     : 'Its sources have an end, so it runs in one process and shuffles in memory.';
   const tables = [
-    ...plan.tables.map((table) => line('loads', describeInput(table))),
-    ...plan.tableSteps.map((step) => line('runs', `${step.name}, once`)),
+    ...plan.tables.map((table) => {
+      const { refresh } = table.input;
+      return line('loads', `${describeInput(table)}${refresh ? `, again every ${formatDuration(refresh)}` : ''}`);
+    }),
+    ...plan.tableSteps.map((step) => line('runs', `${step.name}, after each load`)),
   ];
   return [
     [`StreamJob ${job.name}`, `  ${home}`],
@@ -41,7 +44,7 @@ function streamSections(job: Job, plan: StreamPlan): string[][] {
 }
 
 function describeTasks(stage: Stage): string {
-  if (stage.kind === 'window') return stage.tasks === 1 ? '1 task' : `${stage.tasks} tasks`;
+  if (stage.kind === 'shuffle') return stage.tasks === 1 ? '1 task' : `${stage.tasks} tasks`;
   return stage.source.input.location?.kind === 'file' ? '1 task' : 'a task for each partition';
 }
 
@@ -51,22 +54,28 @@ function sourceLines({ source, flow }: Extract<Stage, { kind: 'source' }>): stri
   return [line('reads', describeInput(source)), ...(flow.feeds.length > 0 ? [line('time', time)] : [])];
 }
 
-function windowLines(stage: WindowStage): string[] {
+function windowLines(stage: ShuffleStage): string[] {
   const panes = `panes of ${formatDuration(stage.pane)}`;
   const state = {
     merge: `one partial for each key and pane (${panes}), until its last window closes`,
     rows: `the rows of open windows (${stage.inputs.map((input) => `${input.name}: ${columnNames(input.columns.map(({ name }) => name))}`).join('; ')})`,
     gather: 'the groups of a window, until every task has sent its own',
     collect: 'the results of a window, until every task has sent its own',
+    session: 'the rows of open sessions',
+    keyed: "each key's state, and rows until the watermark has put them in order",
+    spread: 'none',
   }[stage.role];
   const runs = {
     merge: stage.query ? `${stage.step}, on the merged partials` : `the grouping of ${stage.step}`,
     rows: `${stage.step}, unchanged, on each window`,
     gather: `the rest of ${stage.step}, which looks across groups`,
+    session: `${stage.step}, unchanged, on each session`,
+    keyed: `${stage.step}, a function, on each key's rows in order`,
     collect: undefined,
+    spread: undefined,
   }[stage.role];
   return [
-    line('windows', stage.windows.map(describeWindow).join('; ')),
+    ...(stage.windows.length > 0 ? [line('windows', stage.windows.map(describeWindow).join('; '))] : []),
     line('state', state),
     ...(runs ? [line('runs', runs)] : []),
   ];
@@ -74,10 +83,10 @@ function windowLines(stage: WindowStage): string[] {
 
 function flowLines(flow: Flow, plan: StreamPlan): string[] {
   return [
-    ...flow.steps.map((step) => line('runs', `${step.name}, row by row`)),
+    ...flow.steps.map((step) => line('runs', `${step.name}, ${step.kind === 'call' ? 'a function, ' : ''}row by row`)),
     ...flow.feeds.map((feed) => {
       const index = plan.stages.findIndex((stage) => stage.id === feed.stage);
-      return line('shuffles', `${(plan.stages[index] as WindowStage).summary}, to stage ${index + 1}`);
+      return line('shuffles', `${(plan.stages[index] as ShuffleStage).summary}, to stage ${index + 1}`);
     }),
     ...flow.sinks.map(({ sink }) => line('writes', describeSink(sink))),
   ];
@@ -104,7 +113,8 @@ function describePlace(location: Location, direction: 'input' | 'output'): strin
   return location.kind === 'file' ? location.path : `standard ${direction}`;
 }
 
-function describeWindow({ span, size, every }: Window): string {
+function describeWindow({ span, size, every, session }: Window): string {
+  if (session) return `sessions, which end after ${span} without a row`;
   return every === size ? span : `${span} every ${formatDuration(every)}`;
 }
 

@@ -4,26 +4,29 @@ import type { SqlColumn } from './sql/binder.ts';
 
 /**
  * Every row of a stream carries its place in the micro-batch, its event time in epoch milliseconds and, if it is a
- * window's result, that window's start and span. The window ends one millisecond after the event time.
+ * window's result, that window's start and span. The window ends one millisecond after the event time. Otherwise it
+ * carries its origin, by which its raw bytes can be found again.
  */
 export const carriedColumns: readonly SqlColumn[] = [
   { name: '__weir_row', type: 'BIGINT' },
   { name: '__weir_time', type: 'BIGINT' },
   { name: '__weir_start', type: 'BIGINT' },
   { name: '__weir_span', type: 'VARCHAR' },
+  { name: '__weir_origin', type: 'BIGINT' },
 ];
 
 export const carriedNames = carriedColumns.map((column) => column.name);
 
 /**
- * Every shuffled row has its task, its time, the span of its window if it has one already, and whether it is a marker:
- * a row that says only that its window is not empty.
+ * Every shuffled row has its task, its time, the span of its window if it has one already, whether it is a marker (a
+ * row that says only that its window is not empty) and, if it is a raw row, its origin.
  */
 export const routingColumns: readonly SqlColumn[] = [
   { name: '__weir_task', type: 'INTEGER' },
   { name: '__weir_time', type: 'BIGINT' },
   { name: '__weir_span', type: 'VARCHAR' },
   { name: '__weir_marker', type: 'BOOLEAN' },
+  { name: '__weir_origin', type: 'BIGINT' },
 ];
 
 /** The groups of closed windows, as the rest of a split query reads them. */

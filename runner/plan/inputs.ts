@@ -6,7 +6,7 @@ import type { ColumnList } from '../formats/shape.ts';
 import type { Input, Source } from '../job.ts';
 import { didYouMean } from '../suggest.ts';
 import type { PlannedInput, Relation } from './plan.ts';
-import type { Binder } from './sql/binder.ts';
+import type { Binder, SqlColumn } from './sql/binder.ts';
 
 /** Finds the columns of an input that declares none. Nothing means that they cannot be known here. */
 export type InferColumns = (input: Input) => Promise<ColumnList | undefined>;
@@ -26,10 +26,15 @@ export async function declareInput<Kind extends Input>(
     ? await parseColumnList(database, input.columns, [...input.specPath, 'columns'])
     : await infer(input);
   if (!list) return undefined;
+  return { name: input.name, columns: await columnsOf(binder, input.name, list), input, list };
+}
+
+/** Leaves an empty table of that name with the list's columns. */
+export async function columnsOf(binder: Binder, table: string, list: ColumnList): Promise<SqlColumn[]> {
   const items = list.columns.map(({ name, type }) => `null::${type.alias ?? type} as ${identifier(name)}`);
-  const declared = await binder.declare(input.name, `select ${items.join(', ')}`);
-  if ('fault' in declared) throw new Error(`the columns of "${input.name}" do not bind: ${declared.fault.message}`);
-  return { name: input.name, columns: declared.columns, input, list };
+  const declared = await binder.declare(table, `select ${items.join(', ')}`);
+  if ('fault' in declared) throw new Error(`the columns of "${table}" do not bind: ${declared.fault.message}`);
+  return declared.columns;
 }
 
 export function withUsedColumns<Kind extends Input>(

@@ -1,5 +1,8 @@
+import type { BalanceOptions } from '../balanced-partitioner.ts';
 import type { Shape } from '../formats/shape.ts';
-import type { Input, Sink, Source, Window } from '../job.ts';
+import type { Params } from '../functions/define.ts';
+import type { Definition } from '../functions/load.ts';
+import type { Input, Sink, Source, Table, Window } from '../job.ts';
 import type { SqlColumn } from './sql/binder.ts';
 
 /** A source, a table or the result of a step. */
@@ -14,10 +17,23 @@ export interface PlannedInput<Kind extends Input = Input> extends Relation {
 }
 
 /** A step that runs once, over whole relations: any step of a batch, and a stream's steps that read only tables. */
-export interface WholeStep {
-  readonly name: string;
-  readonly sql: string;
-  readonly reads: readonly string[];
+export type WholeStep = { readonly kind: 'sql'; readonly name: string; readonly sql: string } | CallStep;
+
+export interface CallStep extends Relation {
+  readonly kind: 'call';
+  /** The one relation that it reads. */
+  readonly reads: readonly Relation[];
+  /** A select list over that relation: the function's `input`, then `__weir_key`, then the `order` columns. */
+  readonly items: readonly string[];
+  readonly order: readonly string[];
+  readonly input: readonly SqlColumn[];
+  /** The input columns that must not be null. */
+  readonly required: readonly string[];
+  readonly output: Shape;
+  readonly key: readonly string[];
+  readonly ttl: number;
+  readonly definition: Definition;
+  readonly params: Params;
 }
 
 /** SQL over streams, which it reads by name, each followed by the carried columns. */
@@ -28,8 +44,7 @@ export interface StreamQuery {
 
 /** A row-wise step. It gives its own columns, then the carried ones. */
 export interface RowStep extends StreamQuery, Relation {
-  /** Whether the query has an `order by` of its own. */
-  readonly sorted: boolean;
+  readonly kind: 'sql';
 }
 
 /** A shuffle. Its SQL gives the routing columns, then those of the target's input. */
@@ -37,6 +52,7 @@ export interface Feed extends StreamQuery {
   readonly step: string;
   readonly stage: string;
   readonly input: number;
+  readonly balance?: BalanceOptions & { readonly tasks: number };
 }
 
 export interface PlannedSink {
@@ -45,12 +61,13 @@ export interface PlannedSink {
   readonly columns?: readonly string[];
   /** The columns of what the sink reads, as far as they are known without rows. */
   readonly shape: readonly SqlColumn[];
-  readonly windowed: boolean;
+  /** How many sizes of window its rows come from. 0, if they are not all the results of windows. */
+  readonly spans: number;
 }
 
 /** What a stage does with the rows that it produces. */
 export interface Flow {
-  readonly steps: RowStep[];
+  readonly steps: (RowStep | CallStep)[];
   readonly feeds: Feed[];
   readonly sinks: PlannedSink[];
 }
@@ -58,6 +75,8 @@ export interface Flow {
 export interface SourceStage {
   readonly kind: 'source';
   readonly id: string;
+  /** Its place among the job's sources, which is part of each row's origin. */
+  readonly index: number;
   readonly source: PlannedInput<Source>;
   readonly flow: Flow;
 }
@@ -87,22 +106,26 @@ export interface Merge {
   readonly result: Relation;
 }
 
-export interface WindowStage {
-  readonly kind: 'window';
+export interface ShuffleStage {
+  readonly kind: 'shuffle';
   readonly id: string;
   readonly step: string;
   /**
    * `merge` holds partials, and `rows` raw rows, for each pane. `gather` holds the groups of windows that a merge has
-   * closed, and `collect` the results of such windows for one file.
+   * closed, and `collect` the results of such windows for one file. `session` holds the rows of open sessions. `keyed`
+   * holds each key's state, and rows until the watermark has put them in order. `spread` holds nothing.
    */
-  readonly role: 'merge' | 'rows' | 'gather' | 'collect';
+  readonly role: 'merge' | 'rows' | 'gather' | 'collect' | 'session' | 'keyed' | 'spread';
   readonly tasks: number;
   readonly windows: readonly Window[];
-  /** Every window starts and ends at a multiple of this. */
-  readonly pane: number;
+  /** The stage acts when the watermark passes a multiple of this. Infinity, if neither it nor a later one waits for time. */
+  pane: number;
   readonly inputs: readonly Relation[];
   readonly senders: readonly string[];
   readonly merge?: Merge;
+  readonly call?: CallStep;
+  /** For `spread`, the stream with all its columns. Only those that its step uses are stored. */
+  readonly passes?: Relation;
   /** Without one, the rows of each window go on as they are. */
   readonly query?: WindowQuery;
   /** For `weir explain`: what is shuffled here, and why. */
@@ -110,7 +133,7 @@ export interface WindowStage {
   readonly flow: Flow;
 }
 
-export type Stage = SourceStage | WindowStage;
+export type Stage = SourceStage | ShuffleStage;
 
 export interface BatchPlan {
   readonly kind: 'batch';
@@ -121,7 +144,7 @@ export interface BatchPlan {
 
 export interface StreamPlan {
   readonly kind: 'stream';
-  readonly tables: readonly PlannedInput[];
+  readonly tables: readonly PlannedInput<Table>[];
   readonly tableSteps: readonly WholeStep[];
   /** Senders come before their receivers. */
   readonly stages: readonly Stage[];

@@ -3,7 +3,8 @@ import type { Database } from '../duck/database.ts';
 import { identifier } from '../duck/quote.ts';
 import { type Finding, ManifestError } from '../errors.ts';
 import type { Input, Job } from '../job.ts';
-import { type BoundStep, bindStep, stepFinding, usedColumns } from './bind-steps.ts';
+import { bindCall } from './bind-call.ts';
+import { type BoundStep, bindStep, stepFinding, usedColumns, wholeStep } from './bind-steps.ts';
 import { mergedRelation, noRows } from './hidden-columns.ts';
 import {
   checkEventTime,
@@ -14,6 +15,7 @@ import {
   withUsedColumns,
 } from './inputs.ts';
 import type { Plan, PlannedInput, Relation } from './plan.ts';
+import { reservedColumns } from './reserved.ts';
 import { checkSink } from './sinks.ts';
 import { Binder } from './sql/binder.ts';
 import { planStream } from './stream-plan.ts';
@@ -21,8 +23,9 @@ import { unrepeatable, unusedConstraints } from './warnings.ts';
 import { withAddedColumns } from './window-query.ts';
 
 export interface Planned {
-  /** Absent when the columns of an input could not be found, so that the job was checked only in part. */
-  readonly plan?: Plan;
+  readonly plan: Plan;
+  /** The inputs whose columns could not be found, and the steps that depend on them. The plan leaves these out. */
+  readonly unplanned: readonly string[];
   readonly warnings: readonly Finding[];
 }
 
@@ -53,7 +56,10 @@ export async function planJob(database: Database, job: Job, infer: InferColumns)
 
   const steps: BoundStep[] = [];
   for (const step of job.steps) {
-    const bound = await bindStep(binder, job, step, catalogue);
+    const { call } = step;
+    const bound = await (call
+      ? bindCall(database, binder, { job, step, call }, catalogue)
+      : bindStep(binder, job, step, catalogue));
     if (Array.isArray(bound)) findings.push(...bound);
     else steps.push(bound);
     catalogue.set(step.name, Array.isArray(bound) ? null : await declareResult(binder, bound));
@@ -70,9 +76,10 @@ export async function planJob(database: Database, job: Job, infer: InferColumns)
     const message = `the columns of "${name}" are not known here, so the SQL that reads it is checked only for syntax. Declare its columns, or pass --input ${name}=FILE.`;
     warnings.push({ path: specPath, message });
   }
-  if (missing.length > 0) return { warnings };
+  const unplanned = new Set(missing.map(({ name }) => name));
+  for (const { step, reads } of steps) if (reads.some((name) => unplanned.has(name))) unplanned.add(step.name);
 
-  const running = steps.filter((bound) => needed.has(bound.step.name));
+  const running = steps.filter(({ step }) => needed.has(step.name) && !unplanned.has(step.name));
   const planInputs = <Kind extends Input>(
     inputs: readonly DeclaredInput<Kind>[],
     also: (input: DeclaredInput<Kind>) => string[],
@@ -80,15 +87,22 @@ export async function planJob(database: Database, job: Job, infer: InferColumns)
     inputs
       .filter(({ name }) => needed.has(name))
       .map((input) => withUsedColumns(input, new Set([...columnsRead(job, running, input), ...also(input)])));
-  const timed = neededRelations({ ...job, sinks: [] }, running, (bound) => bound.step.windows.length > 0);
+  const timed = neededRelations(
+    { ...job, sinks: [] },
+    running,
+    ({ step }) => step.windows.length > 0 || Boolean(step.call?.key.length),
+  );
   const bound = {
-    job,
+    job: { ...job, sinks: job.sinks.filter(({ from }) => !unplanned.has(from)) },
     sources: planInputs(sources, (source) => (timed.has(source.name) ? [eventTimeColumn(source)?.name ?? ''] : [])),
     tables: planInputs(tables, () => []),
     steps: running,
     catalogue,
   };
-  if (!job.pipeline) warnings.push(...[...bound.sources, ...bound.tables].flatMap(unusedConstraints));
+  const reserved = reservedColumns(bound);
+  if (reserved.length > 0) throw new ManifestError(reserved);
+  if (!job.pipeline && unplanned.size === 0)
+    warnings.push(...[...bound.sources, ...bound.tables].flatMap(unusedConstraints));
   if (job.kind === 'stream') warnings.push(...running.flatMap(unrepeatable));
 
   const plan: Plan =
@@ -97,12 +111,12 @@ export async function planJob(database: Database, job: Job, infer: InferColumns)
       : {
           kind: 'batch',
           inputs: [...bound.sources, ...bound.tables],
-          steps: running.map(({ step, text, reads }) => ({ name: step.name, sql: text.sql, reads })),
-          sinks: job.sinks,
+          steps: running.map(wholeStep),
+          sinks: bound.job.sinks,
         };
   for (const name of [...catalogue.keys(), mergedRelation])
     await database.run(`drop table if exists ${identifier(name)}`);
-  return { plan, warnings };
+  return { plan, warnings, unplanned: [...unplanned] };
 }
 
 async function setParameters(database: Database, job: Job): Promise<void> {
@@ -118,8 +132,8 @@ async function setParameters(database: Database, job: Job): Promise<void> {
 }
 
 /** What later steps see of a step: its own columns after those that its windows add. */
-async function declareResult(binder: Binder, { step, tree, columns }: BoundStep): Promise<Relation | null> {
-  if (!columns || !tree) return null;
+async function declareResult(binder: Binder, { step, tree, call, columns }: BoundStep): Promise<Relation | null> {
+  if (!columns || !(tree ?? call)) return null;
   if (step.windows.length === 0) return { name: step.name, columns };
   const result = { name: step.name, columns: withAddedColumns(columns, step.windows.length) };
   await binder.declare(step.name, noRows(result.columns));
@@ -148,5 +162,9 @@ function columnsRead(job: Job, steps: readonly BoundStep[], input: Relation): st
         ({ name }) => sink.columns?.some((column) => column.toLowerCase() === name.toLowerCase()) ?? true,
       ),
     );
-  return [...bySteps, ...bySinks].map(({ name }) => name);
+  const spreadBy = steps
+    .filter(({ reads }) => reads.includes(input.name))
+    .map(({ step }) => step.spread?.by.toLowerCase());
+  const bySpreads = input.columns.filter(({ name }) => spreadBy.includes(name.toLowerCase()));
+  return [...bySteps, ...bySinks, ...bySpreads].map(({ name }) => name);
 }

@@ -1,9 +1,19 @@
 import { identifier } from '../duck/quote.ts';
 import type { Grouping } from './grouping.ts';
 import type { Relation } from './plan.ts';
+import { findObstacle } from './row-wise.ts';
 import type { SqlColumn } from './sql/binder.ts';
-import { bindingOf, enter, type Scope } from './sql/scope.ts';
-import { bindingName, everywhere, isTableRef, joinedRefs } from './sql/tree.ts';
+import { bindingOf, enter, readsStream, type Scope, scopeOf } from './sql/scope.ts';
+import {
+  bindingName,
+  everywhere,
+  isQueryNode,
+  isTableRef,
+  joinedRefs,
+  ownExpressions,
+  type QueryNode,
+  type SelectNode,
+} from './sql/tree.ts';
 
 /** Keys are hashed as text, so those whose equal values can be spelt differently (0.0 and -0.0) are left out. */
 export function routableKeys(keys: readonly SqlColumn[]): SqlColumn[] {
@@ -37,4 +47,35 @@ export function streamKeys(grouping: Grouping, outer: Scope, stream: Relation): 
       (paths.includes(JSON.stringify([name])) && !merged.includes(name))
     );
   });
+}
+
+/** The routing columns of a shuffled row. */
+export function routingItems(row: {
+  task: string;
+  time?: string;
+  span?: string;
+  marker?: boolean;
+  origin?: boolean;
+}): string[] {
+  const { task, time = '__weir_time', span = 'null', marker = false, origin = false } = row;
+  return [
+    `${task} as __weir_task`,
+    `${time} as __weir_time`,
+    `${span}::varchar as __weir_span`,
+    `${marker} as __weir_marker`,
+    origin ? '__weir_origin' : 'null::bigint as __weir_origin',
+  ];
+}
+
+/** Whether a query needs all the rows of a stream in one place. Sorting does. */
+export function looksAcrossRows(tree: QueryNode, stream: string, aggregates: ReadonlySet<string>): boolean {
+  const scope = scopeOf([stream]);
+  const sorts = everywhere(tree, isQueryNode).some((node) => node.modifiers.length > 0 && readsStream(node, scope));
+  return sorts || tree.modifiers.length > 0 || findObstacle(tree, scope, aggregates) !== undefined;
+}
+
+/** Whether a grouping query gives each group's row without a look at the other groups. */
+export function groupsStandAlone(node: SelectNode): boolean {
+  const ranks = ownExpressions([node.select_list, node.qualify]).some((expression) => expression.class === 'WINDOW');
+  return !ranks && node.modifiers.length === 0;
 }

@@ -29,12 +29,8 @@ export function checkSink(job: Job, sink: Sink, catalogue: Catalogue): Finding[]
   const twin = job.sinks.slice(0, job.sinks.indexOf(sink)).find((other) => sameFile(other, sink));
   if (twin) return [finding(`sink "${twin.label}" writes to the same path. Give each its own.`)];
 
-  const spans = job.steps.some((step) => step.windows.length > 1);
   const names = catalogue.get(sink.from)?.columns.map(({ name }) => name);
   if (!names) return [];
-  if (spans && names.includes('span') && location.kind === 'file' && !tellsSpansApart(location.path)) {
-    return [finding('windows of different sizes would share a file. Add {span} to the path.')];
-  }
   return (sink.columns ?? []).flatMap((column, index) => {
     if (names.some((name) => name.toLowerCase() === column.toLowerCase())) return [];
     const hint = didYouMean(column, names) || ` The columns are ${names.join(', ')}.`;
@@ -49,9 +45,4 @@ function sameFile(a: Sink, b: Sink): boolean {
     a.location.path === b.location.path &&
     !a.location.path.startsWith('/dev/')
   );
-}
-
-function tellsSpansApart(path: string): boolean {
-  const bounds = ['{window_start}', '{window_end}'].filter((placeholder) => path.includes(placeholder));
-  return bounds.length !== 1 || path.includes('{span}');
 }

@@ -14,6 +14,7 @@ import {
   mapExpressions,
   type QueryNode,
   type SelectNode,
+  type TableRef,
 } from './sql/tree.ts';
 
 /** A grouping query in three parts: partials where rows are read, a merge by key, and the rest. */
@@ -166,8 +167,12 @@ function overMergedGroups(
   return opaque ? undefined : { groups, calls: [...calls.values()] };
 }
 
-export function replaceNode<Tree>(tree: Tree, original: QueryNode, replacement: QueryNode): Tree {
-  if (tree === original) return replacement as Tree;
+export function replaceNode<Tree, Part extends QueryNode | TableRef>(
+  tree: Tree,
+  original: Part,
+  replacement: Part,
+): Tree {
+  if (tree === (original as unknown)) return replacement as unknown as Tree;
   if (Array.isArray(tree)) return tree.map((item) => replaceNode(item, original, replacement)) as Tree;
   if (!isObject(tree)) return tree;
   const entries = Object.entries(tree).map(([key, value]) => [key, replaceNode(value, original, replacement)]);

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { identifier } from '../duck/quote.ts';
 import type { Job, Sink, Source, Window } from '../job.ts';
 import type { BoundStep } from './bind-steps.ts';
-import type { Flow, PlannedInput, Relation, RowStep, Stage, StreamQuery, WindowStage } from './plan.ts';
+import type { CallStep, Flow, PlannedInput, Relation, RowStep, ShuffleStage, Stage } from './plan.ts';
 import { closedWindows, type StageDraft } from './windowed-step.ts';
 
 /** Where the rows of a stream appear, and all that decides what they are. */
@@ -11,14 +11,19 @@ interface Stream {
   readonly lineage: string;
 }
 
+function gcd(a: number, b: number): number {
+  return b === 0 ? a : gcd(b, a % b);
+}
+
+/** Sessions and keyed state have no panes, and act on every millisecond. */
 export function paneOf(windows: readonly Window[]): number {
-  const gcd = (a: number, b: number): number => (b === 0 ? a : gcd(b, a % b));
-  return windows.flatMap(({ size, every }) => [size, every]).reduce(gcd);
+  const lengths = windows.flatMap(({ size, every, session }) => (session ? [] : [size, every]));
+  return lengths.length > 0 ? lengths.reduce(gcd) : 1;
 }
 
 /** Joins steps, in their order, into stages. A row-wise step runs in every stage where its input appears. */
 export class StageGraph {
-  readonly stages: Stage[] = [];
+  readonly #stages: Stage[] = [];
   readonly #job: Job;
   readonly #streams = new Map<string, Stream>();
   readonly #stored: string[] = [];
@@ -31,47 +36,49 @@ export class StageGraph {
     return this.#streams.has(name);
   }
 
-  /** Whether every row of a stream is the result of a window. */
+  /** Whether every row of a stream is the result of a window that all keys share. */
   isWindowed(name: string): boolean {
-    return this.#stagesOf([name]).every((stage) => stage.kind === 'window');
+    return this.#stagesOf([name]).every(
+      (stage) => stage.kind === 'shuffle' && ['merge', 'rows', 'gather'].includes(stage.role),
+    );
   }
 
   addSource(source: PlannedInput<Source>): void {
-    const stage: Stage = { kind: 'source', id: `${source.name.toLowerCase()}-read`, source, flow: emptyFlow() };
+    const stage: Stage = {
+      kind: 'source',
+      id: `${source.name.toLowerCase()}-read`,
+      index: this.#stages.length,
+      source,
+      flow: emptyFlow(),
+    };
     const { location, eventTime } = source.input;
     const place = location?.kind === 'kafka' ? location.topic : 'file';
-    this.stages.push(stage);
+    this.#stages.push(stage);
     this.#streams.set(source.name, { stages: [stage], lineage: digest([source.name, place, eventTime.column]) });
   }
 
-  addRowStep(bound: BoundStep, step: RowStep): void {
-    const stages = this.#stagesOf(bound.reads);
+  addRowStep(bound: BoundStep, step: RowStep | CallStep, spread?: StageDraft): void {
+    const stages = spread ? [this.#addStateful(bound, spread)] : this.#stagesOf(bound.reads);
     for (const stage of stages) stage.flow.steps.push(step);
     this.#streams.set(step.name, { stages, lineage: this.#lineageOf(bound) });
   }
 
-  addWindowedStep(bound: BoundStep, drafts: readonly StageDraft[]): void {
-    const { name, windows } = bound.step;
-    const upstream = bound.reads.map((read) => this.#streams.get(read)?.lineage);
+  /** For a step that runs in stages of its own, one after another. */
+  addStatefulStep(bound: BoundStep, drafts: readonly StageDraft[]): void {
     let previous: Stage | undefined;
-    for (const draft of drafts) {
-      const stage = this.#addStage(`${name.toLowerCase()}-${draft.role}`, name, windows, draft, previous);
-      const columns = stage.inputs.map((input) => input.columns);
-      this.#stored.push(
-        digest([stage.id, stage.tasks, windows, columns, draft.basis, this.#values(draft.basis), upstream]),
-      );
-      previous = stage;
-    }
-    this.#streams.set(name, { stages: previous ? [previous] : [], lineage: this.#lineageOf(bound) });
+    for (const draft of drafts) previous = this.#addStateful(bound, draft, previous);
+    this.#streams.set(bound.step.name, { stages: previous ? [previous] : [], lineage: this.#lineageOf(bound) });
   }
 
   addSink(sink: Sink, relation: Relation | null): void {
     const windowed = this.isWindowed(sink.from);
     const stages = this.#stagesOf([sink.from]);
     const [first] = stages;
-    const shape = (relation ?? (first?.kind === 'window' ? first.query?.result : undefined))?.columns ?? [];
-    const planned = { sink, columns: sink.columns ?? relation?.columns.map(({ name }) => name), shape, windowed };
-    const scattered = stages.length > 1 || (first?.kind === 'window' && first.tasks > 1);
+    const shape = (relation ?? (first?.kind === 'shuffle' ? first.query?.result : undefined))?.columns ?? [];
+    const windows = stages.flatMap((stage) => (stage.kind === 'shuffle' ? stage.windows : []));
+    const spans = windowed ? new Set(windows.map(({ span }) => span)).size : 0;
+    const planned = { sink, columns: sink.columns ?? relation?.columns.map(({ name }) => name), shape, spans };
+    const scattered = stages.length > 1 || (first?.kind === 'shuffle' && first.tasks > 1);
     if (!(relation && windowed && scattered && sink.location.kind === 'file')) {
       for (const stage of stages) stage.flow.sinks.push(planned);
       return;
@@ -79,27 +86,49 @@ export class StageGraph {
 
     // One file for each window needs the window's rows in one place.
     const id = `${sink.from.toLowerCase()}-collect`;
-    const windows = stages.flatMap((stage) => (stage.kind === 'window' ? stage.windows : []));
     const feed = closedWindows(relation, `select * from ${identifier(relation.name)}`, false);
     const summary = 'the results of a closed window, for its file';
     const draft: StageDraft = { role: 'collect', tasks: 1, inputs: [{ stored: relation, feed }], summary, basis: '' };
-    const collect = this.stages.find((stage) => stage.id === id) ?? this.#addStage(id, sink.from, windows, draft);
+    const collect = this.#stages.find((stage) => stage.id === id) ?? this.#addStage(id, sink.from, windows, draft);
     collect.flow.sinks.push(planned);
   }
 
-  fingerprint(): string {
-    return digest(this.#stored);
+  finish(): { stages: Stage[]; fingerprint: string } {
+    const shuffles = this.#stages.filter((stage) => stage.kind === 'shuffle');
+    // A spread stage passes watermarks on, so rows are late for it when they would be for the stages after it.
+    for (const stage of shuffles.toReversed().filter(({ role }) => role === 'spread')) {
+      const panes = shuffles
+        .filter(({ senders }) => senders.includes(stage.id))
+        .map(({ pane }) => pane)
+        .filter(Number.isFinite);
+      stage.pane = panes.length > 0 ? panes.reduce(gcd) : Number.POSITIVE_INFINITY;
+    }
+    return { stages: this.#stages, fingerprint: digest(this.#stored) };
   }
 
-  #addStage(id: string, step: string, windows: readonly Window[], draft: StageDraft, previous?: Stage): WindowStage {
-    const sendersOf = (feed: StreamQuery) =>
-      previous ? [previous] : this.#stagesOf(feed.reads.map(({ name }) => name));
+  #addStateful({ step, reads }: BoundStep, draft: StageDraft, previous?: Stage): ShuffleStage {
+    const { name, windows } = step;
+    const stage = this.#addStage(`${name.toLowerCase()}-${draft.role}`, name, windows, draft, previous);
+    const upstream = reads.map((read) => this.#streams.get(read)?.lineage);
+    const columns = stage.inputs.map((input) => input.columns);
+    this.#stored.push(
+      digest([stage.id, stage.tasks, windows, columns, draft.basis, this.#values(draft.basis), upstream]),
+    );
+    return stage;
+  }
+
+  #addStage(id: string, step: string, windows: readonly Window[], draft: StageDraft, previous?: Stage): ShuffleStage {
+    const senders = new Set<string>();
     for (const [input, { feed }] of draft.inputs.entries()) {
-      for (const sender of sendersOf(feed)) sender.flow.feeds.push({ ...feed, step, stage: id, input });
+      if (!feed) continue;
+      for (const sender of previous ? [previous] : this.#stagesOf(feed.reads.map(({ name }) => name))) {
+        sender.flow.feeds.push({ ...feed, step, stage: id, input });
+        senders.add(sender.id);
+      }
     }
-    const { role, tasks, merge, query, summary } = draft;
-    const stage: WindowStage = {
-      kind: 'window',
+    const { role, tasks, call, passes, merge, query, summary } = draft;
+    const stage: ShuffleStage = {
+      kind: 'shuffle',
       id,
       step,
       role,
@@ -107,13 +136,15 @@ export class StageGraph {
       windows,
       pane: paneOf(windows),
       inputs: draft.inputs.map(({ stored }) => stored),
-      senders: [...new Set(draft.inputs.flatMap(({ feed }) => sendersOf(feed).map((sender) => sender.id)))],
+      senders: [...senders],
+      call,
+      passes,
       merge,
       query,
       summary,
       flow: emptyFlow(),
     };
-    this.stages.push(stage);
+    this.#stages.push(stage);
     return stage;
   }
 
@@ -121,9 +152,20 @@ export class StageGraph {
     return [...new Set(names.flatMap((name) => this.#streams.get(name)?.stages ?? []))];
   }
 
-  #lineageOf({ step, text, reads }: BoundStep): string {
+  #lineageOf({ step, text, reads, call }: BoundStep): string {
     const upstream = reads.map((read) => this.#streams.get(read)?.lineage);
-    return digest([text.tokens, step.windows, this.#values(text.sql), upstream]);
+    const own = call ? this.#ofFunction(call) : this.#values(text.sql);
+    return digest([text.tokens, step.windows, step.call?.function, own, upstream]);
+  }
+
+  /** A function's code may be mended under its state. Its version and the parameters that it names may not change. */
+  #ofFunction({ definition }: CallStep): unknown[] {
+    const code = Object.values(definition)
+      .filter((member) => typeof member === 'function')
+      .join();
+    const named = new Set(code.match(/\w+/g));
+    const values = Object.entries(this.#job.params).filter(([name]) => named.has(name));
+    return ['version' in definition ? definition.version : null, values.sort(([a], [b]) => (a < b ? -1 : 1))];
   }
 
   #values(sql: string): unknown[] {

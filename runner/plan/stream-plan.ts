@@ -1,7 +1,8 @@
 import { type Finding, ManifestError } from '../errors.ts';
-import type { Job, Source } from '../job.ts';
-import { type BoundStep, type Catalogue, stepFinding } from './bind-steps.ts';
+import type { Job, Source, Table } from '../job.ts';
+import { type BoundStep, type Catalogue, stepFinding, wholeStep } from './bind-steps.ts';
 import { carryThrough, inInputOrder } from './carry.ts';
+import { draftKeyedCall, draftSessions, draftSpread } from './keyed-drafts.ts';
 import type { PlannedInput, Relation, RowStep, StreamPlan, WholeStep } from './plan.ts';
 import { findObstacle } from './row-wise.ts';
 import { type Binder, offsetOfByte } from './sql/binder.ts';
@@ -14,7 +15,7 @@ import { draftWindowedStep } from './windowed-step.ts';
 export interface BoundJob {
   readonly job: Job;
   readonly sources: readonly PlannedInput<Source>[];
-  readonly tables: readonly PlannedInput[];
+  readonly tables: readonly PlannedInput<Table>[];
   readonly steps: readonly BoundStep[];
   readonly catalogue: Catalogue;
 }
@@ -27,20 +28,27 @@ export async function planStream(binder: Binder, bound: BoundJob): Promise<Strea
   for (const source of bound.sources) graph.addSource(source);
 
   for (const current of bound.steps) {
-    const { step, text, reads, columns } = current;
+    const { step, call, reads, columns } = current;
     const refuse = (message: string) => new ManifestError([stepFinding(step, message)]);
     const streams = reads.filter((name) => graph.has(name)).flatMap((name) => catalogue.get(name) ?? []);
     if (!reads.some((name) => graph.has(name))) {
       if (step.windows.length > 0)
         throw refuse('it has windows but reads no stream. Read a source, or remove the windows.');
-      tableSteps.push({ name: step.name, sql: text.sql, reads });
-    } else if (!columns) {
+      tableSteps.push(wholeStep(current));
+    } else if (!columns || streams.length === 0) {
       throw refuse("it reads a pivot whose columns depend on the rows. List them: pivot … on column in ('a', 'b').");
     } else if (step.windows.length > 0) {
       const windowed = { bound: current, columns, streams, pane: paneOf(step.windows), tasks: job.tasks, aggregates };
-      graph.addWindowedStep(current, await draftWindowedStep(binder, windowed));
+      const sessions = step.windows.some(({ session }) => session);
+      graph.addStatefulStep(
+        current,
+        sessions ? [await draftSessions(binder, windowed)] : await draftWindowedStep(binder, windowed),
+      );
+    } else if (call && call.key.length > 0) {
+      graph.addStatefulStep(current, [await draftKeyedCall(binder, call, job.tasks)]);
     } else {
-      graph.addRowStep(current, await planRowStep(binder, current, streams, aggregates));
+      const spread = step.spread && draftSpread(current, step.spread, streams, job.tasks);
+      graph.addRowStep(current, call ?? (await planRowStep(binder, current, streams, aggregates)), spread);
     }
   }
 
@@ -51,14 +59,14 @@ export async function planStream(binder: Binder, bound: BoundJob): Promise<Strea
     const perWindow = sink.location.kind === 'file' && /\{(window_start|window_end|span)\}/.test(sink.location.path);
     if (perWindow && !graph.isWindowed(sink.from)) {
       return refuse(
-        `its path names a window, but "${sink.from}" has none. Give that step windows, or change the path.`,
+        `its path names a window, but "${sink.from}" has none of a fixed size. Give that step such windows, or change the path.`,
       );
     }
     graph.addSink(sink, catalogue.get(sink.from) ?? null);
     return [];
   });
   if (findings.length > 0) throw new ManifestError(findings);
-  return { kind: 'stream', tables: bound.tables, tableSteps, stages: graph.stages, fingerprint: graph.fingerprint() };
+  return { kind: 'stream', tables: bound.tables, tableSteps, ...graph.finish() };
 }
 
 async function planRowStep(
@@ -82,5 +90,5 @@ async function planRowStep(
     throw new ManifestError([stepFinding(step, message)]);
   }
   const sorted = modifier(tree, 'ORDER_MODIFIER') !== undefined;
-  return { name: step.name, columns, reads: streams, sorted, sql: sorted ? sql : inInputOrder(sql, tree) };
+  return { kind: 'sql', name: step.name, columns, reads: streams, sql: sorted ? sql : inInputOrder(sql, tree) };
 }

@@ -28,6 +28,11 @@ export function unrepeatable({ step, text, tree }: BoundStep): Finding[] {
       ? [warn(`${name} gives another value on a replay. Use the row's own time or keys if that matters.`, expression)]
       : [];
   });
+  if (step.call?.key.length && step.call.orderBy.length === 0) {
+    findings.push(
+      warn('rows of one key and time come in no fixed order. If that matters to the function, add orderBy.'),
+    );
+  }
   if (step.windows.length === 0) return findings;
 
   const sortsInside = nodes.some((node) => node !== tree && modifier(node, 'ORDER_MODIFIER'));
@@ -50,7 +55,6 @@ export function unrepeatable({ step, text, tree }: BoundStep): Finding[] {
   return findings;
 }
 
-/** Only a user's own steps can leave a constraint unused by mistake: a packaged pipeline declares a shape for all. */
 export function unusedConstraints({ name, input, shape }: PlannedInput): Finding[] {
   const constrained = [
     ...shape.columns.filter((column) => column.notNull).map((column) => [column.name]),

@@ -71,3 +71,8 @@ export async function runOnRows(
   const counts = await run.done;
   return { rows: spec.sinks ? [] : jsonLines(readFileSync(output, 'utf8')), counts, letters: run.letters };
 }
+
+/** Seconds since 1970 as an event time. */
+export function at(seconds: number): string {
+  return new Date(seconds * 1000).toISOString().replace('.000', '');
+}

@@ -2,10 +2,10 @@ import type { KafkaCluster } from '../../../crds/schema/pipeline.ts';
 import { Cluster } from './cluster.ts';
 import { Fetcher } from './fetcher.ts';
 import { Member } from './group.ts';
-import { committedPositions, deleteRecordsBefore, offsetRanges } from './offsets.ts';
+import { committedPositions, deleteRecordsBefore, offsetRanges, offsetsAt } from './offsets.ts';
 import { openProducer, openTransactionalProducer } from './producers.ts';
 import type { KafkaClient } from './protocol.ts';
-import { ensureTopics, partitionCount } from './topics.ts';
+import { ensureTopics, growTopic, largestValueOf, partitionCount } from './topics.ts';
 
 /** Resolves once one of the brokers has answered. Aborting `signal` gives up on that; it does not touch a client. */
 export async function connectKafka(
@@ -29,6 +29,9 @@ export async function connectKafka(
   return {
     partitionCount: (topic) => partitionCount(cluster, topic),
     ensureTopics: (topics) => ensureTopics(cluster, topics),
+    growTopic: (topic, partitions) => growTopic(cluster, topic, partitions),
+    offsetsAt: (partitions, time) => offsetsAt(cluster, partitions, time),
+    largestValue: (topic) => largestValueOf(cluster, topic),
     offsetRanges: (partitions) => offsetRanges(cluster, partitions),
     committed: (groupId, partitions, { stable }) => committedPositions(cluster, groupId, partitions, stable),
     deleteRecordsBefore: (positions) => deleteRecordsBefore(cluster, positions),

@@ -84,7 +84,7 @@ export class Member implements GroupMember {
 
   async #tryJoining(slots: number, signal: AbortSignal): Promise<Place | undefined> {
     const group = this.#group;
-    const { sessionTimeoutMs, rebalanceTimeoutMs, topics = [] } = this.#options;
+    const { sessionTimeoutMs, rebalanceTimeoutMs, topics = [], variant } = this.#options;
     const waiting = { timeoutMs: Math.max(rebalanceTimeoutMs, sessionTimeoutMs) + requestTimeoutMs, signal };
     const claim = { slots, owned: this.#lastPlace?.slots ?? [], generationId: this.#lastPlace?.generationId ?? -1 };
     const join = joinGroup({
@@ -93,7 +93,9 @@ export class Member implements GroupMember {
       sessionTimeout: sessionTimeoutMs,
       rebalanceTimeout: rebalanceTimeoutMs,
       protocolType: 'consumer',
-      groupProtocols: [{ name: protocolName, metadata: encodeSubscription(topics, claim) }],
+      groupProtocols: [
+        { name: variant ? `${protocolName}-${variant}` : protocolName, metadata: encodeSubscription(topics, claim) },
+      ],
     });
     const joined = await this.#cluster.sendToCoordinator({ group }, join, waiting);
     const { memberId, generationId } = joined;
@@ -110,6 +112,10 @@ export class Member implements GroupMember {
   #isAccepted(errorCode: number): boolean {
     if (errorCode === code.unknownMemberId) this.#memberId = '';
     if (joinAgain.includes(errorCode)) return false;
+    if (errorCode === code.inconsistentGroupProtocol && this.#options.variant) {
+      const message = `Group "${this.#group}" is held by another version of this job, or by another application. Stop that, or give the job another id.`;
+      throw new JobError('GroupBusy', message, { permanent: false });
+    }
     check(errorCode, `admit a member to group "${this.#group}"`);
     return true;
   }

@@ -36,6 +36,20 @@ export function offsetRanges(cluster: Cluster, partitions: readonly TopicPartiti
   });
 }
 
+export function offsetsAt(
+  cluster: Cluster,
+  partitions: readonly TopicPartition[],
+  time: number,
+): Promise<(number | undefined)[]> {
+  return cluster.retry(async () => {
+    const asked = (await cluster.routeAll(partitions)).map(({ leader, items }) =>
+      listAt(cluster, leader, items, time, readCommitted),
+    );
+    const offsets = new Map((await allSettled(asked)).flat().filter(([, offset]) => offset >= 0));
+    return partitions.map((partition) => offsets.get(partitionKey(partition)));
+  });
+}
+
 async function listAt(
   cluster: Cluster,
   leader: Address,

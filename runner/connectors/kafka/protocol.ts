@@ -72,13 +72,20 @@ export interface Generation {
  * Failures. A call retries passing faults (a moved leader, a loading coordinator) for a few seconds and then throws a
  * JobError, `permanent` where waiting cannot help. Its reason is one of these, or `KafkaError`.
  */
-export type KafkaFailure = 'BrokerUnreachable' | 'TopicMissing' | 'OffsetOutOfRange' | 'RecordTooLarge' | 'Fenced';
+export type KafkaFailure =
+  'BrokerUnreachable' | 'TopicMissing' | 'OffsetOutOfRange' | 'RecordTooLarge' | 'Fenced' | 'GroupBusy';
 
 export interface KafkaClient {
   /** Asks the cluster each time. Throws TopicMissing, and never creates the topic. */
   partitionCount(topic: string): Promise<number>;
   /** Creates those that are absent, with the cluster's default replication, and waits for their leaders. */
   ensureTopics(topics: readonly TopicSpec[]): Promise<void>;
+  /** Gives a topic at least so many partitions. */
+  growTopic(topic: string, partitions: number): Promise<void>;
+  /** For each partition, the offset of its first record stamped at or after a time, if it has one. */
+  offsetsAt(partitions: readonly TopicPartition[], time: number): Promise<(number | undefined)[]>;
+  /** The size of the largest value that a topic takes. */
+  largestValue(topic: string): Promise<number>;
   offsetRanges(partitions: readonly TopicPartition[]): Promise<OffsetRange[]>;
   /** Leaves out partitions without a commit. With `stable`, waits until no transaction holds offsets for them. */
   committed(
@@ -104,6 +111,8 @@ export interface KafkaClient {
 export interface GroupOptions {
   readonly sessionTimeoutMs: number;
   readonly rebalanceTimeoutMs: number;
+  /** Members of different variants never share a group: `join` throws GroupBusy while others are in it. */
+  readonly variant?: string;
   /**
    * Every topic for which the group commits offsets. Kafka's tools then show who reads what, and the broker does not
    * expire the offsets of a quiet topic while the group has members.

@@ -2,7 +2,7 @@ import { brokerTimeoutMs, type Cluster } from './cluster.ts';
 import { check, code, hasReason, refusal } from './failures.ts';
 import type { TopicSpec } from './protocol.ts';
 import type { Request } from './wire/kafkajs.ts';
-import { createTopics, deleteTopics, describeConfigs, type Metadata } from './wire/requests.ts';
+import { createPartitions, createTopics, deleteTopics, describeConfigs, type Metadata } from './wire/requests.ts';
 
 export function partitionCount(cluster: Cluster, topic: string): Promise<number> {
   return cluster.retry(async () => (await cluster.leaders(topic, { fresh: true })).length);
@@ -28,6 +28,20 @@ export async function ensureTopics(cluster: Cluster, specs: readonly TopicSpec[]
     }
   });
   for (const topic of wanted.keys()) await cluster.retry(() => requireLeaders(cluster, topic));
+}
+
+export async function growTopic(cluster: Cluster, topic: string, count: number): Promise<void> {
+  await cluster.retry(async () => {
+    if ((await cluster.leaders(topic, { fresh: true })).length >= count) return;
+    const request = createPartitions({ topicPartitions: [{ topic, count }], timeout: brokerTimeoutMs });
+    for (const { errorCode, errorMessage } of (await askController(cluster, await cluster.metadata([topic]), request))
+      .topicErrors) {
+      // It has that many already when another worker was quicker.
+      if (errorCode !== code.invalidPartitions) check(errorCode, `add partitions to topic "${topic}"`, errorMessage);
+    }
+    throw refusal(code.leaderNotAvailable, `serve the new partitions of topic "${topic}"`);
+  });
+  await cluster.retry(() => requireLeaders(cluster, topic));
 }
 
 async function requireLeaders(cluster: Cluster, topic: string): Promise<void> {
@@ -57,6 +71,11 @@ export async function largestBatchOf(cluster: Cluster, topic: string): Promise<n
   const resources = [{ type: topicResource, name: topic, configNames: ['max.message.bytes'] }];
   const answer = await cluster.askAnyBroker(describeConfigs({ resources, includeSynonyms: false })).catch(() => {});
   return Number(answer?.resources[0]?.configEntries[0]?.configValue) || undefined;
+}
+
+export async function largestValueOf(cluster: Cluster, topic: string): Promise<number> {
+  const [brokersDefault, framing] = [1_048_588, 128];
+  return ((await largestBatchOf(cluster, topic)) ?? brokersDefault) - framing;
 }
 
 async function askController<Answer>(cluster: Cluster, metadata: Metadata, request: Request<Answer>): Promise<Answer> {

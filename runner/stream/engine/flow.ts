@@ -1,8 +1,13 @@
+import { BalancedPartitioner } from '../../balanced-partitioner.ts';
 import type { Database } from '../../duck/database.ts';
+import { appendNumbers, readNumbers } from '../../duck/numbers.ts';
+import { identifier } from '../../duck/quote.ts';
+import type { RowFailure } from '../../failure-log.ts';
+import { Caller } from '../../functions/caller.ts';
 import { rowsOf } from '../../outputs.ts';
-import { carriedColumns, noRows, withRelations } from '../../plan/hidden-columns.ts';
-import type { Flow, StreamQuery } from '../../plan/plan.ts';
-import { exceptRows, type RowFailure, runAroundFailures } from './isolate.ts';
+import { carriedColumns, carriedNames, namesOf, noRows, withRelations } from '../../plan/hidden-columns.ts';
+import type { CallStep, Feed, Flow, StreamQuery } from '../../plan/plan.ts';
+import { exceptRows, runAroundFailures } from './isolate.ts';
 import type { Lane, Outbox } from './outbox.ts';
 
 /** The rows that a stage has just produced. */
@@ -13,65 +18,143 @@ export interface MicroBatch {
   readonly lanes: readonly Lane[];
   /** For each receiving stage, the rows that come too late for it. */
   readonly late?: ReadonlyMap<string, readonly number[]>;
+  /** The share of rows on which a step may fail. */
   readonly tolerance: number;
 }
 
-/** Runs a micro-batch through a stage's row-wise steps, shuffles and sinks. Returns the rows on which SQL failed. */
-export async function runFlow(
-  database: Database,
-  flow: Flow,
-  batch: MicroBatch,
-  outbox: Outbox,
-): Promise<RowFailure[]> {
-  const relations = new Map(batch.relations);
-  const failures: RowFailure[][] = [];
-  const tables: string[] = [];
+/** One micro-batch on its way through a flow. */
+interface Pass {
+  readonly batch: MicroBatch;
+  readonly relations: Map<string, string>;
+  readonly failures: Map<number, RowFailure>;
+  readonly tables: string[];
+}
 
-  const compute = async (step: string, query: StreamQuery, only = 'true'): Promise<{ table: string; rows: number }> => {
-    const table = database.uniqueName('flow');
-    tables.push(table);
+/** A function's output with the carried columns of the input rows, which `inputs` gives in the order of the call. */
+export function calledRows(step: CallStep, returned: string, inputs: string): string {
+  const items = [...namesOf(step.columns).map((name) => `__weir_r.${name}`), ...carriedNames];
+  return `select ${items.join(', ')} from ${returned} __weir_r join ${inputs} __weir_i on __weir_from = __weir_i.__weir_place`;
+}
+
+/** Runs micro-batches through a stage's row-wise steps, shuffles and sinks. */
+export class FlowRunner {
+  readonly #database: Database;
+  readonly #flow: Flow;
+  readonly #callers = new Map<CallStep, Caller>();
+  readonly #partitioners = new Map<Feed, BalancedPartitioner>();
+
+  private constructor(database: Database, flow: Flow) {
+    this.#database = database;
+    this.#flow = flow;
+  }
+
+  static async create(database: Database, flow: Flow): Promise<FlowRunner> {
+    const runner = new FlowRunner(database, flow);
+    for (const step of flow.steps)
+      if (step.kind === 'call') runner.#callers.set(step, await Caller.create(database, step));
+    for (const feed of flow.feeds) {
+      if (feed.balance) runner.#partitioners.set(feed, new BalancedPartitioner(feed.balance.tasks, feed.balance));
+    }
+    return runner;
+  }
+
+  /** Returns the rows on which a step failed, in order. */
+  async run(batch: MicroBatch, outbox: Outbox): Promise<RowFailure[]> {
+    const pass: Pass = { batch, relations: new Map(batch.relations), failures: new Map(), tables: [] };
+    try {
+      for (const step of this.#flow.steps) {
+        const table =
+          step.kind === 'call' ? await this.#call(pass, step) : (await this.#compute(pass, step.name, step)).table;
+        pass.relations.set(step.name, `select * from ${table}`);
+      }
+      for (const feed of this.#flow.feeds) {
+        const { table, rows } = await this.#compute(
+          pass,
+          feed.step,
+          feed,
+          exceptRows(batch.late?.get(feed.stage) ?? []),
+        );
+        if (rows > 0) await outbox.shuffle(feed, await this.#routed(pass, feed, table));
+      }
+      for (const planned of this.#flow.sinks) {
+        const relation = pass.relations.get(planned.sink.from) ?? '';
+        const columns = planned.columns ?? (await this.#visibleColumns(relation));
+        await outbox.write(planned, rowsOf(relation, columns, planned.spans), { relation, lanes: batch.lanes });
+      }
+    } finally {
+      if (pass.tables.length > 0)
+        await this.#database.run(pass.tables.map((table) => `drop table if exists ${table}`).join('; '));
+    }
+    return [...pass.failures.values()].sort((a, b) => a.row - b.row);
+  }
+
+  async #compute(
+    pass: Pass,
+    step: string,
+    query: StreamQuery,
+    only = 'true',
+  ): Promise<{ table: string; rows: number }> {
+    const table = this.#newTable(pass);
     const statement = (condition: string): string => {
       const inputs = query.reads.map(({ name, columns }) => {
-        const rows = relations.get(name) ?? noRows([...columns, ...carriedColumns]);
+        const rows = pass.relations.get(name) ?? noRows([...columns, ...carriedColumns]);
         return [name, `select * from (${rows}) where ${only} and ${condition}`] as const;
       });
       return `create or replace table ${table} as ${withRelations(inputs, query.sql)}`;
     };
-    const result = await runAroundFailures(database, {
+    const { rows, tolerance } = pass.batch;
+    const { written, failures } = await runAroundFailures(this.#database, {
       step,
       statement,
       trial: statement,
-      rows: batch.rows,
-      tolerance: batch.tolerance,
+      rows,
+      tolerance,
     });
-    failures.push(result.failures);
-    return { table, rows: result.written };
-  };
-
-  try {
-    for (const step of flow.steps) relations.set(step.name, `select * from ${(await compute(step.name, step)).table}`);
-    for (const feed of flow.feeds) {
-      const { table, rows } = await compute(feed.step, feed, exceptRows(batch.late?.get(feed.stage) ?? []));
-      if (rows > 0) await outbox.shuffle(feed, table);
-    }
-    for (const planned of flow.sinks) {
-      const relation = relations.get(planned.sink.from) ?? '';
-      const columns = planned.columns ?? (await visibleColumns(database, relation));
-      await outbox.write(planned, rowsOf(relation, columns, planned.windowed), { relation, lanes: batch.lanes });
-    }
-  } finally {
-    if (tables.length > 0) await database.run(tables.map((table) => `drop table if exists ${table}`).join('; '));
+    noteFailures(pass, failures);
+    return { table, rows: written };
   }
-  return [
-    ...new Map(
-      failures
-        .flat()
-        .toReversed()
-        .map((failure) => [failure.row, failure]),
-    ).values(),
-  ].sort((a, b) => a.row - b.row);
+
+  async #call(pass: Pass, step: CallStep): Promise<string> {
+    const sql = `select ${[...step.items, ...carriedNames].join(', ')} from ${identifier(step.reads[0]?.name ?? '')}`;
+    const input = await this.#compute(pass, step.name, { reads: step.reads, sql });
+    const [returned, table] = [this.#newTable(pass), this.#newTable(pass)];
+    const failures =
+      (await this.#callers.get(step)?.run({ ...input, tolerance: pass.batch.tolerance }, returned)) ?? [];
+    if (failures.length > 0) {
+      const places = await readNumbers(this.#database, `select __weir_row::double from ${input.table}`);
+      noteFailures(
+        pass,
+        failures.map((failure) => ({ ...failure, row: places[failure.row] ?? 0 })),
+      );
+    }
+    const inputs = `(select *, rowid as __weir_place from ${input.table})`;
+    await this.#database.run(`create table ${table} as ${calledRows(step, returned, inputs)} order by __weir_r.rowid`);
+    return table;
+  }
+
+  async #routed(pass: Pass, feed: Feed, table: string): Promise<string> {
+    const partitioner = this.#partitioners.get(feed);
+    if (!partitioner) return `select * from ${table}`;
+    const hashed = await readNumbers(this.#database, `select __weir_task::double from ${table}`);
+    const tasks = this.#newTable(pass);
+    await appendNumbers(this.#database, tasks, { __weir_chosen: hashed.map((task) => partitioner.partition(task)) });
+    return `select * exclude (__weir_chosen) replace (__weir_chosen::integer as __weir_task) from ${table} positional join ${tasks}`;
+  }
+
+  async #visibleColumns(relation: string): Promise<string[]> {
+    return (await this.#database.describe(relation))
+      .map(({ name }) => name)
+      .filter((name) => !name.startsWith('__weir_'));
+  }
+
+  #newTable(pass: Pass): string {
+    const table = this.#database.uniqueName('flow');
+    pass.tables.push(table);
+    return table;
+  }
 }
 
-async function visibleColumns(database: Database, relation: string): Promise<string[]> {
-  return (await database.describe(relation)).map(({ name }) => name).filter((name) => !name.startsWith('__weir_'));
+/** A row's first failure is the one to tell. */
+function noteFailures(pass: Pass, failures: readonly RowFailure[]): void {
+  for (const failure of failures) if (!pass.failures.has(failure.row)) pass.failures.set(failure.row, failure);
 }

@@ -54,5 +54,5 @@ export class Senders {
 }
 
 export function floorTime(time: number, unit: number): number {
-  return Math.floor(time / unit) * unit;
+  return Number.isFinite(unit) ? Math.floor(time / unit) * unit : beginning;
 }

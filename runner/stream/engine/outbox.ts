@@ -1,7 +1,8 @@
 import type { Rows } from '../../connectors/connector.ts';
 import type { DeadLetter } from '../../dead-letter.ts';
-import type { Feed, PlannedSink, Stage } from '../../plan/plan.ts';
+import type { Feed, PlannedSink, ShuffleStage, Stage } from '../../plan/plan.ts';
 import type { Mark } from './marks.ts';
+import type { Tracer } from './origins.ts';
 
 /** The rows that came from one task, which keep their order in a Kafka sink. */
 export interface Lane {
@@ -12,7 +13,11 @@ export interface Lane {
 
 /** Where a stage's results go: into one Kafka transaction, or straight to the next stage in this process. */
 export interface Outbox {
-  shuffle(feed: Feed, table: string): Promise<void>;
+  /** `rows` is a query for the routing columns, then those of the receiving stage's input. */
+  shuffle(feed: Feed, rows: string): Promise<void>;
+  /** Makes rows durable that a stage has added to its own state. */
+  remember(stage: ShuffleStage, input: number, rows: string): Promise<void>;
+  readonly trace: Tracer;
   /** Follows the rows that it covers. */
   announce(from: Stage, tasks: number, marks: readonly Mark[]): void;
   /** `relation` gives the same rows with their carried columns. */

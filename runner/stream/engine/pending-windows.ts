@@ -12,10 +12,6 @@ export class PendingWindows {
   readonly #byEnd = new Map<number, Map<Window, number>>();
   #earliest = Number.POSITIVE_INFINITY;
 
-  get isEmpty(): boolean {
-    return this.#byEnd.size === 0;
-  }
-
   /** Infinity when there is none. */
   get earliestEnd(): number {
     return this.#earliest;

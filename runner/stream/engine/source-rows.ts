@@ -18,7 +18,11 @@ export function epochMilliseconds(column: SqlColumn): string {
  * A source's rows as its steps see them, then the carried columns. `from` has the columns in use and `__weir_row`.
  * `arrival`, in epoch milliseconds, dates the rows that have no time of their own, and is absent if there are none.
  */
-export function sourceRelation(stage: SourceStage, from: string, arrival?: string): string {
+export function sourceRelation(
+  stage: SourceStage,
+  from: string,
+  { arrival, origin }: { arrival?: string; origin?: string },
+): string {
   const { columns, shape } = stage.source;
   const column = timeColumn(stage);
   const items = unusedAsNull(columns, shape.used).map((item, index) =>
@@ -28,5 +32,5 @@ export function sourceRelation(stage: SourceStage, from: string, arrival?: strin
   );
   const times = [...(column ? [epochMilliseconds(column)] : []), arrival ?? 'null'];
   return `select ${items.join(', ')}, __weir_row, coalesce(${times.join(', ')})::bigint as __weir_time,
-    null::bigint as __weir_start, null::varchar as __weir_span from ${from}`;
+    null::bigint as __weir_start, null::varchar as __weir_span, ${origin ?? 'null'}::bigint as __weir_origin from ${from}`;
 }

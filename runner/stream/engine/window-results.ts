@@ -1,8 +1,10 @@
 import type { Database } from '../../duck/database.ts';
 import { isValueFault } from '../../duck/faults.ts';
+import type { RowFailure } from '../../failure-log.ts';
 import { carriedColumns, namesOf, noRows, withRelations } from '../../plan/hidden-columns.ts';
 import type { WindowQuery } from '../../plan/plan.ts';
-import { type RowFailure, runAroundFailures } from './isolate.ts';
+import { runAroundFailures } from './isolate.ts';
+import type { ClosingWindow } from './pending-windows.ts';
 import type { WindowRows } from './window-rows.ts';
 
 /** A table of results in window order, with the carried columns but the row's. It lasts until the next is asked for. */
@@ -40,16 +42,16 @@ export class WindowResults {
     const table = this.#table;
     try {
       if (this.#query.dynamic) {
-        for (const id of rows.windows.keys())
-          yield { table, ...(await this.#oneWindow(rows, id, `create or replace table ${table} as`)) };
+        for (const entry of (await rows.windows()).entries())
+          yield { table, ...(await this.#oneWindow(rows, entry, `create or replace table ${table} as`)) };
         return;
       }
       const columns = [...this.#query.result.columns, ...carriedColumns.slice(1)];
       await this.#database.run(`create or replace table ${table} as ${noRows(columns)}`);
       const together = await this.#allWindows(rows);
       const parts = [];
-      for (const id of together === undefined ? rows.windows.keys() : [])
-        parts.push(await this.#oneWindow(rows, id, `insert into ${table}`));
+      for (const entry of together === undefined ? (await rows.windows()).entries() : [])
+        parts.push(await this.#oneWindow(rows, entry, `insert into ${table}`));
       yield {
         table,
         rows: together ?? parts.reduce((sum, part) => sum + part.rows, 0),
@@ -80,7 +82,7 @@ export class WindowResults {
 
   #lateral(rows: WindowRows): string | undefined {
     const { reads, result, added, lateral } = this.#query;
-    if (!lateral || !this.#lateralWorks || rows.windows.length < windowsWorthJoining) return undefined;
+    if (!lateral || !this.#lateralWorks || rows.windowCount < windowsWorthJoining) return undefined;
     const inputs = reads.map(
       ({ name, columns }, input) =>
         [name, rows.plain(input, columns, '__weir_window = __weir_outer.__weir_id')] as const,
@@ -93,9 +95,12 @@ export class WindowResults {
       order by ${['__weir_id', ...lateral.order].join(', ')}`;
   }
 
-  async #oneWindow(rows: WindowRows, id: number, into: string): Promise<Omit<WindowResult, 'table'>> {
+  async #oneWindow(
+    rows: WindowRows,
+    [id, { start, end, span }]: [number, ClosingWindow],
+    into: string,
+  ): Promise<Omit<WindowResult, 'table'>> {
     const { reads, result, single } = this.#query;
-    const { start = 0, end = 0, span = '' } = rows.windows[id] ?? {};
     await this.#database.run(
       `set variable window_start = epoch_ms(${start}::bigint); set variable window_end = epoch_ms(${end}::bigint)`,
     );
@@ -124,6 +129,11 @@ export class WindowResults {
   }
 
   #items(own: readonly string[]): string {
-    return [...this.#query.added.map((name) => `${addedValues[name]} as ${name}`), ...own, ...windowColumns].join(', ');
+    return [
+      ...this.#query.added.map((name) => `${addedValues[name]} as ${name}`),
+      ...own,
+      ...windowColumns,
+      'null::bigint as __weir_origin',
+    ].join(', ');
   }
 }

@@ -5,6 +5,8 @@ import { type Activity, beginning } from '../engine/marks.ts';
 export interface Checkpoint {
   /** The plan's fingerprint. */
   readonly plan: string;
+  /** Counts the times that the job has given up its state. */
+  readonly epoch: number;
   /** The generation of the group in which it was written. */
   readonly generation: number;
   readonly activity: Activity;
@@ -15,11 +17,15 @@ export interface Checkpoint {
   /** A source's newest event time, and whether that row was dated by its arrival. */
   readonly newest?: number;
   readonly byArrival?: boolean;
+  /** How many partitions a source had when the job began. */
+  readonly firstPartitions?: number;
   /** A source's position where the offset itself cannot hold it: a file's row, or an offset in another cluster. */
   readonly position?: number;
-  /** Where in the state topic the last snapshot lies, and the shuffle offset from which rows are not in it. */
+  /** Where in the state topic the last snapshot and the changes since lie, and the shuffle offset from which rows are not in it. */
   readonly snapshot?: { readonly offset: number; readonly records: number };
   readonly replayFrom?: number;
+  /** About the bytes of the snapshot without its changes, which tells when a new one pays. */
+  readonly snapshotCost?: number;
 }
 
 export interface Committed extends Checkpoint {

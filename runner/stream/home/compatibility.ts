@@ -1,25 +1,72 @@
+import type { KafkaClient } from '../../connectors/kafka/protocol.ts';
 import { JobError } from '../../errors.ts';
+import type { Stage } from '../../plan/plan.ts';
+import type { Committed } from './checkpoint.ts';
 import type { Layout } from './layout.ts';
-import { checkpointOf, type Peers } from './peers.ts';
-import { stateLost } from './window-tasks.ts';
+import { checkpointOf, readCommits, type StageCommits } from './peers.ts';
 
-/** Refuses to carry on from a state that another plan made, or that is no longer whole. */
-export async function checkState(layout: Layout, peers: Peers): Promise<void> {
+/** Which checkpoints count. An epoch begins each time that a job gives up its state; those of earlier ones are stale. */
+export interface Epoch {
+  readonly number: number;
+  /** Whether this plan is giving up the state of another. */
+  readonly isNew: boolean;
+}
+
+export async function readEpoch(home: KafkaClient, layout: Layout): Promise<Epoch> {
+  // Sources first: they commit only after every later task has, so one read in this order cannot miss a commit.
+  const read = (stages: readonly Stage[]) =>
+    Promise.all(stages.map(async (stage) => ({ stage, commits: await readCommits(home, layout, stage) })));
+  const sources = await read(layout.plan.stages.filter(({ kind }) => kind === 'source'));
+  return decideEpoch(layout, [...sources, ...(await read(layout.shuffleStages))]);
+}
+
+/** Refuses to carry on from a state that another plan made, unless the job says what to do, or that is not whole. */
+export function decideEpoch(
+  layout: Pick<Layout, 'job' | 'plan'>,
+  stages: readonly { stage: Stage; commits: StageCommits }[],
+): Epoch {
   const { job, plan } = layout;
-  // Sources first: they commit only after every window task has, so one read in this order cannot miss a commit.
-  const sources = (
-    await Promise.all(plan.stages.filter(({ kind }) => kind === 'source').map((stage) => peers.commits(stage)))
-  ).flat();
-  const windows = await Promise.all(
-    layout.windowStages.map(async (stage) => ({ stage, commits: await peers.commits(stage) })),
-  );
+  const checkpointsOf = (kind: Stage['kind']): Committed[] =>
+    stages.flatMap(({ stage, commits }) =>
+      stage.kind === kind ? commits.flatMap((commit) => checkpointOf(commit) ?? []) : [],
+    );
+  const [sources, later] = [checkpointsOf('source'), checkpointsOf('shuffle')];
+  const latest = Math.max(0, ...[...sources, ...later].map(({ epoch }) => epoch));
+  const isCurrent = (checkpoint?: Committed) => checkpoint?.epoch === latest;
 
-  const all = [...sources, ...windows.flatMap(({ commits }) => commits)].map(checkpointOf);
-  if (all.some((checkpoint) => checkpoint && checkpoint.plan !== plan.fingerprint)) {
-    const message = `the state of job ${job.id} was made from other sources, windows, keys or aggregates, and would give wrong results now. Undo the change, or give the job a new id (spec.id, or --id) to read its sources again from the start.`;
+  const foreign = [...sources, ...later].some(
+    (checkpoint) => isCurrent(checkpoint) && checkpoint.plan !== plan.fingerprint,
+  );
+  const lost = sources.some(isCurrent)
+    ? stages.find(
+        ({ stage, commits }) =>
+          stage.kind === 'shuffle' && stage.role !== 'collect' && !commits.map(checkpointOf).every(isCurrent),
+      )
+    : undefined;
+  // A drained job that is pointed at other topics has no position to keep and no open window to lose.
+  const nothingAtStake = sources.length === 0 && later.filter(isCurrent).every(({ activity }) => activity === 'ended');
+
+  if (job.onChange === 'stall' && ((foreign && !nothingAtStake) || !sources.every(isCurrent))) {
+    const message = `the state of job ${job.id} was made for other sources, windows, keys, aggregates or steps before them, and would give wrong results now. Undo the change, or ${choices}`;
     throw new JobError('StateIncompatible', message, { permanent: true });
   }
-  const lost = windows.find(({ stage, commits }) => stage.role !== 'collect' && !commits.every(checkpointOf));
-  if (lost && sources.some(checkpointOf))
-    throw stateLost({ layout }, `a task of stage ${lost.stage.id} has no committed offset.`);
+  if (job.onChange === 'stall' && lost && !foreign)
+    throw stateLost(job.id, `a task of stage ${lost.stage.id} has no committed offset.`);
+  return foreign || lost ? { number: latest + 1, isNew: true } : { number: latest, isNew: false };
+}
+
+const choices =
+  'set state.onChange: "replay" reads the sources again from their start, and "fresh" drops the state and reads on.';
+
+/** What a task starts from. A stale checkpoint counts for nothing, unless it is a source's and the job reads on. */
+export function startingPoints(layout: Layout, epoch: Epoch, stage: Stage, commits: StageCommits): StageCommits {
+  return commits.map((commit) => {
+    if (typeof commit !== 'object' || commit.epoch === epoch.number) return commit;
+    return stage.kind === 'source' && layout.job.onChange === 'fresh' ? commit : undefined;
+  });
+}
+
+export function stateLost(jobId: string, detail: string): JobError {
+  const message = `part of the state of job ${jobId} is gone: ${detail} Something else has changed its internal topics or its group. Give the job a new id to start again.`;
+  return new JobError('StateLost', message, { permanent: true });
 }

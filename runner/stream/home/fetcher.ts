@@ -58,10 +58,13 @@ export class Fetcher {
     stages: readonly StageTasks[],
     include: (stage: StageTasks, position: Position) => boolean,
   ): Promise<Wanted> {
+    // Sources wait for a later stage that is behind, or its topic would take in their whole backlog.
+    const isHeldBack = ({ stage }: StageTasks) =>
+      stage.kind === 'source' && this.#stages.some(({ isBehind }) => isBehind);
     const all = await Promise.all(
-      stages.map(
-        async (stage) => [stage, (await stage.wanted()).filter((position) => include(stage, position))] as const,
-      ),
+      stages
+        .filter((stage) => !isHeldBack(stage))
+        .map(async (stage) => [stage, (await stage.wanted()).filter((position) => include(stage, position))] as const),
     );
     return all.filter(([, positions]) => positions.length > 0);
   }

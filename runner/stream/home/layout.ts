@@ -2,7 +2,7 @@ import { deadLetterTopic, internalTopic } from '../../../crds/job-names.ts';
 import type { KafkaCluster } from '../../../crds/schema/pipeline.ts';
 import type { TopicPartition, TopicSpec } from '../../connectors/kafka/protocol.ts';
 import { type Job, sameCluster } from '../../job.ts';
-import type { Stage, StreamPlan, WindowStage } from '../../plan/plan.ts';
+import type { ShuffleStage, Stage, StreamPlan } from '../../plan/plan.ts';
 
 const internalConfig = {
   'cleanup.policy': 'delete',
@@ -33,8 +33,8 @@ export class Layout {
     return Math.max(...this.plan.stages.map((stage) => this.tasksOf(stage)));
   }
 
-  get windowStages(): WindowStage[] {
-    return this.plan.stages.filter((stage) => stage.kind === 'window');
+  get shuffleStages(): ShuffleStage[] {
+    return this.plan.stages.filter((stage) => stage.kind === 'shuffle');
   }
 
   hasSamePartitions(other: Layout): boolean {
@@ -42,18 +42,18 @@ export class Layout {
   }
 
   tasksOf(stage: Stage): number {
-    return stage.kind === 'window' ? stage.tasks : (this.#partitions.get(stage.id) ?? 1);
+    return stage.kind === 'shuffle' ? stage.tasks : (this.#partitions.get(stage.id) ?? 1);
   }
 
   /** The topic under whose partitions a stage's tasks commit. */
   topicOf(stage: Stage): string {
-    if (stage.kind === 'window') return internalTopic(this.job.id, 'shuffle', stage.id);
+    if (stage.kind === 'shuffle') return internalTopic(this.job.id, 'shuffle', stage.id);
     return this.#homeTopicOf(stage) ?? internalTopic(this.job.id, 'position', stage.id);
   }
 
   /** False for a file, a topic in another cluster, and a second source on one topic. */
   commitsWhereItReads(stage: Stage): boolean {
-    return stage.kind === 'window' || this.#homeTopicOf(stage) !== undefined;
+    return stage.kind === 'shuffle' || this.#homeTopicOf(stage) !== undefined;
   }
 
   partitionsOf(stage: Stage): TopicPartition[] {
@@ -61,24 +61,31 @@ export class Layout {
     return Array.from({ length: this.tasksOf(stage) }, (_, partition) => ({ topic, partition }));
   }
 
-  stateTopicOf(stage: WindowStage): string {
+  stateTopicOf(stage: ShuffleStage): string {
     return internalTopic(this.job.id, 'state', stage.id);
   }
 
-  receiversOf(stage: Stage): WindowStage[] {
-    return this.windowStages.filter((receiver) => receiver.senders.includes(stage.id));
+  receiversOf(stage: Stage): ShuffleStage[] {
+    return this.shuffleStages.filter((receiver) => receiver.senders.includes(stage.id));
+  }
+
+  /** The receivers that wait for time, or lead to stages that do. Only for them can a row be late. */
+  timedReceiversOf(stage: Stage): ShuffleStage[] {
+    return this.receiversOf(stage).filter(({ pane }) => Number.isFinite(pane));
   }
 
   /** Every stage that a stage's rows can reach, senders first. */
-  downstreamOf(stage: Stage): WindowStage[] {
+  downstreamOf(stage: Stage): ShuffleStage[] {
     const reached = new Set([stage.id]);
-    return this.windowStages.filter((later) => later.senders.some((id) => reached.has(id)) && reached.add(later.id));
+    return this.shuffleStages.filter((later) => later.senders.some((id) => reached.has(id)) && reached.add(later.id));
   }
 
   /** How long after a row's time the last result that it counts in can come. */
   horizonOf(stage: Stage): number {
-    const lengthOf = (receiver: WindowStage) =>
-      receiver.role === 'merge' || receiver.role === 'rows' ? Math.max(...receiver.windows.map(({ size }) => size)) : 0;
+    const lengthOf = (receiver: ShuffleStage) =>
+      receiver.role === 'gather' || receiver.role === 'collect'
+        ? 0
+        : Math.max(1, ...receiver.windows.map(({ size }) => size));
     return Math.max(0, ...this.receiversOf(stage).map((receiver) => lengthOf(receiver) + this.horizonOf(receiver)));
   }
 
@@ -86,7 +93,7 @@ export class Layout {
   ownTopics(): TopicSpec[] {
     const internal = this.plan.stages.flatMap((stage) => {
       if (stage.kind === 'source' && this.commitsWhereItReads(stage)) return [];
-      const topics = stage.kind === 'window' ? [this.topicOf(stage), this.stateTopicOf(stage)] : [this.topicOf(stage)];
+      const topics = stage.kind === 'shuffle' ? [this.topicOf(stage), this.stateTopicOf(stage)] : [this.topicOf(stage)];
       return topics.map((topic) => ({ topic, partitions: this.tasksOf(stage), config: internalConfig }));
     });
     const config = { 'cleanup.policy': 'delete', 'retention.ms': '-1', 'max.message.bytes': String(64 * 1024 * 1024) };

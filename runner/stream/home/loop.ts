@@ -1,9 +1,10 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import type { Tables } from '../engine/tables.ts';
 import { Fetcher } from './fetcher.ts';
 import type { Session } from './session.ts';
+import { ShuffleTasks } from './shuffle-tasks.ts';
 import type { StageTasks } from './stage-tasks.ts';
 import { Transaction } from './transaction.ts';
-import { WindowTasks } from './window-tasks.ts';
 
 const waitMs = { now: 0, soon: 20, none: 400 };
 
@@ -11,7 +12,7 @@ const waitMs = { now: 0, soon: 20, none: 400 };
 const turnMs = 100;
 
 /** Fetch, compute, commit, until the session is over. */
-export async function runLoop(session: Session, stages: readonly StageTasks[]): Promise<void> {
+export async function runLoop(session: Session, stages: readonly StageTasks[], tables: Tables): Promise<void> {
   const { signal, context } = session;
   const fetcher = new Fetcher(session.layout, stages);
   // The first turn tells the later stages who is here, which needs no records.
@@ -20,6 +21,7 @@ export async function runLoop(session: Session, stages: readonly StageTasks[]): 
     const fetched = await fetcher.next(wait);
     if (!fetched) await pause(wait, signal);
     if (signal.aborted) return;
+    await tables.refresh();
     const started = performance.now();
     const work = stages.map((stage) => stage.accept(fetched?.get(stage) ?? []));
     if (fetched) await fetcher.readAhead(fetched);
@@ -29,11 +31,17 @@ export async function runLoop(session: Session, stages: readonly StageTasks[]): 
     await commit(session, stages, transaction);
 
     const lag = totalLag(stages);
-    const emitted = Math.min(...stages.flatMap((stage) => (stage instanceof WindowTasks ? stage.watermarks : [])));
+    const shuffled = stages.filter((stage) => stage instanceof ShuffleTasks);
+    const timed = shuffled.filter(({ stage }) => Number.isFinite(stage.pane));
+    const emitted = Math.min(...timed.flatMap(({ tasks }) => tasks.map((task) => task.emitted)));
+    const received = shuffled.flatMap(({ stage, tasks }) =>
+      tasks.map(({ index, received: rows }) => ({ stage: stage.id, task: index, rows })),
+    );
     context.report({
       phase: 'running',
       message: undefined,
       lag,
+      received,
       watermark: Number.isFinite(emitted) ? emitted : undefined,
     });
     const urgencies = stages.map((stage) => stage.urgency);

@@ -2,19 +2,24 @@ import type { Generation, GroupMember, TransactionalProducer } from '../../conne
 import type { Outputs } from '../../outputs.ts';
 import type { Stage } from '../../plan/plan.ts';
 import type { RunContext } from '../../run-context.ts';
-import { WindowRunner } from '../engine/window-runner.ts';
+import { FlowRunner } from '../engine/flow.ts';
+import type { Tracer } from '../engine/origins.ts';
+import { StageRunner } from '../engine/stage-runner.ts';
+import type { Tables } from '../engine/tables.ts';
+import { tracerFor } from '../engine/tracer.ts';
 import { BatchNames } from './batch-names.ts';
-import { checkState } from './compatibility.ts';
+import { type Epoch, readEpoch, startingPoints } from './compatibility.ts';
 import { FileTask } from './file-task.ts';
 import type { Layout } from './layout.ts';
 import { commit, pause, runLoop } from './loop.ts';
-import { checkpointOf, Peers } from './peers.ts';
+import { checkpointOf, Peers, readCommits, type StageCommits } from './peers.ts';
 import type { Places } from './places.ts';
 import type { Session } from './session.ts';
+import { ShuffleTasks } from './shuffle-tasks.ts';
 import type { StageTasks } from './stage-tasks.ts';
 import { TopicTasks } from './topic-tasks.ts';
+import { traceRecords } from './trace.ts';
 import { Transaction } from './transaction.ts';
-import { WindowTasks } from './window-tasks.ts';
 
 const sessionTimeoutMs = 10_000;
 const rebalanceTimeoutMs = 120_000;
@@ -26,10 +31,12 @@ export class Member {
   readonly #context: RunContext;
   readonly #places: Places;
   readonly #outputs: Outputs;
+  readonly #tables: Tables;
   readonly #stages = new Map<Stage, StageTasks>();
   #group?: GroupMember;
 
-  constructor(context: RunContext, places: Places, outputs: Outputs) {
+  constructor(context: RunContext, places: Places, outputs: Outputs, tables: Tables) {
+    this.#tables = tables;
     this.#context = context;
     this.#places = places;
     this.#outputs = outputs;
@@ -39,25 +46,50 @@ export class Member {
     const { job, options } = this.#context;
     const { home } = this.#places;
     const layout = await this.#places.layout();
-    const sinkPartitions = await this.#places.prepareTopics(layout);
-    // A worker with the wrong plan must not join: it would take tasks from those with the right one.
-    if (!this.#group) await checkState(layout, new Peers(home, layout, options.signal));
+    // A worker that cannot use the state must change nothing, and leave the tasks with the workers that can.
+    if (!this.#group) await readEpoch(home, layout);
+    const sinkTopics = await this.#places.prepareTopics(layout);
     const topics = layout.plan.stages.map((stage) => layout.topicOf(stage));
-    this.#group ??= home.group(job.id, { sessionTimeoutMs, rebalanceTimeoutMs, topics });
+    this.#group ??= home.group(job.id, {
+      sessionTimeoutMs,
+      rebalanceTimeoutMs,
+      topics,
+      variant: layout.plan.fingerprint,
+    });
     const generation = await this.#group.join(layout.slots, options.signal);
     if (!layout.hasSamePartitions(await this.#places.layout())) return 'over';
 
     const over = new AbortController();
     const signal = AbortSignal.any([options.signal, generation.ended, over.signal]);
-    const peers = new Peers(home, layout, signal);
     let producer: TransactionalProducer | undefined;
     let drained = false;
     try {
       producer = await this.#fence(generation);
-      const batchNames = new BatchNames(job.id, generation);
-      const shared = { context: this.#context, outputs: this.#outputs, announced: new Map<string, string>() };
-      const session = { ...shared, layout, home, generation, producer, peers, batchNames, sinkPartitions, signal };
-      const stages = await this.#takeOver(session);
+      const commits = await Promise.all(
+        layout.plan.stages.map((stage) => readCommits(home, layout, stage, generation.slots)),
+      );
+      const epoch = await readEpoch(home, layout);
+      const session: Session = {
+        context: this.#context,
+        layout,
+        home,
+        generation,
+        producer,
+        peers: new Peers(home, layout, epoch.number, signal),
+        outputs: this.#outputs,
+        batchNames: new BatchNames(job.id, generation),
+        epoch: epoch.number,
+        sinkTopics,
+        trace: this.#tracer(layout),
+        announced: new Map(),
+        signal,
+      };
+      if (epoch.isNew && job.onChange !== 'stall') {
+        options.reporter.info(
+          `the job's state does not fit it any more, and is given up as state.onChange (${job.onChange}) says.`,
+        );
+      }
+      const stages = await this.#takeOver(session, epoch, commits);
       this.#context.report({ tasks: stages.reduce((sum, { count }) => sum + count, 0) });
       onRunning();
 
@@ -71,7 +103,7 @@ export class Member {
       }
       // A watch that fails ends the generation too, and the next one meets the cause.
       for (const watch of watches) watch.catch(() => {}).finally(() => over.abort());
-      await runLoop(session, stages);
+      await runLoop(session, stages, this.#tables);
     } catch (error) {
       await producer?.abort().catch(() => {});
       await this.#dropState();
@@ -103,10 +135,8 @@ export class Member {
     return producers[0] as TransactionalProducer;
   }
 
-  async #takeOver(session: Session): Promise<StageTasks[]> {
+  async #takeOver(session: Session, epoch: Epoch, commits: readonly StageCommits[]): Promise<StageTasks[]> {
     const { layout, peers, generation, outputs, batchNames } = session;
-    await checkState(layout, peers);
-    const commits = await Promise.all(layout.plan.stages.map((stage) => peers.commits(stage, generation.slots)));
     for (const commit of commits.flat()) {
       const staged = checkpointOf(commit)?.staged;
       if (staged) await outputs.publish(staged);
@@ -120,25 +150,33 @@ export class Member {
       await tasks.assign(
         session,
         generation.slots.filter((slot) => slot < layout.tasksOf(stage)),
-        commits[index] ?? [],
+        startingPoints(layout, epoch, stage, commits[index] ?? []),
       );
       stages.push(tasks);
     }
-    // A new window task starts at the end of its partition, so nothing may be sent until each has committed that place.
+    // A new task starts at the end of its partition, so nothing may be sent until each has committed that place.
     await commit(
       session,
-      stages.filter(({ stage }) => stage.kind === 'window'),
+      stages.filter(({ stage }) => stage.kind === 'shuffle'),
       new Transaction(session),
     );
-    await Promise.all(layout.windowStages.map((stage) => peers.until(stage, () => true)));
+    await Promise.all(layout.shuffleStages.map((stage) => peers.until(stage, () => true)));
     return stages;
   }
 
   async #createTasks(session: Session, stage: Stage): Promise<StageTasks> {
-    if (stage.kind === 'window')
-      return new WindowTasks(session, await WindowRunner.create(session.context.database, stage));
+    if (stage.kind === 'shuffle')
+      return new ShuffleTasks(session, await StageRunner.create(session.context.database, stage));
     const topic = this.#places.sourceOf(stage);
-    return topic ? new TopicTasks(session, stage, topic) : new FileTask(session, stage);
+    if (!topic) return new FileTask(session, stage);
+    return new TopicTasks(session, stage, topic, await FlowRunner.create(session.context.database, stage.flow));
+  }
+
+  #tracer({ plan }: Layout): Tracer {
+    return tracerFor(this.#context, plan, (stage, origins) => {
+      const topic = this.#places.sourceOf(stage);
+      return topic && traceRecords(topic, stage, origins);
+    });
   }
 
   async #dropState(): Promise<void> {
@@ -160,6 +198,6 @@ export class Member {
         ({ activity, generation: written }) => activity === 'ended' && written === generation.generationId,
       );
     }
-    await peers.flush(layout.windowStages, ({ activity }) => activity === 'ended');
+    await peers.flush(layout.shuffleStages, ({ activity }) => activity === 'ended');
   }
 }

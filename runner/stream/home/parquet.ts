@@ -17,17 +17,20 @@ export async function* writeByTask(
   database: Database,
   stored: Relation,
   rows: string,
+  rowsPerFile?: number,
 ): AsyncGenerator<{ task: number; path: string }> {
   const folder = database.scratch.path('shuffle');
   const items = [...routingColumns, ...stored.columns].map(({ name, type }, index) =>
     name === '__weir_task' ? name : `${identifier(name)}::${travellingType(type)} as c${index}`,
   );
+  const piece = rowsPerFile ? `(row_number() over (partition by __weir_task) - 1) // ${rowsPerFile}` : '0';
   try {
     const [result] = await database.rows<{ Files: string[] }>(
-      `copy (select ${items.join(', ')} from (${rows})) to ${literal(folder)}
-       (format parquet, partition_by (__weir_task), write_partition_columns, write_bloom_filter false, return_files)`,
+      `copy (select ${items.join(', ')}, (${piece})::integer as __weir_piece from (${rows})) to ${literal(folder)}
+       (format parquet, partition_by (__weir_piece, __weir_task), write_partition_columns, write_bloom_filter false, return_files)`,
     );
-    for (const path of result?.Files ?? []) yield { task: Number(/__weir_task=(\d+)[^=]*$/.exec(path)?.[1]), path };
+    const paths = (result?.Files ?? []).sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
+    for (const path of paths) yield { task: Number(/__weir_task=(\d+)[^=]*$/.exec(path)?.[1]), path };
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

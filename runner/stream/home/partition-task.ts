@@ -25,6 +25,7 @@ export class PartitionTask {
   saved?: string;
   readonly #time: EventTime;
   readonly #timed: boolean;
+  readonly #shuffled: boolean;
   readonly #drainEnd: number;
   #drained = false;
   #lastRecordAt: number;
@@ -33,16 +34,17 @@ export class PartitionTask {
   constructor(
     index: number,
     start: { offset: number; checkpoint?: Committed; drainEnd?: number; now: number },
-    source: { time: EventTime; timed: boolean },
+    source: { time: EventTime; timed: boolean; shuffled: boolean },
   ) {
     this.index = index;
     this.offset = start.offset;
     this.clock = new PartitionClock(source.time, start.checkpoint);
     this.activity = start.checkpoint?.activity ?? 'active';
     this.confirmed = this.activity === 'active';
-    this.gate = source.timed && this.activity === 'active' ? 'announcing' : 'open';
+    this.gate = source.shuffled && this.activity === 'active' ? 'announcing' : 'open';
     this.#time = source.time;
     this.#timed = source.timed;
+    this.#shuffled = source.shuffled;
     this.#drainEnd = start.drainEnd ?? Number.POSITIVE_INFINITY;
     this.#lastRecordAt = start.now;
   }
@@ -60,13 +62,13 @@ export class PartitionTask {
   }
 
   /** Returns the records to compute now. A quiet partition that has some first has to wake, and fetches them again. */
-  accept(fetched: RecordBlock, now: number): RecordBlock | undefined {
-    const block = upTo(fetched, this.#drainEnd);
+  accept(fetched: RecordBlock, now: number, mostRows: number): RecordBlock | undefined {
+    const block = upTo(fetched, Math.min(this.#drainEnd, fetched.offsets[mostRows] ?? Number.POSITIVE_INFINITY));
     const rows = block.offsets.length;
     if (rows > 0 && this.activity !== 'active') {
       this.activity = 'active';
       this.confirmed = true;
-      if (this.#timed) this.gate = 'announcing';
+      if (this.#shuffled) this.gate = 'announcing';
     }
     if (this.gate === 'open') this.offset = block.next;
     this.lag = Math.max(0, Math.min(block.stableEnd, this.#drainEnd) - this.offset);

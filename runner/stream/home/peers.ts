@@ -1,6 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { KafkaClient } from '../../connectors/kafka/protocol.ts';
-import type { SourceStage, Stage, WindowStage } from '../../plan/plan.ts';
+import type { ShuffleStage, SourceStage, Stage } from '../../plan/plan.ts';
 import { beginning } from '../engine/marks.ts';
 import { type Committed, decodeCheckpoint } from './checkpoint.ts';
 import type { Layout } from './layout.ts';
@@ -12,6 +12,22 @@ export function checkpointOf(commit: StageCommits[number]): Committed | undefine
   return typeof commit === 'object' ? commit : undefined;
 }
 
+/** With `slots`, reads only those tasks, and waits for any transaction that holds their offsets to end. */
+export async function readCommits(
+  home: KafkaClient,
+  layout: Layout,
+  stage: Stage,
+  slots?: readonly number[],
+): Promise<StageCommits> {
+  const partitions = layout.partitionsOf(stage);
+  const wanted = partitions.filter(({ partition }) => slots?.includes(partition) ?? true);
+  const found = await home.committed(layout.job.id, wanted, { stable: slots !== undefined });
+  return partitions.map(({ partition }) => {
+    const position = found.find((candidate) => candidate.partition === partition);
+    return position && (decodeCheckpoint(position.offset, position.metadata) ?? position.offset);
+  });
+}
+
 const firstPollMs = 15;
 const slowestPollMs = 250;
 
@@ -19,28 +35,19 @@ const slowestPollMs = 250;
 export class Peers {
   readonly #home: KafkaClient;
   readonly #layout: Layout;
+  readonly #epoch: number;
   readonly #signal: AbortSignal;
 
-  constructor(home: KafkaClient, layout: Layout, signal: AbortSignal) {
+  constructor(home: KafkaClient, layout: Layout, epoch: number, signal: AbortSignal) {
+    this.#epoch = epoch;
     this.#home = home;
     this.#layout = layout;
     this.#signal = signal;
   }
 
-  /** With `slots`, reads only those tasks, and waits for any transaction that holds their offsets to end. */
-  async commits(stage: Stage, slots?: readonly number[]): Promise<StageCommits> {
-    const partitions = this.#layout.partitionsOf(stage);
-    const wanted = partitions.filter(({ partition }) => slots?.includes(partition) ?? true);
-    const found =
-      wanted.length > 0 ? await this.#home.committed(this.#layout.job.id, wanted, { stable: slots !== undefined }) : [];
-    return partitions.map(({ partition }) => {
-      const position = found.find((candidate) => candidate.partition === partition);
-      return position && (decodeCheckpoint(position.offset, position.metadata) ?? position.offset);
-    });
-  }
-
   async checkpoints(stage: Stage): Promise<(Committed | undefined)[]> {
-    return (await this.commits(stage)).map(checkpointOf);
+    const all = (await readCommits(this.#home, this.#layout, stage)).map(checkpointOf);
+    return all.map((checkpoint) => (checkpoint?.epoch === this.#epoch ? checkpoint : undefined));
   }
 
   /** Waits until every task of a stage has a checkpoint that passes. */
@@ -63,7 +70,7 @@ export class Peers {
    * any of their tasks has emitted windows.
    */
   async flush(
-    stages: readonly WindowStage[],
+    stages: readonly ShuffleStage[],
     passes: (checkpoint: Committed) => boolean = () => true,
   ): Promise<number> {
     let emitted = beginning;
@@ -81,7 +88,7 @@ export class Peers {
 
   /** The earliest time up to which a receiver of a source has emitted windows. */
   async slowestReceiver(stage: SourceStage): Promise<number> {
-    const all = await Promise.all(this.#layout.receiversOf(stage).map((receiver) => this.checkpoints(receiver)));
+    const all = await Promise.all(this.#layout.timedReceiversOf(stage).map((receiver) => this.checkpoints(receiver)));
     return Math.min(...all.flat().map((checkpoint) => checkpoint?.watermark ?? beginning));
   }
 }

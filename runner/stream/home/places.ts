@@ -5,6 +5,7 @@ import { type Sink, sameCluster } from '../../job.ts';
 import type { SourceStage, StreamPlan } from '../../plan/plan.ts';
 import type { RunContext } from '../../run-context.ts';
 import { Layout } from './layout.ts';
+import type { SinkTopic } from './session.ts';
 import type { SourceTopic } from './topic-tasks.ts';
 
 /** The clusters and topics that a worker talks to. */
@@ -53,8 +54,8 @@ export class Places {
     return new Layout(this.#context.job, this.#plan, this.#homeCluster, new Map(await Promise.all(counts)));
   }
 
-  /** Creates the job's own topics and its sinks', and returns the number of partitions of each sink topic. */
-  async prepareTopics(layout: Layout): Promise<Map<string, number>> {
+  /** Creates the job's own topics and its sinks', and describes the latter. */
+  async prepareTopics(layout: Layout): Promise<Map<string, SinkTopic>> {
     const { sinks } = this.#context.job;
     const topics = sinks.flatMap((sink) =>
       sink.location.kind === 'kafka' && isInHome(sink, this.#homeCluster) ? [sink.location.topic] : [],
@@ -63,9 +64,15 @@ export class Places {
       ...layout.ownTopics(),
       ...[...new Set(topics)].map((topic) => ({ topic, partitions: -1 })),
     ]);
-    return new Map(
-      await Promise.all(topics.map(async (topic) => [topic, await this.home.partitionCount(topic)] as const)),
-    );
+    await Promise.all(layout.ownTopics().map(({ topic, partitions }) => this.home.growTopic(topic, partitions)));
+    const described = topics.map(async (topic) => {
+      const [partitions, largestValue] = await Promise.all([
+        this.home.partitionCount(topic),
+        this.home.largestValue(topic),
+      ]);
+      return [topic, { partitions, largestValue }] as const;
+    });
+    return new Map(await Promise.all(described));
   }
 
   async close(): Promise<void> {

@@ -1,9 +1,15 @@
 import type { Generation, KafkaClient, TransactionalProducer } from '../../connectors/kafka/protocol.ts';
 import type { Outputs } from '../../outputs.ts';
 import type { RunContext } from '../../run-context.ts';
+import type { Tracer } from '../engine/origins.ts';
 import type { BatchNames } from './batch-names.ts';
 import type { Layout } from './layout.ts';
 import type { Peers } from './peers.ts';
+
+export interface SinkTopic {
+  readonly partitions: number;
+  readonly largestValue: number;
+}
 
 /** One worker's time in one generation of its group. */
 export interface Session {
@@ -15,8 +21,10 @@ export interface Session {
   readonly peers: Peers;
   readonly outputs: Outputs;
   readonly batchNames: BatchNames;
-  /** For each sink topic in the home, its number of partitions. */
-  readonly sinkPartitions: ReadonlyMap<string, number>;
+  readonly epoch: number;
+  /** By name, for the sinks in the home. */
+  readonly sinkTopics: ReadonlyMap<string, SinkTopic>;
+  readonly trace: Tracer;
   /** What each task last told each receiving stage. */
   readonly announced: Map<string, string>;
   /** Aborted when the generation is over, the worker is stopping or the session has failed. */

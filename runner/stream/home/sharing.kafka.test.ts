@@ -5,15 +5,23 @@ import { jobOf } from '../../manifest/testing/job-of.ts';
 import { testFolder, writeRows } from '../../testing/run.ts';
 import { events, isOrdered, queries, windowSets } from '../testing/cases.ts';
 import { kafkaJob } from '../testing/kafka-job.ts';
+import { models } from '../testing/models.ts';
 import { comparable, eachWindowPlainly, eventColumns, labelColumns, labels, params } from '../testing/oracle.ts';
 
-// By default every ninth query, which covers each path. WEIR_TEST_RUNS=n runs them all, n times.
+const windowed = queries.map(([, sql], index) => {
+  const windows = windowSets[index % windowSets.length];
+  const steps = [{ name: 'answer', windows, sql }];
+  const expected = (rows) => eachWindowPlainly(sql, jobOf('StreamJob', { steps }).steps[0].windows, rows);
+  return { name: sql, steps, expected, ordered: isOrdered(sql) };
+});
+
+// By default a few that cover each kind of stage. WEIR_TEST_RUNS=n runs them all, n times.
 const runs = Number(process.env.WEIR_TEST_RUNS ?? 0);
-const cases = Array.from({ length: Math.max(1, runs) }, (_, run) =>
-  queries.map(([, sql], index) => ({ sql, seed: run * queries.length + index })),
-)
+const chosen =
+  runs > 0 ? [...windowed, ...models] : [...windowed.filter((_, index) => index % 9 === 1), ...models.slice(0, 5)];
+const cases = Array.from({ length: Math.max(1, runs) }, () => chosen)
   .flat()
-  .filter(({ seed }) => runs > 0 || seed % 9 === 1);
+  .map((model, seed) => ({ ...model, seed }));
 
 const scenario = fc.record({
   rows: events(60),
@@ -26,8 +34,8 @@ const scenario = fc.record({
   }),
 });
 
-describeKafka('workers that come and go give what the query gives on each window alone', () => {
-  it.each(cases)('$seed: $sql', async ({ sql, seed }) => {
+describeKafka('workers that come and go give what the obvious computation gives', () => {
+  it.each(cases)('$seed: $name', async ({ steps, expected, ordered = false, seed }) => {
     const [{ rows, partitions, tasks, changes }] = fc.sample(scenario, { seed, numRuns: 1 });
     const job = await kafkaJob(partitions, {
       params,
@@ -36,7 +44,7 @@ describeKafka('workers that come and go give what the query gives on each window
       tables: [
         { name: 'labels', columns: labelColumns, file: { path: writeRows(`${testFolder()}/labels.jsonl`, labels) } },
       ],
-      steps: [{ name: 'answer', windows: windowSets[seed % windowSets.length], sql }],
+      steps,
     });
     // Out of order, but by less than the lateness.
     const jittered = ({ time, id }) => Date.parse(time) + (id % 4) * 500;
@@ -55,8 +63,7 @@ describeKafka('workers that come and go give what the query gives on each window
     await Promise.all(workers.map((worker) => worker.stop()));
     await job.drain();
 
-    const expected = await eachWindowPlainly(sql, jobOf('StreamJob', job.spec).steps[0].windows, rows);
-    expect(comparable(await job.results(), isOrdered(sql))).toEqual(comparable(expected, isOrdered(sql)));
+    expect(comparable(await job.results(), ordered)).toEqual(comparable(await expected(rows), ordered));
     expect(await job.letters()).toEqual([]);
   });
 });

@@ -1,13 +1,14 @@
-import { DOUBLE, DuckDBDataChunk, type DuckDBDoubleVector } from '@duckdb/node-api';
 import type { RecordBlock } from '../../connectors/kafka/protocol.ts';
 import type { DeadLetter } from '../../dead-letter.ts';
 import type { Database } from '../../duck/database.ts';
+import { appendNumbers, readNumbers } from '../../duck/numbers.ts';
 import { RecordDecoder } from '../../formats/record-decoder.ts';
 import { RejectionLimit } from '../../formats/rejection-limit.ts';
 import { lineAt } from '../../formats/shape.ts';
-import type { SourceStage, WindowStage } from '../../plan/plan.ts';
-import { runFlow } from '../engine/flow.ts';
+import type { ShuffleStage, SourceStage } from '../../plan/plan.ts';
+import type { FlowRunner } from '../engine/flow.ts';
 import { exceptRows } from '../engine/isolate.ts';
+import { originSql } from '../engine/origins.ts';
 import type { Outbox } from '../engine/outbox.ts';
 import { epochMilliseconds, sourceRelation, timeColumn } from '../engine/source-rows.ts';
 import type { PartitionClock } from './partition-clock.ts';
@@ -26,30 +27,33 @@ interface Timing {
   readonly late: Map<string, number[]>;
 }
 
-const chunkRows = 2048;
-
 /** Takes fetched records through a source stage: decode, judge their times, run the flow, set aside what fails. */
 export class SourceBatches {
   readonly limit: RejectionLimit;
   readonly #database: Database;
   readonly #stage: SourceStage;
-  readonly #receivers: readonly WindowStage[];
+  readonly #receivers: readonly ShuffleStage[];
+  readonly #flow: FlowRunner;
+  /** Whether rows leave this stage one by one, so that a later step may fail on one. */
+  readonly #keepsOrigins: boolean;
   readonly #decoder: RecordDecoder;
   readonly #table: string;
-  readonly #arrivals: string;
+  readonly #beside: string;
 
-  constructor(database: Database, stage: SourceStage, receivers: readonly WindowStage[]) {
+  constructor(database: Database, stage: SourceStage, flow: FlowRunner, receivers: readonly ShuffleStage[]) {
+    this.#flow = flow;
+    this.#keepsOrigins = receivers.some(({ role }) => role !== 'merge');
     this.#database = database;
     this.#stage = stage;
-    this.#receivers = receivers;
+    this.#receivers = receivers.filter(({ pane }) => Number.isFinite(pane));
     this.#decoder = new RecordDecoder(database, stage.source.shape);
     this.limit = new RejectionLimit(stage.source.name, stage.source.input.maxRejected);
     this.#table = database.uniqueName('records');
-    this.#arrivals = database.uniqueName('arrivals');
+    this.#beside = database.uniqueName('beside');
   }
 
   async process(blocks: readonly ClockedBlock[], outbox: Outbox): Promise<void> {
-    const { source, flow } = this.#stage;
+    const { source, index } = this.#stage;
     const rejections = await this.#decoder.decode(
       blocks.map(({ block }) => block.values),
       this.#table,
@@ -68,9 +72,21 @@ export class SourceBatches {
       rejections.map(({ row }) => row),
       verdicts,
     );
-    if (arrivals) await this.#storeArrivals(arrivals);
-    const from = arrivals ? `${this.#table} positional join ${this.#arrivals}` : this.#table;
-    const relation = `${sourceRelation(this.#stage, from, arrivals && '__weir_arrival::bigint')} where ${exceptRows(ahead)}`;
+    const beside = {
+      ...(arrivals && { __weir_arrival: arrivals }),
+      ...(this.#keepsOrigins && { __weir_offset: decodedOffsets(blocks, rejections) }),
+    };
+    const hasBeside = Object.keys(beside).length > 0;
+    if (hasBeside) await appendNumbers(this.#database, this.#beside, beside);
+    const partition = `case ${lanes.map(({ task, end }) => `when __weir_row < ${end} then ${task}`).join(' ')} end`;
+    const relation = `${sourceRelation(
+      this.#stage,
+      hasBeside ? `${this.#table} positional join ${this.#beside}` : this.#table,
+      {
+        arrival: arrivals && '__weir_arrival::bigint',
+        origin: this.#keepsOrigins ? originSql(index, partition, '__weir_offset') : undefined,
+      },
+    )} where ${exceptRows(ahead)}`;
     const batch = {
       relations: new Map([[source.name, relation]]),
       rows: { from: 0, to: total },
@@ -78,7 +94,7 @@ export class SourceBatches {
       late,
       tolerance: source.input.maxRejected,
     };
-    for (const { row, step, cause } of await runFlow(this.#database, flow, batch, outbox)) {
+    for (const { row, step, cause } of await this.#flow.run(batch, outbox)) {
       verdicts.set(row, { kind: 'rejected', step, cause });
     }
 
@@ -98,7 +114,7 @@ export class SourceBatches {
   }
 
   async close(): Promise<void> {
-    await this.#database.run(`drop table if exists ${this.#table}; drop table if exists ${this.#arrivals}`);
+    await this.#database.run(`drop table if exists ${this.#table}; drop table if exists ${this.#beside}`);
   }
 
   #letters(
@@ -116,17 +132,9 @@ export class SourceBatches {
 
   /** The time of each decoded row, or NaN where it has none. */
   async #eventTimes(rows: number): Promise<Float64Array> {
-    const times = new Float64Array(rows).fill(Number.NaN);
     const column = timeColumn(this.#stage);
-    if (!column) return times;
-    const result = await this.#database.connection.run(
-      `select ${epochMilliseconds(column)}::double from ${this.#table}`,
-    );
-    for (let chunk = 0, row = 0; chunk < result.chunkCount; chunk++) {
-      const vector = result.getChunk(chunk).getColumnVector(0) as DuckDBDoubleVector;
-      for (let index = 0; index < vector.itemCount; index++) times[row++] = vector.getItem(index) ?? Number.NaN;
-    }
-    return times;
+    if (!column) return new Float64Array(rows).fill(Number.NaN);
+    return readNumbers(this.#database, `select ${epochMilliseconds(column)}::double from ${this.#table}`);
   }
 
   /** Walks each partition in order, moving its clock. It overwrites `times` with the arrivals. */
@@ -167,7 +175,7 @@ export class SourceBatches {
         } else {
           for (const { id, step } of this.#receivers.filter(({ pane }) => clock.hasClosed(time, pane))) {
             late.get(id)?.push(row);
-            const cause = `its time ${iso(time)} lies in a window that had closed, as its partition was at ${iso(clock.watermark)}. To wait longer, raise eventTime.lateness`;
+            const cause = `its time ${iso(time)} is too old, as its partition had already reached ${iso(clock.watermark)}. To wait longer, raise eventTime.lateness`;
             verdicts.set(row, { kind: 'late', step, cause });
           }
         }
@@ -176,18 +184,16 @@ export class SourceBatches {
     const used = needsArrivals && (timed || timeColumn(this.#stage) !== undefined);
     return { arrivals: used ? times : undefined, ahead, late };
   }
+}
 
-  async #storeArrivals(arrivals: Float64Array): Promise<void> {
-    await this.#database.run(`create or replace table ${this.#arrivals} (__weir_arrival double)`);
-    const appender = await this.#database.connection.createAppender(this.#arrivals);
-    for (let start = 0; start < arrivals.length; start += chunkRows) {
-      const values = Array.from(arrivals.subarray(start, start + chunkRows));
-      const chunk = DuckDBDataChunk.create([DOUBLE], values.length);
-      chunk.setColumnValues(0, values);
-      appender.appendDataChunk(chunk);
-    }
-    appender.closeSync();
-  }
+function decodedOffsets(blocks: readonly ClockedBlock[], rejections: readonly { row: number }[]): Float64Array {
+  const offsets = new Float64Array(blocks.reduce((sum, { block }) => sum + block.offsets.length, 0));
+  blocks.reduce((row, { block }) => {
+    offsets.set(block.offsets, row);
+    return row + block.offsets.length;
+  }, 0);
+  const undecoded = new Set(rejections.map(({ row }) => row));
+  return undecoded.size === 0 ? offsets : offsets.filter((_, row) => !undecoded.has(row));
 }
 
 function iso(time: number): string {

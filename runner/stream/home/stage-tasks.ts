@@ -12,6 +12,8 @@ export interface StageTasks {
   readonly count: number;
   /** Unread records, where that is known. */
   readonly lag: number | undefined;
+  /** Whether it has more records than it can work off in one turn. */
+  readonly isBehind?: boolean;
   /** `now` has work that needs no fetch. `soon` waits for something that no fetch will announce. */
   readonly urgency: 'now' | 'soon' | 'none';
 

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { describeKafka } from '../../../e2e/rig/testing/kafka.ts';
-import { at, kafkaJob, patience } from '../testing/kafka-job.ts';
+import { at } from '../../testing/run.ts';
+import { kafkaJob, patience } from '../testing/kafka-job.ts';
 
 const steps = [
   { name: 'sums', windows: [{ size: '10s' }], sql: 'select k, sum(v) as total from events group by k order by k' },

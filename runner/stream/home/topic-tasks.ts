@@ -1,10 +1,14 @@
 import type { KafkaClient, Position, RecordBlock } from '../../connectors/kafka/protocol.ts';
+import { Pace } from '../../pace.ts';
 import type { SourceStage } from '../../plan/plan.ts';
+import type { FlowRunner } from '../engine/flow.ts';
+import { floorTime } from '../engine/marks.ts';
 import { PartitionTask } from './partition-task.ts';
 import { checkpointOf, type StageCommits } from './peers.ts';
 import type { Session } from './session.ts';
 import { SourceBatches } from './source-batch.ts';
 import type { StageTasks } from './stage-tasks.ts';
+import { firstOffset, resumedOffset } from './start-offsets.ts';
 import type { Transaction } from './transaction.ts';
 
 export interface SourceTopic {
@@ -23,15 +27,17 @@ export class TopicTasks implements StageTasks {
   #session: Session;
   #tasks: PartitionTask[] = [];
   #everyoneConfirmed: Promise<unknown> = Promise.resolve();
+  readonly #pace = new Pace(2048, Number.POSITIVE_INFINITY);
+  #firstPartitions = 0;
   #mayRest = false;
   #failure?: unknown;
 
-  constructor(session: Session, stage: SourceStage, source: SourceTopic) {
+  constructor(session: Session, stage: SourceStage, source: SourceTopic, flow: FlowRunner) {
     this.#session = session;
     this.#source = source;
     this.stage = stage;
     this.cluster = source.cluster;
-    this.batches = new SourceBatches(session.context.database, stage, session.layout.receiversOf(stage));
+    this.batches = new SourceBatches(session.context.database, stage, flow, session.layout.receiversOf(stage));
   }
 
   get count(): number {
@@ -53,24 +59,36 @@ export class TopicTasks implements StageTasks {
   async assign(session: Session, indexes: readonly number[], commits: StageCommits): Promise<void> {
     const { layout, peers, generation } = session;
     const { topic, drainEnds } = this.#source;
-    const fresh = indexes.filter((index) => commits[index] === undefined).map((partition) => ({ topic, partition }));
-    const ranges = fresh.length > 0 ? await this.cluster.offsetRanges(fresh) : [];
-    const source = { time: this.stage.source.input.eventTime, timed: this.stage.flow.feeds.length > 0 };
+    const { input } = this.stage.source;
+    const places = indexes.map((partition) => ({ topic, partition }));
+    const [ranges, atTime, others] = await Promise.all([
+      this.cluster.offsetRanges(places),
+      typeof input.startFrom === 'number' ? this.cluster.offsetsAt(places, input.startFrom) : [],
+      peers.checkpoints(this.stage),
+    ]);
+    const known = [...others, ...commits.map(checkpointOf)].flatMap((checkpoint) => checkpoint?.firstPartitions ?? []);
+    const source = {
+      time: input.eventTime,
+      timed: layout.timedReceiversOf(this.stage).length > 0,
+      shuffled: this.stage.flow.feeds.length > 0,
+    };
     this.#session = session;
-    this.#tasks = indexes.map((index) => {
-      const commit = commits[index] ?? ranges.find(({ partition }) => partition === index)?.start ?? 0;
-      const checkpoint = checkpointOf(commit);
-      const offset = typeof commit === 'number' ? commit : (commit.position ?? commit.offset);
-      return new PartitionTask(
-        index,
-        { offset, checkpoint, drainEnd: drainEnds && (drainEnds.get(index) ?? 0), now: Date.now() },
-        source,
-      );
+    this.#firstPartitions = Math.min(layout.tasksOf(this.stage), ...known);
+    this.#tasks = ranges.map((range, place) => {
+      const index = range.partition;
+      const commit = commits[index];
+      const position = typeof commit === 'object' ? (commit.position ?? commit.offset) : commit;
+      const offset =
+        position === undefined
+          ? firstOffset(input, range, { atTime: atTime[place], wasAdded: index >= this.#firstPartitions })
+          : resumedOffset(input, range, position, (message) => session.context.options.reporter.warn(message));
+      const drainEnd = drainEnds && (drainEnds.get(index) ?? 0);
+      return new PartitionTask(index, { offset, checkpoint: checkpointOf(commit), drainEnd, now: Date.now() }, source);
     });
 
     // A partition with unread records is never idle, so windows wait until each has been looked at by its new owner.
     const timedSources = layout.plan.stages.filter(
-      (stage) => source.timed && stage.kind === 'source' && stage.flow.feeds.length > 0,
+      (stage) => source.shuffled && stage.kind === 'source' && stage.flow.feeds.length > 0,
     );
     this.#mayRest = false;
     this.#failure = undefined;
@@ -100,14 +118,18 @@ export class TopicTasks implements StageTasks {
   accept(fetched: readonly RecordBlock[]): (transaction: Transaction) => Promise<void> {
     const { layout } = this.#session;
     const now = Date.now();
+    const share = Math.ceil(this.#pace.limit / fetched.filter(({ offsets }) => offsets.length > 0).length);
     const blocks = this.#tasks.flatMap((task) => {
       const found = fetched.find(({ partition }) => partition === task.index);
-      const block = found && task.accept(found, now);
+      const block = found && task.accept(found, now, share);
       return block ? [{ block, clock: task.clock }] : [];
     });
     return async (transaction) => {
-      if (blocks.length > 0) await this.batches.process(blocks, transaction);
-      transaction.read += blocks.reduce((sum, { block }) => sum + block.offsets.length, 0);
+      const began = performance.now();
+      const rows = blocks.reduce((sum, { block }) => sum + block.offsets.length, 0);
+      if (rows > 0) await this.batches.process(blocks, transaction);
+      if (rows > 0) this.#pace.record(rows, performance.now() - began);
+      transaction.read += rows;
       for (const task of this.#tasks) task.review(now, layout.horizonOf(this.stage), this.#mayRest);
       const marks = this.#tasks.filter((task) => task.confirmed).map((task) => task.mark);
       transaction.announce(this.stage, layout.tasksOf(this.stage), marks);
@@ -120,10 +142,17 @@ export class TopicTasks implements StageTasks {
     const finest = Math.min(...layout.receiversOf(this.stage).map(({ pane }) => pane));
     for (const task of this.#tasks) {
       const { index, offset, activity, clock, confirmed } = task;
-      const progress = `${offset} ${activity} ${Math.floor(clock.watermark / finest)}`;
+      const progress = `${offset} ${activity} ${floorTime(clock.watermark, finest)}`;
       if (index !== also && (task.saved === progress || !confirmed)) continue;
       const { watermark, newest, byArrival } = clock;
-      const checkpoint = { activity, watermark, newest, byArrival, position: inPlace ? undefined : offset };
+      const checkpoint = {
+        activity,
+        watermark,
+        newest,
+        byArrival,
+        firstPartitions: this.#firstPartitions,
+        position: inPlace ? undefined : offset,
+      };
       const place = { topic: layout.topicOf(this.stage), partition: index, offset: inPlace ? offset : 0 };
       transaction.checkpoint(place, { ...checkpoint, generation: confirmed ? generation.generationId : -1 }, () => {
         if (confirmed) task.saved = progress;

@@ -1,27 +1,40 @@
 import { deadLetterTopic } from '../../../crds/job-names.ts';
 import type { Rows } from '../../connectors/connector.ts';
-import type { Outgoing, Position, TopicPartition } from '../../connectors/kafka/protocol.ts';
+import type { Outgoing, Position } from '../../connectors/kafka/protocol.ts';
 import { type DeadLetter, encodeDeadLetter } from '../../dead-letter.ts';
-import { encodeRecords } from '../../formats/encode-records.ts';
-import { sliceLines } from '../../formats/shape.ts';
-import type { Feed, PlannedSink, Stage } from '../../plan/plan.ts';
+import type { Feed, PlannedSink, Relation, ShuffleStage, Stage } from '../../plan/plan.ts';
 import { floorTime, type Mark } from '../engine/marks.ts';
+import type { Tracer } from '../engine/origins.ts';
 import type { Lane, Outbox } from '../engine/outbox.ts';
 import { type Checkpoint, encodeCheckpoint } from './checkpoint.ts';
 import { writeByTask } from './parquet.ts';
 import { announcementRecord, fileRecords } from './records.ts';
-import type { Session } from './session.ts';
+import type { Session, SinkTopic } from './session.ts';
+import { sinkRecords } from './sink-records.ts';
 
 /** Records wait for the commit, so that a small batch takes one request, unless this much is waiting. */
 const sendBytes = 4 * 1024 * 1024;
 
-export type TaskCheckpoint = Omit<Checkpoint, 'plan' | 'generation' | 'staged'> & { readonly generation?: number };
+/** A spread stage is there for costly work, which it must be able to take a little at a time. */
+const rowsPerSpreadFile = 4096;
+
+export type TaskCheckpoint = Omit<Checkpoint, 'plan' | 'epoch' | 'generation' | 'staged'> & {
+  readonly generation?: number;
+};
+
+export interface StateRecord {
+  readonly bytes: number;
+  offset: number;
+}
 
 /** All that one turn of the loop writes: outputs, shuffle, state, dead letters and offsets. It all appears, or none does. */
 export class Transaction implements Outbox {
   /** Whether it tells a later stage that windows may close. */
   announced = false;
   read = 0;
+  readonly trace: Tracer;
+  #remembered: (StateRecord & { readonly stage: ShuffleStage; readonly task: number })[] = [];
+  readonly #wantOffsets = new WeakMap<Outgoing, StateRecord>();
   readonly #session: Session;
   readonly #checkpoints: { place: Position; checkpoint: TaskCheckpoint; onCommit(metadata: string): void }[] = [];
   readonly #afterCommit: (() => void)[] = [];
@@ -33,6 +46,7 @@ export class Transaction implements Outbox {
 
   constructor(session: Session) {
     this.#session = session;
+    this.trace = session.trace;
   }
 
   /** Whether a sink outside Kafka has been written to, so that the worker's first slot must record the batch. */
@@ -40,15 +54,44 @@ export class Transaction implements Outbox {
     return this.#batch !== undefined;
   }
 
-  async shuffle(feed: Feed, table: string): Promise<void> {
+  async shuffle(feed: Feed, rows: string): Promise<void> {
     const { layout, context } = this.#session;
-    const stage = layout.windowStages.find(({ id }) => id === feed.stage);
+    const stage = layout.shuffleStages.find(({ id }) => id === feed.stage);
     const stored = stage?.inputs[feed.input];
     if (!stage || !stored) return;
-    for await (const { task, path } of writeByTask(context.database, stored, `select * from ${table}`)) {
+    for await (const { task, path } of writeByTask(context.database, stored, rows, stage.passes && rowsPerSpreadFile)) {
       for (const record of fileRecords(path, feed.input))
-        await this.send({ topic: layout.topicOf(stage), partition: task }, record);
+        await this.#queue({ topic: layout.topicOf(stage), partition: task, values: [record] }, record.length);
     }
+  }
+
+  async remember(stage: ShuffleStage, input: number, rows: string): Promise<void> {
+    for await (const { task, path } of writeByTask(
+      this.#session.context.database,
+      stage.inputs[input] as Relation,
+      rows,
+    )) {
+      await this.writeState(stage, task, fileRecords(path, input));
+    }
+  }
+
+  async writeState(stage: ShuffleStage, task: number, records: Iterable<Buffer>): Promise<void> {
+    const place = { topic: this.#session.layout.stateTopicOf(stage), partition: task };
+    for (const record of records) {
+      const written = { stage, task, bytes: record.length, offset: Number.NaN };
+      const outgoing = { ...place, values: [record] };
+      this.#remembered.push(written);
+      this.#wantOffsets.set(outgoing, written);
+      await this.#queue(outgoing, record.length);
+    }
+  }
+
+  /** The records written to a task's state since the last call. */
+  async takeStateRecords(stage: ShuffleStage, task: number): Promise<StateRecord[]> {
+    const own = this.#remembered.filter((written) => written.stage === stage && written.task === task);
+    if (own.some(({ offset }) => Number.isNaN(offset))) await this.#flush();
+    this.#remembered = this.#remembered.filter((written) => !own.includes(written));
+    return own;
   }
 
   announce(from: Stage, tasks: number, marks: readonly Mark[]): void {
@@ -69,7 +112,7 @@ export class Transaction implements Outbox {
   }
 
   async write({ sink }: PlannedSink, rows: Rows, origin: { relation: string; lanes: readonly Lane[] }): Promise<void> {
-    const { outputs, sinkPartitions, context } = this.#session;
+    const { outputs, sinkTopics, context } = this.#session;
     const { location } = sink;
     if (outputs.has(sink) || location.kind !== 'kafka') {
       this.#batch ??= this.#session.batchNames.next();
@@ -77,20 +120,14 @@ export class Transaction implements Outbox {
       return;
     }
 
-    const lanes = await this.#countLanes(origin.relation, origin.lanes);
-    const partitions = sinkPartitions.get(location.topic) ?? 1;
-    const query = rows.windowed
-      ? `select * exclude (__weir_start, __weir_end, __weir_span) from (${rows.query})`
-      : rows.query;
-    for await (const lines of encodeRecords(context.database, query, sink.format)) {
-      for (let from = 0; from < lines.ends.length; ) {
-        const lane = lanes.find(({ left }) => left > 0) ?? { task: 0, left: Number.POSITIVE_INFINITY };
-        const values = sliceLines(lines, from, Math.min(lines.ends.length, from + lane.left));
-        lane.left -= values.ends.length;
-        from += values.ends.length;
-        await this.#queue({ topic: location.topic, partition: lane.task % partitions, values }, values.bytes.length);
+    const target = { ...(sinkTopics.get(location.topic) as SinkTopic), sink, topic: location.topic };
+    for await (const records of sinkRecords(context.database, target, rows, origin)) {
+      if ('cause' in records) {
+        await this.setAside([records]);
+      } else {
+        this.#written += records.values.ends.length;
+        await this.#queue(records, records.values.bytes.length);
       }
-      this.#written += lines.ends.length;
     }
   }
 
@@ -104,16 +141,6 @@ export class Transaction implements Outbox {
       { topic: deadLetterTopic(id), partition: 0, values },
       values.reduce((sum, { length }) => sum + length, 0),
     );
-  }
-
-  send(place: TopicPartition, record: Uint8Array): Promise<void> {
-    return this.#queue({ ...place, values: [record] }, record.length);
-  }
-
-  /** Sends a record at once, and returns its offset. */
-  async sendNow(place: TopicPartition, record: Uint8Array): Promise<number> {
-    this.#waiting.push({ ...place, values: [record] });
-    return (await this.#flush()).at(-1) ?? 0;
   }
 
   checkpoint(place: Position, checkpoint: TaskCheckpoint, onCommit: (metadata: string) => void): void {
@@ -131,7 +158,7 @@ export class Transaction implements Outbox {
     const keeper = this.#checkpoints.find(({ place }) => place.partition === generation.slots[0]);
     const positions = this.#checkpoints.map((entry) => {
       const staged = entry === keeper ? this.#batch : undefined;
-      const stamp = { plan: layout.plan.fingerprint, generation: generation.generationId };
+      const stamp = { plan: layout.plan.fingerprint, epoch: this.#session.epoch, generation: generation.generationId };
       return { ...entry.place, metadata: encodeCheckpoint({ ...stamp, ...entry.checkpoint, staged }) };
     });
 
@@ -151,19 +178,12 @@ export class Transaction implements Outbox {
     if (this.#waitingBytes >= sendBytes) await this.#flush();
   }
 
-  async #flush(): Promise<number[]> {
+  async #flush(): Promise<void> {
     const records = this.#waiting;
     this.#waiting = [];
     this.#waitingBytes = 0;
-    return records.length > 0 ? this.#session.producer.send(records) : [];
-  }
-
-  async #countLanes(relation: string, lanes: readonly Lane[]): Promise<{ task: number; left: number }[]> {
-    if (lanes.length === 1) return lanes.map(({ task }) => ({ task, left: Number.POSITIVE_INFINITY }));
-    const counts = lanes.map(
-      ({ end }, index) => `count(*) filter (__weir_row >= ${lanes[index - 1]?.end ?? 0} and __weir_row < ${end})`,
-    );
-    const result = await this.#session.context.database.read(`select ${counts.join(', ')} from (${relation})`);
-    return lanes.map(({ task }, index) => ({ task, left: Number(result.value(index, 0)) }));
+    const offsets = records.length > 0 ? await this.#session.producer.send(records) : [];
+    for (const [index, outgoing] of records.entries())
+      Object.assign(this.#wantOffsets.get(outgoing) ?? {}, { offset: offsets[index] });
   }
 }

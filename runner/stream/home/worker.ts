@@ -3,18 +3,18 @@ import { JobError } from '../../errors.ts';
 import { Outputs } from '../../outputs.ts';
 import type { StreamPlan } from '../../plan/plan.ts';
 import type { RunContext } from '../../run-context.ts';
-import { loadTables } from '../engine/tables.ts';
+import { Tables } from '../engine/tables.ts';
 import { pause } from './loop.ts';
 import { Member } from './member.ts';
 import { isInHome, Places } from './places.ts';
 
 const firstRetryMs = 100;
 const slowestRetryMs = 5000;
+const standbyRetryMs = 500;
 
 /** Runs one worker of a stream that has a home, through every fault that waiting can mend. */
 export async function runWorker(context: RunContext, plan: StreamPlan, home: KafkaCluster): Promise<void> {
   const { signal, patient, reporter } = context.options;
-  let tablesLoaded = false;
   let hasRun = false;
   let retryMs = firstRetryMs;
   let lastComplaint: string | undefined;
@@ -25,6 +25,7 @@ export async function runWorker(context: RunContext, plan: StreamPlan, home: Kaf
 
   let places: Places | undefined;
   let outputs: Outputs | undefined;
+  let tables: Tables | undefined;
   let member: Member | undefined;
   try {
     while (!signal.aborted) {
@@ -35,24 +36,27 @@ export async function runWorker(context: RunContext, plan: StreamPlan, home: Kaf
           context.job.sinks.filter((sink) => !isInHome(sink, home)),
           false,
         );
-        if (!tablesLoaded) {
-          await places.layout();
-          await loadTables(context, plan);
-          tablesLoaded = true;
-        }
-        member ??= new Member(context, places, outputs);
+        // A missing topic is told before tables that may take minutes to load.
+        if (!tables) await places.layout();
+        tables ??= await Tables.load(context, plan);
+        member ??= new Member(context, places, outputs, tables);
         if ((await member.runGeneration(onRunning)) === 'drained') return;
       } catch (error) {
         if (signal.aborted && !(error instanceof JobError && error.permanent)) return;
         if (!(error instanceof JobError) || !isWorthWaitingFor(error, patient, hasRun)) throw error;
         // Being fenced is how a worker learns that its tasks have moved. It is no fault.
-        if (error.reason !== 'Fenced') {
-          context.report({ phase: 'waiting', message: error.message });
+        if (error.reason !== 'Fenced' && error.reason !== 'OffsetOutOfRange') {
+          // A worker that only waits for its predecessors to leave counts as ready, or a rolling update would never end them.
+          context.report({
+            phase: error.reason === 'GroupBusy' ? 'running' : 'waiting',
+            tasks: 0,
+            message: error.message,
+          });
           if (error.message !== lastComplaint) reporter.warn(`${error.message} Waiting for that to pass.`);
           lastComplaint = error.message;
         }
         await pause(retryMs, signal);
-        retryMs = Math.min(slowestRetryMs, retryMs * 2);
+        retryMs = Math.min(error.reason === 'GroupBusy' ? standbyRetryMs : slowestRetryMs, retryMs * 2);
       }
     }
   } finally {
@@ -64,6 +68,8 @@ export async function runWorker(context: RunContext, plan: StreamPlan, home: Kaf
 
 function isWorthWaitingFor(error: JobError, patient: boolean, hasRun: boolean): boolean {
   if (error.reason === 'OutputClosed') return false;
+  // The next generation looks at the source's offsets, and stalls or goes on as the job says.
+  if (error.reason === 'OffsetOutOfRange') return true;
   if (error.reason === 'TopicMissing') return patient;
-  return !error.permanent && (patient || hasRun || error.reason === 'Fenced');
+  return !error.permanent && (patient || hasRun || error.reason === 'Fenced' || error.reason === 'GroupBusy');
 }

@@ -13,11 +13,6 @@ import { decodeCheckpoint } from '../home/checkpoint.ts';
 
 export const patience = { timeout: 60_000, interval: 50 };
 
-/** Seconds since 1970 as an event time. */
-export function at(seconds: number): string {
-  return new Date(seconds * 1000).toISOString().replace('.000', '');
-}
-
 interface Spec {
   source?: object;
   [field: string]: unknown;

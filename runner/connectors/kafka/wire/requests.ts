@@ -54,6 +54,11 @@ export const createTopics = kafkajsRequest<
   { topicErrors: (Explained & { topic: string })[] }
 >('createTopics', 3);
 
+export const createPartitions = kafkajsRequest<
+  { topicPartitions: { topic: string; count: number }[]; timeout: number },
+  { topicErrors: Explained[] }
+>('createPartitions', 1);
+
 export const deleteTopics = kafkajsRequest<
   { topics: readonly string[]; timeout: number },
   { topicErrors: (Coded & { topic: string })[] }

@@ -2,24 +2,26 @@ import { rmSync } from 'node:fs';
 import type { KafkaClient, Position, RecordBlock, TopicPartition } from '../../connectors/kafka/protocol.ts';
 import { JobError } from '../../errors.ts';
 import { lineAt } from '../../formats/shape.ts';
-import type { WindowStage } from '../../plan/plan.ts';
-import type { WindowRunner } from '../engine/window-runner.ts';
-import type { WindowTask } from '../engine/window-state.ts';
+import { Pace } from '../../pace.ts';
+import type { ShuffleStage } from '../../plan/plan.ts';
+import type { StageRunner } from '../engine/stage-runner.ts';
+import type { StageTask } from '../engine/stage-state.ts';
 import type { Checkpoint, Committed } from './checkpoint.ts';
+import { stateLost } from './compatibility.ts';
 import { readFiles, writeByTask } from './parquet.ts';
 import { checkpointOf, type StageCommits } from './peers.ts';
 import { announcementRecord, fileRecords, RecordReader } from './records.ts';
 import type { Session } from './session.ts';
 import type { StageTasks } from './stage-tasks.ts';
-import type { Transaction } from './transaction.ts';
+import type { StateRecord, Transaction } from './transaction.ts';
 
 interface LoggedTask {
-  readonly task: WindowTask;
+  readonly task: StageTask;
   readonly reader: RecordReader;
   offset: number;
   replayFrom: number;
   snapshot?: Checkpoint['snapshot'];
-  /** What reading the snapshot, and the shuffle records after it, would cost a new owner. */
+  /** What a new owner would pay to read the snapshot alone, and to read it with all that has come since. */
   snapshotCost: number;
   replayCost: number;
   lag?: number;
@@ -33,17 +35,20 @@ const leastWorthReplacing = 1024 * 1024;
 const restoreFetch = { maxWaitMs: 200, maxBytes: 16 * 1024 * 1024, maxPartitionBytes: 8 * 1024 * 1024 };
 
 /**
- * Window tasks made durable. The shuffle topic is their write-ahead log: a task's state is its last snapshot and the
+ * The tasks after a shuffle, made durable. The shuffle topic is their write-ahead log: a task's state is its last snapshot and the
  * shuffle records since. A new snapshot replaces both once replaying would cost twice as much as reading it.
  */
-export class WindowTasks implements StageTasks {
-  readonly stage: WindowStage;
+export class ShuffleTasks implements StageTasks {
+  readonly stage: ShuffleStage;
   readonly cluster: KafkaClient;
-  readonly #runner: WindowRunner;
+  readonly #runner: StageRunner;
   readonly #tasks = new Map<number, LoggedTask>();
+  /** In records. Only a spread stage works on each as it comes. */
+  readonly #pace = new Pace(1, Number.POSITIVE_INFINITY);
   #session: Session;
+  #isBehind = false;
 
-  constructor(session: Session, runner: WindowRunner) {
+  constructor(session: Session, runner: StageRunner) {
     this.#session = session;
     this.#runner = runner;
     this.stage = runner.stage;
@@ -63,8 +68,12 @@ export class WindowTasks implements StageTasks {
     return this.#runner.hasDue ? 'now' : 'none';
   }
 
-  get watermarks(): number[] {
-    return [...this.#tasks.values()].map(({ task }) => task.emitted);
+  get isBehind(): boolean {
+    return this.#isBehind;
+  }
+
+  get tasks(): StageTask[] {
+    return this.#runner.tasks;
   }
 
   async assign(session: Session, indexes: readonly number[], commits: StageCommits): Promise<void> {
@@ -79,7 +88,7 @@ export class WindowTasks implements StageTasks {
       reader.discard();
       this.#tasks.delete(index);
     }
-    await this.#runner.state.dropTasks(stale.map(([index]) => index));
+    await this.#runner.dropTasks(stale.map(([index]) => index));
 
     const added = indexes.filter((index) => !this.#tasks.has(index));
     const fresh = added.filter((index) => !checkpointOf(commits[index]));
@@ -97,19 +106,24 @@ export class WindowTasks implements StageTasks {
   }
 
   accept(blocks: readonly RecordBlock[]): (transaction: Transaction) => Promise<void> {
-    for (const { partition, next, stableEnd } of blocks) {
-      Object.assign(this.#tasks.get(partition) ?? {}, { offset: next, lag: Math.max(0, stableEnd - next) });
-    }
+    const busy = blocks.filter(({ offsets }) => offsets.length > 0).length;
+    const share = this.stage.passes ? Math.ceil(this.#pace.limit / busy) : Number.POSITIVE_INFINITY;
+    const taken = blocks.map((block) => {
+      const count = Math.min(share, block.offsets.length);
+      const offset = block.offsets[count] ?? block.next;
+      Object.assign(this.#tasks.get(block.partition) ?? {}, { offset, lag: Math.max(0, block.stableEnd - offset) });
+      return [block, count] as const;
+    });
+    this.#isBehind = taken.some(([block, count]) => count < block.offsets.length);
     return async (transaction) => {
-      await this.#absorb(
-        blocks.map((block) => [block, block.offsets.length]),
-        'replayCost',
-      );
-      await this.#runner.closeWindows(transaction);
+      const began = performance.now();
+      const files = await this.#absorb(taken);
+      await this.#runner.emit(transaction);
+      if (files > 0) this.#pace.record(files, performance.now() - began);
       transaction.announce(
         this.stage,
         this.stage.tasks,
-        [...this.#tasks.values()].map(({ task }) => this.#runner.markOf(task)),
+        this.tasks.map((task) => this.#runner.markOf(task)),
       );
     };
   }
@@ -119,14 +133,17 @@ export class WindowTasks implements StageTasks {
       const { watermark, activity } = this.#runner.markOf(logged.task);
       const progress = `${watermark} ${activity}`;
       const { offset, saved } = logged;
-      if (index !== also && saved?.offset === offset && saved.progress === progress) continue;
+      const changes = await transaction.takeStateRecords(this.stage, index);
+      if (index !== also && saved?.offset === offset && saved.progress === progress && changes.length === 0) continue;
+      this.#extendSnapshot(logged, changes);
 
-      const worthwhile = logged.replayCost > Math.max(leastWorthReplacing, 2 * logged.snapshotCost);
+      const worthwhile =
+        logged.replayCost - logged.snapshotCost > Math.max(leastWorthReplacing, 2 * logged.snapshotCost);
       if (worthwhile && logged.reader.isBetweenFiles) await this.#takeSnapshot(logged, transaction);
-      const { snapshot, replayFrom } = logged;
+      const { snapshot, snapshotCost, replayFrom } = logged;
       transaction.checkpoint(
         { ...this.#shuffleOf(index), offset },
-        { activity, watermark, snapshot, replayFrom },
+        { activity, watermark, snapshot, snapshotCost, replayFrom },
         (metadata) => {
           logged.saved = { offset, metadata, progress };
         },
@@ -136,7 +153,7 @@ export class WindowTasks implements StageTasks {
 
   async close(): Promise<void> {
     for (const { reader } of this.#tasks.values()) reader.discard();
-    await this.#runner.state.close();
+    await this.#runner.close();
   }
 
   #shuffleOf(partition: number): TopicPartition {
@@ -150,7 +167,7 @@ export class WindowTasks implements StageTasks {
   #add(index: number, offset: number, replayFrom: number, emitted?: number): LoggedTask {
     const reader = new RecordReader(this.#session.context.database.scratch);
     const logged = {
-      task: this.#runner.state.addTask(index, emitted),
+      task: this.#runner.addTask(index, emitted),
       reader,
       offset,
       replayFrom,
@@ -161,18 +178,15 @@ export class WindowTasks implements StageTasks {
     return logged;
   }
 
-  /** Takes the first so many records of each block. */
-  async #absorb(
-    blocks: readonly (readonly [RecordBlock, number])[],
-    cost: 'snapshotCost' | 'replayCost',
-  ): Promise<void> {
+  /** Takes the first so many records of each block, and returns the number of files that they held. */
+  async #absorb(blocks: readonly (readonly [RecordBlock, number])[]): Promise<number> {
     const files: { input: number; path: string }[] = [];
     try {
       for (const [block, count] of blocks) {
         const logged = this.#tasks.get(block.partition);
         for (let index = 0; logged && index < count; index++) {
           const record = lineAt(block.values, index);
-          logged[cost] += record.length + recordCost;
+          logged.replayCost += record.length + recordCost;
           const received = logged.reader.read(record);
           if (received && 'path' in received) files.push(received);
           else for (const announcement of received?.announcements ?? []) logged.task.senders.observe(announcement);
@@ -180,8 +194,9 @@ export class WindowTasks implements StageTasks {
       }
       for (const [input, stored] of this.stage.inputs.entries()) {
         const paths = files.filter((file) => file.input === input).map(({ path }) => path);
-        if (paths.length > 0) await this.#runner.state.absorb(input, readFiles(stored, paths));
+        if (paths.length > 0) await this.#runner.absorb(input, readFiles(stored, paths));
       }
+      return files.length;
     } finally {
       for (const { path } of files) rmSync(path, { force: true });
     }
@@ -190,7 +205,7 @@ export class WindowTasks implements StageTasks {
   async #restore(commits: readonly (readonly [number, Committed])[]): Promise<void> {
     const added = commits.map(([index, commit]) => {
       const logged = this.#add(index, commit.offset, commit.replayFrom ?? commit.offset, commit.watermark);
-      return Object.assign(logged, { snapshot: commit.snapshot, commit });
+      return Object.assign(logged, { snapshot: commit.snapshot, snapshotCost: commit.snapshotCost ?? 0, commit });
     });
     const snapshots = added.flatMap(({ task, snapshot }) =>
       snapshot
@@ -204,14 +219,15 @@ export class WindowTasks implements StageTasks {
           ]
         : [],
     );
-    await this.#replay(snapshots, 'snapshotCost');
+    await this.#replay(snapshots);
     const logs = added.map(({ task, replayFrom, offset }) => ({
       ...this.#shuffleOf(task.index),
       offset: replayFrom,
       records: Number.POSITIVE_INFINITY,
       end: offset,
     }));
-    await this.#replay(logs, 'replayCost');
+    await this.#replay(logs);
+    if (this.stage.passes) await this.#runner.forgetRows();
     for (const logged of added) {
       const { offset, metadata, watermark, activity } = logged.commit;
       logged.saved = { offset, metadata, progress: `${watermark} ${activity}` };
@@ -219,17 +235,14 @@ export class WindowTasks implements StageTasks {
   }
 
   /** Reads each partition for so many records, or up to an offset. */
-  async #replay(
-    ranges: (TopicPartition & { offset: number; records: number; end: number })[],
-    cost: 'snapshotCost' | 'replayCost',
-  ): Promise<void> {
+  async #replay(ranges: (TopicPartition & { offset: number; records: number; end: number })[]): Promise<void> {
     const unfinished = () => ranges.filter(({ offset, records, end }) => records > 0 && offset < end);
     for (let open = unfinished(); open.length > 0; open = unfinished()) {
       this.#session.signal.throwIfAborted();
       const positions = open.map(({ topic, partition, offset }) => ({ topic, partition, offset }));
       const blocks = await this.cluster.fetch(positions, restoreFetch).catch((error) => {
         throw error instanceof JobError && error.reason === 'OffsetOutOfRange'
-          ? stateLost(this.#session, error.message)
+          ? stateLost(this.#session.layout.job.id, error.message)
           : error;
       });
       const taken = blocks.flatMap((block) => {
@@ -239,32 +252,32 @@ export class WindowTasks implements StageTasks {
         Object.assign(range, { offset: block.next, records: range.records - count });
         return [[block, count] as const];
       });
-      await this.#absorb(taken, cost);
-      await this.#runner.state.compactIfGrown();
+      await this.#absorb(taken);
+      await this.#runner.compact('grown');
+    }
+  }
+
+  #extendSnapshot(logged: LoggedTask, written: readonly StateRecord[]): void {
+    for (const { offset, bytes } of written) {
+      logged.snapshot = { offset: logged.snapshot?.offset ?? offset, records: (logged.snapshot?.records ?? 0) + 1 };
+      logged.replayCost += bytes + recordCost;
     }
   }
 
   async #takeSnapshot(logged: LoggedTask, transaction: Transaction): Promise<void> {
     const { task } = logged;
     const { context, home } = this.#session;
-    const place = this.#stateOf(task.index);
-    const snapshot = {
-      offset: await transaction.sendNow(place, announcementRecord(task.senders.announcements())),
-      records: 1,
-    };
-    let cost = 0;
+    await transaction.writeState(this.stage, task.index, [announcementRecord(task.senders.announcements())]);
     for (const [input, stored] of this.stage.inputs.entries()) {
-      for await (const { path } of writeByTask(context.database, stored, this.#runner.state.liveRows(input, [task]))) {
-        for (const record of fileRecords(path, input)) {
-          await transaction.send(place, record);
-          snapshot.records++;
-          cost += record.length + recordCost;
-        }
+      for await (const { path } of writeByTask(context.database, stored, this.#runner.liveRows(input, task))) {
+        await transaction.writeState(this.stage, task.index, fileRecords(path, input));
       }
     }
-    Object.assign(logged, { snapshot, snapshotCost: cost, replayFrom: logged.offset, replayCost: 0 });
+    Object.assign(logged, { snapshot: undefined, replayFrom: logged.offset, replayCost: 0 });
+    this.#extendSnapshot(logged, await transaction.takeStateRecords(this.stage, task.index));
+    logged.snapshotCost = logged.replayCost;
     const replaced = [
-      { ...place, offset: snapshot.offset },
+      { ...this.#stateOf(task.index), offset: logged.snapshot?.offset ?? 0 },
       { ...this.#shuffleOf(task.index), offset: logged.offset },
     ];
     transaction.afterCommit(() => {
@@ -275,9 +288,4 @@ export class WindowTasks implements StageTasks {
       });
     });
   }
-}
-
-export function stateLost({ layout }: Pick<Session, 'layout'>, detail: string): JobError {
-  const message = `part of the state of job ${layout.job.id} is gone: ${detail} Something else has changed its internal topics or its group. Give the job a new id to start again.`;
-  return new JobError('StateLost', message, { permanent: true });
 }

@@ -1,0 +1,124 @@
+import type { Database } from '../../duck/database.ts';
+import { stepFailure } from '../../duck/faults.ts';
+import { type RowFailure, tooManyFailures } from '../../failure-log.ts';
+import { namesOf, windowsRelation } from '../../plan/hidden-columns.ts';
+import type { Relation, ShuffleStage } from '../../plan/plan.ts';
+import type { FlowRunner } from './flow.ts';
+import { lettersFor } from './origins.ts';
+import type { Outbox } from './outbox.ts';
+import { WindowResults } from './window-results.ts';
+import type { WindowRows } from './window-rows.ts';
+
+interface Tally {
+  rows: number;
+  failed: number;
+  last?: RowFailure;
+}
+
+const tolerance = 0.5;
+const rowsWorthJudging = 1000;
+const afterRow = '__weir_time, __weir_start, __weir_span, __weir_origin';
+
+/** Takes what a stage has made through its flow, and sets aside the rows that fail on the way. */
+export class Emitter {
+  readonly #database: Database;
+  readonly #stage: ShuffleStage;
+  readonly #flow: FlowRunner;
+  readonly #results?: WindowResults;
+  readonly #tallies: Record<'step' | 'flow', Tally> = { step: { rows: 0, failed: 0 }, flow: { rows: 0, failed: 0 } };
+
+  constructor(database: Database, stage: ShuffleStage, flow: FlowRunner) {
+    this.#database = database;
+    this.#stage = stage;
+    this.#flow = flow;
+    this.#results = stage.query && new WindowResults(database, stage.query);
+  }
+
+  /** Runs the stage's query, if it has one, on closing windows. `lane` is the task that the results count as from. */
+  async windows(select: () => Promise<WindowRows>, lane: number, outbox: Outbox): Promise<void> {
+    const rows = await select().catch((error) => {
+      throw stepFailure(this.#stage.step, error);
+    });
+    const inputs = rows.inputs.map(
+      ({ relation }, input) => [relation.name, rows.withCarried(input, relation.columns)] as const,
+    );
+    try {
+      if (rows.windowCount === 0) return;
+      if (!this.#results) {
+        const markers = `select -1::bigint as __weir_row, ${afterRow} from (select *, null::bigint as __weir_origin from ${rows.windowsTable})`;
+        for (const input of inputs) await this.#run([input, [windowsRelation, markers]], rows.rows, lane, outbox);
+        return;
+      }
+      let unjudged = rows.rows;
+      for await (const { table, rows: count, failures } of this.#results.over(rows)) {
+        for (const [name, relation] of inputs) {
+          await this.setAside('step', name, relation, { rows: unjudged, failures }, outbox);
+          unjudged = 0;
+        }
+        if (count > 0) await this.#run([[this.#stage.step, numbered(table)]], count, lane, outbox);
+      }
+    } finally {
+      await rows.drop();
+    }
+  }
+
+  /** `query` gives the stream's columns and the carried ones, in the order to emit them. It needs no row numbers. */
+  async rows(stream: Relation, query: string, lane: number, outbox: Outbox): Promise<void> {
+    const table = this.#database.uniqueName('emitted');
+    const count = await this.#database.run(
+      `create table ${table} as select ${namesOf(stream.columns).join(', ')}, ${afterRow} from (${query})`,
+    );
+    try {
+      if (count > 0) await this.#run([[stream.name, numbered(table)]], count, lane, outbox);
+    } finally {
+      await this.#database.run(`drop table ${table}`);
+    }
+  }
+
+  async setAside(
+    part: 'step' | 'flow',
+    name: string,
+    relation: string,
+    { rows, failures }: { rows: number; failures: readonly RowFailure[] },
+    outbox: Outbox,
+  ): Promise<void> {
+    const input = { name: name.startsWith('__weir') ? this.#stage.step : name, relation };
+    const letters = await lettersFor(this.#database, input, failures, outbox.trace);
+    const tally = this.#tallies[part];
+    Object.assign(tally, {
+      rows: tally.rows + rows,
+      failed: tally.failed + letters.length,
+      last: failures.at(-1) ?? tally.last,
+    });
+    await outbox.setAside(letters);
+  }
+
+  /** Stops the job if a step has failed on most rows since the last check. A few rows are judged only at the end. */
+  checkFailures(atEnd: boolean): void {
+    for (const tally of Object.values(this.#tallies)) {
+      if (!atEnd && tally.rows < rowsWorthJudging) continue;
+      if (tally.last && tally.failed > tolerance * tally.rows) throw tooManyFailures(tally.last.step, tally.last.cause);
+      Object.assign(tally, { rows: 0, failed: 0 });
+    }
+  }
+
+  async #run(
+    relations: readonly (readonly [string, string])[],
+    rows: number,
+    lane: number,
+    outbox: Outbox,
+  ): Promise<void> {
+    const batch = {
+      relations: new Map(relations),
+      rows: { from: 0, to: rows },
+      lanes: [{ task: lane, end: rows }],
+      tolerance,
+    };
+    const [name = '', relation = ''] = relations[0] ?? [];
+    await this.setAside('flow', name, relation, { rows, failures: await this.#flow.run(batch, outbox) }, outbox);
+  }
+}
+
+function numbered(table: string): string {
+  return `select * exclude (${afterRow}), rowid as __weir_row, ${afterRow} from ${table}`;
+}
