@@ -164,7 +164,7 @@ export const Call = Type.Object(
   {
     module: Type.String({
       description:
-        'The TypeScript or JavaScript file that exports the function, relative to the manifest. In a pod, its full path.',
+        'The TypeScript or JavaScript file that exports the function, relative to the manifest. In a pod, relative to /opt/job.',
       minLength: 1,
       maxLength: 4096,
     }),

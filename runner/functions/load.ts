@@ -21,7 +21,7 @@ export async function loadFunction(step: Step, call: Call): Promise<Definition> 
   if (!compiled && !existsSync(call.module)) {
     throw refuse(
       'module',
-      `there is no file ${call.module}. The path is relative to the manifest; in a pod, give its full path in the image.`,
+      `there is no file ${call.module}. A module's path starts at the manifest or, in a pod, at /opt/job in the image.`,
     );
   }
   const exported = await (compiled ? import(pathToFileURL(compiled).href) : importUserModule(call.module)).catch(

@@ -17,6 +17,9 @@ import { hasPlace } from './scope.ts';
 import { UsageError } from './usage-error.ts';
 import { parseDocuments, type YamlDocument } from './yaml-document.ts';
 
+/** In a pod the manifest lies alone in a folder of its own, so modules are looked for here. */
+const podModuleFolder = '/opt/job';
+
 export interface LoadOptions {
   readonly packFolders: readonly string[];
   readonly overrides?: Overrides;
@@ -74,7 +77,7 @@ export async function loadJob(document: YamlDocument, options: LoadOptions): Pro
       overrides,
       namespace,
       needsPlaces,
-      folder: dirname((packaged ?? own).file),
+      folder: inCluster && !packaged ? podModuleFolder : dirname((packaged ?? own).file),
     });
     return { job, describe, use: (action) => action(job).catch((error) => Promise.reject(located(error))) };
   } catch (error) {
