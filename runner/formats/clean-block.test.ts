@@ -68,13 +68,13 @@ test('what DuckDB reads of a clean block is what the scanner reads', async () =>
         expect(result.getRows(), JSON.stringify(bytes.toString())).toEqual(expected);
       },
     ),
-    { numRuns: Number(process.env.RUNS ?? 600) },
+    { numRuns: 600 },
   );
   expect(compared).toBeGreaterThan(50);
 });
 
 test('a large file gives the same rows and lines whether its stretches are clean or not', async () => {
-  const rows = 700_000;
+  const rows = 400_000;
   const line = (n: number) => `tt${n}\t${n === rows - 5 ? 11 : n % 11}\t\t${'.'.repeat(40)}\n`;
   const content = `tconst\tscore\ttime\tnote\n${Array.from({ length: rows }, (_, n) => line(n)).join('')}`;
   const { rejected, seen } = await load(join(folder({ 'votes.tsv': content }), 'votes.tsv'), votes);

@@ -40,7 +40,7 @@ export function asCleanBlock(bytes: Buffer, layout: Layout): CleanBlock | undefi
   // Line ends are left for DuckDB to find: told that they are CRLF, it drops the first field.
   const options = `auto_detect = false, header = false, strict_mode = true, compression = 'none', hive_partitioning = false,
     delim = ${literal(delimiter)}, quote = ${quoting}, escape = ${quoting}, 
-     allow_quoted_nulls = false, columns = {${columns.join(', ')}}`;
+     buffer_size = ${8 * 1024 * 1024}, allow_quoted_nulls = false, columns = {${columns.join(', ')}}`;
   const fields = Array.from({ length: width }, (_, position) =>
     nullValue ? `nullif(field${position}, ${literal(nullValue)}) as field${position}` : `field${position}`,
   );

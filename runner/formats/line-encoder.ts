@@ -1,6 +1,7 @@
 import type { Format } from '../../crds/schema/pipeline.ts';
 import type { Column } from '../duck/database.ts';
 import { literal } from '../duck/quote.ts';
+import { JobError } from '../errors.ts';
 import { type Dialect, dialectOf, statedDelimiter, usualNull } from './dialect.ts';
 import { asJson, asText, jsonObject } from './rendering.ts';
 
@@ -49,7 +50,10 @@ export function headerLine(names: readonly string[], format: Format): string {
 }
 
 function quoteName(name: string, quote: string): string {
-  if (quote === '') throw new Error(`${unwritable}the column name ${JSON.stringify(name)} without quotes. Rename it.`);
+  if (quote === '') {
+    const message = `${unwritable}the column name ${JSON.stringify(name)} without quotes. Rename it.`;
+    throw new JobError('UnwritableValue', message, { permanent: true });
+  }
   return quote + name.replaceAll(quote, () => quote + quote) + quote;
 }
 

@@ -225,6 +225,10 @@ describe('without columns', () => {
     ]);
   });
 
+  test('a title in place of the header gets a warning', async () => {
+    expect((await readFile('a.csv', 'Report,,\na,b,c\n1,2,3\n')).warnings).toEqual([expect.stringContaining('title')]);
+  });
+
   test('a first line with a number is a row', async () => {
     expect(await readFile('a.tsv', 'tt1\t7\ntt2\t8\tx\n')).toMatchObject({
       types: { column1: 'VARCHAR', column2: 'BIGINT', column3: 'VARCHAR' },

@@ -14,7 +14,7 @@ export interface RecordVisitor {
   endBlock(): Promise<void>;
 }
 
-const stretchBytes = 32 * 1024 * 1024;
+const stretchBytes = 16 * 1024 * 1024;
 // DuckDB adds whole row groups to a table without copying them again.
 const blockRecords = 122_880;
 const lineFeed = 0x0a;

@@ -67,7 +67,7 @@ test('any text reads back the same from CSV and TSV', async () => {
       await write(path, [`from (values ${values}) t(${names})`]);
       expect((await read(path, names.map((name) => `${name} varchar`).join())).rows).toEqual(rows);
     }),
-    { numRuns: Number(process.env.RUNS ?? 100) },
+    { numRuns: 100 },
   );
 });
 
