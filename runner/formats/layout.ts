@@ -165,7 +165,7 @@ function headerWarnings(
 ): string[] {
   if (header > 0) return [`skipped ${header === 1 ? 'one line' : `${header} lines`} above the header.`];
   const [first = [], second = []] = records.map(({ fields }) => fields);
-  if (header === 0 && !declared && filled(first) * 2 <= filled(second)) {
+  if (header === 0 && filled(first) * 2 <= filled(second)) {
     return ['most of its columns have no name. If its first line is a title, remove it or declare columns.'];
   }
   const wordsAboveValues = declared?.columns.some(
