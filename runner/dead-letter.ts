@@ -11,6 +11,10 @@ export interface DeadLetter {
   readonly cause: string;
   /** The bytes as they came; null for a Kafka record without a value. A Parquet row is given as JSON. */
   readonly raw: Uint8Array | null;
+  /** A Kafka record's key. */
+  readonly key?: Uint8Array | null;
+  /** A Kafka record's headers, in order. A name can repeat. */
+  readonly headers?: readonly (readonly [string, Uint8Array | null])[];
 }
 
 export type Origin =
@@ -35,8 +39,20 @@ export function describeOrigin(origin: Origin): string {
 }
 
 /** The stored form of a letter, in a topic or a file: one line of JSON. Its bytes are text where they are UTF-8. */
-export function encodeDeadLetter({ raw, ...letter }: DeadLetter, job: string, at: Date): string {
-  const bytes = raw && Buffer.from(raw.buffer, raw.byteOffset, raw.byteLength);
-  const body = bytes && !isUtf8(bytes) ? { rawBase64: bytes.toString('base64') } : { raw: bytes?.toString() ?? null };
-  return JSON.stringify({ version: 1, job, time: at.toISOString(), ...letter, ...body });
+export function encodeDeadLetter({ raw, key, headers, ...letter }: DeadLetter, job: string, at: Date): string {
+  return JSON.stringify({
+    version: 1,
+    job,
+    time: at.toISOString(),
+    ...letter,
+    ...(key && storedBytes('key', key)),
+    ...(headers?.length && { headers: headers.map(([name, value]) => ({ name, ...storedBytes('value', value) })) }),
+    ...storedBytes('raw', raw),
+  });
+}
+
+function storedBytes(field: string, value: Uint8Array | null): Record<string, string | null> {
+  if (value === null) return { [field]: null };
+  const bytes = Buffer.from(value.buffer, value.byteOffset, value.byteLength);
+  return isUtf8(bytes) ? { [field]: bytes.toString() } : { [`${field}Base64`]: bytes.toString('base64') };
 }
