@@ -2,7 +2,7 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { isInternalTopic } from '../../crds/job-names.ts';
 import { metric, reinstallChart } from './testing/chart.ts';
 import { brokers, jsonLines, Kafka } from './testing/kafka.ts';
-import { eventually, job, useNamespace } from './testing/namespace.ts';
+import { eventually, job, kubectl, useNamespace } from './testing/namespace.ts';
 
 const namespace = useNamespace('stream');
 const kafka = new Kafka(namespace);
@@ -171,4 +171,16 @@ test('retainState keeps the state of a deleted job, and a later job of that id t
   await namespace.wait('streamjob/heir', 'Ready');
   await namespace.kubectl('delete', 'streamjob/heir');
   expect(await stateOf('kept')).toEqual([]);
+});
+
+test('a job says that its broker has gone, and its namespace can be deleted with both in it', async () => {
+  await namespace.apply(job('StreamJob', 'last', counting('last')));
+  await namespace.wait('streamjob/last', 'Ready');
+  await namespace.kubectl('delete', 'statefulset/kafka');
+  await namespace.expectCondition('streamjob/last', 'Ready', {
+    reason: 'Waiting',
+    message: expect.stringContaining('kafka:9092'),
+  });
+  await kubectl('delete', 'namespace', namespace.name, '--wait=false');
+  await namespace.kubectl('wait', '--for=delete', 'streamjob/last', '--timeout=180s');
 });

@@ -22,6 +22,7 @@ export interface Cluster {
   owned<K extends OwnedKind>(kind: K, owner: Owner): Objects[K][];
   /** Whether the API server has this very version of the owner, for a decision that a stale cache must not make. */
   isCurrent(owner: Owner): Promise<boolean>;
+  isNamespaceDeleted(owner: Owner): Promise<boolean>;
   /** The newest Warning Event about an object. Some causes are told nowhere else. */
   lastWarning(object: KubeObject): Promise<string | undefined>;
   /** Makes an object as desired, with no request if it already is. Throws a Refusal. */

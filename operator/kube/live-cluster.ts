@@ -1,4 +1,4 @@
-import type { CoreV1EventList } from '@kubernetes/client-node';
+import type { CoreV1EventList, V1Namespace } from '@kubernetes/client-node';
 import type { Logger } from 'pino';
 import type { JobKind } from '../../crds/api.ts';
 import { type ApiClient, ApiError, hasStatus } from './client.ts';
@@ -77,6 +77,11 @@ export class LiveCluster implements Cluster {
 
   async isCurrent(owner: Owner): Promise<boolean> {
     return (await this.#read<Owner>(objectPath(owner)))?.metadata.resourceVersion === owner.metadata.resourceVersion;
+  }
+
+  async isNamespaceDeleted({ metadata }: Owner): Promise<boolean> {
+    const namespace = await this.#read<Raw<V1Namespace>>(`/api/v1/namespaces/${metadata.namespace}`);
+    return namespace?.status?.phase !== 'Active';
   }
 
   async lastWarning({ metadata }: KubeObject): Promise<string | undefined> {

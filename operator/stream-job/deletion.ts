@@ -80,11 +80,11 @@ async function removeHome(
     return { event: { type: 'Normal', reason: 'StateRemoved', message: `Removed the ${what}.` } };
   } catch (error) {
     const message = clipped(`Could not remove the ${what}: ${error instanceof Error ? error.message : error}`);
-    return {
-      event: { type: 'Warning', reason: 'StateLeftBehind', message },
-      // Where no worker ever ran, there is most likely no broker either.
-      worthRetrying: job.status?.homes?.some((known) => isSameHome(known, home)),
-    };
+    // There is most likely no broker where no worker ever ran, nor once its namespace is going.
+    const everRan = job.status?.homes?.some((known) => isSameHome(known, home));
+    const hopeless =
+      Object(error).reason === 'BrokerUnreachable' && (!everRan || (await cluster.isNamespaceDeleted(job)));
+    return { event: { type: 'Warning', reason: 'StateLeftBehind', message }, worthRetrying: !hopeless };
   }
 }
 

@@ -114,6 +114,8 @@ describe('running', () => {
 });
 
 describe('deletion', () => {
+  const unreachable = Object.assign(new Error('No answer.'), { reason: 'BrokerUnreachable' });
+
   async function deleted(spec: object = {}) {
     const state = await running(spec);
     state.job.metadata.deletionTimestamp = timestamp(state.world.time);
@@ -143,7 +145,7 @@ describe('deletion', () => {
   test('a broker that does not answer holds the job up only until the deadline', async () => {
     const { world, job, pod } = await deleted();
     await world.remove(pod);
-    world.brokerError = new Error('No answer.');
+    world.brokerError = unreachable;
     expect(await world.reconcile(job)).toMatchObject({
       reason: 'RemovingState',
       message: expect.stringContaining('No answer.'),
@@ -159,9 +161,20 @@ describe('deletion', () => {
     const world = new World();
     const job = world.addJob('StreamJob');
     await world.reconcile(job);
-    world.brokerError = new Error('No answer.');
+    world.brokerError = unreachable;
     job.metadata.deletionTimestamp = timestamp(world.time);
     await world.reconcile(job);
+    await world.reconcile(job);
+    expect(job.metadata.finalizers).toEqual([]);
+  });
+
+  test('a namespace that is being deleted waits for a busy group, but not for a broker that is gone', async () => {
+    const { world, job, pod } = await deleted();
+    await world.remove(pod);
+    world.namespaceIsDeleted = true;
+    world.brokerError = new Error('The group has members.');
+    expect(await world.reconcile(job)).toMatchObject({ reason: 'RemovingState' });
+    world.brokerError = unreachable;
     await world.reconcile(job);
     expect(job.metadata.finalizers).toEqual([]);
   });

@@ -102,16 +102,17 @@ function judge(
   }
 
   const count = `${ready} of ${replicas} ${replicas === 1 ? 'worker is' : 'workers are'} running`;
-  if (earlier.length > 0) return { state: 'progressing', reason: 'RollingOut', message: `${count} the new spec.` };
-  if (ready !== replicas || current.length !== replicas || !hasRolledOut(deployment, all)) {
-    const reason = current.length > replicas ? 'ScalingDown' : 'Starting';
-    return { state: 'progressing', reason, message: `${count}.` };
-  }
-  if (replicas === 0) {
-    return all.length > 0
-      ? { state: 'progressing', reason: 'ScalingDown', message: 'The last workers are stopping.' }
-      : { state: 'ready', reason: 'ScaledToZero', message: 'workers.replicas is 0. The state is kept.' };
-  }
+  const progress = (reason: string, message: string): Verdict => ({ state: 'progressing', reason, message });
+  const { replicas: made = 0, updatedReplicas = 0 } = deployment.status ?? {};
+  if (earlier.length > 0) return progress('RollingOut', `${count} the new spec, and older ones are left.`);
+  if (made !== updatedReplicas) return progress('RollingOut', 'The workers are being replaced.');
+  if (ready < replicas) return progress('Starting', `${count}.`);
+  // At zero, stopping workers count too: whoever waits for that wants none at work.
+  if ((replicas === 0 ? all : current).length > replicas) return progress('ScalingDown', 'Workers are being stopped.');
+  if (!hasRolledOut(deployment, all))
+    return progress('RollingOut', "Kubernetes has yet to act on the job's Deployment.");
+  if (replicas === 0)
+    return { state: 'ready', reason: 'ScaledToZero', message: 'workers.replicas is 0. The state is kept.' };
   return { state: 'ready', reason: 'Running', message: note ? `${count}. ${note}` : `${count}.` };
 }
 

@@ -41,6 +41,7 @@ export class World implements Cluster {
   reports = new Map<Pod, Partial<WorkerStatus>>();
   warning: string | undefined;
   cacheIsStale = false;
+  namespaceIsDeleted = false;
   removedStates: string[] = [];
   brokerError: Error | undefined;
   #serial = 0;
@@ -111,6 +112,10 @@ export class World implements Cluster {
 
   async isCurrent(): Promise<boolean> {
     return !this.cacheIsStale;
+  }
+
+  async isNamespaceDeleted(): Promise<boolean> {
+    return this.namespaceIsDeleted;
   }
 
   async lastWarning(): Promise<string | undefined> {

@@ -57,7 +57,7 @@ export function parseStatus(json: string): WorkerStatus | undefined {
     message: textOf(fields.message),
     rows: rowsOf(fields.rows),
     tasks: countOf(fields.tasks) ?? 0,
-    lag: countOf(fields.lag),
+    lag: fields.phase === 'finished' ? 0 : countOf(fields.lag),
   };
 }
 

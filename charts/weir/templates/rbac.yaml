@@ -34,6 +34,10 @@ rules:
   - apiGroups: [""]
     resources: [pods]
     verbs: [list, watch]
+  # To learn that a broker is going with its namespace, and is not worth waiting for.
+  - apiGroups: [""]
+    resources: [namespaces]
+    verbs: [get]
   # Only Events say that a volume cannot be mounted, or that a Job's pod was refused.
   - apiGroups: [""]
     resources: [events]

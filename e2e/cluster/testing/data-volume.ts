@@ -1,3 +1,4 @@
+import { expect } from 'vitest';
 import { imageOf } from './chart.ts';
 import type { Namespace } from './namespace.ts';
 
@@ -50,6 +51,9 @@ export class DataVolume {
 
   async write(path: string, content: string | Buffer): Promise<void> {
     const encoded = Buffer.from(content).toString('base64');
-    await this.#namespace.pipe(encoded, 'exec', '-i', 'shell', '--', 'sh', '-c', 'base64 -d > "$0"', path);
+    // The second command keeps standard output open: containerd stops passing input on once that is closed.
+    const script = 'base64 -d > "$0" && wc -c < "$0"';
+    const size = await this.#namespace.pipe(encoded, 'exec', '-i', 'shell', '--', 'sh', '-c', script, path);
+    expect(Number(size), `the size of ${path}`).toBe(Buffer.byteLength(content));
   }
 }

@@ -80,7 +80,7 @@ export class Namespace {
   /** Jobs first, while their broker is still there. */
   async remove(): Promise<void> {
     await this.kubectl('delete', 'weir', '--all');
-    await kubectl('delete', 'namespace', this.name, '--wait=false');
+    await kubectl('delete', 'namespace', this.name, '--wait=false', '--ignore-not-found');
   }
 
   /** A failure on a cluster that is then taken down has to carry its own evidence. */

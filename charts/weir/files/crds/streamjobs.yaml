@@ -408,7 +408,7 @@ spec:
                         properties:
                           module:
                             type: string
-                            description: The TypeScript or JavaScript file that exports the function, relative to the manifest. In a pod, its full path.
+                            description: The TypeScript or JavaScript file that exports the function, relative to the manifest. In a pod, relative to /opt/job.
                             minLength: 1
                             maxLength: 4096
                           function:
