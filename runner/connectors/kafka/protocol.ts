@@ -14,6 +14,15 @@ export interface CommittedPosition extends Position {
   readonly metadata: string;
 }
 
+/** A name may come more than once. */
+export type Header = readonly [name: string, value: Uint8Array | null];
+
+/** The keys and headers of a block's records, as Kafka encodes them. `records/envelopes.ts` reads them. */
+export interface Envelopes {
+  readonly bytes: Buffer;
+  readonly ends: Uint32Array;
+}
+
 /** The committed records that one fetch brought from one partition, as columns. */
 export interface RecordBlock extends TopicPartition {
   /** A view into the broker's whole answer: copy what is to be kept for long. */
@@ -22,6 +31,8 @@ export interface RecordBlock extends TopicPartition {
   readonly timestamps: Float64Array;
   /** Indexes of the records without a value, whose entry in `values` is empty. */
   readonly nulls: readonly number[];
+  /** Absent when no record has a key or a header. */
+  readonly envelopes?: Envelopes;
   /** Where to fetch next: past markers, aborted records and gaps, even when no record came. */
   readonly next: number;
   /** The last stable offset. */
@@ -29,6 +40,8 @@ export interface RecordBlock extends TopicPartition {
   /** The high watermark, which also covers transactions that are still open. */
   readonly end: number;
 }
+
+export type Compression = 'none' | 'gzip' | 'snappy' | 'lz4';
 
 export interface Outgoing {
   readonly topic: string;
@@ -38,10 +51,14 @@ export interface Outgoing {
   readonly values: Lines | readonly Uint8Array[];
   /** One for each value. */
   readonly keys?: readonly (Uint8Array | null)[];
+  /** One list for each value. */
+  readonly headers?: readonly (readonly Header[] | undefined)[];
   /** One for each value. The default is now. */
   readonly timestamps?: ArrayLike<number>;
   /** Indexes of the records to send without a value, which delete their keys from a compacted topic. */
   readonly nulls?: readonly number[];
+  /** Entries of one send that share a batch take the first one's. */
+  readonly compression?: Compression;
 }
 
 export interface TopicSpec {

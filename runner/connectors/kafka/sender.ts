@@ -4,6 +4,7 @@ import { brokerTimeoutMs, type Cluster, requestTimeoutMs } from './cluster.ts';
 import { allSettled, check, code } from './failures.ts';
 import { describePartition, partitionForKey, partitionKey } from './partitions.ts';
 import type { Outgoing, TopicPartition } from './protocol.ts';
+import { loadCompressor } from './records/codecs.ts';
 import { type Batch, type Run, writeBatch } from './records/write-batch.ts';
 import { largestBatchOf } from './topics.ts';
 import type { Address } from './wire/address.ts';
@@ -64,7 +65,7 @@ export class Sender {
     const backlogs = new Map<string, Backlog>();
     const turns = new Map<string, number>();
     for (const [entry, outgoing] of records.entries()) {
-      const { topic, keys, timestamps } = outgoing;
+      const { topic, keys, headers, timestamps } = outgoing;
       const values = 'ends' in outgoing.values ? outgoing.values : joinValues(outgoing.values);
       if (values.ends.length === 0) continue;
       const partitions = await this.#cluster.retry(async () => {
@@ -73,12 +74,13 @@ export class Sender {
       });
       if (outgoing.partition === undefined && !turns.has(topic)) turns.set(topic, this.#takeTurn(topic, partitions));
       const nulls = outgoing.nulls && new Set(outgoing.nulls);
+      const compressor = await loadCompressor(outgoing.compression);
       const usual = outgoing.partition ?? turns.get(topic) ?? 0;
       const routingKeys = outgoing.partition === undefined ? keys : undefined;
       for (const [partition, picks] of pickPartitions(values.ends.length, routingKeys, partitions, usual)) {
         const backlog = backlogs.get(partitionKey({ topic, partition })) ?? { topic, partition, runs: [] };
         backlogs.set(partitionKey(backlog), backlog);
-        backlog.runs.push({ entry, values, keys, timestamps, nulls, picks });
+        backlog.runs.push({ entry, values, keys, headers, timestamps, nulls, compressor, picks });
       }
     }
     return [...backlogs.values()];

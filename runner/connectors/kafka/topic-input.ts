@@ -11,6 +11,7 @@ import { connectKafka } from './client.ts';
 import { hasReason } from './failures.ts';
 import type { RecordBlock } from './protocol.ts';
 import { readTopic } from './read-topic.ts';
+import { envelopeAt } from './records/envelopes.ts';
 
 const lettersAtOnce = 1000;
 
@@ -79,6 +80,7 @@ async function loadBlocks(
         cause,
         // A copy, so that a kept letter does not keep the whole fetch.
         raw: nulls.has(index) ? null : Buffer.from(lineAt(block.values, index)),
+        ...envelopeAt(block, index),
       });
       context.progress(block.offsets.length);
       for (let at = 0; at < rejected.length; at += lettersAtOnce) {

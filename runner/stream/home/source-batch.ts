@@ -1,4 +1,5 @@
 import type { RecordBlock } from '../../connectors/kafka/protocol.ts';
+import { envelopeAt } from '../../connectors/kafka/records/envelopes.ts';
 import type { DeadLetter } from '../../dead-letter.ts';
 import type { Database } from '../../duck/database.ts';
 import { appendNumbers, readNumbers } from '../../duck/numbers.ts';
@@ -117,16 +118,15 @@ export class SourceBatches {
     await this.#database.run(`drop table if exists ${this.#table}; drop table if exists ${this.#beside}`);
   }
 
-  #letters(
-    { topic, partition, offsets, values, nulls }: RecordBlock,
-    verdicts: readonly (Verdict & { index: number })[],
-  ): DeadLetter[] {
+  #letters(block: RecordBlock, verdicts: readonly (Verdict & { index: number })[]): DeadLetter[] {
+    const { topic, partition, offsets, values, nulls } = block;
     const valueless = new Set(nulls);
     return verdicts.map(({ index, ...verdict }) => ({
       ...verdict,
       input: this.#stage.source.name,
       origin: { kind: 'kafka', topic, partition, offset: offsets[index] ?? 0 },
       raw: valueless.has(index) ? null : lineAt(values, index),
+      ...envelopeAt(block, index),
     }));
   }
 

@@ -1,4 +1,6 @@
 import type { KafkaClient } from '../../connectors/kafka/protocol.ts';
+import { envelopeAt } from '../../connectors/kafka/records/envelopes.ts';
+import type { DeadLetter } from '../../dead-letter.ts';
 import { JobError } from '../../errors.ts';
 import { lineAt } from '../../formats/shape.ts';
 import type { SourceStage } from '../../plan/plan.ts';
@@ -12,7 +14,7 @@ export async function traceRecords(
   stage: SourceStage,
   origins: readonly RowOrigin[],
 ): Promise<Traced[]> {
-  const found = new Map<RowOrigin, Uint8Array | null>();
+  const found = new Map<RowOrigin, Pick<DeadLetter, 'raw' | 'key' | 'headers'>>();
   for (const { partition, position } of origins.toSorted((a, b) => a.position - b.position)) {
     const wanted = origins.filter((origin) => origin.partition === partition && !found.has(origin));
     if (!wanted.some((origin) => origin.position === position)) continue;
@@ -23,13 +25,14 @@ export async function traceRecords(
     const indexes = new Map(Array.from(block?.offsets ?? [], (offset, index) => [offset, index]));
     for (const origin of wanted) {
       const index = indexes.get(origin.position);
-      if (block && index !== undefined)
-        found.set(origin, block.nulls.includes(index) ? null : Buffer.from(lineAt(block.values, index)));
+      if (!block || index === undefined) continue;
+      const raw = block.nulls.includes(index) ? null : Buffer.from(lineAt(block.values, index));
+      found.set(origin, { raw, ...envelopeAt(block, index) });
     }
   }
   return origins.map((origin) => ({
     input: stage.source.name,
     origin: { kind: 'kafka', topic, partition: origin.partition, offset: origin.position },
-    raw: found.get(origin),
+    ...found.get(origin),
   }));
 }

@@ -1,4 +1,5 @@
-import { gunzipSync } from 'node:zlib';
+import { gunzipSync, gzipSync } from 'node:zlib';
+import type { Compression } from '../protocol.ts';
 
 type Decompress = (bytes: Buffer) => Buffer;
 
@@ -38,4 +39,22 @@ const loaders: Readonly<Record<number, () => Promise<Decompress>>> = {
 /** Loads a codec's library when it is first met. Undefined for a number that Kafka has not given out. */
 export async function loadCodec(codec: number): Promise<Decompress | undefined> {
   return loaders[codec]?.();
+}
+
+export interface Compressor {
+  readonly codec: number;
+  compress(bytes: Buffer): Buffer;
+}
+
+export async function loadCompressor(compression: Compression = 'none'): Promise<Compressor | undefined> {
+  switch (compression) {
+    case 'none':
+      return undefined;
+    case 'gzip':
+      return { codec: 1, compress: (bytes) => gzipSync(bytes, { level: 3 }) };
+    case 'snappy':
+      return { codec: 2, compress: (await import('snappy')).compressSync };
+    case 'lz4':
+      return { codec: 3, compress: (await import('lz4-napi')).compressFrameSync };
+  }
 }

@@ -7,6 +7,7 @@ import { compressSync } from 'snappy';
 import { expect, test } from 'vitest';
 import { lineAt } from '../../../formats/shape.ts';
 import { attribute, header, writeLong } from './batch-format.ts';
+import { envelopeAt } from './envelopes.ts';
 import { readBatches } from './read-batches.ts';
 import { CorruptBatch } from './unpack-records.ts';
 import { writeBatch } from './write-batch.ts';
@@ -71,6 +72,31 @@ test('reads back whatever was written, within the size that was asked', async ()
     expect(block).toMatchObject({ nulls: nulls.filter((index) => index < count), next: base * 1000 + count });
   });
   await fc.assert(property, { seed: 1 });
+});
+
+test("keeps each record's key and headers beside its value", async () => {
+  const bytes = fc.option(fc.uint8Array({ maxLength: 200 }).map((array) => Buffer.from(array)));
+  const headers = fc.array(fc.tuple(fc.string({ unit: 'grapheme', maxLength: 3 }), bytes), { maxLength: 3 });
+  const records = fc.array(fc.record({ key: bytes, headers, value: fc.string() }), { minLength: 1 });
+  await fc.assert(
+    fc.asyncProperty(records, fc.nat(3), async (sent, from) => {
+      const more = { keys: sent.map(({ key }) => key), headers: sent.map(({ headers }) => headers) };
+      const block = await read(
+        [
+          batch(
+            0,
+            sent.map(({ value }) => value),
+            more,
+          ),
+        ],
+        { from },
+      );
+      const found = block.texts.map((value, index) => ({ value, key: null, headers: [], ...envelopeAt(block, index) }));
+      expect(found).toEqual(sent.slice(from));
+    }),
+    { seed: 1 },
+  );
+  expect(await read([batch(0, ['bare'])])).not.toHaveProperty('envelopes');
 });
 
 test('reads a batch of 200,000 records', async () => {

@@ -1,4 +1,6 @@
 import type { RecordBlock } from '../protocol.ts';
+import { EnvelopeWriter } from './envelopes.ts';
+import { VarintReader } from './varints.ts';
 
 /** The uncompressed records of one batch. */
 export interface Section {
@@ -11,7 +13,7 @@ export interface Section {
   readonly isAppendTime: boolean;
 }
 
-export type RecordColumns = Pick<RecordBlock, 'values' | 'offsets' | 'timestamps' | 'nulls'>;
+export type RecordColumns = Pick<RecordBlock, 'values' | 'offsets' | 'timestamps' | 'nulls' | 'envelopes'>;
 
 export class CorruptBatch extends Error {
   readonly offset: number;
@@ -39,16 +41,18 @@ export function unpackRecords(bytes: Buffer, sections: readonly Section[], from:
 
 class Unpacker {
   readonly #bytes: Buffer;
+  readonly #reader: VarintReader;
   readonly #ends: Uint32Array;
   readonly #offsets: Float64Array;
   readonly #timestamps: Float64Array;
   readonly #nulls: number[] = [];
   #count = 0;
   #written = 0;
-  #at = 0;
+  #envelopes: EnvelopeWriter | undefined;
 
   constructor(bytes: Buffer, capacity: number) {
     this.#bytes = bytes;
+    this.#reader = new VarintReader(bytes);
     this.#ends = new Uint32Array(capacity);
     this.#offsets = new Float64Array(capacity);
     this.#timestamps = new Float64Array(capacity);
@@ -56,29 +60,38 @@ class Unpacker {
 
   unpack({ records, count, baseOffset, lastOffset, baseTimestamp, isAppendTime }: Section, from: number): void {
     const bytes = this.#bytes;
-    this.#at = records.byteOffset - bytes.byteOffset;
-    const sectionEnd = this.#at + records.length;
+    const reader = this.#reader;
+    reader.at = records.byteOffset - bytes.byteOffset;
+    const sectionEnd = reader.at + records.length;
     let previous = baseOffset - 1;
     for (let left = count; left > 0; left--) {
-      const length = this.#varint();
-      const recordEnd = this.#at + length;
+      const length = reader.next();
+      const recordEnd = reader.at + length;
       const attributesSize = 1;
-      this.#at += attributesSize;
-      const timeDelta = this.#varint();
-      const offset = baseOffset + this.#varint();
-      // The key lies here, and the headers lie between the value and `recordEnd`.
-      const keyLength = this.#varint();
-      if (keyLength > 0) this.#at += keyLength;
-      const valueLength = this.#varint();
+      reader.at += attributesSize;
+      const timeDelta = reader.next();
+      const offset = baseOffset + reader.next();
+      const keyAt = reader.at;
+      const keyLength = reader.next();
+      if (keyLength > 0) reader.at += keyLength;
+      const keyEnd = reader.at;
+      const valueLength = reader.next();
       const size = Math.max(valueLength, 0);
-      const fits = this.#at + size < recordEnd && recordEnd <= sectionEnd;
+      const headersAt = reader.at + size;
+      const fits = headersAt < recordEnd && recordEnd <= sectionEnd;
       if (!(fits && offset > previous && offset <= lastOffset)) {
         throw new CorruptBatch(baseOffset, 'one of its records is malformed');
       }
       if (offset >= from) {
         const index = this.#count++;
+        if (keyLength >= 0 || bytes[headersAt] !== 0) {
+          this.#envelopes ??= new EnvelopeWriter(bytes, this.#ends.length);
+          this.#envelopes.add(keyAt, keyEnd);
+          this.#envelopes.add(headersAt, recordEnd);
+        }
+        this.#envelopes?.endRecord(index);
         const end = this.#written + size;
-        bytes.copyWithin(this.#written, this.#at, this.#at + size);
+        bytes.copyWithin(this.#written, reader.at, headersAt);
         bytes[end] = lineFeed;
         this.#written = end + 1;
         this.#ends[index] = end;
@@ -87,9 +100,9 @@ class Unpacker {
         if (valueLength < 0) this.#nulls.push(index);
       }
       previous = offset;
-      this.#at = recordEnd;
+      reader.at = recordEnd;
     }
-    if (this.#at !== sectionEnd) throw new CorruptBatch(baseOffset, 'it has bytes after its last record');
+    if (reader.at !== sectionEnd) throw new CorruptBatch(baseOffset, 'it has bytes after its last record');
   }
 
   columns(): RecordColumns {
@@ -98,18 +111,7 @@ class Unpacker {
       offsets: this.#offsets.subarray(0, this.#count),
       timestamps: this.#timestamps.subarray(0, this.#count),
       nulls: this.#nulls,
+      ...(this.#envelopes && { envelopes: this.#envelopes.envelopes }),
     };
-  }
-
-  /** A zigzag varint. Past the end of the buffer it reads zeros, which the checks of the record then refuse. */
-  #varint(): number {
-    const bytes = this.#bytes;
-    const first = bytes[this.#at++] ?? 0;
-    let magnitude = (first & 0x7f) >> 1;
-    for (let byte = first, weight = 64; byte >= 0x80; weight *= 128) {
-      byte = bytes[this.#at++] ?? 0;
-      magnitude += (byte & 0x7f) * weight;
-    }
-    return first & 1 ? -magnitude - 1 : magnitude;
   }
 }

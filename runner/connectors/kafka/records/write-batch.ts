@@ -1,12 +1,14 @@
 import { crc32c } from '@node-rs/crc32';
 import type { Lines } from '../../../formats/shape.ts';
-import type { Outgoing } from '../protocol.ts';
+import type { Header, Outgoing } from '../protocol.ts';
 import { attribute, header, magic, writeLong } from './batch-format.ts';
+import type { Compressor } from './codecs.ts';
 
 /** Records of one `Outgoing` that go to one partition. */
-export interface Run extends Pick<Outgoing, 'keys' | 'timestamps'> {
+export interface Run extends Pick<Outgoing, 'keys' | 'headers' | 'timestamps'> {
   readonly values: Lines;
   readonly nulls?: ReadonlySet<number>;
+  readonly compressor?: Compressor;
   /** Indexes into the fields above. */
   readonly picks: Uint32Array;
 }
@@ -25,14 +27,14 @@ export interface Batch {
   readonly count: number;
 }
 
-/** The most that a record takes beyond its key and value. */
+/** The most that a record takes beyond its key, value and headers. */
 const largestFraming = 32;
 
-/** Encodes as many records from the front of `runs` as fit in `maxBytes`, and at least one. */
+/** Encodes as many records from the front of `runs` as fit in `maxBytes` uncompressed, and at least one. */
 export function writeBatch(runs: readonly Run[], stamp: BatchStamp, maxBytes: number): Batch {
   const writer = new BatchWriter(capacityFor(runs, maxBytes), stamp.now);
   runs.every((run) => writer.append(run, maxBytes));
-  return writer.seal(stamp);
+  return writer.seal(stamp, runs[0]?.compressor);
 }
 
 function valueStart(values: Lines, index: number): number {
@@ -41,10 +43,11 @@ function valueStart(values: Lines, index: number): number {
 
 function capacityFor(runs: readonly Run[], maxBytes: number): number {
   let capacity: number = header.size;
-  for (const { values, keys, picks } of runs) {
+  for (const { values, keys, headers, picks } of runs) {
     for (const index of picks) {
       const isFirst = capacity === header.size;
       capacity += largestFraming + (keys?.[index]?.length ?? 0) + (values.ends[index] ?? 0) - valueStart(values, index);
+      capacity += headersSize(headers?.[index]);
       if (capacity >= maxBytes) return isFirst ? capacity : maxBytes;
     }
   }
@@ -61,6 +64,18 @@ function varintSize(value: number): number {
   return size;
 }
 
+function fieldSize(length: number): number {
+  return varintSize(length) + Math.max(length, 0);
+}
+
+function headersSize(headers: readonly Header[] | undefined): number {
+  if (!headers) return 1;
+  return headers.reduce(
+    (size, [name, value]) => size + fieldSize(Buffer.byteLength(name)) + fieldSize(value?.length ?? -1),
+    varintSize(headers.length),
+  );
+}
+
 class BatchWriter {
   readonly #bytes: Buffer;
   readonly #now: number;
@@ -75,49 +90,52 @@ class BatchWriter {
   }
 
   /** Whether the whole run fitted. */
-  append({ values, keys, timestamps, nulls, picks }: Run, maxBytes: number): boolean {
+  append({ values, keys, headers, timestamps, nulls, picks }: Run, maxBytes: number): boolean {
     for (const index of picks) {
       const timestamp = Math.floor(timestamps?.[index] ?? this.#now);
       if (!Number.isSafeInteger(timestamp)) throw new RangeError(`A record's timestamp cannot be ${timestamp}.`);
       if (this.#count === 0) this.#baseTimestamp = timestamp;
       const timeDelta = timestamp - this.#baseTimestamp;
       const key = keys?.[index];
-      const keyLength = key ? key.length : -1;
+      const ownHeaders = headers?.[index];
       const start = valueStart(values, index);
       const valueLength = nulls?.has(index) ? -1 : (values.ends[index] ?? 0) - start;
-      const attributesAndHeaders = 2;
+      const attributesSize = 1;
       const length =
-        attributesAndHeaders +
+        attributesSize +
         varintSize(timeDelta) +
         varintSize(this.#count) +
-        (varintSize(keyLength) + Math.max(keyLength, 0)) +
-        (varintSize(valueLength) + Math.max(valueLength, 0));
+        fieldSize(key?.length ?? -1) +
+        fieldSize(valueLength) +
+        headersSize(ownHeaders);
       if (this.#count > 0 && this.#at + varintSize(length) + length > maxBytes) return false;
 
       this.#varint(length);
       this.#bytes[this.#at++] = 0;
       this.#varint(timeDelta);
       this.#varint(this.#count++);
-      this.#varint(keyLength);
-      if (key) {
-        this.#bytes.set(key, this.#at);
-        this.#at += keyLength;
-      }
+      this.#field(key);
       this.#varint(valueLength);
       if (valueLength > 0) this.#at += values.bytes.copy(this.#bytes, this.#at, start, start + valueLength);
-      this.#varint(0);
+      this.#varint(ownHeaders?.length ?? 0);
+      if (ownHeaders) this.#headers(ownHeaders);
       this.#maxTimestamp = Math.max(this.#maxTimestamp, timestamp);
     }
     return true;
   }
 
-  seal(stamp: BatchStamp): Batch {
-    const bytes = this.#bytes.subarray(0, this.#at);
+  seal(stamp: BatchStamp, compressor: Compressor | undefined): Batch {
+    const plain = this.#bytes.subarray(0, this.#at);
+    const packed = compressor?.compress(plain.subarray(header.size));
+    // A batch that grew could outgrow the topic's limit.
+    const shrank = compressor && packed && header.size + packed.length < plain.length;
+    const bytes = shrank ? Buffer.concat([plain.subarray(0, header.size), packed]) : plain;
+    const attributes = (stamp.transactional ? attribute.transactional : 0) | (shrank ? compressor.codec : 0);
     writeLong(bytes, 0, header.baseOffset);
     bytes.writeInt32BE(bytes.length - header.leaderEpoch, header.length);
     bytes.writeInt32BE(-1, header.leaderEpoch);
     bytes.writeInt8(magic, header.magic);
-    bytes.writeInt16BE(stamp.transactional ? attribute.transactional : 0, header.attributes);
+    bytes.writeInt16BE(attributes, header.attributes);
     bytes.writeInt32BE(this.#count - 1, header.lastOffsetDelta);
     writeLong(bytes, this.#baseTimestamp, header.baseTimestamp);
     writeLong(bytes, this.#maxTimestamp, header.maxTimestamp);
@@ -127,6 +145,20 @@ class BatchWriter {
     bytes.writeInt32BE(this.#count, header.recordCount);
     bytes.writeUInt32BE(crc32c(bytes.subarray(header.attributes)), header.crc);
     return { bytes, count: this.#count };
+  }
+
+  #headers(headers: readonly Header[]): void {
+    for (const [name, value] of headers) {
+      this.#field(Buffer.from(name));
+      this.#field(value);
+    }
+  }
+
+  #field(bytes: Uint8Array | null | undefined): void {
+    this.#varint(bytes?.length ?? -1);
+    if (!bytes) return;
+    this.#bytes.set(bytes, this.#at);
+    this.#at += bytes.length;
   }
 
   #varint(value: number): void {
