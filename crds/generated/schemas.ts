@@ -125,6 +125,38 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[A-Za-z0-9._-]+$",
                       "expects": "a topic name of letters, digits, \".\", \"_\" and \"-\"",
                       "maxLength": 249
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "sasl": {
+                      "type": "object",
+                      "required": [
+                        "mechanism"
+                      ],
+                      "properties": {
+                        "mechanism": {
+                          "enum": [
+                            "PLAIN",
+                            "SCRAM-SHA-256",
+                            "SCRAM-SHA-512"
+                          ],
+                          "type": "string"
+                        }
+                      },
+                      "additionalProperties": false
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
                     }
                   },
                   "additionalProperties": false
@@ -170,6 +202,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     "nullValue": {
                       "type": "string",
                       "maxLength": 16
+                    },
+                    "template": {
+                      "type": "string",
+                      "pattern": "^[{][^{}]+[}]([^{}]+[{][^{}]+[}])+$",
+                      "expects": "two or more columns in braces with text between them, such as \"{user}: {text}\"",
+                      "maxLength": 1024
                     }
                   },
                   "additionalProperties": false
@@ -178,6 +216,16 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   "type": "string",
                   "minLength": 1,
                   "maxLength": 16384
+                },
+                "fromRecord": {
+                  "type": "object",
+                  "maxProperties": 64,
+                  "additionalProperties": {
+                    "type": "string",
+                    "pattern": "^(key|timestamp|partition|offset|headers|header:.+)$",
+                    "expects": "key, timestamp, partition, offset, headers or header:NAME",
+                    "maxLength": 262
+                  }
                 },
                 "aliases": {
                   "type": "object",
@@ -283,6 +331,38 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[A-Za-z0-9._-]+$",
                       "expects": "a topic name of letters, digits, \".\", \"_\" and \"-\"",
                       "maxLength": 249
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "sasl": {
+                      "type": "object",
+                      "required": [
+                        "mechanism"
+                      ],
+                      "properties": {
+                        "mechanism": {
+                          "enum": [
+                            "PLAIN",
+                            "SCRAM-SHA-256",
+                            "SCRAM-SHA-512"
+                          ],
+                          "type": "string"
+                        }
+                      },
+                      "additionalProperties": false
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
                     }
                   },
                   "additionalProperties": false
@@ -328,6 +408,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     "nullValue": {
                       "type": "string",
                       "maxLength": 16
+                    },
+                    "template": {
+                      "type": "string",
+                      "pattern": "^[{][^{}]+[}]([^{}]+[{][^{}]+[}])+$",
+                      "expects": "two or more columns in braces with text between them, such as \"{user}: {text}\"",
+                      "maxLength": 1024
                     }
                   },
                   "additionalProperties": false
@@ -336,6 +422,16 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   "type": "string",
                   "minLength": 1,
                   "maxLength": 16384
+                },
+                "fromRecord": {
+                  "type": "object",
+                  "maxProperties": 64,
+                  "additionalProperties": {
+                    "type": "string",
+                    "pattern": "^(key|timestamp|partition|offset|headers|header:.+)$",
+                    "expects": "key, timestamp, partition, offset, headers or header:NAME",
+                    "maxLength": 262
+                  }
                 },
                 "aliases": {
                   "type": "object",
@@ -539,6 +635,16 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   "minItems": 1,
                   "maxItems": 1024
                 },
+                "key": {
+                  "type": "array",
+                  "items": {
+                    "type": "string",
+                    "minLength": 1,
+                    "maxLength": 255
+                  },
+                  "minItems": 1,
+                  "maxItems": 16
+                },
                 "kafka": {
                   "type": "object",
                   "required": [
@@ -562,6 +668,47 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[A-Za-z0-9._-]+$",
                       "expects": "a topic name of letters, digits, \".\", \"_\" and \"-\"",
                       "maxLength": 249
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "sasl": {
+                      "type": "object",
+                      "required": [
+                        "mechanism"
+                      ],
+                      "properties": {
+                        "mechanism": {
+                          "enum": [
+                            "PLAIN",
+                            "SCRAM-SHA-256",
+                            "SCRAM-SHA-512"
+                          ],
+                          "type": "string"
+                        }
+                      },
+                      "additionalProperties": false
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "compression": {
+                      "enum": [
+                        "none",
+                        "gzip",
+                        "snappy",
+                        "lz4"
+                      ],
+                      "type": "string"
                     }
                   },
                   "additionalProperties": false
@@ -644,6 +791,38 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     },
                     "minItems": 1,
                     "maxItems": 32
+                  },
+                  "tls": {
+                    "type": "boolean"
+                  },
+                  "sasl": {
+                    "type": "object",
+                    "required": [
+                      "mechanism"
+                    ],
+                    "properties": {
+                      "mechanism": {
+                        "enum": [
+                          "PLAIN",
+                          "SCRAM-SHA-256",
+                          "SCRAM-SHA-512"
+                        ],
+                        "type": "string"
+                      }
+                    },
+                    "additionalProperties": false
+                  },
+                  "secret": {
+                    "type": "string",
+                    "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                    "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                    "maxLength": 253
+                  },
+                  "caSecret": {
+                    "type": "string",
+                    "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                    "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                    "maxLength": 253
                   }
                 },
                 "additionalProperties": false
@@ -1488,6 +1667,38 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[A-Za-z0-9._-]+$",
                       "expects": "a topic name of letters, digits, \".\", \"_\" and \"-\"",
                       "maxLength": 249
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "sasl": {
+                      "type": "object",
+                      "required": [
+                        "mechanism"
+                      ],
+                      "properties": {
+                        "mechanism": {
+                          "enum": [
+                            "PLAIN",
+                            "SCRAM-SHA-256",
+                            "SCRAM-SHA-512"
+                          ],
+                          "type": "string"
+                        }
+                      },
+                      "additionalProperties": false
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
                     }
                   },
                   "additionalProperties": false
@@ -1533,6 +1744,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     "nullValue": {
                       "type": "string",
                       "maxLength": 16
+                    },
+                    "template": {
+                      "type": "string",
+                      "pattern": "^[{][^{}]+[}]([^{}]+[{][^{}]+[}])+$",
+                      "expects": "two or more columns in braces with text between them, such as \"{user}: {text}\"",
+                      "maxLength": 1024
                     }
                   },
                   "additionalProperties": false
@@ -1541,6 +1758,16 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   "type": "string",
                   "minLength": 1,
                   "maxLength": 16384
+                },
+                "fromRecord": {
+                  "type": "object",
+                  "maxProperties": 64,
+                  "additionalProperties": {
+                    "type": "string",
+                    "pattern": "^(key|timestamp|partition|offset|headers|header:.+)$",
+                    "expects": "key, timestamp, partition, offset, headers or header:NAME",
+                    "maxLength": 262
+                  }
                 },
                 "aliases": {
                   "type": "object",
@@ -1646,6 +1873,38 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[A-Za-z0-9._-]+$",
                       "expects": "a topic name of letters, digits, \".\", \"_\" and \"-\"",
                       "maxLength": 249
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "sasl": {
+                      "type": "object",
+                      "required": [
+                        "mechanism"
+                      ],
+                      "properties": {
+                        "mechanism": {
+                          "enum": [
+                            "PLAIN",
+                            "SCRAM-SHA-256",
+                            "SCRAM-SHA-512"
+                          ],
+                          "type": "string"
+                        }
+                      },
+                      "additionalProperties": false
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
                     }
                   },
                   "additionalProperties": false
@@ -1691,6 +1950,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     "nullValue": {
                       "type": "string",
                       "maxLength": 16
+                    },
+                    "template": {
+                      "type": "string",
+                      "pattern": "^[{][^{}]+[}]([^{}]+[{][^{}]+[}])+$",
+                      "expects": "two or more columns in braces with text between them, such as \"{user}: {text}\"",
+                      "maxLength": 1024
                     }
                   },
                   "additionalProperties": false
@@ -1699,6 +1964,16 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   "type": "string",
                   "minLength": 1,
                   "maxLength": 16384
+                },
+                "fromRecord": {
+                  "type": "object",
+                  "maxProperties": 64,
+                  "additionalProperties": {
+                    "type": "string",
+                    "pattern": "^(key|timestamp|partition|offset|headers|header:.+)$",
+                    "expects": "key, timestamp, partition, offset, headers or header:NAME",
+                    "maxLength": 262
+                  }
                 },
                 "aliases": {
                   "type": "object",
@@ -1902,6 +2177,16 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   "minItems": 1,
                   "maxItems": 1024
                 },
+                "key": {
+                  "type": "array",
+                  "items": {
+                    "type": "string",
+                    "minLength": 1,
+                    "maxLength": 255
+                  },
+                  "minItems": 1,
+                  "maxItems": 16
+                },
                 "kafka": {
                   "type": "object",
                   "required": [
@@ -1925,6 +2210,47 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[A-Za-z0-9._-]+$",
                       "expects": "a topic name of letters, digits, \".\", \"_\" and \"-\"",
                       "maxLength": 249
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "sasl": {
+                      "type": "object",
+                      "required": [
+                        "mechanism"
+                      ],
+                      "properties": {
+                        "mechanism": {
+                          "enum": [
+                            "PLAIN",
+                            "SCRAM-SHA-256",
+                            "SCRAM-SHA-512"
+                          ],
+                          "type": "string"
+                        }
+                      },
+                      "additionalProperties": false
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "compression": {
+                      "enum": [
+                        "none",
+                        "gzip",
+                        "snappy",
+                        "lz4"
+                      ],
+                      "type": "string"
                     }
                   },
                   "additionalProperties": false

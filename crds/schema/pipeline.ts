@@ -1,4 +1,5 @@
 import Type, { type Static } from 'typebox';
+import { saslMechanisms } from '../kafka-places.ts';
 
 const optional = Type.Optional;
 
@@ -30,7 +31,31 @@ const Brokers = Type.Array(Broker, {
   maxItems: 32,
 });
 
-export const KafkaCluster = Type.Object({ brokers: Brokers }, { description: 'A Kafka cluster.' });
+const SecretName = (description: string) =>
+  Type.String({
+    description,
+    pattern: '^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$',
+    expects: 'the name of a Secret, in lower-case letters, digits, "." and "-"',
+    maxLength: 253,
+  });
+
+export const kafkaAccessFields = {
+  tls: optional(Type.Boolean({ description: "Connects with TLS, and checks the brokers' certificates and names." })),
+  sasl: optional(
+    Type.Object(
+      { mechanism: Type.Enum([...saslMechanisms], { description: 'The SASL mechanism.' }) },
+      { description: 'Logs in with the username and password in the secret.' },
+    ),
+  ),
+  secret: optional(
+    SecretName(
+      "A Secret in the job's namespace: username and password for sasl, tls.crt and tls.key for mutual TLS, and ca.crt for a private CA.",
+    ),
+  ),
+  caSecret: optional(SecretName("A Secret whose ca.crt signed the brokers' certificates, in place of that in secret.")),
+};
+
+export const KafkaCluster = Type.Object({ brokers: Brokers, ...kafkaAccessFields }, { description: 'A Kafka cluster.' });
 
 export const KafkaTopic = Type.Object(
   {
@@ -41,6 +66,17 @@ export const KafkaTopic = Type.Object(
       expects: 'a topic name of letters, digits, ".", "_" and "-"',
       maxLength: 249,
     }),
+    ...kafkaAccessFields,
+  },
+  { description: 'A Kafka topic.' },
+);
+
+const KafkaSink = Type.Object(
+  {
+    ...KafkaTopic.properties,
+    compression: optional(
+      Type.Enum(['none', 'gzip', 'snappy', 'lz4'], { description: 'How records are compressed. The default is none.' }),
+    ),
   },
   { description: 'A Kafka topic.' },
 );
@@ -64,6 +100,22 @@ export const Format = Type.Object(
     delimiter: optional(Type.String({ description: 'The text between two fields.', minLength: 1, maxLength: 16 })),
     quote: optional(Type.String({ description: 'The character that quotes a field. Empty for none.', maxLength: 1 })),
     nullValue: optional(Type.String({ description: 'The text that stands for null.', maxLength: 16 })),
+  },
+  { description: 'How rows are written down. What is left out follows from the extension or the content.' },
+);
+
+const InputFormat = Type.Object(
+  {
+    ...Format.properties,
+    template: optional(
+      Type.String({
+        description:
+          'One more form that a line may have, such as "{user}: {text}". Nothing in it is quoted, and the last column takes the rest.',
+        pattern: '^[{][^{}]+[}]([^{}]+[{][^{}]+[}])+$',
+        expects: 'two or more columns in braces with text between them, such as "{user}: {text}"',
+        maxLength: 1024,
+      }),
+    ),
   },
   { description: 'How rows are written down. What is left out follows from the extension or the content.' },
 );
@@ -94,13 +146,28 @@ export const EventTime = Type.Object(
 const inputFields = {
   kafka: optional(KafkaTopic),
   file: optional(FileLocation),
-  format: optional(Format),
+  format: optional(InputFormat),
   columns: optional(
     Type.String({
       description: 'A SQL column list, with "not null" and "check". Files can do without it.',
       minLength: 1,
       maxLength: 16384,
     }),
+  ),
+  fromRecord: optional(
+    Type.Record(
+      Type.String(),
+      Type.String({
+        pattern: '^(key|timestamp|partition|offset|headers|header:.+)$',
+        expects: 'key, timestamp, partition, offset, headers or header:NAME',
+        maxLength: 262,
+      }),
+      {
+        description:
+          'For a column, the part of a Kafka record that fills it in place of the value: key, timestamp, partition, offset, headers or header:NAME. A file holds it like any other column.',
+        maxProperties: 64,
+      },
+    ),
   ),
   aliases: optional(
     Type.Record(Type.String(), Type.Array(Type.String({ maxLength: 255 }), { maxItems: 16 }), {
@@ -248,7 +315,12 @@ export const Sink = Type.Object({
       maxItems: 1024,
     }),
   ),
-  kafka: optional(KafkaTopic),
+  key: optional(
+    ColumnNames(
+      "The columns of a Kafka record's key, which picks its partition. One gives its text, and several a JSON object.",
+    ),
+  ),
+  kafka: optional(KafkaSink),
   file: optional(FileLocation),
   format: optional(Format),
   atLeastOnce: optional(
@@ -318,7 +390,8 @@ export const streamFields = {
 
 export type KafkaCluster = Static<typeof KafkaCluster>;
 export type KafkaTopic = Static<typeof KafkaTopic>;
-export type Format = Static<typeof Format>;
+export type KafkaSink = Static<typeof KafkaSink>;
+export type Format = Static<typeof InputFormat>;
 export type Source = Static<typeof Source>;
 export type Table = Static<typeof Table>;
 export type Step = Static<typeof Step>;

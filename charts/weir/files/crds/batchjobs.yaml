@@ -111,7 +111,44 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[A-Za-z0-9._-]+$')
                                 message: must be a topic name of letters, digits, ".", "_" and "-"
+                          tls:
+                            type: boolean
+                            description: Connects with TLS, and checks the brokers' certificates and names.
+                          sasl:
+                            type: object
+                            required:
+                              - mechanism
+                            properties:
+                              mechanism:
+                                enum:
+                                  - PLAIN
+                                  - SCRAM-SHA-256
+                                  - SCRAM-SHA-512
+                                description: The SASL mechanism.
+                                type: string
+                            description: Logs in with the username and password in the secret.
+                          secret:
+                            type: string
+                            description: "A Secret in the job's namespace: username and password for sasl, tls.crt and tls.key for mutual TLS, and ca.crt for a private CA."
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          caSecret:
+                            type: string
+                            description: A Secret whose ca.crt signed the brokers' certificates, in place of that in secret.
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
                         description: A Kafka topic.
+                        x-kubernetes-validations:
+                          - rule: "!has(self.sasl) || has(self.secret)"
+                            message: "sasl needs a secret: name the Secret that holds username and password"
+                          - rule: "!has(self.secret) || has(self.sasl) || (has(self.tls) && self.tls)"
+                            message: 'the secret would not be used: add "tls: true", sasl or both'
+                          - rule: "!has(self.caSecret) || (has(self.tls) && self.tls)"
+                            message: 'a caSecret is for TLS: add "tls: true"'
                       file:
                         type: object
                         required:
@@ -150,12 +187,29 @@ spec:
                             type: string
                             description: The text that stands for null.
                             maxLength: 16
+                          template:
+                            type: string
+                            description: 'One more form that a line may have, such as "{user}: {text}". Nothing in it is quoted, and the last column takes the rest.'
+                            maxLength: 1024
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[{][^{}]+[}]([^{}]+[{][^{}]+[}])+$')
+                                message: 'must be two or more columns in braces with text between them, such as "{user}: {text}"'
                         description: How rows are written down. What is left out follows from the extension or the content.
                       columns:
                         type: string
                         description: A SQL column list, with "not null" and "check". Files can do without it.
                         minLength: 1
                         maxLength: 16384
+                      fromRecord:
+                        type: object
+                        description: "For a column, the part of a Kafka record that fills it in place of the value: key, timestamp, partition, offset, headers or header:NAME. A file holds it like any other column."
+                        maxProperties: 64
+                        additionalProperties:
+                          type: string
+                          maxLength: 262
+                          x-kubernetes-validations:
+                            - rule: self.matches(r'^(key|timestamp|partition|offset|headers|header:.+)$')
+                              message: must be key, timestamp, partition, offset, headers or header:NAME
                       aliases:
                         type: object
                         description: For a column, the other names under which the input may hold it.
@@ -262,7 +316,44 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[A-Za-z0-9._-]+$')
                                 message: must be a topic name of letters, digits, ".", "_" and "-"
+                          tls:
+                            type: boolean
+                            description: Connects with TLS, and checks the brokers' certificates and names.
+                          sasl:
+                            type: object
+                            required:
+                              - mechanism
+                            properties:
+                              mechanism:
+                                enum:
+                                  - PLAIN
+                                  - SCRAM-SHA-256
+                                  - SCRAM-SHA-512
+                                description: The SASL mechanism.
+                                type: string
+                            description: Logs in with the username and password in the secret.
+                          secret:
+                            type: string
+                            description: "A Secret in the job's namespace: username and password for sasl, tls.crt and tls.key for mutual TLS, and ca.crt for a private CA."
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          caSecret:
+                            type: string
+                            description: A Secret whose ca.crt signed the brokers' certificates, in place of that in secret.
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
                         description: A Kafka topic.
+                        x-kubernetes-validations:
+                          - rule: "!has(self.sasl) || has(self.secret)"
+                            message: "sasl needs a secret: name the Secret that holds username and password"
+                          - rule: "!has(self.secret) || has(self.sasl) || (has(self.tls) && self.tls)"
+                            message: 'the secret would not be used: add "tls: true", sasl or both'
+                          - rule: "!has(self.caSecret) || (has(self.tls) && self.tls)"
+                            message: 'a caSecret is for TLS: add "tls: true"'
                       file:
                         type: object
                         required:
@@ -301,12 +392,29 @@ spec:
                             type: string
                             description: The text that stands for null.
                             maxLength: 16
+                          template:
+                            type: string
+                            description: 'One more form that a line may have, such as "{user}: {text}". Nothing in it is quoted, and the last column takes the rest.'
+                            maxLength: 1024
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[{][^{}]+[}]([^{}]+[{][^{}]+[}])+$')
+                                message: 'must be two or more columns in braces with text between them, such as "{user}: {text}"'
                         description: How rows are written down. What is left out follows from the extension or the content.
                       columns:
                         type: string
                         description: A SQL column list, with "not null" and "check". Files can do without it.
                         minLength: 1
                         maxLength: 16384
+                      fromRecord:
+                        type: object
+                        description: "For a column, the part of a Kafka record that fills it in place of the value: key, timestamp, partition, offset, headers or header:NAME. A file holds it like any other column."
+                        maxProperties: 64
+                        additionalProperties:
+                          type: string
+                          maxLength: 262
+                          x-kubernetes-validations:
+                            - rule: self.matches(r'^(key|timestamp|partition|offset|headers|header:.+)$')
+                              message: must be key, timestamp, partition, offset, headers or header:NAME
                       aliases:
                         type: object
                         description: For a column, the other names under which the input may hold it.
@@ -518,6 +626,15 @@ spec:
                         description: The columns to write, in order. The default is all of them.
                         minItems: 1
                         maxItems: 1024
+                      key:
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 255
+                        description: The columns of a Kafka record's key, which picks its partition. One gives its text, and several a JSON object.
+                        minItems: 1
+                        maxItems: 16
                       kafka:
                         type: object
                         required:
@@ -542,7 +659,52 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[A-Za-z0-9._-]+$')
                                 message: must be a topic name of letters, digits, ".", "_" and "-"
+                          tls:
+                            type: boolean
+                            description: Connects with TLS, and checks the brokers' certificates and names.
+                          sasl:
+                            type: object
+                            required:
+                              - mechanism
+                            properties:
+                              mechanism:
+                                enum:
+                                  - PLAIN
+                                  - SCRAM-SHA-256
+                                  - SCRAM-SHA-512
+                                description: The SASL mechanism.
+                                type: string
+                            description: Logs in with the username and password in the secret.
+                          secret:
+                            type: string
+                            description: "A Secret in the job's namespace: username and password for sasl, tls.crt and tls.key for mutual TLS, and ca.crt for a private CA."
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          caSecret:
+                            type: string
+                            description: A Secret whose ca.crt signed the brokers' certificates, in place of that in secret.
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          compression:
+                            enum:
+                              - none
+                              - gzip
+                              - snappy
+                              - lz4
+                            description: How records are compressed. The default is none.
+                            type: string
                         description: A Kafka topic.
+                        x-kubernetes-validations:
+                          - rule: "!has(self.sasl) || has(self.secret)"
+                            message: "sasl needs a secret: name the Secret that holds username and password"
+                          - rule: "!has(self.secret) || has(self.sasl) || (has(self.tls) && self.tls)"
+                            message: 'the secret would not be used: add "tls: true", sasl or both'
+                          - rule: "!has(self.caSecret) || (has(self.tls) && self.tls)"
+                            message: 'a caSecret is for TLS: add "tls: true"'
                       file:
                         type: object
                         required:
@@ -590,6 +752,8 @@ spec:
                         message: "a sink has one place: keep either kafka or file, or add a second sink"
                       - rule: has(self.kafka) || has(self.file)
                         message: "a sink needs a place to write to: add kafka or file"
+                      - rule: "(has(self.file) ? 1 : 0) + (has(self.key) ? 1 : 0) <= 1"
+                        message: "a file has no keys: remove key"
                   description: Where results go.
                   maxItems: 32
                 workers:
