@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { createHash } from 'node:crypto';
 
 /** A row that a job set aside. */
 export interface DeadLetter {
@@ -11,6 +12,8 @@ export interface DeadLetter {
   readonly cause: string;
   /** The bytes as they came; null for a Kafka record without a value. A Parquet row is given as JSON. */
   readonly raw: Uint8Array | null;
+  /** The source no longer had the bytes, so `raw` is the row as the failing step saw it, in JSON. */
+  readonly rebuilt?: true;
   /** A Kafka record's key. */
   readonly key?: Uint8Array | null;
   /** A Kafka record's headers, in order. A name can repeat. */
@@ -19,11 +22,40 @@ export interface DeadLetter {
 
 export type Origin =
   | { readonly kind: 'kafka'; readonly topic: string; readonly partition: number; readonly offset: number }
-  /** `line` counts from 1, and in Parquet counts rows. */
-  | { readonly kind: 'file'; readonly path: string; readonly line?: number }
+  | FileOrigin
   /** A row that a step made. `row` counts from 1. */
   | { readonly kind: 'step'; readonly name: string; readonly row?: number }
   | { readonly kind: 'window'; readonly start: string; readonly end: string };
+
+export interface FileOrigin {
+  readonly kind: 'file';
+  readonly path: string;
+  /** It counts from 1, and in Parquet counts rows. */
+  readonly line?: number;
+  /** In delimited text, what is needed to read the row again: the delimiter, and the header line if there is one. */
+  readonly delimiter?: string;
+  readonly header?: string;
+}
+
+export const deadLetterVersion = 1;
+
+/**
+ * The same in all letters about one record or line. The bytes count too, since a topic that is made again reuses its
+ * offsets, and a file its lines.
+ */
+export function rowIdOf({ origin, raw }: Pick<DeadLetter, 'origin' | 'raw'>): string {
+  const place =
+    origin.kind === 'kafka'
+      ? [origin.topic, origin.partition, origin.offset]
+      : origin.kind === 'file'
+        ? [origin.path, origin.line]
+        : origin;
+  return createHash('sha256')
+    .update(JSON.stringify(place))
+    .update(raw ?? '')
+    .digest('hex')
+    .slice(0, 24);
+}
 
 export function describeOrigin(origin: Origin): string {
   switch (origin.kind) {
@@ -41,10 +73,11 @@ export function describeOrigin(origin: Origin): string {
 /** The stored form of a letter, in a topic or a file: one line of JSON. Its bytes are text where they are UTF-8. */
 export function encodeDeadLetter({ raw, key, headers, ...letter }: DeadLetter, job: string, at: Date): string {
   return JSON.stringify({
-    version: 1,
+    version: deadLetterVersion,
     job,
     time: at.toISOString(),
     ...letter,
+    rowId: rowIdOf({ origin: letter.origin, raw }),
     ...(key && storedBytes('key', key)),
     ...(headers?.length && { headers: headers.map(([name, value]) => ({ name, ...storedBytes('value', value) })) }),
     ...storedBytes('raw', raw),

@@ -15,9 +15,14 @@ export class CauseTally {
     else if (this.#kinds.size < mostKinds) this.#kinds.set(kind, { example: cause, count: 1 });
   }
 
+  /** The first cause of each kind, the commonest kind first. */
+  get ranked(): readonly { readonly example: string; readonly count: number }[] {
+    return [...this.#kinds.values()].sort((a, b) => b.count - a.count);
+  }
+
   /** `among` completes "3 of …". */
   tooMany(place: string, among: string, share: number): JobError {
-    const [commonest] = [...this.#kinds.values()].sort((a, b) => b.count - a.count);
+    const [commonest] = this.ranked;
     return new JobError(
       'TooManyRejected',
       `${place}: ${this.total} of ${among} were rejected, more than maxRejected (${share}) allows. ` +

@@ -17,6 +17,7 @@ export interface CleanBlock {
 
 /** DuckDB reads on all cores, but guesses and skips where text is irregular. This rules such text out. */
 export function asCleanBlock(bytes: Buffer, layout: Layout): CleanBlock | undefined {
+  if (layout.template) return undefined;
   const { delimiter, quote, quoteMayBeText, nullValue } = layout.dialect;
   const width = layout.header?.length ?? widthOfFirstLine(bytes, layout);
   const isPlainText = isUtf8(bytes) && !bytes.includes(0) && bytes[0] !== 0xef;

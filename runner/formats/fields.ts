@@ -70,6 +70,11 @@ export class Fields {
   }
 }
 
+/** A record without its line end, and cut short if it is too long. */
+export function recordBytes(bytes: Buffer, start: number, end: number): Buffer {
+  return bytes.subarray(start, Math.min(bytes[end - 1] === 0x0d ? end - 1 : end, start + maxRecordBytes));
+}
+
 export function doubled(numbers: Int32Array): Int32Array {
   const larger = new Int32Array(numbers.length * 2);
   larger.set(numbers);

@@ -1,5 +1,5 @@
 import type { LoadContext } from '../connectors/connector.ts';
-import type { DeadLetter } from '../dead-letter.ts';
+import type { DeadLetter, FileOrigin } from '../dead-letter.ts';
 import { isValueFault } from '../duck/faults.ts';
 import { identifiers } from '../duck/quote.ts';
 import { JobError, messageOf } from '../errors.ts';
@@ -16,6 +16,16 @@ export interface RejectedLine {
   readonly raw: Uint8Array;
 }
 
+/** What a load leaves behind, so that a row of the table can be found in its file again. */
+export interface LoadedFile {
+  readonly file: DataFile;
+  readonly origin: FileOrigin;
+  /** How many rows it gave to the table. */
+  readonly rows: number;
+  /** The lines, in order, on which a record starts that gave no row. */
+  readonly leftOut: Float64Array;
+}
+
 const lettersAtOnce = 1000;
 const hopelessRows = 1_000_000;
 
@@ -26,6 +36,8 @@ export class FileLoad {
   readonly context: LoadContext;
   readonly #table: string;
   readonly #causes = new CauseTally();
+  readonly #leftOut: number[] = [];
+  #origin: FileOrigin;
   #rows = 0;
 
   constructor(file: DataFile, shape: Shape, table: string, context: LoadContext) {
@@ -33,10 +45,25 @@ export class FileLoad {
     this.shape = shape;
     this.#table = table;
     this.context = context;
+    this.#origin = { kind: 'file', path: file.label };
   }
 
   get rows(): number {
     return this.#rows;
+  }
+
+  get loaded(): LoadedFile {
+    const rows = this.#rows - this.#causes.total;
+    return { file: this.file, origin: this.#origin, rows, leftOut: Float64Array.from(this.#leftOut).sort() };
+  }
+
+  noteDelimited(delimiter: string, header: string | undefined): void {
+    this.#origin = { ...this.#origin, delimiter, ...(header !== undefined && { header }) };
+  }
+
+  /** For a line that is neither a row nor rejected. */
+  passOver(line: number): void {
+    this.#leftOut.push(line);
   }
 
   /** Adds the good rows to the table, and gives their number. */
@@ -65,7 +92,10 @@ export class FileLoad {
     for (let start = 0; start < rejected.length; start += lettersAtOnce) {
       await this.context.reject(rejected.slice(start, start + lettersAtOnce).map((line) => this.#letter(line)));
     }
-    for (const { cause } of rejected) this.#causes.add(cause);
+    for (const { cause, line } of rejected) {
+      this.#causes.add(cause);
+      this.#leftOut.push(line);
+    }
     this.#rows += rows;
     if (rows > 0) this.context.progress(rows);
     this.context.signal.throwIfAborted();
@@ -135,7 +165,7 @@ export class FileLoad {
     return {
       kind: 'rejected',
       input: this.shape.name,
-      origin: { kind: 'file', path: this.file.label, line },
+      origin: { ...this.#origin, line },
       cause,
       raw,
     };

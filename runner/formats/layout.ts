@@ -4,8 +4,9 @@ import { type ByteStream, type DataFile, unreadableFile } from './byte-stream.ts
 import { familyOf } from './column-types.ts';
 import type { Expectation } from './delimited-scanner.ts';
 import { type Dialect, dialectOf, statedDelimiter, typeByExtension } from './dialect.ts';
-import { Fields } from './fields.ts';
+import { Fields, recordBytes } from './fields.ts';
 import { JsonScanner } from './json-scanner.ts';
+import { LineTemplate } from './line-template.ts';
 import { type Declared, positionsByName } from './names.ts';
 import { type SampleRecord, sampleRecords, usualWidth } from './sample.ts';
 
@@ -14,8 +15,12 @@ export interface Layout {
   /** Which lines are JSON objects. A file without a header may mix them with delimited lines, as a topic may. */
   readonly json: 'all' | 'most' | 'some' | 'none';
   readonly dialect: Dialect;
+  /** Where the file has lines of this form, it reads all that are not JSON. */
+  readonly template?: LineTemplate;
   readonly expected: Expectation;
   readonly header?: readonly string[];
+  /** The header as it is written. */
+  readonly headerLine?: string;
   /** Where the rows start. */
   readonly bodyStart: number;
   readonly warnings: readonly string[];
@@ -38,9 +43,13 @@ export function detectLayout(text: ByteStream, file: DataFile, format: Format, d
   const cut = text.whole ? text.head.length : text.head.indexOf(0x0a, sampleBytes - 4096) + 1;
   const sample = text.head.subarray(0, cut || text.head.length);
   const width = declared?.columns.length ?? 0;
+  const template = format.template === undefined ? undefined : new LineTemplate(format.template, declared?.columns);
+  const fits = template ? linesThatFit(sample, template) : [];
   if (holdsJson(sample, file, format)) {
+    const mayMix = format.type === undefined && declared;
     return {
-      json: format.type === undefined && declared ? 'most' : 'all',
+      json: mayMix ? 'most' : 'all',
+      template: mayMix && fits.includes(true) ? template : undefined,
       dialect: dialectOf(format, format.delimiter ?? '\t'),
       expected: { width, dump: false },
       bodyStart: 0,
@@ -54,12 +63,16 @@ export function detectLayout(text: ByteStream, file: DataFile, format: Format, d
     read(sample, start, dialectOf(format, delimiter), declared),
   );
   const { dialect, records, ...reading } = likeliest(readings, format, declared);
+  if (template && (fits[0] || (reading.named < 2 && fits.filter(Boolean).length * 2 >= Math.max(1, fits.length)))) {
+    return templateLayout(sample, template, format, declared);
+  }
   const headerIndex = format.header === false ? -1 : headerAmong(records, reading.header, format, declared);
   const header = records[headerIndex];
   if (header && !isUtf8(sample.subarray(header.start, header.end)) && !declared) {
     throw unreadableFile(file, 'its header is not valid UTF-8. Save the file as UTF-8.');
   }
   if (header?.misquoted) throw unreadableFile(file, 'a quote in its header is not closed. Mend the line.');
+  const doubts = header ? [] : delimiterDoubts(records, readings, file, declared);
   // Where even names are quoted, quotes are never text, whatever a pipeline expects of its usual files.
   const quotesAll = header
     ? header.quoted
@@ -74,18 +87,50 @@ export function detectLayout(text: ByteStream, file: DataFile, format: Format, d
       dump: format.nullValue === undefined && records.some(({ marksNull }) => marksNull),
     },
     header: header?.fields,
+    headerLine: header && recordBytes(sample, header.start, header.end).toString(),
     bodyStart: header ? header.end + 1 : start,
-    warnings: headerWarnings(records, headerIndex, format, declared),
+    warnings: [...doubts, ...headerWarnings(records, headerIndex, format, declared)],
   };
 }
 
-function holdsJson(sample: Buffer, file: DataFile, format: Format): boolean {
-  if (format.type !== undefined && format.type !== 'jsonl') return false;
-  const lines = sample
+/** For each of the first lines that are not blank, whether it begins as the template does. */
+function linesThatFit(sample: Buffer, template: LineTemplate): boolean[] {
+  return firstLines(sample).map((line) => {
+    const bytes = Buffer.from(line);
+    return !line.startsWith('{') && template.begins(bytes, 0, bytes.length, new Fields());
+  });
+}
+
+function templateLayout(sample: Buffer, template: LineTemplate, format: Format, declared?: Declared): Layout {
+  const fields = new Fields();
+  const afterFirst = sample.indexOf(0x0a) + 1 || sample.length;
+  const first = template.scan(sample, 0, afterFirst, fields) ? fields.texts(sample) : [];
+  const named = declared
+    ? positionsByName(declared, first).size
+    : first.filter((name) => template.columns.includes(name)).length;
+  const isHeader = format.header ?? named >= Math.max(2, filled(first));
+  return {
+    json: format.type === undefined ? 'some' : 'none',
+    dialect: dialectOf(format, format.delimiter ?? '\t'),
+    template,
+    expected: { width: template.columns.length, dump: false },
+    header: declared ? undefined : template.columns,
+    bodyStart: isHeader ? afterFirst : 0,
+    warnings: [],
+  };
+}
+
+function firstLines(sample: Buffer): string[] {
+  return sample
     .toString()
     .split('\n', 50)
     .map((line) => line.trim())
     .filter((line) => line !== '');
+}
+
+function holdsJson(sample: Buffer, file: DataFile, format: Format): boolean {
+  if (format.type !== undefined && format.type !== 'jsonl') return false;
+  const lines = firstLines(sample);
   const scanner = new JsonScanner();
   const isObject = (line = '') =>
     line.startsWith('{') && scanner.scan(Buffer.from(line), 0, Buffer.byteLength(line), new Fields()) === undefined;
@@ -148,6 +193,28 @@ function likeliest(readings: readonly Reading[], format: Format, declared?: Decl
       isSemicolon(b) - isSemicolon(a),
   );
   return certain ?? best ?? suggested;
+}
+
+/** Fields that are missing at the end are null, so under the wrong delimiter each line would pass for its first column. */
+function delimiterDoubts(
+  records: readonly SampleRecord[],
+  readings: readonly Reading[],
+  file: DataFile,
+  declared?: Declared,
+): string[] {
+  const columns = declared?.columns.length ?? 0;
+  if (columns < 2 || usualWidth(records) !== 1) return [];
+  const [other] = readings.filter(({ width }) => width > 1).sort((a, b) => b.width - a.width);
+  if (!other) return [];
+  const delimiter = JSON.stringify(other.dialect.delimiter);
+  const doubt = `its lines have one field where ${columns} columns are declared, but would have ${other.width} if split at ${delimiter}. Set format.delimiter to that, or give the file a header.`;
+  const isCertain =
+    records.length > 1 &&
+    records.every(({ fields }) => fields.length === 1) &&
+    other.width >= columns &&
+    other.records.every(({ fields }) => fields.length === other.width);
+  if (isCertain) throw unreadableFile(file, doubt);
+  return [doubt];
 }
 
 function headerAmong(records: readonly SampleRecord[], named: number, format: Format, declared?: Declared): number {

@@ -18,6 +18,8 @@ export interface ParquetFile {
   readonly columns: readonly Column[];
   /** Has `rowColumn`, and the file's columns by `storedName`. */
   readonly relation: string;
+  /** Whether it had to be inflated first. */
+  readonly inflated: boolean;
 }
 
 const rowsAtOnce = 4 * 122_880;
@@ -40,6 +42,7 @@ export async function withParquet<Result>(
     const names = [rowColumn, ...columns.map((_, index) => storedName(index))];
     return await read({
       columns,
+      inflated: inflated !== undefined,
       relation: `(select file_row_number, * from ${scan}) as __weir_file (${names.join(', ')})`,
     });
   } catch (error) {
@@ -72,7 +75,7 @@ export async function loadParquet(load: FileLoad, parquet: ParquetFile): Promise
     const rejections = kept < rows ? await converter.rejections(database, { relation: slice, readings }) : [];
     for (let first = 0; first < rejections.length; first += lettersAtOnce) {
       const some = rejections.slice(first, first + lettersAtOnce);
-      await load.account(some.length, await rejectedRows(database, parquet, slice, some));
+      await load.account(some.length, await rejectedRows(database, parquet, some));
     }
   }
   load.enforceLimit();
@@ -99,20 +102,29 @@ function reading(stored: DuckDBType, wanted: DuckDBType, value: string): Reading
 
 async function rejectedRows(
   database: Database,
-  { columns }: ParquetFile,
-  slice: string,
+  parquet: ParquetFile,
   rejections: readonly Rejection[],
 ): Promise<RejectedLine[]> {
-  const json = jsonObject(columns.map(({ name, type }, index) => ({ name, json: asJson(type, storedName(index)) })));
-  const rows = rejections.map(({ row }) => row).join(',');
-  const result = await database.read(
-    `select ${json} from ${slice} where ${rowColumn} in (select unnest(${literal(`[${rows}]`)}::bigint[])) order by ${rowColumn}`,
+  const raws = await rowsAsJson(
+    database,
+    parquet,
+    rejections.map(({ row }) => row),
   );
-  return rejections.map(({ row, cause }, index) => ({
-    line: row + 1,
-    cause,
-    raw: Buffer.from(String(result.value(0, index))),
-  }));
+  return rejections.map(({ row, cause }, index) => ({ line: row + 1, cause, raw: raws[index] as Buffer }));
+}
+
+/** `rows` count from 0, and ascend. */
+export async function rowsAsJson(
+  database: Database,
+  { columns, relation }: ParquetFile,
+  rows: readonly number[],
+): Promise<Buffer[]> {
+  const json = jsonObject(columns.map(({ name, type }, index) => ({ name, json: asJson(type, storedName(index)) })));
+  const result = await database.read(
+    `select ${json} from (from ${relation} where ${rowColumn} between ${rows[0]} and ${rows.at(-1)})
+     where ${rowColumn} in (select unnest(${literal(`[${rows}]`)}::bigint[])) order by ${rowColumn}`,
+  );
+  return result.getRows().map(([row]) => Buffer.from(String(row)));
 }
 
 function storedName(position: number): string {

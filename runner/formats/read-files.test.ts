@@ -263,3 +263,11 @@ describeRealData('real files', () => {
     await expect(loading).rejects.toThrow(/not valid UTF-8/);
   });
 });
+
+test('does not take whole lines for the first column when the stated delimiter is not in them', async () => {
+  const read = (content) =>
+    readFile('t.tsv', content, 'id varchar, kind varchar, title varchar', { format: { type: 'tsv' } });
+  await expect(read('tt1,movie,Up\ntt2,short,Down\n')).rejects.toThrow(/t.tsv: its lines have one field.*split at ","/);
+  expect((await read('tt1;Up\ntt2;Down\n')).warnings).toEqual([expect.stringContaining('split at ";"')]);
+  expect((await read('tt1\ntt2\n')).warnings).toEqual([]);
+});

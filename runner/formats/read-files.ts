@@ -5,7 +5,7 @@ import { identifier } from '../duck/quote.ts';
 import { asUtf8, type ByteStream, type DataFile, startsWith, unreadableFile, withBytes } from './byte-stream.ts';
 import { typeSql } from './column-types.ts';
 import { typeByExtension } from './dialect.ts';
-import { FileLoad } from './file-load.ts';
+import { FileLoad, type LoadedFile } from './file-load.ts';
 import { detectLayout } from './layout.ts';
 import { distinctNames } from './names.ts';
 import { loadParquet, type ParquetFile, withParquet } from './parquet-loader.ts';
@@ -25,11 +25,12 @@ export async function loadFiles(
   shape: Shape,
   table: string,
   context: LoadContext,
-): Promise<void> {
+): Promise<LoadedFile[]> {
   const columns = shape.columns
     .filter(({ name }) => shape.used.includes(name))
     .map(({ name, type }) => `${identifier(name)} ${typeSql(type)}`);
   await context.database.run(`create or replace table ${table} (${columns.join(', ') || '__weir_none boolean'})`);
+  const loaded: LoadedFile[] = [];
   for (const file of files) {
     context.signal.throwIfAborted();
     const load = new FileLoad(file, shape, table, context);
@@ -37,7 +38,9 @@ export async function loadFiles(
       text: (text) => loadText(load, text),
       parquet: (parquet) => loadParquet(load, parquet),
     });
+    loaded.push(load.loaded);
   }
+  return loaded;
 }
 
 /** Looks at every value, since a sample cannot tell that a column of numbers holds a word further down. */
@@ -63,7 +66,7 @@ export async function inferColumns(
   return { columns, checks: [] };
 }
 
-function readFile(database: Database, file: DataFile, format: Format, readers: Readers): Promise<void> {
+export function readFile(database: Database, file: DataFile, format: Format, readers: Readers): Promise<void> {
   return withBytes(file, async (bytes, compressed) => {
     if (bytes.head.length === 0) return;
     // A text file could start with the four letters, but not with the control character that follows them.

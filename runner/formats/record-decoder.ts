@@ -4,9 +4,10 @@ import { identifiers } from '../duck/quote.ts';
 import { JobError } from '../errors.ts';
 import { DelimitedScanner, misquotedCause } from './delimited-scanner.ts';
 import { dialectOf, statedDelimiter } from './dialect.ts';
-import { Fields, holdsAt, maxRecordBytes, skipSpace, tooLong } from './fields.ts';
+import { Fields, holdsAt, Kind, maxRecordBytes, skipSpace, tooLong } from './fields.ts';
 
 import { JsonScanner, openBrace, openBracket } from './json-scanner.ts';
+import { LineTemplate } from './line-template.ts';
 import { notUtf8, RowCollector } from './row-collector.ts';
 import { neededColumns, type Rejection, RowConverter, rowColumn } from './row-converter.ts';
 import type { Lines, Shape } from './shape.ts';
@@ -23,6 +24,7 @@ export class RecordDecoder {
   readonly #converter: RowConverter;
   readonly #positions: readonly number[];
   readonly #delimited: readonly { delimiter: string; scanner: DelimitedScanner }[];
+  readonly #template: LineTemplate | undefined;
   readonly #json = new JsonScanner();
   readonly #fields = new Fields();
 
@@ -37,6 +39,8 @@ export class RecordDecoder {
     this.#collector = new RowCollector(shape);
     this.#converter = new RowConverter(shape);
     this.#positions = neededColumns(shape).map((column) => shape.columns.indexOf(column));
+    const { template } = shape.format;
+    this.#template = template === undefined ? undefined : new LineTemplate(template, shape.columns);
     const stated = statedDelimiter(shape.format);
     this.#delimited = (stated === undefined ? ['\t', ','] : [stated]).map((delimiter) => ({
       delimiter,
@@ -88,6 +92,9 @@ export class RecordDecoder {
       return this.#json.scan(bytes, first, end, this.#fields);
     }
     if (type === 'jsonl') return 'the record is not a JSON object';
+    if (this.#template?.begins(bytes, start, end, this.#fields)) {
+      return this.#template.scan(bytes, start, end, this.#fields) ? undefined : this.#template.misfit;
+    }
     return this.#scanDelimited(bytes, start, end, bytes[first] === openBracket);
   }
 
@@ -106,10 +113,16 @@ export class RecordDecoder {
       else if (isStated) return undefined;
       else if (columns.length === 1) return bytes.toString('latin1', start, end) === 'null' ? cause : undefined;
       // Prose has commas too, so they count only where the fields fit the columns.
-      else if (fields.count > 1 && (delimiter !== ',' || format.delimiter || fields.count <= columns.length)) {
+      else if (fields.count > 1 && (delimiter !== ',' || format.delimiter || isEmptyFrom(fields, columns.length))) {
         return undefined;
       }
     }
     return cause;
   }
+}
+
+/** Spreadsheets leave empty fields at the end of a line. */
+function isEmptyFrom(fields: Fields, first: number): boolean {
+  for (let index = first; index < fields.count; index++) if (fields.kinds[index] !== Kind.null) return false;
+  return true;
 }

@@ -4,7 +4,7 @@ import { type ByteStream, unreadableFile } from './byte-stream.ts';
 import { asCleanBlock } from './clean-block.ts';
 import { familyOf } from './column-types.ts';
 import { fromText } from './conversion.ts';
-import { type Fields, holdsAt, Kind, maxRecordBytes } from './fields.ts';
+import { type Fields, holdsAt, Kind, recordBytes } from './fields.ts';
 import type { FileLoad, RejectedLine } from './file-load.ts';
 import { detectLayout, type Layout } from './layout.ts';
 import { distinctNames, normalName } from './names.ts';
@@ -28,6 +28,7 @@ const fewestCleanBytes = 1024 * 1024;
 export async function loadText(load: FileLoad, text: ByteStream): Promise<void> {
   const layout = detectLayout(text, load.file, load.shape.format, load.shape);
   for (const warning of layout.warnings) load.warn(warning);
+  if (layout.json === 'none' || layout.json === 'some') load.noteDelimited(layout.dialect.delimiter, layout.headerLine);
   const loader = new TextLoader(load, layout, text);
   const walker = new TextWalker(layout, loader);
   try {
@@ -122,7 +123,10 @@ class TextLoader implements RecordVisitor {
   record(fields: Fields, start: number, end: number, line: number, fault: string | undefined): void {
     const block = this.#block;
     const header = this.#repeatedHeader;
-    if (header?.length === end - start && holdsAt(block.bytes, start, end, header)) return;
+    if (header?.length === end - start && holdsAt(block.bytes, start, end, header)) {
+      this.#load.passOver(line);
+      return;
+    }
     const row = block.count++;
     if (block.places.length < block.count * 3) {
       const larger = new Float64Array(block.count * 6);
@@ -205,6 +209,5 @@ function emptyBlock(bytes: Buffer, validUtf8: boolean, likelyCount: number): Blo
 
 function rejectedLine({ bytes, places }: Block, { row, cause }: Rejection): RejectedLine {
   const [start = 0, end = 0, line = 0] = places.subarray(row * 3, row * 3 + 3);
-  const last = Math.min(bytes[end - 1] === 0x0d ? end - 1 : end, start + maxRecordBytes);
-  return { line, cause, raw: Buffer.from(bytes.subarray(start, last)) };
+  return { line, cause, raw: Buffer.from(recordBytes(bytes, start, end)) };
 }

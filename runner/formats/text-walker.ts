@@ -75,13 +75,17 @@ export class TextWalker {
 
   #records(bytes: Buffer, from: number, final: boolean): number {
     const limit = bytes.length;
-    const { json } = this.#layout;
+    const { json, template } = this.#layout;
     const delimited = this.#delimited;
     let start = from;
     for (let records = 0; start < limit && records < blockRecords; records++) {
       this.#cause = undefined;
       let end = json === 'none' ? -1 : this.#scanJson(bytes, start);
       let lines = 1;
+      if (template && (end < 0 || (this.#cause !== undefined && bytes[start] !== openBrace))) {
+        end = endOfLine(bytes, start);
+        this.#cause = template.scan(bytes, start, end, this.#fields) ? undefined : template.misfit;
+      }
       if (end < 0) {
         end = delimited.scan(bytes, start, limit, final || limit - start > maxRecordBytes, this.#fields);
         if (end === unfinished) return start;

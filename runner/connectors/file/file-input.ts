@@ -5,25 +5,27 @@ import { pipeline } from 'node:stream/promises';
 import type { Format } from '../../../crds/schema/pipeline.ts';
 import type { Database } from '../../duck/database.ts';
 import { JobError, messageOf } from '../../errors.ts';
-import type { DataFile } from '../../formats/byte-stream.ts';
-import { inferColumns, loadFiles } from '../../formats/read-files.ts';
+import { inferColumns } from '../../formats/read-files.ts';
 import type { BoundedInput } from '../connector.ts';
+import { FileSet } from './file-set.ts';
 
 export function filesInput(paths: readonly string[], format: Format): BoundedInput {
-  const files = paths.map((path) => ({ path, label: path }));
+  const set = new FileSet(paths.map((path) => ({ path, label: path })));
   return {
-    inferColumns: (database) => inferColumns(database, files, format),
-    load: (shape, table, context) => loadFiles(files, shape, table, context),
-    close: async () => {},
+    inferColumns: (database) => inferColumns(database, set.files, format),
+    load: (shape, table, context) => set.load(shape, table, context),
+    version: () => set.version(),
+    originals: (shape, rows, database) => set.originals(shape, rows, database),
+    close: async () => set.close(),
   };
 }
 
 /** For a pipe, which can be read only once and only forwards: it is copied to a scratch file when first needed. */
 export function spooledInput(label: string, open: () => Readable, format: Format): BoundedInput {
   let path: string | undefined;
-  let spooled: Promise<DataFile[]> | undefined;
+  let spooled: Promise<FileSet> | undefined;
 
-  async function spool(database: Database, signal?: AbortSignal): Promise<DataFile[]> {
+  async function spool(database: Database, signal?: AbortSignal): Promise<FileSet> {
     path = database.scratch.path('spool');
     try {
       await pipeline(open(), createWriteStream(path), { signal });
@@ -34,19 +36,23 @@ export function spooledInput(label: string, open: () => Readable, format: Format
         cause: error,
       });
     }
-    return [{ path, label }];
+    return new FileSet([{ path, label }]);
   }
 
   return {
     async inferColumns(database) {
       spooled ??= spool(database);
-      return inferColumns(database, await spooled, format);
+      return inferColumns(database, (await spooled).files, format);
     },
     async load(shape, table, context) {
       spooled ??= spool(context.database, context.signal);
-      await loadFiles(await spooled, shape, table, context);
+      await (await spooled).load(shape, table, context);
     },
+    // A pipe that has ended has nothing new to give.
+    version: async () => 'read once',
+    originals: async (shape, rows, database) => (await spooled)?.originals(shape, rows, database) ?? new Map(),
     async close() {
+      (await spooled?.catch(() => undefined))?.close();
       if (path) await rm(path, { force: true });
     },
   };

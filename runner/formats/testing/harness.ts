@@ -1,6 +1,6 @@
 import { mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
-import { afterAll, beforeAll } from 'vitest';
+import { afterAll, beforeAll, onTestFinished } from 'vitest';
 import { fileConnector } from '../../connectors/file/connector.ts';
 import type { DeadLetter } from '../../dead-letter.ts';
 import { Database } from '../../duck/database.ts';
@@ -88,6 +88,27 @@ export function useHarness() {
     }
   }
 
+  /** An input that stays open until the test ends. */
+  async function open(path: string, columns: string) {
+    const opened = await fileConnector.input({
+      ...defaults,
+      optional: false,
+      specPath: [],
+      location: { kind: 'file', path },
+    });
+    onTestFinished(() => opened.close());
+    const shape = shapeOf(await parseColumnList(database, columns, []), {});
+    const { signal } = new AbortController();
+    return {
+      version: () => opened.version?.(),
+      load: () => opened.load(shape, 'loaded', { database, signal, reject: async () => {}, progress() {}, warn() {} }),
+      async originals(...rows: number[]) {
+        const found = await opened.originals?.(shape, rows, database);
+        return rows.map((row) => found?.get(row)).map((one) => one && { ...one.origin, raw: String(one.raw) });
+      },
+    };
+  }
+
   const read = async (path: string, columns?: string, options: Options = {}) => ({
     ...(await load(path, columns, options)),
     rows: await valuesOf('from loaded'),
@@ -99,6 +120,7 @@ export function useHarness() {
     valuesOf,
     folder,
     load,
+    open,
     read,
     readFile: (name: string, content: string | Buffer, columns?: string, options: Options = {}) =>
       read(join(folder({ [name]: content }), name), columns, options),
