@@ -2,25 +2,12 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { isInternalTopic } from '../../crds/job-names.ts';
 import { metric, reinstallChart } from './testing/chart.ts';
 import { brokers, jsonLines, Kafka } from './testing/kafka.ts';
+import { killable, killWorker } from './testing/kill.ts';
 import { eventually, job, kubectl, useNamespace } from './testing/namespace.ts';
 
 const namespace = useNamespace('stream');
 const kafka = new Kafka(namespace);
 beforeAll(() => kafka.start());
-
-// Nothing inside a container can kill its first process, so the worker is made the second.
-const wrapper = `#!/bin/sh
-/usr/local/bin/weir "$@" &
-echo $! > /tmp/worker.pid
-trap 'kill $!; wait $!; exit' TERM
-wait $!
-`;
-const killable = {
-  initContainers: [
-    { name: 'wrap', command: ['sh', '-c', 'printf %s "$0" > /tmp/weir && chmod +x /tmp/weir', wrapper] },
-  ],
-  env: [{ name: 'PATH', value: '/tmp:/usr/local/bin:/usr/bin:/bin' }],
-};
 
 const counting = (output: string) => ({
   params: { label: 'first' },
@@ -86,14 +73,7 @@ describe('the life of a StreamJob', () => {
   });
 
   test('a killed worker carries on', async () => {
-    const [pod] = await namespace.podsOf('counts');
-    // The command can die with the container, so what shows that it worked is the exit code below.
-    await namespace
-      .kubectl('exec', pod.metadata.name, '--', 'sh', '-c', 'kill -9 $(cat /tmp/worker.pid)')
-      .catch(() => {});
-    const lastExit = async () =>
-      (await namespace.get(`pod/${pod.metadata.name}`)).status.containerStatuses[0].lastState;
-    await expect.poll(lastExit, eventually).toMatchObject({ terminated: { exitCode: 137 } });
+    await killWorker(namespace, 'counts');
     await expectNextWindow('first');
     await namespace.wait(target, 'Ready');
   });
