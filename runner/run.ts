@@ -21,8 +21,9 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
     const { plan, warnings, unplanned } = await planJob(database, job, (input) => context.inputs.inferColumns(input));
     if (unplanned.length > 0) throw new ManifestError(warnings);
     for (const { message } of warnings) options.reporter.warn(message);
-    // This optimiser would answer a correlated look-up by grouping the whole table, for every micro-batch.
-    if (plan.kind === 'stream') await database.run("set disabled_optimizers = 'deliminator'");
+    // The first would answer a correlated look-up by grouping the whole table, for every micro-batch. The second fails
+    // with an internal error on a top N over a range of row ids.
+    if (plan.kind === 'stream') await database.run("set disabled_optimizers = 'deliminator,top_n_window_elimination'");
     if (plan.kind === 'batch') await runBatch(context, plan);
     else if (!home) await runInProcess(context, plan);
     else await (await import('./stream/home/worker.ts')).runWorker(context, plan, home);

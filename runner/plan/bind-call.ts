@@ -10,7 +10,7 @@ import { didYouMean } from '../suggest.ts';
 import type { BoundStep, Catalogue } from './bind-steps.ts';
 import { columnsOf } from './inputs.ts';
 import type { CallStep } from './plan.ts';
-import type { Binder } from './sql/binder.ts';
+import { type Binder, trialTable } from './sql/binder.ts';
 import { readQueryText } from './sql/text.ts';
 
 /** Loads a step's function, and checks what it declares against what the step reads. */
@@ -39,7 +39,7 @@ export async function bindCall(
     const output = await declaredColumns(database, step, 'output', definition.output);
     if (output.columns.length === 0)
       return [callFinding(step, 'function', 'the function declares no output column. Give it one.')];
-    const input = declared.columns.length > 0 ? await columnsOf(binder, '__weir_trial', declared) : [];
+    const input = declared.columns.length > 0 ? await columnsOf(binder, trialTable, declared) : [];
     const columns = await columnsOf(binder, step.name, output);
 
     const relation = catalogue.get(from);

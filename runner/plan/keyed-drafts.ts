@@ -11,7 +11,8 @@ import { findObstacle } from './row-wise.ts';
 import type { Binder } from './sql/binder.ts';
 import { aliased, select, star, tableRef } from './sql/build.ts';
 import { bindingOf, enter, scopeOf, streamsRead } from './sql/scope.ts';
-import { everywhere, isQueryNode, joinedRefs } from './sql/tree.ts';
+import { everywhere, isQueryNode, joinedRefs, ownExpressions } from './sql/tree.ts';
+import { foldInstead } from './unstorable.ts';
 import { planWindowQuery } from './window-query.ts';
 import type { StageDraft, WindowedStep } from './windowed-step.ts';
 
@@ -92,6 +93,8 @@ export async function draftSessions(
   const found = findObstacle(tree, scope, aggregates)?.grouping;
   const grouping = found && (await resolveGrouping(binder, found.node, found.scope, aggregates));
   const keys = grouping && !grouping.onlyDistinct ? grouping.keys.filter((key) => !usesWindowBounds(key)) : [];
+  if (ownExpressions(keys).some((part) => part.class === 'COLLATE'))
+    throw refuse(`the key of a session cannot have a collation. ${foldInstead}`);
   const ref =
     found &&
     joinedRefs(found.node.from_table).find((candidate) => {

@@ -15,10 +15,10 @@ import {
   withUsedColumns,
 } from './inputs.ts';
 import type { Plan, PlannedInput, Relation } from './plan.ts';
-import { reservedColumns } from './reserved.ts';
 import { checkSink } from './sinks.ts';
 import { Binder } from './sql/binder.ts';
 import { planStream } from './stream-plan.ts';
+import { lostCollations, reservedColumns } from './unstorable.ts';
 import { unrepeatable, unusedConstraints } from './warnings.ts';
 import { withAddedColumns } from './window-query.ts';
 
@@ -99,7 +99,7 @@ export async function planJob(database: Database, job: Job, infer: InferColumns)
     steps: running,
     catalogue,
   };
-  const reserved = reservedColumns(bound);
+  const reserved = [...reservedColumns(bound), ...(await lostCollations(binder, bound))];
   if (reserved.length > 0) throw new ManifestError(reserved);
   if (!job.pipeline && unplanned.size === 0)
     warnings.push(...[...bound.sources, ...bound.tables].flatMap(unusedConstraints));

@@ -124,6 +124,7 @@ function sortKey(position: number, { type, null_order }: Ordering): string {
 /** DuckDB runs a lateral subquery as one big join, which drops row order and mishandles some constructs. */
 function survivesDecorrelation(tree: QueryNode): boolean {
   const sorted = modifier(tree, 'ORDER_MODIFIER') !== undefined;
+  const sortsInside = everywhere(tree, isQueryNode).some((node) => node !== tree && modifier(node, 'ORDER_MODIFIER'));
   const nodesFit = everywhere(tree, isQueryNode).every((node) => {
     const ordered = modifier(node, 'ORDER_MODIFIER') !== undefined;
     if (node.type === 'RECURSIVE_CTE_NODE' || modifier(node, 'LIMIT_PERCENT_MODIFIER')) return false;
@@ -136,7 +137,9 @@ function survivesDecorrelation(tree: QueryNode): boolean {
       !ref.sample && !ref.source && ref.join_type !== 'FULL' && !['POSITIONAL', 'ASOF'].includes(ref.ref_type ?? ''),
   );
   const expressionsFit = everywhere(tree, isExpression).every(
-    (expression) => !dependsOnRowOrder(expression) && !['COLLATE', 'POSITIONAL_REFERENCE'].includes(expression.class),
+    (expression) =>
+      !(sortsInside && dependsOnRowOrder(expression)) &&
+      !['COLLATE', 'POSITIONAL_REFERENCE'].includes(expression.class),
   );
   return nodesFit && refsFit && expressionsFit;
 }

@@ -91,15 +91,6 @@ describe('a step without windows', () => {
   });
 });
 
-describe('rows on which the query of a window fails', () => {
-  it.each(['sum', 'median'])('are set aside, and the others make the result of %s', async (aggregate) => {
-    const sql = `select ${aggregate}(if(k = 'q', error('no q'), v))::integer as n from events`;
-    const result = await runOnRows('StreamJob', specOf([{ name: 'all', windows: [{ size: '1m' }], sql }]));
-    expect(result.rows.map(({ n }) => n)).toEqual([aggregate === 'sum' ? 8 : 2]);
-    expect(result.letters.map(({ step, raw }) => [step, JSON.parse(raw.toString()).k])).toEqual([['all', 'q']]);
-  });
-});
-
 describe('parameters', () => {
   it.each(['StreamJob', 'BatchJob'])('are values, never SQL, in a %s', async (kind) => {
     const params = {

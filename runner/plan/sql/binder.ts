@@ -18,6 +18,13 @@ export interface SqlFault {
   readonly kind?: string;
 }
 
+/** Where `columns` leaves its table. */
+export const trialTable = '__weir_trial';
+
+// These would conclude from the empty tables, or from one window's bounds, that a column needs no reading.
+const pruningOptimisers =
+  'statistics_propagation,empty_result_pullup,join_elimination,expression_rewriter,filter_pushdown';
+
 // Macros over aggregates, which the catalogue does not mark as such.
 const aggregateMacros = [
   'geomean',
@@ -77,6 +84,14 @@ export class Binder {
       const rows = await this.#database.rows<{ column_name: string; column_type: string }>(
         `describe ${identifier(name)}`,
       );
+      for (const row of rows.filter(({ column_type: type }) => type.includes('STRUCT('))) {
+        if (!(await this.parse(`select null::${row.column_type}`)).fault) continue;
+        return {
+          fault: {
+            message: `the column "${row.column_name}" holds a tuple, which cannot be stored. Name its fields, as in {a: x, b: y}.`,
+          },
+        };
+      }
       return { columns: rows.map((row) => ({ name: row.column_name, type: row.column_type })) };
     } catch (error) {
       return { fault: faultOf(error, sql, prefix.length) };
@@ -87,8 +102,14 @@ export class Binder {
 
   /** The columns that a table made from the query would have, or nothing if DuckDB refuses it. */
   async columns(sql: string): Promise<SqlColumn[] | undefined> {
-    const result = await this.declare('__weir_trial', sql);
+    const result = await this.declare(trialTable, sql);
     return 'columns' in result ? result.columns : undefined;
+  }
+
+  /** Whether a table that `declare` has left has a column with a collation. */
+  async isCollated(table: string): Promise<boolean> {
+    const definition = await this.#text('(select sql from duckdb_tables() where table_name = $text)', table);
+    return definition.replace(/"[^"]*"|'[^']*'/g, '').includes(' COLLATE ');
   }
 
   /** The names of a query's columns as written, repeats included. */
@@ -105,8 +126,7 @@ export class Binder {
 
   /** For each table that a query scans (in lower case), the positions of the columns that can affect its result. */
   async scans(sql: string): Promise<Map<string, Set<number>> | undefined> {
-    // These would conclude from the empty tables that nothing needs reading.
-    await this.#database.run("set disabled_optimizers = 'statistics_propagation,empty_result_pullup,join_elimination'");
+    await this.#database.run(`set disabled_optimizers = '${pruningOptimisers}'`);
     const plan = JSON.parse(await this.#text('json_serialize_plan($text::varchar, optimize := true)', sql));
     await this.#database.run('reset disabled_optimizers');
     if (plan.error) return undefined;

@@ -1,5 +1,6 @@
 import { BalancedPartitioner } from '../../balanced-partitioner.ts';
 import type { Database } from '../../duck/database.ts';
+import { stepFailure } from '../../duck/faults.ts';
 import { appendNumbers, readNumbers } from '../../duck/numbers.ts';
 import { identifier } from '../../duck/quote.ts';
 import type { RowFailure } from '../../failure-log.ts';
@@ -109,6 +110,8 @@ export class FlowRunner {
       trial: statement,
       rows,
       tolerance,
+    }).catch((error) => {
+      throw stepFailure(step, error);
     });
     noteFailures(pass, failures);
     return { table, rows: written };

@@ -1,5 +1,6 @@
 import type { Database } from '../../duck/database.ts';
-import { causeOf, isValueFault, stepFailure } from '../../duck/faults.ts';
+import { causeOf, isValueFault } from '../../duck/faults.ts';
+import { messageOf } from '../../errors.ts';
 import { FailureLog, type RowFailure } from '../../failure-log.ts';
 
 export interface Attempt {
@@ -11,45 +12,72 @@ export interface Attempt {
   readonly rows: { readonly from: number; readonly to: number };
   /** The share of any 1,000 rows that may fail. */
   readonly tolerance: number;
+  /** Whether the rows affect each other, so that a row which fails alone may do no harm among the others. */
+  readonly together?: boolean;
 }
 
 export function exceptRows(rows: readonly number[]): string {
   return rows.length === 0 ? 'true' : `__weir_row not in (select unnest('[${rows.join()}]'::bigint[]))`;
 }
 
+/** A failure that no choice of rows avoids. */
+export class FailsOnNoRows extends Error {}
+
+/** Each try to take a failed row back runs the whole query. */
+const mostRetried = 32;
+
 /** Runs a statement. If some rows make it fail, finds them by halving, and runs it on the others. */
 export async function runAroundFailures(
   database: Database,
   attempt: Attempt,
 ): Promise<{ written: number; failures: RowFailure[] }> {
-  const { step, rows } = attempt;
   const faultOf = (condition: string): Promise<unknown> =>
     database.run(attempt.trial(condition)).then(
       () => undefined,
       (error) => (isValueFault(error) ? error : Promise.reject(error)),
     );
-  const log = new FailureLog(step, attempt.tolerance);
-  const { failures } = log;
-  const search = async (from: number, to: number): Promise<void> => {
-    const fault = await faultOf(`__weir_row >= ${from} and __weir_row < ${to}`);
-    if (!fault) return;
-    if (to - from > 1) {
-      const middle = from + Math.floor((to - from) / 2);
-      await search(from, middle);
-      return search(middle, to);
-    }
-    log.add(from, causeOf(fault));
-  };
-
+  const runWithout = async (failures: RowFailure[]) => ({
+    written: await database.run(attempt.statement(except(failures))),
+    failures,
+  });
   try {
-    try {
-      return { written: await database.run(attempt.statement('true')), failures };
-    } catch (error) {
-      if (!isValueFault(error) || (await faultOf('false'))) throw error;
-    }
-    await search(rows.from, rows.to);
-    return { written: await database.run(attempt.statement(exceptRows(failures.map(({ row }) => row)))), failures };
+    return await runWithout([]);
   } catch (error) {
-    throw stepFailure(step, error);
+    if (!isValueFault(error)) throw error;
+    if (await faultOf('false')) throw new FailsOnNoRows(messageOf(error));
   }
+
+  if (!attempt.together) {
+    const alone = await search(attempt, (from, to) => faultOf(`__weir_row >= ${from} and __weir_row < ${to}`));
+    // Rows that pass one by one can still fail together, as when their sum overflows.
+    if (!(await faultOf(except(alone)))) return runWithout(alone);
+  }
+  let failures = await search(attempt, (_, to, found) => faultOf(`__weir_row < ${to} and ${except(found)}`));
+  // A row may have failed only for want of the rows after it.
+  for (const suspect of failures.slice(0, mostRetried)) {
+    const others = failures.filter((failure) => failure !== suspect);
+    if (!(await faultOf(except(others)))) failures = others;
+  }
+  return runWithout(failures);
+}
+
+function except(failures: readonly RowFailure[]): string {
+  return exceptRows(failures.map(({ row }) => row));
+}
+
+async function search(
+  { step, rows, tolerance }: Attempt,
+  faultIn: (from: number, to: number, found: readonly RowFailure[]) => Promise<unknown>,
+): Promise<RowFailure[]> {
+  const log = new FailureLog(step, tolerance);
+  const halve = async (from: number, to: number): Promise<void> => {
+    const fault = await faultIn(from, to, log.failures);
+    if (!fault) return;
+    if (to - from <= 1) return log.add(from, causeOf(fault));
+    const middle = from + Math.floor((to - from) / 2);
+    await halve(from, middle);
+    await halve(middle, to);
+  };
+  await halve(rows.from, rows.to);
+  return log.failures;
 }

@@ -34,7 +34,7 @@ export class KeyedCall implements StageLogic {
   }
 
   emit(tasks: readonly StageTask[], target: number, outbox: Outbox): Promise<void> {
-    return this.#waiting.take(tasks, target, this.#pace.limit, (due) =>
+    return this.#waiting.take(tasks, target, this.#pace, (due) =>
       this.#call(due, Math.min(...tasks.map(({ index }) => index)), outbox),
     );
   }
@@ -56,7 +56,6 @@ export class KeyedCall implements StageLogic {
 
   async #call(due: string, lane: number, outbox: Outbox): Promise<void> {
     const { database, state, stage, emitter } = this.#parts;
-    const began = performance.now();
     const [table, keys, before, after, returned] = ['rows', 'keys', 'before', 'after', 'returned'].map((purpose) =>
       database.uniqueName(purpose),
     ) as [string, string, string, string, string];
@@ -86,7 +85,6 @@ export class KeyedCall implements StageLogic {
       // Results go on in time order, numbered anew so that a later step's failure finds its own row.
       const results = `${calledRows(this.#step, returned, numbered)} order by __weir_time, __weir_r.rowid`;
       await emitter.rows(this.#step, results, lane, outbox);
-      this.#pace.record(rows, performance.now() - began);
     } finally {
       await database.run(
         [table, keys, before, after, returned].map((name) => `drop table if exists ${name}`).join('; '),

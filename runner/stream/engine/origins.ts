@@ -11,7 +11,7 @@ export interface RowOrigin {
   readonly position: number;
 }
 
-export interface Traced {
+export interface Traced extends Pick<DeadLetter, 'key' | 'headers'> {
   readonly input: string;
   readonly origin: Origin;
   /** Absent where the bytes can no longer be had. */
@@ -61,12 +61,12 @@ export async function lettersFor(
     const failed = rows.get(row);
     if (!failed || (failed.origin !== null && lettered.has(failed.origin))) return [];
     if (failed.origin !== null) lettered.add(failed.origin);
-    const {
-      input = name,
-      origin = madeBy(name, failed),
-      raw = Buffer.from(failed.json),
-    } = traced.get(failed.origin ?? undefined) ?? {};
-    return [{ kind: 'rejected', input, step, origin, cause, raw }];
+    const { raw, ...source } = traced.get(failed.origin ?? undefined) ?? { input: name, origin: madeBy(name, failed) };
+    const bytes =
+      raw === undefined
+        ? { raw: Buffer.from(failed.json), ...(failed.origin !== null && { rebuilt: true as const }) }
+        : { raw };
+    return [{ kind: 'rejected', ...source, step, cause, ...bytes }];
   });
 }
 

@@ -1,23 +1,23 @@
+import type { Pace } from '../../pace.ts';
 import { floorTo, namesOf, routingColumns } from '../../plan/hidden-columns.ts';
 import type { Relation } from '../../plan/plan.ts';
 import { beginning } from './marks.ts';
 import type { Outbox } from './outbox.ts';
-import { type ClosingWindow, nextToClose, PendingWindows } from './pending-windows.ts';
-import { advance, type StageLogic, type StageParts } from './stage-logic.ts';
+import { type ClosingWindow, mostPanesListed, nextToClose, PendingWindows } from './pending-windows.ts';
+import { advance, closingPace, type StageLogic, type StageParts } from './stage-logic.ts';
 import { afterEmitted, type StageTask } from './stage-state.ts';
 import { WindowRows } from './window-rows.ts';
-
-/** About how many rows the windows closed in one go may hold, which bounds memory and the size of a transaction. */
-const closingBudget = 500_000;
 
 /** Tumbling and hopping windows, over partials, raw rows, or rows that an earlier stage has put in a window already. */
 export class PaneWindows implements StageLogic {
   readonly #parts: StageParts;
   readonly #pending = new WeakMap<StageTask, PendingWindows>();
   readonly #holdsClosedWindows: boolean;
+  readonly #pace: Pace;
 
   constructor(parts: StageParts) {
     this.#parts = parts;
+    this.#pace = closingPace(parts.stage);
     this.#holdsClosedWindows = parts.stage.role === 'gather' || parts.stage.role === 'collect';
   }
 
@@ -40,11 +40,12 @@ export class PaneWindows implements StageLogic {
   }
 
   async emit(all: readonly StageTask[], target: number, outbox: Outbox): Promise<void> {
-    const { windows, complete } = nextToClose(
+    const began = performance.now();
+    const { windows, cost, complete } = nextToClose(
       all.map((task) => this.#pendingOf(task)),
       target,
       this.#parts.stage.pane,
-      closingBudget,
+      this.#pace.limit,
     );
     // A task that has already emitted a window may still hold rows of it, for the later windows that overlap it.
     const positions = [...new Set(all.map((task) => task.emitted))].sort((a, b) => a - b);
@@ -54,6 +55,7 @@ export class PaneWindows implements StageLogic {
       if (part.length > 0)
         await this.#parts.emitter.windows(() => this.#select(tasks, part), Math.min(...tasks), outbox);
     }
+    if (cost > 0) this.#pace.record(cost, performance.now() - began);
     advance(all, target, windows.at(-1)?.end ?? beginning, complete);
     for (const task of all) {
       this.#pendingOf(task).removeThrough(task.emitted);
@@ -104,10 +106,14 @@ export class PaneWindows implements StageLogic {
     // Without keys a marker is a partial of no rows, which gives its window the one group that it must have.
     const markers = merge?.keys.length === 0 ? '' : 'and not __weir_marker';
     const rows = `(select *, __weir_t.rowid as __weir_arrival from ${table} __weir_t where ${where} ${markers}) __weir_s`;
+    const paneOfRow = floorTo('__weir_s.__weir_time', pane);
+    const panes = this.#parts.stage.windows.every(({ size }) => size / pane <= mostPanesListed)
+      ? `select *, unnest(range(__weir_start, __weir_time + 1, ${pane})) as __weir_pane from ${windows}`
+      : `select * from ${windows} join (select distinct ${paneOfRow} as __weir_pane from ${rows})
+         on __weir_pane >= __weir_start and __weir_pane <= __weir_time`;
     const joined = this.#holdsClosedWindows
       ? `${rows} join ${windows} __weir_w using (__weir_time, __weir_span)`
-      : `${rows} join (select *, unnest(range(__weir_start, __weir_time + 1, ${pane})) as __weir_pane from ${windows}) __weir_w
-         on __weir_pane = ${merge ? '__weir_s.__weir_time' : floorTo('__weir_s.__weir_time', pane)}`;
+      : `${rows} join (${panes}) __weir_w on __weir_pane = ${merge ? '__weir_s.__weir_time' : paneOfRow}`;
     if (!merge) {
       const window = ['__weir_window', '__weir_w.__weir_time', '__weir_start', '__weir_w.__weir_span'];
       return `select ${[...namesOf(stored.columns), '__weir_origin', ...window].join(', ')} from ${joined}

@@ -1,6 +1,9 @@
 import type { Window } from '../../job.ts';
 import { floorTime } from './marks.ts';
 
+/** For windows of more panes than this, only the panes that hold rows are listed. */
+export const mostPanesListed = 1000;
+
 export interface ClosingWindow {
   readonly span: string;
   readonly start: number;
@@ -57,7 +60,7 @@ export function nextToClose(
   watermark: number,
   pane: number,
   budget: number,
-): { windows: ClosingWindow[]; complete: boolean } {
+): { windows: ClosingWindow[]; cost: number; complete: boolean } {
   const all = new PendingWindows();
   for (const task of pending) for (const [end, window, rows] of task.endingBy(watermark)) all.add(window, end, rows);
   const due = [...all.endingBy(watermark)].sort(([endA, a], [endB, b]) => endA - endB || a.size - b.size);
@@ -65,9 +68,9 @@ export function nextToClose(
   const windows: ClosingWindow[] = [];
   let cost = 0;
   for (const [end, { span, size }, rows] of due) {
-    if (cost >= budget && end !== windows.at(-1)?.end) return { windows, complete: false };
+    if (cost >= budget && end !== windows.at(-1)?.end) return { windows, cost, complete: false };
     windows.push({ span, start: end - size, end });
-    cost += rows + size / pane;
+    cost += rows + Math.min(size / pane, mostPanesListed);
   }
-  return { windows, complete: true };
+  return { windows, cost, complete: true };
 }

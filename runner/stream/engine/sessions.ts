@@ -1,12 +1,11 @@
+import type { Pace } from '../../pace.ts';
 import { namesOf, routingColumns } from '../../plan/hidden-columns.ts';
 import type { Relation } from '../../plan/plan.ts';
 import type { Outbox } from './outbox.ts';
-import type { StageLogic, StageParts } from './stage-logic.ts';
+import { closingPace, type StageLogic, type StageParts } from './stage-logic.ts';
 import { afterEmitted, type StageTask } from './stage-state.ts';
 import { WaitingRows } from './waiting-rows.ts';
 import { WindowRows } from './window-rows.ts';
-
-const closingBudget = 200_000;
 
 /** Session windows. A session runs from a key's row to one gap after the last row that follows within a gap. */
 export class Sessions implements StageLogic {
@@ -14,9 +13,11 @@ export class Sessions implements StageLogic {
   readonly #stored: Relation;
   readonly #gap: { readonly size: number; readonly span: string };
   readonly #waiting: WaitingRows;
+  readonly #pace: Pace;
 
   constructor(parts: StageParts) {
     this.#parts = parts;
+    this.#pace = closingPace(parts.stage);
     this.#stored = parts.stage.inputs[0] as Relation;
     this.#gap = parts.stage.windows[0] ?? { size: 1, span: '' };
     this.#waiting = new WaitingRows(parts, this.#gap.size);
@@ -28,7 +29,7 @@ export class Sessions implements StageLogic {
 
   emit(tasks: readonly StageTask[], target: number, outbox: Outbox): Promise<void> {
     const { database, state, emitter } = this.#parts;
-    return this.#waiting.take(tasks, target, closingBudget, (due, through) =>
+    return this.#waiting.take(tasks, target, this.#pace, (due, through) =>
       emitter.windows(
         async () => {
           // Only a key with a row whose gap has just run out can have a session that ends now.

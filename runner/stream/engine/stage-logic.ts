@@ -1,4 +1,5 @@
 import type { Database } from '../../duck/database.ts';
+import { Pace } from '../../pace.ts';
 import type { ShuffleStage } from '../../plan/plan.ts';
 import type { Emitter } from './emitter.ts';
 import type { Outbox } from './outbox.ts';
@@ -27,4 +28,10 @@ export interface StageLogic {
 export function advance(tasks: readonly StageTask[], target: number, last: number, complete: boolean): void {
   const through = complete && Number.isFinite(target) ? target : last;
   for (const task of tasks) task.emitted = Math.max(task.emitted, through);
+}
+
+/** How many rows' worth of windows to close in one go. That bounds memory, and the length of a transaction. */
+export function closingPace({ query }: ShuffleStage): Pace {
+  const most = 500_000;
+  return new Pace(!query || query.rowWise || query.lateral ? most : 1024, most);
 }

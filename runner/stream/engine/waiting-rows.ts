@@ -1,3 +1,4 @@
+import type { Pace } from '../../pace.ts';
 import { beginning } from './marks.ts';
 import { advance, type StageParts } from './stage-logic.ts';
 import { afterEmitted, type StageTask } from './stage-state.ts';
@@ -25,11 +26,11 @@ export class WaitingRows {
     return afterEmitted(this.#due, tasks);
   }
 
-  /** Has about `budget` of the due rows handled, those of one time always together, and moves the tasks on. */
+  /** Has as many of the due rows handled as the pace allows, those of one time always together, and moves the tasks on. */
   async take(
     tasks: readonly StageTask[],
     target: number,
-    budget: number,
+    pace: Pace,
     handle: (due: string, through: number) => Promise<void>,
   ): Promise<void> {
     const { database, state } = this.#parts;
@@ -37,6 +38,7 @@ export class WaitingRows {
     if (tasks.every(({ due }) => due > target || due === Number.POSITIVE_INFINITY))
       return advance(tasks, target, beginning, true);
 
+    const [budget, began] = [pace.limit, performance.now()];
     const until = (time: number) =>
       `${this.waiting(tasks)}${Number.isFinite(time) ? ` and ${this.#due} <= ${time}` : ''}`;
     const [{ last = beginning, rows = 0 } = {}] = await database.rows<{ last: number; rows: number }>(
@@ -44,6 +46,7 @@ export class WaitingRows {
        from (select ${this.#due} as due from ${table} where ${until(target)} order by due limit ${budget})`,
     );
     await handle(until(last), last);
+    pace.record(rows, performance.now() - began);
     advance(tasks, target, last, rows < budget);
     for (const task of tasks) task.due = Number.POSITIVE_INFINITY;
     for (const [task, due] of await this.#earliest(table, tasks)) task.due = due;

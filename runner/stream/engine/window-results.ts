@@ -1,9 +1,9 @@
 import type { Database } from '../../duck/database.ts';
-import { isValueFault } from '../../duck/faults.ts';
+import { causeOf, isValueFault, stepFailure } from '../../duck/faults.ts';
 import type { RowFailure } from '../../failure-log.ts';
 import { carriedColumns, namesOf, noRows, withRelations } from '../../plan/hidden-columns.ts';
 import type { WindowQuery } from '../../plan/plan.ts';
-import { runAroundFailures } from './isolate.ts';
+import { FailsOnNoRows, runAroundFailures } from './isolate.ts';
 import type { ClosingWindow } from './pending-windows.ts';
 import type { WindowRows } from './window-rows.ts';
 
@@ -14,6 +14,8 @@ export interface WindowResult {
   /** Input rows that were left out because the query fails on them. */
   readonly failures: readonly RowFailure[];
 }
+
+type Range = readonly [from: number, to: number];
 
 const addedValues = {
   span: '__weir_span',
@@ -48,49 +50,57 @@ export class WindowResults {
       }
       const columns = [...this.#query.result.columns, ...carriedColumns.slice(1)];
       await this.#database.run(`create or replace table ${table} as ${noRows(columns)}`);
-      const together = await this.#allWindows(rows);
-      const parts = [];
-      for (const entry of together === undefined ? (await rows.windows()).entries() : [])
-        parts.push(await this.#oneWindow(rows, entry, `insert into ${table}`));
-      yield {
-        table,
-        rows: together ?? parts.reduce((sum, part) => sum + part.rows, 0),
-        failures: parts.flatMap((part) => part.failures),
-      };
+      const done = { rows: 0, failures: [] };
+      await this.#some(rows, [0, rows.windowCount], done);
+      yield { table, ...done };
     } finally {
       await this.#database.run(`drop table if exists ${table}`);
     }
   }
 
-  async #allWindows(rows: WindowRows): Promise<number | undefined> {
-    const query = this.#query.rowWise ? this.#rowWise(rows, this.#query.rowWise) : this.#lateral(rows);
-    if (!query) return undefined;
-    try {
-      return await this.#database.run(`insert into ${this.#table} ${query}`);
-    } catch (error) {
-      // One by one, the windows either succeed or show which row is at fault.
-      if (!isValueFault(error)) this.#lateralWorks = false;
-      return undefined;
+  /** Runs the windows from one place up to another. Halving finds those on which the query fails. */
+  async #some(rows: WindowRows, [from, to]: Range, done: { rows: number; failures: RowFailure[] }): Promise<void> {
+    const range = `__weir_window >= ${from} and __weir_window < ${to}`;
+    const query = this.#query.rowWise
+      ? this.#rowWise(rows, this.#query.rowWise, range)
+      : this.#lateral(rows, to - from, range);
+    if (query) {
+      try {
+        done.rows += await this.#database.run(`insert into ${this.#table} ${query}`);
+        return;
+      } catch (error) {
+        if (!isValueFault(error)) this.#lateralWorks = false;
+        else if (to - from > 1) {
+          const middle = from + Math.floor((to - from) / 2);
+          await this.#some(rows, [from, middle], done);
+          return this.#some(rows, [middle, to], done);
+        }
+      }
+    }
+    for (const [index, window] of (await rows.windows(range)).entries()) {
+      const part = await this.#oneWindow(rows, [from + index, window], `insert into ${this.#table}`);
+      done.rows += part.rows;
+      for (const failure of part.failures) done.failures.push(failure);
     }
   }
 
-  #rowWise(rows: WindowRows, sql: string): string {
+  #rowWise(rows: WindowRows, sql: string, range: string): string {
     const { reads, result, added } = this.#query;
-    const inputs = reads.map(({ name, columns }, input) => [name, rows.withCarried(input, columns)] as const);
+    const inputs = reads.map(({ name, columns }, input) => [name, rows.withCarried(input, columns, range)] as const);
     return `select ${this.#items(namesOf(result.columns.slice(added.length)))} from (${withRelations(inputs, sql)})`;
   }
 
-  #lateral(rows: WindowRows): string | undefined {
+  #lateral(rows: WindowRows, count: number, range: string): string | undefined {
     const { reads, result, added, lateral } = this.#query;
-    if (!lateral || !this.#lateralWorks || rows.windowCount < windowsWorthJoining) return undefined;
+    if (!lateral || !this.#lateralWorks || count < windowsWorthJoining) return undefined;
     const inputs = reads.map(
       ({ name, columns }, input) =>
-        [name, rows.plain(input, columns, '__weir_window = __weir_outer.__weir_id')] as const,
+        [name, rows.plain(input, columns, `${range} and __weir_window = __weir_outer.__weir_id`)] as const,
     );
     const names = Array.from({ length: lateral.width }, (_, index) => `c${index}`);
     return `select ${this.#items(names.slice(0, result.columns.length - added.length))}
       from (select *, __weir_window as __weir_id, ${addedValues.window_start} as __weir_window_start,
-              ${addedValues.window_end} as __weir_window_end from ${rows.windowsTable}) __weir_outer,
+              ${addedValues.window_end} as __weir_window_end from ${rows.windowsTable} where ${range}) __weir_outer,
            lateral (${withRelations(inputs, lateral.sql)}) __weir_result(${names.join(', ')})
       order by ${['__weir_id', ...lateral.order].join(', ')}`;
   }
@@ -113,15 +123,22 @@ export class WindowResults {
         select *, ${end - 1}::bigint as __weir_time, ${start}::bigint as __weir_start, '${span}' as __weir_span
         from (${withRelations(inputs, single)}))`;
     };
-    const { written, failures } = await runAroundFailures(this.#database, {
-      step: result.name,
-      statement: (condition) => `${into} ${query(condition)}`,
-      trial: (condition) => `create or replace table __weir_trial as ${query(condition)}`,
-      rows: { from: 0, to: rows.rows },
-      tolerance: 0.5,
-    });
-    // DuckDB reports no count for a statement that holds a pivot.
-    return { rows: this.#query.dynamic ? await this.#count() : written, failures };
+    try {
+      const { written, failures } = await runAroundFailures(this.#database, {
+        step: result.name,
+        statement: (condition) => `${into} ${query(condition)}`,
+        trial: (condition) => `create or replace table __weir_trial as ${query(condition)}`,
+        rows: { from: 0, to: rows.rows },
+        tolerance: 0.5,
+        together: true,
+      });
+      // DuckDB reports no count for a statement that holds a pivot.
+      return { rows: this.#query.dynamic ? await this.#count() : written, failures };
+    } catch (error) {
+      const all = error instanceof FailsOnNoRows ? await rows.rowsOf(id) : [];
+      if (all.length === 0) throw stepFailure(result.name, error);
+      return { rows: 0, failures: all.map((row) => ({ row, step: result.name, cause: causeOf(error) })) };
+    }
   }
 
   async #count(): Promise<number> {

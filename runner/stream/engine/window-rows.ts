@@ -1,4 +1,5 @@
 import type { Database, Values } from '../../duck/database.ts';
+import { readNumbers } from '../../duck/numbers.ts';
 import { carriedNames, unusedAsNull } from '../../plan/hidden-columns.ts';
 import type { Relation } from '../../plan/plan.ts';
 import type { ClosingWindow } from './pending-windows.ts';
@@ -30,15 +31,22 @@ export class WindowRows {
     return table;
   }
 
-  windows(): Promise<ClosingWindow[]> {
+  windows(where = 'true'): Promise<ClosingWindow[]> {
     return this.#database.rows<ClosingWindow>(
-      `select __weir_span as span, __weir_start::double as start, (__weir_time + 1)::double as "end" from ${this.windowsTable} order by __weir_window`,
+      `select __weir_span as span, __weir_start::double as start, (__weir_time + 1)::double as "end" from ${this.windowsTable} where ${where} order by __weir_window`,
     );
   }
 
+  async rowsOf(window: number): Promise<number[]> {
+    const each = this.inputs.map(
+      (_, input) => `select __weir_row::double from ${this.#numbered(input)} where __weir_window = ${window}`,
+    );
+    return [...(await readNumbers(this.#database, each.join(' union all ')))];
+  }
+
   /** One input as `columns`, then the carried ones. */
-  withCarried(input: number, columns: Relation['columns']): string {
-    return `select ${[...this.#items(input, columns), ...carriedNames].join(', ')} from ${this.#numbered(input)}`;
+  withCarried(input: number, columns: Relation['columns'], where = 'true'): string {
+    return `select ${[...this.#items(input, columns), ...carriedNames].join(', ')} from ${this.#numbered(input)} where ${where}`;
   }
 
   /** One input as a user's query sees it. */

@@ -91,6 +91,8 @@ export class PartitionTask {
       this.confirmed = true;
       this.lag = 0;
     }
+    // A paused partition is not fetched, so it cannot be known to be drained.
+    if (this.isFarAhead) this.#drained = false;
     if (!mayRest || this.gate !== 'open') return;
     if (this.hasReachedDrainEnd) this.activity = 'ended';
     const quiet = this.#drained && now - this.#lastRecordAt >= this.#time.idleAfter;

@@ -102,6 +102,11 @@ export const queries: readonly (readonly [Path, string])[] = [
     'rows by key',
     'select e.k, sum(distinct v) as s, (select min(label) from labels l where l.k = e.k) as label from events e group by e.k',
   ],
+  [
+    'rows by key',
+    "select k, sum(if($window_start > '1970-01-01', v, g)) as s from events where $window_end <> '1970-01-01' and x > -4 group by k",
+  ],
+  ['rows by key', 'select k, count(distinct (g, v)) as n, arg_max(id, (v, id)) as best from events group by k'],
   ['rows by key', 'select g, geomean(v + 1) as m from events group by g'],
   ['rows whole', 'select * from events where v > 4'],
   ['rows whole', 'select id, unnest([g, v]) as part from events left join labels using (k)'],
@@ -157,6 +162,7 @@ export const windowSets = [
   [{ size: '5s', every: '3s' }],
   [{ size: '2s', every: '5s' }],
   [{ size: '2s' }, { size: '8s', every: '4s' }],
+  [{ size: '30d' }, { size: '3001ms' }],
 ];
 
 const orNull = <Value>(values: fc.Arbitrary<Value>) => fc.option(values, { freq: 8 });
