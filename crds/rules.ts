@@ -1,6 +1,6 @@
 import type { JobKind } from './api.ts';
 import type { BatchJob } from './schema/batch-job.ts';
-import type { Source, Step } from './schema/pipeline.ts';
+import type { KafkaCluster, Source, Step } from './schema/pipeline.ts';
 import type { PodSettings } from './schema/pod.ts';
 import type { StreamJob } from './schema/stream-job.ts';
 import { workerManifestPath } from './worker.ts';
@@ -66,6 +66,30 @@ function inputRules(noun: 'source' | 'table'): Rule[] {
       cel: `${celCount(places)} > 0 || (has(self.optional) && self.optional)`,
       broken: (input: Source) => when(present(input, places).length === 0 && !input.optional),
       jobsOnly: true,
+    },
+  ];
+}
+
+function kafkaRules(at: string): Rule[] {
+  const celTls = '(has(self.tls) && self.tls)';
+  return [
+    {
+      at,
+      message: 'sasl needs a secret: name the Secret that holds username and password',
+      cel: '!has(self.sasl) || has(self.secret)',
+      broken: ({ sasl, secret }: KafkaCluster) => when(Boolean(sasl && !secret), 'sasl'),
+    },
+    {
+      at,
+      message: 'the secret would not be used: add "tls: true", sasl or both',
+      cel: `!has(self.secret) || has(self.sasl) || ${celTls}`,
+      broken: ({ tls, sasl, secret }: KafkaCluster) => when(Boolean(secret && !sasl && !tls), 'secret'),
+    },
+    {
+      at,
+      message: 'a caSecret is for TLS: add "tls: true"',
+      cel: `!has(self.caSecret) || ${celTls}`,
+      broken: ({ tls, caSecret }: KafkaCluster) => when(Boolean(caSecret && !tls), 'caSecret'),
     },
   ];
 }
@@ -183,6 +207,9 @@ const pipelineRules: Rule[] = [
   ...inputRules('table'),
   atMostOne('spec.sinks[]', places, `a sink has one place: keep either ${oneOf(places)}, or add a second sink`),
   { ...atLeastOne('spec.sinks[]', places, `a sink needs a place to write to: add ${oneOf(places)}`), jobsOnly: true },
+  atMostOne('spec.sinks[]', ['file', 'key'], 'a file has no keys: remove key'),
+  ...['sources', 'tables', 'sinks'].flatMap((list) => kafkaRules(`spec.${list}[].kafka`)),
+  ...kafkaRules('spec.state.kafka').map((rule): Rule => ({ ...rule, kind: 'StreamJob' })),
   ...(['sources', 'tables', 'steps', 'sinks'] as const).map(uniqueNames),
   distinctNames('tables', 'sources'),
   distinctNames('steps', 'sources'),

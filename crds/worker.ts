@@ -1,6 +1,9 @@
 /** What the operator and a worker agree on. A worker holds no Kubernetes token, so this is all that passes between them. */
 
 export const workerManifestPath = '/etc/weir/job.json';
+/** Each Secret that a job names is a folder of that name in here, and the variable tells the worker so. */
+export const workerSecretsFolder = '/var/run/secrets/weir';
+export const secretsFolderVariable = 'WEIR_SECRETS';
 export const workerStatusPort = 8080;
 
 export interface RowCounts {

@@ -1,9 +1,17 @@
-import type { Format, KafkaCluster, KafkaTopic, Params } from '../crds/schema/pipeline.ts';
+import type { Format, KafkaCluster, KafkaSink, Params } from '../crds/schema/pipeline.ts';
 import type { BalanceOptions } from './balanced-partitioner.ts';
 import type { SpecPath } from './errors.ts';
 
+/** A cluster, and how to be let in. It names Secrets, and never holds what is in them. */
+export interface KafkaAccess extends KafkaCluster {
+  /** For a kafka:// URL: the WEIR_KAFKA_* variables say how. */
+  readonly fromEnvironment?: true;
+}
+
+export type KafkaLocation = { readonly kind: 'kafka' } & KafkaSink & KafkaAccess;
+
 export type Location =
-  | ({ readonly kind: 'kafka' } & KafkaTopic)
+  | KafkaLocation
   | { readonly kind: 'file'; readonly path: string }
   /** Standard input for an input, standard output for a sink. */
   | { readonly kind: 'standard' };
@@ -16,6 +24,8 @@ export interface Input {
   readonly location?: Location;
   readonly format: Format;
   readonly columns?: string;
+  /** For some columns, the part of a Kafka record that fills them. */
+  readonly fromRecord?: Readonly<Record<string, string>>;
   readonly aliases: Readonly<Record<string, readonly string[]>>;
   readonly optional: boolean;
   readonly maxRejected: number;
@@ -87,6 +97,9 @@ export interface Sink {
   /** A step, or a source. */
   readonly from: string;
   readonly columns?: readonly string[];
+  readonly key?: readonly string[];
+  /** The last of `columns`, which are there for the key alone and are no part of a record's value. */
+  readonly keyOnly?: readonly string[];
   readonly location: Location;
   readonly format: Format;
   readonly atLeastOnce: boolean;
@@ -105,7 +118,7 @@ export interface Job {
   readonly steps: readonly Step[];
   readonly sinks: readonly Sink[];
   /** `state.kafka`, or else the first Kafka source's cluster. A stream without one runs inside one process. */
-  readonly home?: KafkaCluster;
+  readonly home?: KafkaAccess;
   readonly tasks: number;
   /** What to do with state that this job cannot carry on from. */
   readonly onChange: 'stall' | 'replay' | 'fresh';

@@ -55,7 +55,10 @@ export const kafkaAccessFields = {
   caSecret: optional(SecretName("A Secret whose ca.crt signed the brokers' certificates, in place of that in secret.")),
 };
 
-export const KafkaCluster = Type.Object({ brokers: Brokers, ...kafkaAccessFields }, { description: 'A Kafka cluster.' });
+export const KafkaCluster = Type.Object(
+  { brokers: Brokers, ...kafkaAccessFields },
+  { description: 'A Kafka cluster.' },
+);
 
 export const KafkaTopic = Type.Object(
   {

@@ -1,5 +1,5 @@
 import Type, { type Static } from 'typebox';
-import { pipelineFields, streamFields } from './pipeline.ts';
+import { kafkaAccessFields, pipelineFields, streamFields } from './pipeline.ts';
 import { podFields } from './pod.ts';
 import { ApiVersion, Metadata, statusFields, Time } from './resource.ts';
 
@@ -20,6 +20,7 @@ const Workers = Type.Object(
 const Home = Type.Object({
   id: Type.String({ description: 'The id of the job.' }),
   brokers: Type.Array(Type.String(), { description: 'The Kafka cluster.' }),
+  ...kafkaAccessFields,
 });
 
 const Status = Type.Object(

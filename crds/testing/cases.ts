@@ -10,6 +10,8 @@ export interface Case {
 }
 
 const kafka = { brokers: ['kafka:9092'], topic: 'votes' };
+const sasl = { mechanism: 'SCRAM-SHA-512' };
+const sinkWith = (fields: object) => ({ sinks: [{ kafka: { ...kafka, ...fields } }] });
 const file = { path: '/data/x.csv' };
 const step = { name: 'best', sql: 'select 1' };
 const call = { module: 'f.ts' };
@@ -45,6 +47,14 @@ const both: Row[] = [
       initContainers: [{ name: 'i', volumeMounts: [mount] }],
     },
   ],
+  ['TLS with public CAs', sinkWith({ tls: true })],
+  ['TLS and SASL', sinkWith({ tls: true, sasl, secret: 'user', caSecret: 'cluster.ca' })],
+  ['a keyed, compressed sink', { sinks: [{ kafka: { ...kafka, compression: 'lz4' }, key: ['a'] }] }],
+  ['parts of a record', { sources: [{ name: 'votes', kafka, fromRecord: { a: 'key', b: 'header:trace id' } }] }],
+  ['SASL without a secret', sinkWith({ sasl }), 'sasl needs a secret', 'sinks.0.kafka.sasl'],
+  ['a secret without a use', sinkWith({ secret: 'user', tls: false }), 'would not be used', 'sinks.0.kafka.secret'],
+  ['a CA without TLS', sinkWith({ caSecret: 'ca' }), 'caSecret is for TLS', 'sinks.0.kafka.caSecret'],
+  ['a key on a file', { sinks: [{ file, key: ['a'] }] }, 'a file has no keys', 'sinks.0.key'],
   ['steps and pipeline', { pipeline: 'imdb/top3' }, 'either steps or', 'pipeline'],
   ['neither steps nor pipeline', { steps: undefined }, 'needs steps', ''],
   ['a source with two places', { sources: [{ name: 'votes', kafka, file }] }, 'source has one place', 'sources.0.file'],

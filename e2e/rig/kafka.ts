@@ -34,6 +34,8 @@ export interface KafkaOptions {
   readonly nodes?: number;
   /** Broker settings, over the rig's own. A function can add listeners beside a node's own ports. */
   readonly properties?: Properties | ((node: NodeAddress) => Properties);
+  /** More arguments for `kafka-storage format`, such as SCRAM users. */
+  readonly formatOptions?: readonly string[];
   /** In place of the defaults, which favour a quick start and a small heap over throughput. */
   readonly jvmOptions?: readonly string[];
 }
@@ -59,7 +61,7 @@ const quickJvm = ['-Xms64m', '-Xmx512m', '-XX:+UseSerialGC', '-XX:TieredStopAtLe
 
 /** Starts a real Kafka cluster on free loopback ports. It never outlives this process. */
 export async function startKafka(options: KafkaOptions = {}): Promise<KafkaCluster> {
-  const { nodes: count = 1, properties = {}, jvmOptions = quickJvm } = options;
+  const { nodes: count = 1, properties = {}, formatOptions = [], jvmOptions = quickJvm } = options;
   const java: Command = ['java', ...jvmOptions, '-cp', join(await fetchJars(kafkaJars), '*')];
   const addresses = await chooseAddresses(count);
   const folder = await mkdtemp(join(tmpdir(), 'weir-kafka-'));
@@ -73,7 +75,7 @@ export async function startKafka(options: KafkaOptions = {}): Promise<KafkaClust
   try {
     await Promise.all(
       nodes.map((node) =>
-        node.format(clusterId, {
+        node.format([`--cluster-id=${clusterId}`, ...formatOptions], {
           ...defaultProperties(node.address, addresses),
           ...(typeof properties === 'function' ? properties(node.address) : properties),
         }),
@@ -146,11 +148,11 @@ class NodeProcess implements KafkaNode {
     return this.#child?.exitCode === null && this.#child.signalCode === null;
   }
 
-  async format(clusterId: string, properties: Properties): Promise<void> {
+  async format(options: readonly string[], properties: Properties): Promise<void> {
     const settings = Object.entries({ 'log.dirs': join(this.#folder, 'data'), ...properties });
     await mkdir(this.#folder);
     await writeFile(this.#config, settings.map(([key, value]) => `${key}=${value}\n`).join(''));
-    await run([...this.#java, 'kafka.tools.StorageTool', 'format', `--cluster-id=${clusterId}`, '-c', this.#config]);
+    await run([...this.#java, 'kafka.tools.StorageTool', 'format', ...options, '-c', this.#config]);
   }
 
   async kill(signal: 'SIGKILL' | 'SIGTERM' = 'SIGKILL'): Promise<void> {

@@ -23,6 +23,8 @@ export interface Cluster {
   /** Whether the API server has this very version of the owner, for a decision that a stale cache must not make. */
   isCurrent(owner: Owner): Promise<boolean>;
   isNamespaceDeleted(owner: Owner): Promise<boolean>;
+  /** The values, in base64, of a Secret in the owner's namespace. They are never cached. */
+  secretData(owner: Owner, name: string): Promise<Readonly<Record<string, string>> | undefined>;
   /** The newest Warning Event about an object. Some causes are told nowhere else. */
   lastWarning(object: KubeObject): Promise<string | undefined>;
   /** Makes an object as desired, with no request if it already is. Throws a Refusal. */

@@ -84,6 +84,12 @@ export class LiveCluster implements Cluster {
     return namespace?.status?.phase !== 'Active';
   }
 
+  async secretData({ metadata }: Owner, name: string): Promise<Record<string, string> | undefined> {
+    const path = `/api/v1/namespaces/${metadata.namespace}/secrets/${encodeURIComponent(name)}`;
+    const secret = await this.#read<{ data?: Record<string, string> }>(path);
+    return secret && (secret.data ?? {});
+  }
+
   async lastWarning({ metadata }: KubeObject): Promise<string | undefined> {
     const { items } = await this.#client.send<Raw<CoreV1EventList>>({
       method: 'GET',

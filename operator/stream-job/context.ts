@@ -1,4 +1,5 @@
 import type { Home } from '../../crds/schema/stream-job.ts';
+import type { Secrets } from '../../runner/connectors/secrets/secret.ts';
 import type { JobContext } from '../workers/observe.ts';
 import type { LoadMeter } from './lag.ts';
 
@@ -7,5 +8,5 @@ export interface StreamContext extends JobContext {
   /** When the operator began to work. */
   readonly startedAt: number;
   /** Removes a job's internal topics and group, from brokers that are named as in `namespace`. */
-  readonly removeState: (home: Home, namespace: string) => Promise<void>;
+  readonly removeState: (home: Home, namespace: string, secrets: Secrets) => Promise<void>;
 }

@@ -1,4 +1,5 @@
 import type { Home, StreamJobStatus } from '../../crds/schema/stream-job.ts';
+import { keyedSecret, type Secrets, secretError } from '../../runner/connectors/secrets/secret.ts';
 import type { Cluster } from '../kube/cluster.ts';
 import { type JobEvent, newsOf, standing, type Verdict } from '../kube/conditions.ts';
 import type { Outcome } from '../kube/controller.ts';
@@ -15,6 +16,8 @@ const finalizer = 'weir.dev/remove-state';
 /** Both are counted from the request to delete. A killed worker stays in its group for a while, hence the gap. */
 const workersDeadlineMs = 45_000;
 const deadlineMs = 90_000;
+
+const lockedOut = ['BrokerUnreachable', 'TlsFailed', 'AuthenticationFailed', 'AccessDenied', 'SecretUnusable'];
 
 /** Only a job with state to remove has the finalizer, so that any other can be deleted while no operator runs. */
 export async function settleFinalizer(job: Job, cluster: Cluster): Promise<boolean> {
@@ -76,16 +79,24 @@ async function removeHome(
 
   const what = `internal topics and group of ${home.id} on ${home.brokers.join(',')}`;
   try {
-    await removeState(home, job.metadata.namespace);
+    await removeState(home, job.metadata.namespace, secretsOf(job, cluster));
     return { event: { type: 'Normal', reason: 'StateRemoved', message: `Removed the ${what}.` } };
   } catch (error) {
     const message = clipped(`Could not remove the ${what}: ${error instanceof Error ? error.message : error}`);
-    // There is most likely no broker where no worker ever ran, nor once its namespace is going.
+    // There is most likely no way in where no worker ever ran, nor once its namespace is going.
     const everRan = job.status?.homes?.some((known) => isSameHome(known, home));
-    const hopeless =
-      Object(error).reason === 'BrokerUnreachable' && (!everRan || (await cluster.isNamespaceDeleted(job)));
+    const hopeless = lockedOut.includes(Object(error).reason) && (!everRan || (await cluster.isNamespaceDeleted(job)));
     return { event: { type: 'Warning', reason: 'StateLeftBehind', message }, worthRetrying: !hopeless };
   }
+}
+
+/** The operator reads a Secret only here, and only from the job's own namespace. */
+function secretsOf(job: Job, cluster: Cluster): Secrets {
+  return async (name) => {
+    const data = await cluster.secretData(job, name);
+    if (!data) throw secretError(`There is no Secret "${name}" in ${job.metadata.namespace}. Create it again.`);
+    return keyedSecret(name, (key) => data[key] && Buffer.from(data[key], 'base64').toString());
+  };
 }
 
 /** Brokers are not compared, since one cluster has many names. Jobs that are deleted together do not wait for each other. */

@@ -1,4 +1,5 @@
 import { defaultJobId } from '../../crds/job-names.ts';
+import { clusterOf } from '../../crds/kafka-places.ts';
 import type { Home } from '../../crds/schema/stream-job.ts';
 import type { Objects } from '../kube/resources.ts';
 
@@ -11,7 +12,7 @@ export function idOf({ spec, metadata }: Objects['StreamJob']): string {
 /** Where the present spec keeps its state. A job that reads only files has no such place. */
 export function homeOf(job: Objects['StreamJob']): Home | undefined {
   const kafka = job.spec.state?.kafka ?? job.spec.sources?.find((source) => source.kafka)?.kafka;
-  return kafka && { id: idOf(job), brokers: kafka.brokers };
+  return kafka && { id: idOf(job), ...clusterOf(kafka) };
 }
 
 export function isSameHome(a: Home, b: Home): boolean {

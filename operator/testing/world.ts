@@ -41,6 +41,7 @@ export class World implements Cluster {
   reports = new Map<Pod, Partial<WorkerStatus>>();
   warning: string | undefined;
   cacheIsStale = false;
+  readonly secrets = new Map<string, Record<string, string>>();
   namespaceIsDeleted = false;
   removedStates: string[] = [];
   brokerError: Error | undefined;
@@ -116,6 +117,10 @@ export class World implements Cluster {
 
   async isNamespaceDeleted(): Promise<boolean> {
     return this.namespaceIsDeleted;
+  }
+
+  async secretData({ metadata }: Owner, name: string): Promise<Record<string, string> | undefined> {
+    return this.secrets.get(`${metadata.namespace}/${name}`);
   }
 
   async lastWarning(): Promise<string | undefined> {

@@ -42,6 +42,14 @@ export function faultOf({ pod, report, warning }: Worker, now: number): Fault | 
     const fault = startFault(container) ?? exitFault(container, pod, now);
     if (fault) return fault;
   }
+  const [, secret] = /secret "([^"]+)" not found/.exec(warning ?? '') ?? [];
+  if (secret) {
+    const fix = 'Create it, or correct its name in the job.';
+    return passing(
+      'SecretMissing',
+      `There is no Secret "${secret}" in the namespace ${pod.metadata.namespace}. ${fix}`,
+    );
+  }
   return warning ? passing('PodCannotStart', `A worker's pod cannot start: ${sentence(warning)}`) : undefined;
 }
 

@@ -63,3 +63,21 @@ test('names of any length give distinct host names', () => {
     for (const name of made) expect(name).toMatch(/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/);
   }
 });
+
+test("each Secret that a job's places name is mounted once, where the worker is told to look", () => {
+  const kafka = { brokers: ['kafka:9093'], topic: 't', tls: true, secret: 'user', caSecret: 'ca' };
+  const { spec } = templateOf({
+    sources: [{ name: 's', kafka }],
+    sinks: [{ kafka }],
+    state: { kafka: { ...kafka, secret: 'home' } },
+  });
+  const [{ env, volumeMounts }] = spec.containers;
+  const secretAt = ({ name, mountPath }) => [
+    mountPath,
+    spec.volumes.find((volume) => volume.name === name).secret?.secretName,
+  ];
+  expect(env).toEqual([{ name: 'WEIR_SECRETS', value: '/var/run/secrets/weir' }]);
+  expect(volumeMounts.map(secretAt).filter(([, secret]) => secret)).toEqual(
+    ['ca', 'home', 'user'].map((name) => [`/var/run/secrets/weir/${name}`, name]),
+  );
+});

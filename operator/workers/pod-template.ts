@@ -1,7 +1,8 @@
 import { posix } from 'node:path';
 import type { V1Container, V1PodSpec, V1PodTemplateSpec } from '@kubernetes/client-node';
+import { secretNames } from '../../crds/kafka-places.ts';
 import type { PodSettings } from '../../crds/schema/pod.ts';
-import { workerManifestPath, workerStatusPort } from '../../crds/worker.ts';
+import { secretsFolderVariable, workerManifestPath, workerSecretsFolder, workerStatusPort } from '../../crds/worker.ts';
 import { hashOf } from '../kube/names.ts';
 import { marksOf, type Owner, selectorOf } from '../kube/ownership.ts';
 import type { Raw } from '../kube/resources.ts';
@@ -47,6 +48,9 @@ function podSpec(job: Owner, manifestName: string, images: Images, role: PodRole
   const settings: PodSettings = job.spec;
   const { runAsUser = defaultUser, runAsGroup = defaultUser, fsGroup = runAsGroup } = settings.securityContext ?? {};
   const image = workerImage(job.spec, images);
+  // A Secret's name can be longer than a volume's.
+  const secrets = secretNames(job.spec).map((secretName, index) => ({ name: `weir-secret-${index}`, secretName }));
+  const secretsVariable = { name: secretsFolderVariable, value: workerSecretsFolder };
   const everyContainer = {
     imagePullPolicy: settings.imagePullPolicy ?? 'IfNotPresent',
     // A container that dies without a termination message is explained by the end of its log.
@@ -58,11 +62,19 @@ function podSpec(job: Owner, manifestName: string, images: Images, role: PodRole
     image,
     command: ['weir', 'worker'],
     ports: [{ name: 'status', containerPort: workerStatusPort }],
-    env: settings.env,
+    env:
+      secrets.length > 0
+        ? [...(settings.env ?? []).filter(({ name }) => name !== secretsFolderVariable), secretsVariable]
+        : settings.env,
     envFrom: settings.envFrom,
     resources: settings.resources ?? { requests: { cpu: '100m', memory: '256Mi' } },
     volumeMounts: [
       { name: manifestVolume, mountPath: posix.dirname(workerManifestPath), readOnly: true },
+      ...secrets.map(({ name, secretName }) => ({
+        name,
+        mountPath: posix.join(workerSecretsFolder, secretName),
+        readOnly: true,
+      })),
       ...withScratch(settings.volumeMounts),
     ],
     ...role.probes,
@@ -93,6 +105,7 @@ function podSpec(job: Owner, manifestName: string, images: Images, role: PodRole
     volumes: [
       { name: manifestVolume, configMap: { name: manifestName } },
       { name: scratchVolume, emptyDir: {} },
+      ...secrets.map(({ name, secretName }) => ({ name, secret: { secretName, defaultMode: 0o440 } })),
       ...(settings.volumes ?? []),
     ],
     imagePullSecrets: settings.imagePullSecrets,

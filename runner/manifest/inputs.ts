@@ -2,9 +2,10 @@ import type { Source as SourceFields, Table as TableFields } from '../../crds/sc
 import type { SpecPath } from '../errors.ts';
 import type { Input, Location, Source, Table } from '../job.ts';
 import { suggestChoice } from './choices.ts';
+import { withManifestAccess } from './kafka-access.ts';
 import { type Complain, optionPath, sameName, splitAssignment } from './manifest.ts';
 import type { Entry } from './merge.ts';
-import { formatAt, parsePlace } from './place.ts';
+import { formatAt, parsePlace, withoutLogin } from './place.ts';
 import { hasPlace, quietly, resolveDuration, resolvePlace, resolveText, type Scope } from './scope.ts';
 
 const defaults = { maxRejected: 0.5, lateness: '0s', maxAhead: '1d', idleAfter: '30s' };
@@ -19,10 +20,10 @@ export function parseInputOptions(
 ): InputPlaces {
   const places = new Map<string, Location | undefined>();
   for (const option of options) {
-    const refuse = (message: string) => complain(optionPath('--input', option), message);
+    const refuse = (message: string) => complain(optionPath('--input', withoutLogin(option)), message);
     const [name, where] = splitAssignment(option) ?? [];
-    if (name === undefined || where === undefined) {
-      refuse(`a name and a place are needed. Write --input ${names[0] ?? 'NAME'}=${option}.`);
+    if (name === undefined || where === undefined || name.includes('://')) {
+      refuse(`a name and a place are needed. Write --input ${names[0] ?? 'NAME'}=${withoutLogin(option)}.`);
     } else if (!names.some((known) => sameName(known, name))) {
       refuse(`the job has no input "${name}".${suggestChoice(name, names, 'inputs')}`);
     } else if (places.has(name.toLowerCase())) {
@@ -40,7 +41,7 @@ function resolveInput({ own, shape, specPath }: Entry<SourceFields>, places: Inp
   const replaced = places.has(name.toLowerCase());
   const placed = hasPlace(own) ? own : fields;
   const written = resolvePlace(placed, specPath, replaced ? quietly(scope) : scope);
-  const location = replaced ? places.get(name.toLowerCase()) : written;
+  const location = replaced ? withManifestAccess(places.get(name.toLowerCase()), written, scope.spec) : written;
   const optional = !replaced && (fields.optional ?? false);
   if (!replaced && !hasPlace(placed) && !optional && scope.needsPlaces) {
     scope.complain(
@@ -58,6 +59,7 @@ function resolveInput({ own, shape, specPath }: Entry<SourceFields>, places: Inp
       ...(replaced ? formatAt(ownFormat, location, written) : ownFormat),
     },
     columns: fields.columns,
+    ...(fields.fromRecord && { fromRecord: { ...shape?.fromRecord, ...own.fromRecord } }),
     aliases: { ...shape?.aliases, ...own.aliases },
     optional,
     maxRejected: fields.maxRejected ?? defaults.maxRejected,

@@ -34,13 +34,26 @@ export function schemeOf(where: string): string | undefined {
   return /^([a-z][a-z0-9+.-]*):\/\//i.exec(where)?.[1]?.toLowerCase();
 }
 
+/** What was typed, fit to be shown again: without a URL's login or options. */
+export function withoutLogin(typed: string): string {
+  if (/file:\/\//i.test(typed)) return typed;
+  return typed.replace(/:\/\/.*@/s, '://…@').replace(/(:\/\/[^?]*\?).*/s, '$1…');
+}
+
 function parseKafkaUrl(url: string, complain: (message: string) => void): Location | undefined {
+  if (url.includes('@')) {
+    complain(
+      'a login does not belong on a command line. Set WEIR_KAFKA_SASL_MECHANISM, WEIR_KAFKA_USERNAME and WEIR_KAFKA_PASSWORD.',
+    );
+    return undefined;
+  }
   const [, hosts = '', topic] = /^kafka:\/\/([^/]+)\/([\w.-]{1,249})$/i.exec(url) ?? [];
   const brokers = hosts.split(',').flatMap((address) => {
     const [, host, port = defaultKafkaPort] = /^([\w.-]+|\[[\da-f:.]+\])(?::(\d+))?$/i.exec(address) ?? [];
     return host && Number(port) >= 1 && Number(port) <= 65535 ? [`${host}:${port}`] : [];
   });
-  if (topic && brokers.length === hosts.split(',').length) return { kind: 'kafka', brokers, topic };
+  if (topic && brokers.length === hosts.split(',').length)
+    return { kind: 'kafka', brokers, topic, fromEnvironment: true };
   complain('this is not the address of a topic. Write kafka://host:port/topic, with commas between several brokers.');
   return undefined;
 }

@@ -138,7 +138,11 @@ describe('--input', () => {
     ['a=b/*.tsv.gz', { kind: 'file', path: 'a=b/*.tsv.gz' }, imdbFormat],
     ['$least.CSV.gz', { kind: 'file', path: '$least.CSV.gz' }, { nullValue: '\\N' }],
     ['file:///a%20b.parquet', { kind: 'file', path: '/a b.parquet' }, { nullValue: '\\N' }],
-    ['kafka://a,[::1]:1/t', { kind: 'kafka', brokers: ['a:9092', '[::1]:1'], topic: 't' }, imdbFormat],
+    [
+      'kafka://a,[::1]:1/t',
+      { kind: 'kafka', brokers: ['a:9092', '[::1]:1'], topic: 't', fromEnvironment: true },
+      imdbFormat,
+    ],
   ])('takes %s, which must then exist', (where, location, format) => {
     const [table] = resolve({}, { inputs: [`titles=${where}`] }).tables;
     expect([table.location, table.format, table.optional]).toEqual([location, format, false]);
@@ -189,7 +193,10 @@ describe('--output', () => {
 
 it('follows the Kafka source with the home, and has none on files', () => {
   const state = { kafka: { brokers: ['home:9092'] } };
-  expect(resolve({}, { inputs: ['votes=kafka://here:1/v'] }).home).toEqual({ brokers: ['here:1'] });
+  expect(resolve({}, { inputs: ['votes=kafka://here:1/v'] }).home).toEqual({
+    brokers: ['here:1'],
+    fromEnvironment: true,
+  });
   expect(resolve({ state }, { inputs: ['votes=kafka://here:1/v'] }).home).toEqual(state.kafka);
   expect(resolve({ state }, { inputs: ['votes=v.tsv'] }).home).toBeUndefined();
   expect(resolve({ state, sources: [{ name: 'votes', file: { path: 'v.tsv' } }] }).home).toEqual(state.kafka);

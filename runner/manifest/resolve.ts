@@ -1,8 +1,8 @@
 import { defaultJobId } from '../../crds/job-names.ts';
-import type { KafkaCluster } from '../../crds/schema/pipeline.ts';
 import { type Finding, ManifestError } from '../errors.ts';
-import type { Input, Job, Source, Step } from '../job.ts';
+import type { Input, Job, KafkaAccess, Source, Step } from '../job.ts';
 import { parseInputOptions, resolveSource, resolveTable } from './inputs.ts';
+import { checkOneUserAtHome } from './kafka-access.ts';
 import { type Complain, type JobSpec, type Manifest, type Overrides, optionPath, sameName } from './manifest.ts';
 import { mergeSpec } from './merge.ts';
 import { resolveParams } from './params.ts';
@@ -31,7 +31,12 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
   const complain: Complain = (path, message) => findings.push({ path, message });
 
   const merged = mergeSpec(manifest, packaged, complain);
-  const scope = { params: resolveParams(spec, packaged, overrides.params ?? [], complain), complain, needsPlaces };
+  const scope = {
+    spec,
+    params: resolveParams(spec, packaged, overrides.params ?? [], complain),
+    complain,
+    needsPlaces,
+  };
   const inputNames = [...merged.sources, ...merged.tables].map(({ own }) => own.name);
   const places = parseInputOptions(overrides.inputs ?? [], inputNames, complain);
   // A misspelt input leaves the real one without a place, which is no second mistake.
@@ -51,6 +56,7 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
   checkUniqueNames([...sources, ...tables, ...steps], complain);
   checkStandardInput([...sources, ...tables], complain);
   checkInputsSurvive(sinks, [...sources, ...tables], complain);
+  if (home && kind === 'StreamJob') checkOneUserAtHome(home, [...sources, ...sinks], complain);
   checkId(overrides.id, complain);
   if (findings.length > 0) throw new ManifestError(findings);
 
@@ -71,7 +77,7 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
 }
 
 // Someone who points a job at files does not want it to reach for the cluster in its manifest.
-function chooseHome(spec: JobSpec, sources: readonly Source[], overridden: boolean): KafkaCluster | undefined {
+function chooseHome(spec: JobSpec, sources: readonly Source[], overridden: boolean): KafkaAccess | undefined {
   const [first] = sources.flatMap(({ location }) => (location?.kind === 'kafka' ? [location] : []));
   if (!first) return overridden ? undefined : spec.state?.kafka;
   const { kind: _kind, topic: _topic, ...cluster } = first;

@@ -2,12 +2,13 @@ import type { Params, Sink, Source } from '../../crds/schema/pipeline.ts';
 import type { SpecPath } from '../errors.ts';
 import type { Location } from '../job.ts';
 import { parseDuration } from './duration.ts';
-import type { Complain } from './manifest.ts';
+import type { Complain, JobSpec } from './manifest.ts';
 import { substitute } from './params.ts';
 import { schemeOf } from './place.ts';
 
 /** What every part of a spec is resolved in. */
 export interface Scope {
+  readonly spec: JobSpec;
   readonly params: Params;
   readonly complain: Complain;
   /** False for a packaged pipeline that is only checked. */

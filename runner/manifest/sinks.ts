@@ -1,10 +1,11 @@
 import { basename, join, resolve } from 'node:path';
 import type { KafkaCluster, Sink as SinkFields } from '../../crds/schema/pipeline.ts';
-import type { Input, Location, Sink } from '../job.ts';
+import { type Input, type Location, type Sink, sameCluster } from '../job.ts';
 import { suggestChoice } from './choices.ts';
+import { withManifestAccess } from './kafka-access.ts';
 import { type Complain, optionPath, sameName } from './manifest.ts';
 import type { Entry, MergedSpec } from './merge.ts';
-import { describePlace, formatAt, parsePlace } from './place.ts';
+import { describePlace, formatAt, parsePlace, withoutLogin } from './place.ts';
 import { hasPlace, quietly, resolvePlace, type Scope } from './scope.ts';
 
 const standardOutput: Location = { kind: 'standard' };
@@ -23,21 +24,19 @@ export function resolveSinks(merged: MergedSpec, scope: Scope): Sink[] {
 
 /** The one sink of `--output`: the last step, in the shape that the manifest or its pipeline gives that step. */
 export function resolveOutput(where: string, merged: MergedSpec, home: KafkaCluster | undefined, scope: Scope): Sink {
-  const specPath = optionPath('--output', where);
+  const specPath = optionPath('--output', withoutLogin(where));
   const place = parsePlace(where, (message) => scope.complain(specPath, message)) ?? standardOutput;
-  const last = resolveSink({ own: {}, specPath }, merged, quietly(scope));
-  const replaced =
-    [...merged.sinks, ...merged.outputs]
-      .map((entry) => resolveSink(entry, merged, quietly(scope)))
-      .find((sink) => sink.from === last.from) ?? last;
-  const location = withFileName(place, replaced.location);
+  const shapeOf = (entry: Entry<SinkFields>): Sink => resolveSink(entry, merged, quietly(scope), place);
+  const last = shapeOf({ own: {}, specPath });
+  const replaced = [...merged.sinks, ...merged.outputs].map(shapeOf).find((sink) => sink.from === last.from) ?? last;
+  const location = withFileName(withManifestAccess(place, replaced.location, scope.spec), replaced.location);
   return {
     ...replaced,
-    specPath: replaced.columns ? replaced.specPath : specPath,
+    specPath: (replaced.columns ?? replaced.key) ? replaced.specPath : specPath,
     label: describePlace(location),
     location,
     format: location.kind === 'standard' ? {} : formatAt(replaced.format, location, replaced.location),
-    atLeastOnce: location.kind === 'kafka' && !location.brokers.some((broker) => home?.brokers.includes(broker)),
+    atLeastOnce: location.kind === 'kafka' && !(home && sameCluster(location, home)),
   };
 }
 
@@ -55,7 +54,13 @@ export function checkInputsSurvive(sinks: readonly Sink[], inputs: readonly Inpu
   }
 }
 
-function resolveSink({ own, shape, specPath }: Entry<SinkFields>, merged: MergedSpec, scope: Scope): Sink {
+/** `instead` is where the rows will go, if not to the sink's own place. */
+function resolveSink(
+  { own, shape, specPath }: Entry<SinkFields>,
+  merged: MergedSpec,
+  scope: Scope,
+  instead?: Location,
+): Sink {
   const fields = { ...shape, ...own };
   const location = resolvePlace(own, specPath, scope) ?? standardOutput;
   const readable = [...merged.sources, ...merged.steps].map((entry) => entry.shape?.name ?? entry.own.name);
@@ -69,11 +74,18 @@ function resolveSink({ own, shape, specPath }: Entry<SinkFields>, merged: Merged
     label: own.name ?? describePlace(location),
     specPath,
     from: from ?? wanted,
-    columns: fields.columns,
+    ...((instead ?? location).kind === 'kafka' ? withKey(fields) : { columns: fields.columns }),
     location,
     format: { ...formatAt(shape?.format ?? {}, location), ...own.format },
     atLeastOnce: fields.atLeastOnce ?? false,
   };
+}
+
+function withKey({ columns, key }: SinkFields): Pick<Sink, 'columns' | 'key' | 'keyOnly'> {
+  if (!key) return { columns };
+  if (!columns) return { key };
+  const keyOnly = key.filter((name) => !columns.some((column) => sameName(column, name)));
+  return { columns: [...columns, ...keyOnly], key, keyOnly };
 }
 
 // A folder takes the manifest's file name, and with it the placeholders that give each window a file.

@@ -1,9 +1,11 @@
 import type { Database } from '../duck/database.ts';
 import { identifier } from '../duck/quote.ts';
-import type { Finding } from '../errors.ts';
+import { type Finding, ManifestError } from '../errors.ts';
 import { parseColumnList } from '../formats/column-list.ts';
+import { type Family, familyOf } from '../formats/column-types.ts';
 import type { ColumnList } from '../formats/shape.ts';
 import type { Input, Source } from '../job.ts';
+import { sameName } from '../manifest/manifest.ts';
 import { didYouMean } from '../suggest.ts';
 import type { PlannedInput, Relation } from './plan.ts';
 import type { Binder, SqlColumn } from './sql/binder.ts';
@@ -26,7 +28,32 @@ export async function declareInput<Kind extends Input>(
     ? await parseColumnList(database, input.columns, [...input.specPath, 'columns'])
     : await infer(input);
   if (!list) return undefined;
+  const findings = input.columns ? checkRecordParts(input, list) : [];
+  if (findings.length > 0) throw new ManifestError(findings);
   return { name: input.name, columns: await columnsOf(binder, input.name, list), input, list };
+}
+
+/** A key or a single header is read as any type. */
+const typesOfParts: Readonly<Record<string, { families: readonly Family[]; example: string }>> = {
+  timestamp: { families: ['timestamp', 'integer'], example: 'timestamp, or bigint for epoch milliseconds' },
+  partition: { families: ['integer'], example: 'integer' },
+  offset: { families: ['integer'], example: 'bigint' },
+  headers: { families: ['nested', 'json', 'text'], example: 'map(varchar, varchar) or json' },
+};
+
+function checkRecordParts({ fromRecord = {}, specPath }: Input, { columns }: ColumnList): Finding[] {
+  return Object.entries(fromRecord).flatMap(([name, part]) => {
+    const refuse = (message: string): Finding[] => [{ path: [...specPath, 'fromRecord', name], message }];
+    const column = columns.find((candidate) => sameName(candidate.name, name));
+    if (!column) {
+      const names = columns.map((candidate) => candidate.name);
+      const hint = didYouMean(name, names) || ' Add it to columns, with its type.';
+      return refuse(`there is no column "${name}" for the record's ${part}.${hint}`);
+    }
+    const wanted = typesOfParts[part];
+    if (!wanted || wanted.families.includes(familyOf(column.type))) return [];
+    return refuse(`"${name}" cannot hold the record's ${part}. Declare it as ${wanted.example}.`);
+  });
 }
 
 /** Leaves an empty table of that name with the list's columns. */

@@ -1,5 +1,6 @@
 import type { Finding } from '../errors.ts';
 import { type Job, type Sink, sameCluster } from '../job.ts';
+import { sameName } from '../manifest/manifest.ts';
 import { didYouMean } from '../suggest.ts';
 import type { Catalogue } from './bind-steps.ts';
 
@@ -31,11 +32,17 @@ export function checkSink(job: Job, sink: Sink, catalogue: Catalogue): Finding[]
 
   const names = catalogue.get(sink.from)?.columns.map(({ name }) => name);
   if (!names) return [];
-  return (sink.columns ?? []).flatMap((column, index) => {
-    if (names.some((name) => name.toLowerCase() === column.toLowerCase())) return [];
-    const hint = didYouMean(column, names) || ` The columns are ${names.join(', ')}.`;
-    return [finding(`there is no column "${column}" in ${sink.from}.${hint}`, 'columns', index)];
-  });
+  const lists = { columns: sink.columns?.filter((column) => !sink.keyOnly?.includes(column)), key: sink.key };
+  return Object.entries(lists).flatMap(([field, columns = []]) =>
+    columns.flatMap((column, index) => {
+      if (field === 'key' && columns.findIndex((other) => sameName(other, column)) < index) {
+        return [finding(`its key has "${column}" twice. Remove one.`, field, index)];
+      }
+      if (names.some((name) => sameName(name, column))) return [];
+      const hint = didYouMean(column, names) || ` The columns are ${names.join(', ')}.`;
+      return [finding(`there is no column "${column}" in ${sink.from}.${hint}`, field, index)];
+    }),
+  );
 }
 
 function sameFile(a: Sink, b: Sink): boolean {

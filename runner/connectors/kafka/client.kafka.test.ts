@@ -32,6 +32,39 @@ describeKafka('a client', () => {
     });
   });
 
+  test('grows a topic, also beside another worker, and never shrinks it', async () => {
+    const [{ client, topic }, rival] = [await clientAndTopic(), await testClient()];
+    const producer = await client.producer();
+    await producer.send([{ topic, values: buffers('a') }]);
+    await Promise.all([client.growTopic(topic, 3), rival.growTopic(topic, 3)]);
+    await client.growTopic(topic, 2);
+    expect(await producer.send([{ topic, partition: 2, values: buffers('b') }])).toEqual([0]);
+    expect(await rival.partitionCount(topic)).toBe(3);
+  });
+
+  test('finds the first offset at or after a time, whatever the order and the digits of the times', async () => {
+    const { client, topic } = await clientAndTopic(2);
+    const values = buffers('a', 'b', 'c', 'd');
+    await (await client.producer()).send([{ topic, partition: 0, values, timestamps: [0, 999, 1000.7, 5] }]);
+    const offsetsAt = (time: number) =>
+      client.offsetsAt(
+        [1, 0].map((partition) => ({ topic, partition })),
+        time,
+      );
+    expect(await Promise.all([0, 1, 1000, 1001].map(offsetsAt))).toEqual(
+      [0, 1, 2, undefined].map((offset) => [undefined, offset]),
+    );
+  });
+
+  test('knows the largest value that a topic takes', async () => {
+    const { client, topic } = await clientAndTopic(1, { 'max.message.bytes': '5000' });
+    const largest = await client.largestValue(topic);
+    const producer = await client.producer();
+    const send = (size: number) => producer.send([{ topic, values: [Buffer.alloc(size)] }]);
+    expect(await send(largest)).toEqual([0]);
+    await expect(send(largest + 128)).rejects.toMatchObject({ reason: 'RecordTooLarge' });
+  });
+
   test('names a missing topic or partition in every call', async () => {
     const { client, topic: present } = await clientAndTopic();
     const topic = uniqueName('absent');
@@ -138,7 +171,7 @@ describeKafka("removing a job's state", () => {
     const [host, port] = kafkaBroker().split(':');
     const asked = new Set<string>();
     const resolveHost = (name: string) => asked.add(name) && host;
-    const remove = () => removeJobState([`kafka:${port}`], job, { timeoutMs: 60_000, resolveHost });
+    const remove = () => removeJobState({ brokers: [`kafka:${port}`] }, job, { timeoutMs: 60_000, resolveHost });
     await expect(remove()).rejects.toMatchObject({
       permanent: false,
       message: expect.stringContaining('Stop the workers'),
@@ -155,7 +188,7 @@ describeKafka("removing a job's state", () => {
 
   test('gives up at its timeout, with the cause', async () => {
     const [port] = await freePorts(1);
-    await expect(removeJobState([`127.0.0.1:${port}`], 'job', { timeoutMs: 500 })).rejects.toMatchObject(
+    await expect(removeJobState({ brokers: [`127.0.0.1:${port}`] }, 'job', { timeoutMs: 500 })).rejects.toMatchObject(
       failure('BrokerUnreachable', `127.0.0.1:${port}`),
     );
   });

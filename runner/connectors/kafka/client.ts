@@ -1,5 +1,5 @@
-import type { KafkaCluster } from '../../../crds/schema/pipeline.ts';
-import { Cluster } from './cluster.ts';
+import type { KafkaAccess } from '../../job.ts';
+import { Cluster, type ClusterOptions } from './cluster.ts';
 import { Fetcher } from './fetcher.ts';
 import { Member } from './group.ts';
 import { committedPositions, deleteRecordsBefore, offsetRanges, offsetsAt } from './offsets.ts';
@@ -9,10 +9,10 @@ import { ensureTopics, growTopic, largestValueOf, partitionCount } from './topic
 
 /** Resolves once one of the brokers has answered. Aborting `signal` gives up on that; it does not touch a client. */
 export async function connectKafka(
-  { brokers }: KafkaCluster,
-  options: { clientId?: string; signal?: AbortSignal } = {},
+  place: KafkaAccess,
+  options: ClusterOptions & { signal?: AbortSignal } = {},
 ): Promise<KafkaClient> {
-  const cluster = new Cluster(brokers, options);
+  const cluster = new Cluster(place, options);
   const giveUp = (): void => cluster.close();
   options.signal?.throwIfAborted();
   options.signal?.addEventListener('abort', giveUp);

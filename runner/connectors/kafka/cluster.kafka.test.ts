@@ -1,6 +1,7 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { type KafkaCluster, startKafka } from '../../../e2e/rig/kafka.ts';
 import { describeKafka, uniqueName } from '../../../e2e/rig/testing/kafka.ts';
+import { kafkaJob } from '../../stream/testing/kafka-job.ts';
 import { ample, buffers, plainAdmin, testClient, textsOf } from './testing/session.ts';
 
 const partitions = [0, 1, 2];
@@ -44,6 +45,25 @@ describeKafka('a cluster of three brokers', () => {
     // The idle brokers still hold long polls for offset 0, which these records end.
     await producer.send([0, 2].map((partition) => ({ topic, partition, values: buffers('first', 'second') })));
     expect(await fetchTexts(at(1, 9, 2), long)).toEqual([['second'], ['9'], []]);
+  });
+
+  test("gives a job's own topics the cluster's replication", async () => {
+    const steps = [{ name: 'counts', windows: [{ size: '10s' }], sql: 'select k, count(*) from events group by k' }];
+    const job = await kafkaJob(1, { steps, state: { tasks: 2 } }, kafka.brokers[0]);
+    await job.send([{ k: 'a', time: '2026-01-01T00:00:00Z' }]);
+    await job.drain();
+    expect(await job.results()).toHaveLength(1);
+    const { topics } = await (await plainAdmin(kafka.brokers[0])).fetchTopicMetadata();
+    const own = topics.filter(({ name }) => name.startsWith(`${job.id}.`));
+    expect(
+      own
+        .map(({ name }) => name)
+        .sort()
+        .join(),
+    ).toMatch(/dead-letters.*shuffle.*state/);
+    expect(new Set(own.flatMap((topic) => topic.partitions.map(({ replicas }) => replicas.length)))).toEqual(
+      new Set([3]),
+    );
   });
 
   test('loses, repeats and reorders nothing while a leader moves and a broker crashes and returns', async () => {

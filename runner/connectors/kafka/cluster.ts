@@ -1,5 +1,8 @@
 import { setMaxListeners } from 'node:events';
 import { JobError } from '../../errors.ts';
+import type { KafkaAccess } from '../../job.ts';
+import { type Environment, type Secrets, secretsIn } from '../secrets/secret.ts';
+import { accessTo } from './access.ts';
 import { check, code, PassingFault, patienceMs, refusal } from './failures.ts';
 import { describePartition } from './partitions.ts';
 import { ConnectionPool, type SendOptions } from './pool.ts';
@@ -8,14 +11,19 @@ import { describeUnreachable } from './unreachable.ts';
 import { type Address, formatAddress, parseAddress } from './wire/address.ts';
 import { ConnectionLost, connectTimeoutMs } from './wire/connection.ts';
 import type { Request } from './wire/kafkajs.ts';
-import { apiVersions, findCoordinator, type Metadata, metadata } from './wire/requests.ts';
+import { findCoordinator, type Metadata, metadata, noMetadata } from './wire/requests.ts';
 
 export interface ClusterOptions {
   readonly clientId?: string;
+  /** Maps bootstrap and advertised host names before connecting. */
   readonly resolveHost?: (host: string) => string;
+  /** The default is the process's own. */
+  readonly environment?: Environment;
+  /** The default is those that the environment holds or points to. */
+  readonly secrets?: Secrets;
 }
 
-export type Coordinator = { readonly group: string } | { readonly transaction: string };
+export type Coordinator = { readonly group: string; readonly operation?: 'Delete' } | { readonly transaction: string };
 
 export interface Routes<Item> {
   readonly led: { readonly leader: Address; readonly items: Item[] }[];
@@ -41,10 +49,13 @@ export class Cluster {
   #brokers: readonly Address[] = [];
   #responsive: Address | undefined;
 
-  constructor(brokers: readonly string[], options: ClusterOptions) {
+  constructor(place: KafkaAccess, options: ClusterOptions) {
+    const { brokers } = place;
+    const { clientId = 'weir', resolveHost = (host) => host, environment = process.env } = options;
+    const { secrets = secretsIn(environment) } = options;
     this.#bootstrap = (brokers.length > 0 ? brokers : ['']).map(parseAddress);
     this.name = this.#bootstrap.map(formatAddress).join(', ');
-    this.#pool = new ConnectionPool(options.clientId ?? 'weir', options.resolveHost ?? ((host) => host));
+    this.#pool = new ConnectionPool({ clientId, resolveHost, access: () => accessTo(place, secrets, environment) });
     setMaxListeners(0, this.#closing.signal);
   }
 
@@ -60,7 +71,7 @@ export class Cluster {
   }
 
   async reach(): Promise<void> {
-    await this.retry(() => this.askAnyBroker(apiVersions(undefined)));
+    await this.retry(() => this.askAnyBroker(noMetadata()));
   }
 
   /** Repeats `attempt` while it throws passing faults, for as long as the latest one deserves. */
@@ -140,7 +151,7 @@ export class Cluster {
     if (known && !fresh && performance.now() - known.learnedAt < leadersLastMs) return known.leaders;
     const errorCode = (await this.metadata([topic])).topicMetadata[0]?.topicErrorCode ?? code.unknownTopicOrPartition;
     if (errorCode === code.unknownTopicOrPartition) throw this.#missing(`topic "${topic}"`);
-    check(errorCode, `describe topic "${topic}"`);
+    check(errorCode, `describe topic "${topic}"`, { topic: ['Describe', topic] });
     return this.#topics.get(topic)?.leaders ?? this.leaders(topic);
   }
 
@@ -186,7 +197,9 @@ export class Cluster {
     const answer = await this.askAnyBroker(findCoordinator({ groupId: id, coordinatorType }));
     const tooFewBrokers = `there is none. Check that enough brokers are up for ${setting}.replication.factor`;
     const detail = answer.errorCode === code.coordinatorNotAvailable ? tooFewBrokers : answer.errorMessage;
-    check(answer.errorCode, `name the coordinator of ${name}`, detail);
+    const operation = 'group' in coordinator ? (coordinator.operation ?? 'Read') : 'Read';
+    const needs = { group: [operation, id], transactionalId: ['Write', id] } as const;
+    check(answer.errorCode, `name the coordinator of ${name}`, { ...needs, detail });
     const address = { host: answer.coordinator.host, port: answer.coordinator.port };
     this.#coordinators.set(name, address);
     return address;
@@ -213,7 +226,9 @@ export class Cluster {
       this.#responsive = first.to;
       return first.answer;
     } catch (error) {
-      const [first] = [...failures, ...(error as AggregateError).errors];
+      const all = [...failures, ...(error as AggregateError).errors];
+      // A broker that is down must not hide what another one said about the credentials.
+      const first = all.find((failure) => !(failure instanceof PassingFault)) ?? all[0];
       const others = [...addresses.keys()].slice(last ? 0 : 1).join(', ');
       if (!(first instanceof PassingFault) || others === '') throw first;
       throw new PassingFault('BrokerUnreachable', `${first.message} Also tried: ${others}.`, first.passing);

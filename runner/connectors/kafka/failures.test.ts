@@ -13,9 +13,9 @@ test('codes that are newer than kafkajs keep their number, and pass where they s
 });
 
 test('a missing right is permanent, and says what to grant', () => {
-  expect(refusal(code.topicAuthorizationFailed, 'serve topic votes')).toMatchObject({
+  expect(refusal(code.topicAuthorizationFailed, 'serve it', { topic: ['Read', 'votes'] })).toMatchObject({
     permanent: true,
-    message: expect.stringMatching(/topic votes.*ACL for the topic/),
+    message: expect.stringMatching(/Allow .* Read on topic "votes"/),
   });
 });
 

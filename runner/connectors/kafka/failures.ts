@@ -23,6 +23,7 @@ export const code = {
   groupAuthorizationFailed: 30,
   clusterAuthorizationFailed: 31,
   invalidTimestamp: 32,
+  unsupportedSaslMechanism: 33,
   topicAlreadyExists: 36,
   invalidPartitions: 37,
   invalidReplicationFactor: 38,
@@ -97,10 +98,6 @@ const fencings: Readonly<Record<number, string>> = {
 
 /** The refusals that waiting does not mend, each with its way out. */
 const remedies: Readonly<Record<number, string>> = {
-  [code.topicAuthorizationFailed]: 'Grant this client an ACL for the topic.',
-  [code.groupAuthorizationFailed]: 'Grant this client an ACL for the group.',
-  [code.clusterAuthorizationFailed]: 'Grant this client an ACL for the cluster.',
-  [code.transactionalIdAuthorizationFailed]: 'Grant this client an ACL for the transactional id.',
   [code.invalidTopic]: 'Choose another name.',
   [code.invalidPartitions]: 'Choose another number of partitions.',
   [code.invalidConfig]: 'Create the topic yourself, with settings that the cluster allows.',
@@ -123,12 +120,47 @@ const hints: Readonly<Record<number, string>> = {
 /** kafkajs takes these for final, or does not know them. */
 const alsoPassing: readonly number[] = [code.brokerNotAvailable, code.throttlingQuotaExceeded, code.unknownTopicId];
 
+type Acl = readonly [operation: 'Read' | 'Write' | 'Create' | 'Delete' | 'Alter' | 'Describe', name: string];
+
+/** The ACLs that a request needs, and the broker's own words on its answer. */
+export interface Circumstances {
+  readonly topic?: Acl;
+  readonly group?: Acl;
+  readonly transactionalId?: Acl;
+  readonly detail?: string | null;
+}
+
+function missingAcl(errorCode: number, { topic, group, transactionalId }: Circumstances): string | undefined {
+  const on = (kind: string, acl: Acl | undefined): string =>
+    acl ? `${acl[0]} on ${kind} "${acl[1]}"` : `its ACL on the ${kind}`;
+  switch (errorCode) {
+    case code.topicAuthorizationFailed:
+      return topic?.[0] === 'Describe'
+        ? `Read (to read it) or Write (to write to it) on topic "${topic[1]}"`
+        : on('topic', topic);
+    case code.groupAuthorizationFailed:
+      return on('group', group);
+    case code.transactionalIdAuthorizationFailed:
+      return on('transactional id', transactionalId);
+    case code.clusterAuthorizationFailed:
+      // Only an idempotent producer meets this, and any topic that it may write to is enough.
+      return 'Write on the topic that it writes to';
+    default:
+      return undefined;
+  }
+}
+
 /** `action` completes "Kafka refused to …". */
-export function refusal(errorCode: number, action: string, detail?: string | null): JobError {
+export function refusal(errorCode: number, action: string, circumstances: Circumstances = {}): JobError {
   const known = errorCodes.find((entry) => entry.code === errorCode);
   const name = known?.type ?? `error ${errorCode}`;
+  const acl = missingAcl(errorCode, circumstances);
+  if (acl) {
+    const message = `Kafka refused to ${action}: an ACL is missing (${name}). Allow the job's Kafka user ${acl}.`;
+    return new JobError('AccessDenied', message, { permanent: true });
+  }
   const fencing = fencings[errorCode];
-  const cause = (fencing ?? (detail || known?.message) ?? 'it gave no reason').replace(/\.$/, '');
+  const cause = (fencing ?? (circumstances.detail || known?.message) ?? 'it gave no reason').replace(/\.$/, '');
   const advice = remedies[errorCode] ?? hints[errorCode];
   const message = `Kafka refused to ${action}: ${cause} (${name}).${advice ? ` ${advice}` : ''}`;
   if (fencing) return new JobError('Fenced', message, { permanent: false });
@@ -143,8 +175,8 @@ export function refusal(errorCode: number, action: string, detail?: string | nul
   return new JobError('KafkaError', message, { permanent: errorCode in remedies });
 }
 
-export function check(errorCode: number, action: string, detail?: string | null): void {
-  if (errorCode !== code.none) throw refusal(errorCode, action, detail);
+export function check(errorCode: number, action: string, circumstances?: Circumstances): void {
+  if (errorCode !== code.none) throw refusal(errorCode, action, circumstances);
 }
 
 export function hasReason(error: unknown, reason: KafkaFailure): boolean {

@@ -168,7 +168,7 @@ async function readBlock(
       { permanent: true },
     );
   }
-  check(answer?.errorCode ?? code.unknownTopicOrPartition, `serve ${place}`);
+  check(answer?.errorCode ?? code.unknownTopicOrPartition, `serve ${place}`, { topic: ['Read', topic] });
   const { batches, aborted, stableEnd, end } = answer as FetchedPartition;
   const enoughBytes = Math.max(options.maxPartitionBytes, largestExpansion * batches.length);
   try {

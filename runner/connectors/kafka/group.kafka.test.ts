@@ -75,6 +75,17 @@ describeKafka('a group', () => {
     expect(after.memberId).not.toBe(before.memberId);
   });
 
+  test('keeps out a member of another variant until the others have left', async () => {
+    const client = await testClient();
+    const group = uniqueName('group');
+    const [old, next] = ['old', 'next'].map((variant) => client.group(group, { ...timeouts, variant }));
+    const generation = await old.join(2, never);
+    await expect(next.join(2, never)).rejects.toMatchObject({ reason: 'GroupBusy', permanent: false });
+    expect(generation.ended.aborted).toBe(false);
+    await old.leave();
+    expect((await next.join(2, never)).slots).toEqual([0, 1]);
+  });
+
   test('gives up a join when asked to', async () => {
     const client = await testClient();
     const group = uniqueName('group');

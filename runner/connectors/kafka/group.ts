@@ -116,7 +116,7 @@ export class Member implements GroupMember {
       const message = `Group "${this.#group}" is held by another version of this job, or by another application. Stop that, or give the job another id.`;
       throw new JobError('GroupBusy', message, { permanent: false });
     }
-    check(errorCode, `admit a member to group "${this.#group}"`);
+    check(errorCode, `admit a member to group "${this.#group}"`, { group: ['Read', this.#group] });
     return true;
   }
 
@@ -148,7 +148,7 @@ export class Member implements GroupMember {
       const { errorCode } = await this.#cluster.sendToCoordinator({ group: groupId }, request, options);
       const action = `keep a member in group "${groupId}"`;
       if (errorCode === code.rebalanceInProgress) ending.abort(refusal(errorCode, action));
-      else check(errorCode, action);
+      else check(errorCode, action, { group: ['Read', groupId] });
       silence.refresh();
     };
     try {

@@ -60,7 +60,7 @@ async function listAt(
   const topics = byTopic(partitions.map(({ topic, partition }) => ({ topic, partition, timestamp })));
   const answer = await cluster.send(leader, listOffsets({ isolationLevel, topics }));
   return withTopics(answer.responses).map((result) => {
-    check(result.errorCode, `list the offsets of ${describePartition(result)}`);
+    check(result.errorCode, `list the offsets of ${describePartition(result)}`, { topic: ['Describe', result.topic] });
     return [partitionKey(result), Number(result.offset)];
   });
 }
@@ -74,9 +74,12 @@ export async function committedPositions(
   if (partitions.length === 0) return [];
   return cluster.retry(async () => {
     const answer = await cluster.sendToCoordinator({ group }, offsetFetch(group, partitions, stable));
-    check(answer.errorCode, `give the offsets of group "${group}"`);
+    check(answer.errorCode, `give the offsets of group "${group}"`, { group: ['Read', group] });
     return answer.partitions.flatMap(({ errorCode, ...position }) => {
-      check(errorCode, `give the offset of group "${group}" in ${describePartition(position)}`);
+      check(errorCode, `give the offset of group "${group}" in ${describePartition(position)}`, {
+        topic: ['Read', position.topic],
+        group: ['Read', group],
+      });
       return position.offset < 0 ? [] : [position];
     });
   });
@@ -86,7 +89,9 @@ export async function deleteRecordsBefore(cluster: Cluster, positions: readonly 
   const deleteAt = async (leader: Address, items: readonly Position[]): Promise<void> => {
     const answer = await cluster.send(leader, deleteRecords({ topics: byTopic(items), timeout: brokerTimeoutMs }));
     for (const result of withTopics(answer.topics)) {
-      check(result.errorCode, `delete old records of ${describePartition(result)}`);
+      check(result.errorCode, `delete old records of ${describePartition(result)}`, {
+        topic: ['Delete', result.topic],
+      });
     }
   };
   // To a broker, -1 means everything.

@@ -1,3 +1,5 @@
+import type { Access } from './access.ts';
+import { findMismatch } from './mismatch.ts';
 import { type Address, formatAddress } from './wire/address.ts';
 import { BrokerConnection } from './wire/connection.ts';
 import type { Request } from './wire/kafkajs.ts';
@@ -7,6 +9,12 @@ export interface SendOptions {
   readonly signal?: AbortSignal;
 }
 
+export interface PoolOptions {
+  readonly clientId: string;
+  resolveHost(host: string): string;
+  access(): Promise<Access>;
+}
+
 const mostIdleConnections = 16;
 
 /**
@@ -14,15 +22,13 @@ const mostIdleConnections = 16;
  * behind it. Here every request has a connection to itself.
  */
 export class ConnectionPool {
-  readonly #clientId: string;
-  readonly #resolveHost: (host: string) => string;
+  readonly #options: PoolOptions;
   readonly #all = new Set<BrokerConnection>();
   readonly #idle = new Map<string, BrokerConnection[]>();
   #closedBy: Error | undefined;
 
-  constructor(clientId: string, resolveHost: (host: string) => string) {
-    this.#clientId = clientId;
-    this.#resolveHost = resolveHost;
+  constructor(options: PoolOptions) {
+    this.#options = options;
   }
 
   hasReached(address: Address): boolean {
@@ -34,12 +40,11 @@ export class ConnectionPool {
     signal?.throwIfAborted();
     const name = formatAddress(address);
     const idle = this.#takeIdle(name);
-    const connection =
-      idle ?? new BrokerConnection({ ...address, host: this.#resolveHost(address.host) }, this.#clientId);
+    const connection = idle ?? this.#create(address, await this.#options.access());
     const abort = (): void => connection.close(new Error('aborted'));
-    this.#all.add(connection);
     signal?.addEventListener('abort', abort);
     try {
+      signal?.throwIfAborted();
       if (!idle) await connection.open();
       const answer = await connection.send(request, timeoutMs);
       this.#putIdle(name, connection);
@@ -49,7 +54,8 @@ export class ConnectionPool {
       signal?.throwIfAborted();
       // What cut one connection has most likely cut the others, and each would take a timeout to find out.
       for (const other of this.#idle.get(name)?.splice(0) ?? []) this.#discard(other);
-      throw error;
+      if (this.hasReached(address)) throw error;
+      throw (await findMismatch(error, connection, (access, ask) => this.#probe(address, access, ask))) ?? error;
     } finally {
       signal?.removeEventListener('abort', abort);
     }
@@ -61,10 +67,28 @@ export class ConnectionPool {
     this.#all.clear();
   }
 
+  #create(address: Address, access: Access): BrokerConnection {
+    if (this.#closedBy) throw this.#closedBy;
+    const { clientId, resolveHost } = this.#options;
+    const connection = new BrokerConnection(address, { clientId, access, via: resolveHost(address.host) });
+    this.#all.add(connection);
+    return connection;
+  }
+
+  async #probe<T>(address: Address, access: Access, ask: (connection: BrokerConnection) => Promise<T>): Promise<T> {
+    const connection = this.#create(address, access);
+    try {
+      await connection.open();
+      return await ask(connection);
+    } finally {
+      this.#discard(connection);
+    }
+  }
+
   #takeIdle(name: string): BrokerConnection | undefined {
     for (;;) {
       const connection = this.#idle.get(name)?.pop();
-      if (!connection?.isClosed) return connection;
+      if (!connection || connection.isUsable) return connection;
       this.#discard(connection);
     }
   }

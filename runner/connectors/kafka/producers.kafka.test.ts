@@ -1,6 +1,7 @@
 import { Partitioners } from 'kafkajs';
 import { expect, onTestFinished, test } from 'vitest';
 import { describeKafka, kafkaBroker, uniqueName } from '../../../e2e/rig/testing/kafka.ts';
+import { envelopeAt } from './records/envelopes.ts';
 import { ample, buffers, clientAndTopic, never, plainAdmin, plainKafkajs, textsOf } from './testing/session.ts';
 import { readCommitted } from './testing/topics.ts';
 
@@ -31,6 +32,23 @@ describeKafka('a producer', () => {
       const partition = Partitioners.DefaultPartitioner()({ topic, partitionMetadata, message: { key } });
       expect(seen.get(String(key))).toEqual([partition, n === 3 ? undefined : `line\n${n}`, Math.floor(timestamps[n])]);
     }
+  });
+
+  test.each(['gzip', 'snappy', 'lz4'])('compresses with %s, which the broker checks and keeps', async (compression) => {
+    // Only a compressed batch of these fits.
+    const { client, topic } = await clientAndTopic(1, { 'max.message.bytes': '50000' });
+    const texts = ['a', 'b'].map((letter) => letter.repeat(300_000));
+    const headers = [
+      undefined,
+      [
+        ['h', Buffer.from('v')],
+        ['h', null],
+      ],
+    ];
+    await (await client.producer()).send([{ topic, values: buffers(...texts), headers, compression }]);
+    const [block] = await client.fetch([{ topic, partition: 0, offset: 0 }], ample);
+    expect(textsOf(block)).toEqual(texts);
+    expect([0, 1].map((index) => envelopeAt(block, index).headers)).toEqual(headers);
   });
 
   test('cuts a large send into batches, in order, and gives the first offset of each entry', async () => {

@@ -1,5 +1,5 @@
 import type { Cluster } from './cluster.ts';
-import { check, code, hasReason } from './failures.ts';
+import { type Circumstances, check, code, hasReason } from './failures.ts';
 import { byTopic, describePartition, partitionKey } from './partitions.ts';
 import type { Outgoing, Producer, TopicPartition, TransactionalProducer } from './protocol.ts';
 import { Sender } from './sender.ts';
@@ -65,10 +65,11 @@ function askCoordinator<Answer extends Coded>(
   transaction: string,
   request: Request<Answer>,
   verb: string,
+  needs?: Circumstances,
 ): Promise<Answer> {
   return cluster.retry(async () => {
     const answer = await cluster.sendToCoordinator({ transaction }, request);
-    check(answer.errorCode, `${verb} producer "${transaction}"`);
+    check(answer.errorCode, `${verb} producer "${transaction}"`, { ...needs, transactionalId: ['Write', transaction] });
     return answer;
   });
 }
@@ -139,7 +140,10 @@ class Transactions implements TransactionalProducer {
       // One partition's error makes the others "not attempted", which says nothing.
       const isBystander = ({ errorCode }: Coded): number => Number(errorCode === code.operationNotAttempted);
       for (const result of results.sort((a, b) => isBystander(a) - isBystander(b))) {
-        check(result.errorCode, `let producer "${transaction}" write to ${describePartition(result)}`);
+        check(result.errorCode, `let producer "${transaction}" write to ${describePartition(result)}`, {
+          topic: ['Write', result.topic],
+          transactionalId: ['Write', transaction],
+        });
       }
     });
     this.#isOpen = true;
@@ -149,13 +153,19 @@ class Transactions implements TransactionalProducer {
   async #addOffsets({ generation, positions }: Progress): Promise<void> {
     const group = generation.groupId;
     const request = addOffsetsToTxn({ ...this.#owner, groupId: group });
-    await askCoordinator(this.#cluster, this.#owner.transactionalId, request, 'take offsets from');
+    await askCoordinator(this.#cluster, this.#owner.transactionalId, request, 'take offsets from', {
+      group: ['Read', group],
+    });
     this.#isOpen = true;
     try {
       await this.#cluster.retry(async () => {
         const commit = txnOffsetCommit(this.#owner, generation, positions);
         for (const result of await this.#cluster.sendToCoordinator({ group }, commit)) {
-          check(result.errorCode, `commit the offset of group "${group}" in ${describePartition(result)}`);
+          check(result.errorCode, `commit the offset of group "${group}" in ${describePartition(result)}`, {
+            topic: ['Read', result.topic],
+            group: ['Read', group],
+            transactionalId: ['Write', this.#owner.transactionalId],
+          });
         }
       });
     } catch (error) {

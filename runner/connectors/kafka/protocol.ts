@@ -90,7 +90,16 @@ export interface Generation {
  * JobError, `permanent` where waiting cannot help. Its reason is one of these, or `KafkaError`.
  */
 export type KafkaFailure =
-  'BrokerUnreachable' | 'TopicMissing' | 'OffsetOutOfRange' | 'RecordTooLarge' | 'Fenced' | 'GroupBusy';
+  | 'BrokerUnreachable'
+  | 'TopicMissing'
+  | 'OffsetOutOfRange'
+  | 'RecordTooLarge'
+  | 'Fenced'
+  | 'GroupBusy'
+  | 'TlsFailed'
+  | 'AuthenticationFailed'
+  | 'AccessDenied'
+  | 'SecretUnusable';
 
 export interface KafkaClient {
   /** Asks the cluster each time. Throws TopicMissing, and never creates the topic. */

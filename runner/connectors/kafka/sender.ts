@@ -137,7 +137,11 @@ export class Sender {
       return;
     }
     if (errorCode !== code.duplicateSequenceNumber) {
-      check(errorCode, `write to ${describePartition(backlog)}`, answer?.errorMessage);
+      check(errorCode, `write to ${describePartition(backlog)}`, {
+        topic: ['Write', backlog.topic],
+        transactionalId: ['Write', this.#transactionalId ?? ''],
+        detail: answer?.errorMessage,
+      });
     }
     const key = partitionKey(backlog);
     this.#sequences.set(key, ((this.#sequences.get(key) ?? 0) + batch.count) % 2 ** 31);

@@ -2,11 +2,11 @@ import type { KafkaTopic } from '../../../crds/schema/pipeline.ts';
 import type { DeadLetter } from '../../dead-letter.ts';
 import { identifiers } from '../../duck/quote.ts';
 import { JobError } from '../../errors.ts';
-import { RecordDecoder } from '../../formats/record-decoder.ts';
 import { RejectionLimit } from '../../formats/rejection-limit.ts';
 import { lineAt, type Shape } from '../../formats/shape.ts';
 import type { Input } from '../../job.ts';
 import type { BoundedInput, LoadContext } from '../connector.ts';
+import { BlockDecoder } from './block-decoder.ts';
 import { connectKafka } from './client.ts';
 import { hasReason } from './failures.ts';
 import type { RecordBlock } from './protocol.ts';
@@ -25,7 +25,7 @@ export function topicInput(input: Input, location: KafkaTopic): BoundedInput {
         { permanent: true },
       );
     },
-    load: (shape, table, context) => loadBlocks(blocksOf(input, location, context), shape, table, context),
+    load: (shape, table, context) => loadBlocks(blocksOf(input, location, context), input, shape, table, context),
     async close() {},
   };
 }
@@ -54,12 +54,13 @@ async function* blocksOf(input: Input, location: KafkaTopic, context: LoadContex
 
 async function loadBlocks(
   blocks: AsyncIterable<RecordBlock>,
+  { fromRecord }: Input,
   shape: Shape,
   table: string,
   context: LoadContext,
 ): Promise<void> {
   const { database } = context;
-  const decoder = new RecordDecoder(database, shape);
+  const decoder = new BlockDecoder(database, shape, fromRecord);
   const limit = new RejectionLimit(shape.name, shape.maxRejected);
   const decoded = database.uniqueName('records');
   const rows = `select ${shape.used.length > 0 ? identifiers(shape.used) : 'null as __weir_none'} from ${decoded}`;
@@ -69,7 +70,7 @@ async function loadBlocks(
     for await (const block of blocks) {
       if (block.offsets.length === 0) continue;
       const nulls = new Set(block.nulls);
-      const rejected = (await decoder.decode([block.values], decoded)).map(({ row, cause }) => ({
+      const rejected = (await decoder.decode([block], decoded)).map(({ row, cause }) => ({
         index: row,
         cause: nulls.has(row) ? 'the record has no value' : cause,
       }));

@@ -1,11 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import type { KafkaTopic } from '../../../crds/schema/pipeline.ts';
-import { identifiers } from '../../duck/quote.ts';
-import { encodeRecords } from '../../formats/encode-records.ts';
 import type { Sink } from '../../job.ts';
 import type { Output, OutputContext } from '../connector.ts';
 import { connectKafka } from './client.ts';
 import type { Producer, TransactionalProducer } from './protocol.ts';
+import { encodeSinkRows } from './sink-encoder.ts';
 
 /** The most that brokers allow by default. It runs from the first record to `publish`. */
 const transactionTimeoutMs = 15 * 60_000;
@@ -37,13 +36,12 @@ export async function openTopicOutput(
   return {
     async write(rows, batch) {
       unpublished.add(batch);
-      const query = rows.windowed ? `select ${identifiers(rows.columns)} from (${rows.query}\n)` : rows.query;
       let count = 0;
-      for await (const values of encodeRecords(database, query, sink.format)) {
+      for await (const piece of encodeSinkRows(database, sink, rows)) {
         // A stream that is stopping still has its last commit to write.
         if (bounded) signal.throwIfAborted();
-        await producer.send([{ topic, values }]);
-        count += values.ends.length;
+        await producer.send([{ topic, ...piece }]);
+        count += piece.values.ends.length;
       }
       return count;
     },

@@ -24,7 +24,8 @@ export async function ensureTopics(cluster: Cluster, specs: readonly TopicSpec[]
     if (topics.length === 0) return;
     const answer = await askController(cluster, metadata, createTopics({ topics, timeout: brokerTimeoutMs }));
     for (const { topic, errorCode, errorMessage } of answer.topicErrors) {
-      if (errorCode !== code.topicAlreadyExists) check(errorCode, `create topic "${topic}"`, errorMessage);
+      if (errorCode === code.topicAlreadyExists) continue;
+      check(errorCode, `create topic "${topic}"`, { topic: ['Create', topic], detail: errorMessage });
     }
   });
   for (const topic of wanted.keys()) await cluster.retry(() => requireLeaders(cluster, topic));
@@ -37,7 +38,8 @@ export async function growTopic(cluster: Cluster, topic: string, count: number):
     for (const { errorCode, errorMessage } of (await askController(cluster, await cluster.metadata([topic]), request))
       .topicErrors) {
       // It has that many already when another worker was quicker.
-      if (errorCode !== code.invalidPartitions) check(errorCode, `add partitions to topic "${topic}"`, errorMessage);
+      if (errorCode === code.invalidPartitions) continue;
+      check(errorCode, `add partitions to topic "${topic}"`, { topic: ['Alter', topic], detail: errorMessage });
     }
     throw refusal(code.leaderNotAvailable, `serve the new partitions of topic "${topic}"`);
   });
@@ -60,7 +62,8 @@ export function removeTopics(cluster: Cluster, isDoomed: (topic: string) => bool
     if (topics.length === 0) return;
     const answer = await askController(cluster, metadata, deleteTopics({ topics, timeout: brokerTimeoutMs }));
     for (const { topic, errorCode } of answer.topicErrors) {
-      if (errorCode !== code.unknownTopicOrPartition) check(errorCode, `delete topic "${topic}"`);
+      if (errorCode === code.unknownTopicOrPartition) continue;
+      check(errorCode, `delete topic "${topic}"`, { topic: ['Delete', topic] });
     }
   });
 }

@@ -1,6 +1,6 @@
 const dns = 'Check the spelling, and that DNS knows the name where the job runs.';
 const route = 'Check the address, and any firewall or network policy on the way.';
-const listener = "Check that the broker is up, and that this port is its plaintext listener's.";
+const listener = 'Check that the broker is up, and that this port is one of its listeners for clients.';
 
 const explanations: Readonly<Record<string, readonly [cause: string, advice: string]>> = {
   ECONNREFUSED: ['the connection was refused', 'Check the address, and that the broker is running.'],
@@ -13,6 +13,7 @@ const explanations: Readonly<Record<string, readonly [cause: string, advice: str
   ECONNRESET: ['it closed the connection', listener],
   EPIPE: ['it closed the connection', listener],
   CLOSED: ['it closed the connection', listener],
+  ERR_SSL_WRONG_VERSION_NUMBER: ['the answer was not TLS', listener],
   NOT_KAFKA: ["the answer was not in Kafka's protocol", listener],
 };
 

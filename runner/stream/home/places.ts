@@ -1,7 +1,6 @@
-import type { KafkaCluster } from '../../../crds/schema/pipeline.ts';
 import { connectKafka } from '../../connectors/kafka/client.ts';
 import type { KafkaClient } from '../../connectors/kafka/protocol.ts';
-import { type Sink, sameCluster } from '../../job.ts';
+import { type KafkaAccess, type Sink, sameCluster } from '../../job.ts';
 import type { SourceStage, StreamPlan } from '../../plan/plan.ts';
 import type { RunContext } from '../../run-context.ts';
 import { Layout } from './layout.ts';
@@ -13,17 +12,17 @@ export class Places {
   readonly home: KafkaClient;
   readonly #context: RunContext;
   readonly #plan: StreamPlan;
-  readonly #homeCluster: KafkaCluster;
+  readonly #homeCluster: KafkaAccess;
   readonly #sources = new Map<SourceStage, SourceTopic>();
 
-  private constructor(context: RunContext, plan: StreamPlan, cluster: KafkaCluster, home: KafkaClient) {
+  private constructor(context: RunContext, plan: StreamPlan, cluster: KafkaAccess, home: KafkaClient) {
     this.#context = context;
     this.#plan = plan;
     this.#homeCluster = cluster;
     this.home = home;
   }
 
-  static async connect(context: RunContext, plan: StreamPlan, cluster: KafkaCluster): Promise<Places> {
+  static async connect(context: RunContext, plan: StreamPlan, cluster: KafkaAccess): Promise<Places> {
     const options = { clientId: `weir-${context.job.id}`, signal: context.options.signal };
     const places = new Places(context, plan, cluster, await connectKafka(cluster, options));
     try {
@@ -89,6 +88,6 @@ async function presentEnds({ cluster, topic }: SourceTopic): Promise<Map<number,
   return new Map((await cluster.offsetRanges(partitions)).map(({ partition, stableEnd }) => [partition, stableEnd]));
 }
 
-export function isInHome({ location }: Sink, home: KafkaCluster): boolean {
+export function isInHome({ location }: Sink, home: KafkaAccess): boolean {
   return location.kind === 'kafka' && sameCluster(location, home);
 }

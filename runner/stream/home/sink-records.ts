@@ -1,8 +1,8 @@
 import type { Rows } from '../../connectors/connector.ts';
 import type { Outgoing } from '../../connectors/kafka/protocol.ts';
+import { encodeSinkRows, type SinkPiece } from '../../connectors/kafka/sink-encoder.ts';
 import type { DeadLetter } from '../../dead-letter.ts';
 import type { Database } from '../../duck/database.ts';
-import { encodeRecords } from '../../formats/encode-records.ts';
 import { type Lines, lineAt, sliceLines } from '../../formats/shape.ts';
 import type { Sink } from '../../job.ts';
 import type { Lane } from '../engine/outbox.ts';
@@ -10,24 +10,27 @@ import type { SinkTopic } from './session.ts';
 
 export type SinkRecords = Outgoing & { readonly values: Lines };
 
-/** Rows as records for a topic in the home, each task's to one partition. A row too large for the topic is a letter. */
+/**
+ * Rows as records for a topic in the home: to their key's partition, or else each task's to one. A row too large for
+ * the topic is a letter.
+ */
 export async function* sinkRecords(
   database: Database,
   { sink, topic, partitions, largestValue }: SinkTopic & { sink: Sink; topic: string },
   rows: Rows,
   origin: { relation: string; lanes: readonly Lane[] },
 ): AsyncGenerator<SinkRecords | DeadLetter> {
-  const lanes = await countLanes(database, origin.relation, origin.lanes);
-  const query = rows.windowed
-    ? `select * exclude (__weir_start, __weir_end, __weir_span) from (${rows.query})`
-    : rows.query;
-  for await (const lines of encodeRecords(database, query, sink.format)) {
-    for (let from = 0; from < lines.ends.length; ) {
+  const lanes = sink.key ? [] : await countLanes(database, origin.relation, origin.lanes);
+  for await (const piece of encodeSinkRows(database, sink, rows)) {
+    const { values, keys, compression } = piece;
+    for (let from = 0; from < values.ends.length; ) {
       const lane = lanes.find(({ left }) => left > 0) ?? { task: 0, left: Number.POSITIVE_INFINITY };
-      const end = Math.min(lines.ends.length, from + lane.left);
-      const fitting = firstLongerThan(largestValue, lines, from, end);
-      if (fitting > from) yield { topic, partition: lane.task % partitions, values: sliceLines(lines, from, fitting) };
-      if (fitting < end) yield tooLarge(sink, lineAt(lines, fitting), topic, largestValue);
+      const end = Math.min(values.ends.length, from + lane.left);
+      let fitting = from;
+      while (fitting < end && sizeAt(piece, fitting) <= largestValue) fitting++;
+      const route = keys ? { keys: keys.slice(from, fitting) } : { partition: lane.task % partitions };
+      if (fitting > from) yield { topic, ...route, values: sliceLines(values, from, fitting), compression };
+      if (fitting < end) yield tooLarge(sink, piece, fitting, topic, largestValue);
       const next = Math.min(end, fitting + 1);
       lane.left -= next - from;
       from = next;
@@ -35,16 +38,23 @@ export async function* sinkRecords(
   }
 }
 
-function firstLongerThan(most: number, { ends }: Lines, from: number, to: number): number {
-  for (let index = from; index < to; index++) {
-    if ((ends[index] as number) - (index === 0 ? 0 : (ends[index - 1] as number) + 1) > most) return index;
-  }
-  return to;
+function sizeAt({ values: { ends }, keys }: SinkPiece, index: number): number {
+  const start = index === 0 ? 0 : (ends[index - 1] as number) + 1;
+  return (ends[index] as number) - start + (keys?.[index]?.length ?? 0);
 }
 
-function tooLarge({ from }: Sink, raw: Buffer, topic: string, most: number): DeadLetter {
-  const cause = `the result is ${raw.length} bytes long, and topic ${topic} takes ${most}. Raise its max.message.bytes, or write smaller rows`;
-  return { kind: 'rejected', input: from, step: from, origin: { kind: 'step', name: from }, cause, raw };
+function tooLarge({ from }: Sink, piece: SinkPiece, index: number, topic: string, most: number): DeadLetter {
+  const cause = `the result is ${sizeAt(piece, index)} bytes long, and topic ${topic} takes ${most}. Raise its max.message.bytes, or write smaller rows`;
+  const [raw, key] = [lineAt(piece.values, index), piece.keys?.[index]];
+  return {
+    kind: 'rejected',
+    input: from,
+    step: from,
+    origin: { kind: 'step', name: from },
+    cause,
+    raw,
+    ...(key && { key }),
+  };
 }
 
 async function countLanes(

@@ -1,9 +1,9 @@
+import { BlockDecoder } from '../../connectors/kafka/block-decoder.ts';
 import type { RecordBlock } from '../../connectors/kafka/protocol.ts';
 import { envelopeAt } from '../../connectors/kafka/records/envelopes.ts';
 import type { DeadLetter } from '../../dead-letter.ts';
 import type { Database } from '../../duck/database.ts';
 import { appendNumbers, readNumbers } from '../../duck/numbers.ts';
-import { RecordDecoder } from '../../formats/record-decoder.ts';
 import { RejectionLimit } from '../../formats/rejection-limit.ts';
 import { lineAt } from '../../formats/shape.ts';
 import type { ShuffleStage, SourceStage } from '../../plan/plan.ts';
@@ -37,7 +37,7 @@ export class SourceBatches {
   readonly #flow: FlowRunner;
   /** Whether rows leave this stage one by one, so that a later step may fail on one. */
   readonly #keepsOrigins: boolean;
-  readonly #decoder: RecordDecoder;
+  readonly #decoder: BlockDecoder;
   readonly #table: string;
   readonly #beside: string;
 
@@ -47,7 +47,7 @@ export class SourceBatches {
     this.#database = database;
     this.#stage = stage;
     this.#receivers = receivers.filter(({ pane }) => Number.isFinite(pane));
-    this.#decoder = new RecordDecoder(database, stage.source.shape);
+    this.#decoder = new BlockDecoder(database, stage.source.shape, stage.source.input.fromRecord);
     this.limit = new RejectionLimit(stage.source.name, stage.source.input.maxRejected);
     this.#table = database.uniqueName('records');
     this.#beside = database.uniqueName('beside');
@@ -56,7 +56,7 @@ export class SourceBatches {
   async process(blocks: readonly ClockedBlock[], outbox: Outbox): Promise<void> {
     const { source, index } = this.#stage;
     const rejections = await this.#decoder.decode(
-      blocks.map(({ block }) => block.values),
+      blocks.map(({ block }) => block),
       this.#table,
     );
     const verdicts = new Map<number, Verdict>(rejections.map(({ row, cause }) => [row, { kind: 'rejected', cause }]));

@@ -1,14 +1,36 @@
-import { connect, type Socket } from 'node:net';
+import { connect, isIP, type Socket } from 'node:net';
+import { connect as connectTls } from 'node:tls';
 import { JobError } from '../../../errors.ts';
+import { explainTlsError } from '../../secrets/tls.ts';
+import type { Access } from '../access.ts';
 import { type Address, formatAddress } from './address.ts';
 import { FrameReader } from './frames.ts';
 import { type KafkajsConnection, kafkajsConnection, type Request } from './kafkajs.ts';
 import { apiVersions } from './requests.ts';
+import { logIn } from './sasl.ts';
 
 export const connectTimeoutMs = 4000;
 
 /** Another protocol's greeting reads as a length of hundreds of megabytes. */
 const largestGreeting = 1 << 20;
+
+const tlsAlert = Buffer.from([0x15, 0x03]);
+
+/** How much of a login's lifetime a connection takes requests for. A broker hangs up on one that comes later. */
+const usableLifetime = 0.8;
+
+export function tlsFailure(broker: string, explanation: string): JobError {
+  return new JobError('TlsFailed', `Cannot connect to the Kafka broker at ${broker}: ${explanation}`, {
+    permanent: true,
+  });
+}
+
+export interface ConnectionOptions {
+  readonly clientId: string;
+  readonly access: Access;
+  /** The host to dial. The certificate must still be that of the broker's own name. */
+  readonly via: string;
+}
 
 /** The connection failed. `code` is the system's, or one of CLOSED, SILENT and NOT_KAFKA. */
 export class ConnectionLost extends Error {
@@ -22,37 +44,56 @@ export class ConnectionLost extends Error {
 
 /** One socket to one broker, for one request at a time. Any failure ends it for good. */
 export class BrokerConnection {
+  readonly name: string;
   readonly #address: Address;
+  readonly #options: ConnectionOptions;
   readonly #connection: KafkajsConnection;
   readonly #frames = new FrameReader();
   #socket: Socket | undefined;
   #versions: Map<number, { minVersion: number; maxVersion: number }> | undefined;
+  #usableUntil = Number.POSITIVE_INFINITY;
   #failure: Error | undefined;
   #silence: NodeJS.Timeout | undefined;
   #interrupt: ((failure: Error) => void) | undefined;
 
-  constructor(address: Address, clientId: string) {
+  constructor(address: Address, options: ConnectionOptions) {
+    this.name = formatAddress(address);
+    this.#options = options;
     this.#address = address;
     this.#connection = kafkajsConnection({
       ...address,
-      clientId,
+      clientId: options.clientId,
       connectionTimeout: 2 * connectTimeoutMs,
       socketFactory: ({ onConnect }) => this.#openSocket(onConnect),
     });
   }
 
-  get isClosed(): boolean {
-    return this.#failure !== undefined;
+  get access(): Access {
+    return this.#options.access;
   }
 
-  open(): Promise<void> {
-    return this.#within(connectTimeoutMs, async () => {
+  get wasGreeted(): boolean {
+    return this.#versions !== undefined;
+  }
+
+  /** One whose login is about to expire is replaced, not renewed: its successor reads the credentials anew. */
+  get isUsable(): boolean {
+    return this.#failure === undefined && performance.now() < this.#usableUntil;
+  }
+
+  async open(): Promise<void> {
+    await this.#within(connectTimeoutMs, async () => {
       await this.#connection.connect();
       const answer = await this.#connection.send(apiVersions(undefined)).catch(() => {
         throw new ConnectionLost('NOT_KAFKA');
       });
       this.#versions = new Map(answer.apiVersions.map((range) => [range.apiKey, range]));
     });
+    const { sasl, advice } = this.access;
+    if (!sasl) return;
+    const began = performance.now();
+    const lifetimeMs = await logIn((request) => this.send(request, connectTimeoutMs), this.name, sasl, advice);
+    this.#usableUntil = began + usableLifetime * lifetimeMs;
   }
 
   async send<Answer>(request: Request<Answer>, timeoutMs: number): Promise<Answer> {
@@ -60,7 +101,7 @@ export class BrokerConnection {
     if (range === undefined || request.apiVersion < range.minVersion || request.apiVersion > range.maxVersion) {
       throw new JobError(
         'KafkaError',
-        `The server at ${formatAddress(this.#address)} does not take version ${request.apiVersion} of ${request.apiName} requests. Weir needs a broker, not a controller, of Kafka 2.5 or later.`,
+        `The server at ${this.name} does not take version ${request.apiVersion} of ${request.apiName} requests. Weir needs a broker, not a controller, of Kafka 2.5 or later.`,
         { permanent: true },
       );
     }
@@ -102,11 +143,22 @@ export class BrokerConnection {
     // Reading into one buffer spares the collector a copy of everything that is fetched.
     const buffer = Buffer.allocUnsafeSlow(1 << 16);
     const onread = { buffer, callback: (length: number) => this.#receive(buffer.subarray(0, length)) };
-    const options = { ...this.#address, noDelay: true, keepAlive: true, keepAliveInitialDelay: 60_000, onread };
-    this.#socket = connect(options, onConnect)
-      .on('error', (error: NodeJS.ErrnoException) => this.close(new ConnectionLost(error.code ?? error.message)))
-      .on('end', () => this.close());
-    return this.#socket;
+    const { host, port } = this.#address;
+    const { tls } = this.access;
+    const options = { host: this.#options.via, port, onread };
+    const identity = { servername: isIP(host) ? undefined : host, rejectUnauthorized: true };
+    const socket = tls
+      ? connectTls({ ...options, ...tls.options, ...identity }, onConnect)
+      : connect(options, onConnect);
+    socket.setNoDelay().setKeepAlive(true, 60_000);
+    this.#socket = socket.on('error', (error) => this.close(this.#explain(error))).on('end', () => this.close());
+    return socket;
+  }
+
+  #explain(error: NodeJS.ErrnoException): Error {
+    const { tls } = this.access;
+    const explanation = tls && !this.wasGreeted && explainTlsError(error, tls);
+    return explanation ? tlsFailure(this.name, explanation) : new ConnectionLost(error.code ?? error.message);
   }
 
   #receive(chunk: Buffer): boolean {
@@ -115,7 +167,9 @@ export class BrokerConnection {
       const frames = this.#frames.push(chunk, this.#versions ? 2 ** 31 : largestGreeting);
       for (const frame of frames) this.#connection.receive(frame);
     } catch {
-      this.close(new ConnectionLost('NOT_KAFKA'));
+      const wantsTls = !this.wasGreeted && tlsAlert.equals(chunk.subarray(0, tlsAlert.length));
+      const explanation = `this port needs TLS. ${this.access.advice.addTls}.`;
+      this.close(wantsTls ? tlsFailure(this.name, explanation) : new ConnectionLost('NOT_KAFKA'));
     }
     return true;
   }

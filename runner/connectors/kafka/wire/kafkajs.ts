@@ -1,6 +1,7 @@
 // The one file that reaches into kafkajs's sources. The version is pinned, and these are the types of what we use.
 import { createRequire } from 'node:module';
 import type { Socket } from 'node:net';
+import type { Login } from '../../secrets/login.ts';
 
 const require = createRequire(import.meta.url);
 
@@ -80,6 +81,37 @@ interface Logger {
   error(): void;
 }
 
+function silentLogger(): Logger {
+  const ignore = (): void => {};
+  const logger: Logger = { namespace: () => logger, debug: ignore, info: ignore, warn: ignore, error: ignore };
+  return logger;
+}
+
+interface SaslStep {
+  request: { encode(): Promise<Buffer> };
+  response: { decode(bytes: Buffer): Promise<unknown>; parse(decoded: unknown): Promise<unknown> };
+}
+
+type SaslProvider = (login: Login) => (context: {
+  logger: Logger;
+  saslAuthenticate(step: SaslStep): Promise<unknown>;
+}) => {
+  authenticate(): Promise<void>;
+};
+
+const saslFiles = { PLAIN: 'plain', 'SCRAM-SHA-256': 'scram256', 'SCRAM-SHA-512': 'scram512' } as const;
+
+/** `exchange` takes each message to the broker and brings its answer, both with their length in front. */
+export function runSaslMechanism(
+  { mechanism, username, password }: Login & { mechanism: keyof typeof saslFiles },
+  exchange: (bytes: Buffer) => Promise<Buffer>,
+): Promise<void> {
+  const provider: SaslProvider = require(`kafkajs/src/broker/saslAuthenticator/${saslFiles[mechanism]}`);
+  const saslAuthenticate = async ({ request, response }: SaslStep): Promise<unknown> =>
+    response.parse(await response.decode(await exchange(await request.encode())));
+  return provider({ username, password })({ logger: silentLogger(), saslAuthenticate }).authenticate();
+}
+
 interface ConnectionOptions {
   host: string;
   port: number;
@@ -112,11 +144,10 @@ export interface KafkajsConnection {
 
 /** A connection that is silent and, once open, has no timers: the caller times its requests. */
 export function kafkajsConnection(options: ConnectionOptions): KafkajsConnection {
-  const ignore = (): void => {};
-  const logger: Logger = { namespace: () => logger, debug: ignore, info: ignore, warn: ignore, error: ignore };
+  const logger = silentLogger();
   const connection = new Connection({ ...options, logger, requestTimeout: 0, enforceRequestTimeout: false });
   // The original rearms itself every millisecond for ever. Nothing is left pending here for it to check.
-  connection.requestQueue.scheduleCheckPendingRequests = ignore;
+  connection.requestQueue.scheduleCheckPendingRequests = () => {};
   return {
     connect: () => connection.connect(),
     // The wrapping hides throttle times, which would make requests pend. A broker enforces its quotas by itself.

@@ -1,5 +1,5 @@
 // The requests that kafkajs encodes well.
-import { kafkajsRequest } from './kafkajs.ts';
+import { Encoder, kafkajsRequest, type Request } from './kafkajs.ts';
 
 export interface Coded {
   readonly errorCode: number;
@@ -25,6 +25,16 @@ export const apiVersions = kafkajsRequest<
   { apiVersions: { apiKey: number; minVersion: number; maxVersion: number }[] }
 >('apiVersions', 0);
 
+export const saslHandshake = kafkajsRequest<{ mechanism: string }, Coded & { enabledMechanisms: string[] }>(
+  'saslHandshake',
+  1,
+);
+
+export const saslAuthenticate = kafkajsRequest<
+  { authBytes: Buffer },
+  Coded & { authBytes: Buffer; sessionLifetimeMs: string }
+>('saslAuthenticate', 1);
+
 export interface Metadata {
   readonly brokers: readonly Node[];
   readonly controllerId: number;
@@ -40,6 +50,12 @@ export const metadata = kafkajsRequest<{ topics: readonly string[]; allowAutoTop
   'metadata',
   6,
 );
+
+/** Metadata about no topic: the least that a broker answers only once it has let a client in. */
+export function noMetadata(): Request<Metadata> {
+  const encode = async (): Promise<Encoder> => new Encoder().writeInt32(0).writeBoolean(false);
+  return { ...metadata({ topics: [], allowAutoTopicCreation: false }), encode };
+}
 
 export const findCoordinator = kafkajsRequest<
   { groupId: string; coordinatorType: number },
