@@ -5,6 +5,10 @@ export function formatCount(count: number): string {
   return process.stderr.isTTY ? count.toLocaleString('en-US') : String(count);
 }
 
+export function counted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? '' : 's'}`;
+}
+
 export function formatRows({ read, rejected, late, written }: RowCounts): string {
   return Object.entries({ read, rejected, late, written })
     .map(([name, count]) => `${formatCount(count)} ${name}`)

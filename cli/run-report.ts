@@ -1,7 +1,9 @@
+import { isAbsolute } from 'node:path';
 import type { RowCounts, WorkerStatus } from '../crds/worker.ts';
 import { type DeadLetter, describeOrigin } from '../runner/dead-letter.ts';
 import type { Reporter } from '../runner/report.ts';
 import { formatCount, formatElapsed, formatRows } from './figures.ts';
+import { shellWord } from './shell-paths.ts';
 import type { Terminal } from './terminal.ts';
 
 /** Of each kind, so that a flood of late rows cannot hide the first rejected one. */
@@ -10,6 +12,7 @@ const lettersShown = 5;
 /** What `weir run` says about its job. */
 export class RunReport implements Reporter {
   readonly #terminal: Pick<Terminal, 'say' | 'hideProgress'>;
+  readonly #jobWords: readonly string[];
   readonly #began = performance.now();
   readonly #letters = { rejected: 0, late: 0 };
   readonly #keptIn = new Set<string>();
@@ -21,7 +24,9 @@ export class RunReport implements Reporter {
   };
   #lastWait?: string;
 
-  constructor(terminal: Pick<Terminal, 'say' | 'hideProgress'>) {
+  /** `jobWords` name the job on a command line. */
+  constructor(terminal: Pick<Terminal, 'say' | 'hideProgress'>, jobWords: readonly string[]) {
+    this.#jobWords = jobWords;
     this.#terminal = terminal;
   }
 
@@ -68,8 +73,15 @@ export class RunReport implements Reporter {
 
   close(outcome: 'Done' | 'Stopped' | 'Failed' | 'Killed', rows: RowCounts = this.#status.rows): void {
     this.#terminal.hideProgress();
-    if (this.#keptIn.size > 0) this.#terminal.say(`Dead letters are kept in ${[...this.#keptIn].join(' and ')}`);
+    if (this.#keptIn.size > 0) this.#pointToLetters([...this.#keptIn]);
     const elapsed = formatElapsed(performance.now() - this.#began);
     this.#terminal.say(`${outcome} ${outcome === 'Done' ? 'in' : 'after'} ${elapsed}. Rows: ${formatRows(rows)}.`);
+  }
+
+  #pointToLetters(places: readonly string[]): void {
+    // A file holds this run's letters alone, whereas the job's name gives those of every run.
+    const words = places.every((place) => isAbsolute(place)) ? places : this.#jobWords;
+    this.#terminal.say(`Dead letters are kept in ${places.join(' and ')}`);
+    this.#terminal.say(`To list them: weir dead-letters ${words.map(shellWord).join(' ')}`);
   }
 }

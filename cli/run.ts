@@ -23,7 +23,7 @@ export async function run(manifest: string, options: RunCommandOptions, packFold
   const { runJob } = await import('../runner/run.ts');
 
   const terminal = new Terminal();
-  const report = new RunReport(terminal);
+  const report = new RunReport(terminal, jobWords(manifest, options));
   const signal = onStopSignals({
     onStop: () => terminal.say('Stopping. Press Ctrl-C again to stop at once.'),
     onKill: () => report.close('Killed'),
@@ -44,4 +44,15 @@ export async function run(manifest: string, options: RunCommandOptions, packFold
     process.exitCode = signal.aborted ? exitCodes.failed : exitCodeFor(error, terminal);
     report.close(signal.aborted ? 'Stopped' : 'Failed');
   }
+}
+
+/** The part of the call that `weir dead-letters` needs too. */
+function jobWords(manifest: string, { input = [], param = [], id, deadLetters }: RunCommandOptions): string[] {
+  return [
+    manifest,
+    ...input.flatMap((option) => ['--input', option]),
+    ...param.flatMap((option) => ['--param', option]),
+    ...(id === undefined ? [] : ['--id', id]),
+    ...(deadLetters === '.weir/dead-letters' ? [] : ['--dead-letters', deadLetters]),
+  ];
 }

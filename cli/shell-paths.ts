@@ -24,6 +24,11 @@ export function expandPlace(where: string): string {
   return where.startsWith('~/') ? homedir() + where.slice(1) : where;
 }
 
+/** For a command that the user may paste into a shell. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}
+
 export function isFolder(path: string): boolean {
   try {
     return statSync(path).isDirectory();

@@ -1,4 +1,4 @@
-import { execFileSync } from 'node:child_process';
+import { execFileSync, spawnSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { expect, it } from 'vitest';
@@ -23,6 +23,13 @@ it('runs the example of a function by the command on its page', () => {
   ]);
 });
 
-it.each(['functions.ts', 'Containerfile'])("shows the example's %s as it is", (file) => {
+it.each(['functions.ts', 'functions.test.ts', 'Containerfile'])("shows the example's %s as it is", (file) => {
   expect(page).toContain(readFileSync(fromRoot(`examples/balances/${file}`), 'utf8'));
+});
+
+it('has an example and a test that fit the types of the built package', () => {
+  const { status, stdout } = spawnSync(fromRoot('node_modules/.bin/tsc'), ['-p', fromRoot('examples')], {
+    encoding: 'utf8',
+  });
+  expect({ status, stdout }).toEqual({ status: 0, stdout: '' });
 });

@@ -1,9 +1,16 @@
 import { randomBytes } from 'node:crypto';
 import { appendFile, mkdir } from 'node:fs/promises';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { type DeadLetter, encodeDeadLetter } from './dead-letter.ts';
 import { JobError, messageOf } from './errors.ts';
 import type { Job } from './job.ts';
+
+/** Where a pod keeps letters: in the deepest folder of the first file sink that is the same for every window. */
+export function deadLettersBesideResults({ sinks }: Job): string | undefined {
+  const paths = sinks.flatMap(({ location }) => (location.kind === 'file' ? [location.path] : []));
+  const path = paths.find((candidate) => !/^\/(dev|proc)\//.test(candidate));
+  return path && join(dirname(`${path.split(/\{(?:window_start|window_end|span)\}/)[0]}_`), '.weir', 'dead-letters');
+}
 
 /** A new JSON Lines file for each run, so that no run replaces the letters of another. */
 export class DeadLetterFile {

@@ -1,3 +1,4 @@
+import { sep } from 'node:path';
 import type { Logger } from 'pino';
 import type { WorkerStatus } from '../../crds/worker.ts';
 import { type DeadLetter, describeOrigin } from '../dead-letter.ts';
@@ -9,6 +10,8 @@ const longestLoggedRow = 1024;
 /** Logs what a job reports, and remembers its latest status. */
 export class LogReport implements Reporter {
   readonly #log: Logger;
+  readonly #scratch: string;
+  #warnedOfScratch = false;
   #minute = { began: Number.NEGATIVE_INFINITY, letters: 0 };
   latest: WorkerStatus = {
     version: 1,
@@ -16,10 +19,10 @@ export class LogReport implements Reporter {
     rows: { read: 0, rejected: 0, late: 0, written: 0 },
     tasks: 0,
   };
-  /** Whether dead letters are kept only on the pod's own disk, so that the log is all that will be left of them. */
-  logsEveryLetter = false;
 
-  constructor(log: Logger) {
+  /** `scratch` is the folder that ends with the pod. */
+  constructor(log: Logger, scratch: string) {
+    this.#scratch = scratch;
     this.#log = log;
   }
 
@@ -43,9 +46,18 @@ export class LogReport implements Reporter {
     const now = performance.now();
     if (now - this.#minute.began > 60_000) this.#minute = { began: now, letters: 0 };
 
-    for (const { raw, ...letter } of letters) {
+    const endsWithPod = keptIn.startsWith(this.#scratch + sep);
+    if (endsWithPod && !this.#warnedOfScratch) {
+      this.#warnedOfScratch = true;
+      this.warn(
+        `Dead letters are kept in ${keptIn}, which ends with this pod, so each is logged too. To keep them whole, give the job a file sink on a volume.`,
+      );
+    }
+
+    // Keys and headers can hold credentials, and more people read a log than a topic.
+    for (const { raw, key: _key, headers: _headers, ...letter } of letters) {
       const number = ++this.#minute.letters;
-      if (this.logsEveryLetter || number <= lettersEachMinute) {
+      if (endsWithPod || number <= lettersEachMinute) {
         const row = raw && Buffer.from(raw.subarray(0, longestLoggedRow)).toString();
         this.#log.warn({ deadLetter: { ...letter, row }, keptIn }, `${describeOrigin(letter.origin)}: ${letter.cause}`);
       } else if (number === lettersEachMinute + 1) {

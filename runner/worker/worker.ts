@@ -2,11 +2,11 @@ import { once } from 'node:events';
 import { writeFileSync } from 'node:fs';
 import type { Server } from 'node:http';
 import { tmpdir } from 'node:os';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { type Logger, pino } from 'pino';
 import { exitCodes, type WorkerTermination, workerManifestPath, workerStatusPort } from '../../crds/worker.ts';
+import { deadLettersBesideResults } from '../dead-letter-file.ts';
 import { JobError, messageOf } from '../errors.ts';
-import type { Job } from '../job.ts';
 import { loadOnlyJob } from '../manifest/load.ts';
 import { packFolders } from '../manifest/packs.ts';
 import { UsageError } from '../manifest/usage-error.ts';
@@ -39,7 +39,7 @@ export async function runWorker(settings: WorkerSettings): Promise<number> {
     { base: undefined, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: (level) => ({ level }) } },
     pino.destination({ sync: true }),
   );
-  const report = new LogReport(log);
+  const report = new LogReport(log, tmpdir());
   const signal = onStopSignals({ onStop: () => log.info('Stopping.') });
   const terminate = (termination: WorkerTermination) => writeTermination(termination, settings.terminationPath, log);
   const fail = (error: unknown) => {
@@ -71,9 +71,7 @@ async function work(settings: WorkerSettings, report: LogReport, signal: AbortSi
   const loaded = await loadOnlyJob(settings.manifestPath, { packFolders: settings.packFolders, inCluster: true });
   const { runJob } = await import('../run.ts');
   const patient = loaded.job.kind === 'stream';
-  const besideResults = deadLettersBesideResults(loaded.job);
-  const deadLetterFolder = besideResults ?? join(tmpdir(), '.weir', 'dead-letters');
-  report.logsEveryLetter = !besideResults && !(patient && loaded.job.home);
+  const deadLetterFolder = deadLettersBesideResults(loaded.job) ?? join(tmpdir(), '.weir', 'dead-letters');
 
   const rows = await loaded.use((job) =>
     runJob(job, { reporter: report, signal, drain: false, patient, deadLetterFolder }),
@@ -81,12 +79,6 @@ async function work(settings: WorkerSettings, report: LogReport, signal: AbortSi
   report.status({ ...report.latest, phase: 'finished', message: undefined, rows });
   // A Deployment would start the pod again, and so repeat the job for ever.
   if (patient && !signal.aborted) await once(signal, 'abort');
-}
-
-/** In the deepest folder of the first file sink that is the same for every window. */
-function deadLettersBesideResults({ sinks }: Job): string | undefined {
-  const [path] = sinks.flatMap(({ location }) => (location.kind === 'file' ? [location.path] : []));
-  return path && join(dirname(`${path.split(/\{(?:window_start|window_end|span)\}/)[0]}_`), '.weir', 'dead-letters');
 }
 
 // The user wrote a resource, and has never seen the file that the operator made of it.
