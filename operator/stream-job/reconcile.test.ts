@@ -132,6 +132,21 @@ describe('deletion', () => {
     expect([world.removedStates, job.metadata.finalizers]).toEqual([['team.job'], []]);
   });
 
+  test("each home is entered with its own Secret, from the job's namespace", async () => {
+    const state = (name: string) => ({ kafka: { brokers: [`${name}:9093`], tls: true, secret: name } });
+    const { world, job, pod } = await running({ state: state('old') });
+    world.change(job, { state: state('new') });
+    world.secrets.set('team/old', { password: btoa('first') }).set('elsewhere/new', { password: btoa('foreign') });
+    const passwords = new Set();
+    world.context.removeState = async (home, _, secrets) =>
+      void passwords.add((await secrets(home.secret)).get('password'));
+    job.metadata.deletionTimestamp = timestamp(world.time);
+    await world.remove(pod);
+    await world.reconcile(job);
+    await world.reconcile(job);
+    expect([[...passwords], job.metadata.finalizers]).toEqual([['first'], []]);
+  });
+
   test('the state of an earlier id goes too', async () => {
     const { world, job, pod } = await running({ id: 'first' });
     world.change(job, { id: 'second' });

@@ -135,6 +135,39 @@ describeKafka('a client', () => {
     );
   });
 
+  const unknownServerError = -1;
+
+  test('does not let the next send pass for the repeat of one that failed after it was written', async () => {
+    const { topic } = await clientAndTopic();
+    const relay = await startRelay(kafkaBroker());
+    const producer = await (await testClient(relay.broker)).producer();
+    const errorCodeAt = 22 + topic.length;
+    relay.alter = (apiKey, frame) => apiKey === api.produce && frame.writeInt16BE(unknownServerError, errorCodeAt);
+    await expect(producer.send([{ topic, values: buffers('first') }])).rejects.toThrow('refused to write');
+    relay.alter = undefined;
+    await producer.send([{ topic, values: buffers('second') }]);
+    expect((await readCommitted(kafkaBroker(), topic)).map(({ value }) => value)).toEqual(['first', 'second']);
+  });
+
+  test('writes no more after a commit whose outcome is unknown, which a successor can read', async () => {
+    const { topic } = await clientAndTopic();
+    const relay = await startRelay(kafkaBroker());
+    const client = await testClient(relay.broker);
+    const id = uniqueName('job');
+    const generation = await client.group(id, { sessionTimeoutMs: 30_000, rebalanceTimeoutMs: 30_000 }).join(1, never);
+    const producer = await client.transactionalProducer(id, { timeoutMs: 60_000 });
+    const positions = [{ topic, partition: 0, offset: 1, metadata: '' }];
+    await producer.send([{ topic, values: buffers('once') }]);
+    const errorCodeAt = 12;
+    relay.alter = (apiKey, frame) => apiKey === api.endTxn && frame.writeInt16BE(unknownServerError, errorCodeAt);
+    await expect(producer.commit({ generation, positions })).rejects.toThrow('refused to commit');
+    relay.alter = undefined;
+    await expect(producer.send([{ topic, values: buffers('once') }])).rejects.toThrow('refused to commit');
+    await client.transactionalProducer(id, { timeoutMs: 60_000 });
+    expect(await client.committed(id, positions, { stable: true })).toEqual(positions);
+    expect((await readCommitted(kafkaBroker(), topic)).map(({ value }) => value)).toEqual(['once']);
+  });
+
   test('is silent, sets no timer while idle, loads no codec or DuckDB, and lets its process end', async () => {
     const { topic } = await clientAndTopic();
     const silent = `127.0.0.1:${await serve(() => {})}`;

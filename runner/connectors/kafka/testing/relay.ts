@@ -5,7 +5,7 @@ import { parseAddress } from '../wire/address.ts';
 import { FrameReader } from '../wire/frames.ts';
 
 /** `writing` is Produce and the requests of a transaction. */
-export const api = { produce: 0, metadata: 3, findCoordinator: 10, writing: [0, 22, 24, 25, 26, 28] };
+export const api = { produce: 0, metadata: 3, findCoordinator: 10, endTxn: 26, writing: [0, 22, 24, 25, 26, 28] };
 
 /** `lose answer` lets the broker act on a request and then hangs up; `swallow` says nothing and stays connected. */
 type Verdict = 'pass' | 'swallow' | 'lose answer';
@@ -15,6 +15,8 @@ export interface Relay {
   /** The port that the broker is made to advertise, by default the relay's own. */
   advertisedPort: number;
   intercept(apiKey: number): Verdict;
+  /** May change an answer on its way back. */
+  alter?(apiKey: number, frame: Buffer): void;
 }
 
 /** A server on loopback that is closed, with its connections, when the test ends. Gives its port. */
@@ -55,6 +57,7 @@ export async function startRelay(broker: string): Promise<Relay> {
           ? frame.indexOf(advertised(target.port))
           : -1;
         if (at >= 0) advertised(relay.advertisedPort).copy(frame, at);
+        relay.alter?.(last.apiKey, frame);
         if (last.verdict === 'lose answer') client.destroy();
         else client.write(frame);
       }
