@@ -17,10 +17,11 @@ test("the operator's pod is restricted", async () => {
   expect(await namespace.pipe(JSON.stringify(pod), 'create', '--dry-run=server', '-f', '-')).toContain('created');
 });
 
-test('no role has a wildcard or a right to Secrets', async () => {
+test('no role has a wildcard, and the one right to Secrets is to get one by its name', async () => {
   const rules = (await rendered()).flatMap((object) => object.rules ?? []);
   expect(rules.length).toBeGreaterThan(0);
-  expect(JSON.stringify(rules)).not.toMatch(/\*|secrets/);
+  expect(JSON.stringify(rules)).not.toContain('*');
+  expect(rules.filter(({ resources }) => resources.includes('secrets')).map(({ verbs }) => verbs)).toEqual([['get']]);
 });
 
 test("the registry and tag reach the operator's image and its jobs'", async () => {

@@ -38,6 +38,10 @@ rules:
   - apiGroups: [""]
     resources: [namespaces]
     verbs: [get]
+  # To log in to Kafka with a deleted job's own Secret, and remove its state. Secrets are never listed or watched.
+  - apiGroups: [""]
+    resources: [secrets]
+    verbs: [get]
   # Only Events say that a volume cannot be mounted, or that a Job's pod was refused.
   - apiGroups: [""]
     resources: [events]
