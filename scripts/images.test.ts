@@ -7,6 +7,8 @@ import { kafkaImage } from '../e2e/rig/images/kafka-image.ts';
 import { nodeImage } from '../e2e/rig/images/node-image.ts';
 import { imagesOf, version } from './image-plan.js';
 
+const packs = ['comments', 'imdb', 'tweets'];
+const names = ['operator', 'runner', ...packs];
 const kind = 'if [ "$1" = get ]; then echo kind; echo other; fi';
 
 /** Runs the script with nothing on the PATH but these fake tools, and records how they were called. */
@@ -33,15 +35,18 @@ describe('npm run images', () => {
     expect(calls).toEqual([
       'docker build --file operator/Containerfile --tag localhost/weir/operator:t .',
       'docker build --file runner/Containerfile --tag localhost/weir/runner:t .',
-      'docker build --file jobs/imdb/Containerfile --tag localhost/weir/imdb:t --build-arg RUNNER=localhost/weir/runner:t .',
-      'kind load docker-image --name other localhost/weir/operator:t localhost/weir/runner:t localhost/weir/imdb:t',
+      ...packs.map(
+        (pack) =>
+          `docker build --file jobs/Containerfile --tag localhost/weir/${pack}:t --build-arg RUNNER=localhost/weir/runner:t --build-arg PACK=${pack} .`,
+      ),
+      `kind load docker-image --name other ${names.map((name) => `localhost/weir/${name}:t`).join(' ')}`,
     ]);
     expect(stdout).toContain('--kube-context kind-other --set-string image.tag=t');
   });
 
   it('turns to buildah and archives when Docker has no engine', () => {
     const { calls, stdout } = images('kind', { docker: 'exit 1', buildah: '', kind });
-    const [, archive] = /^buildah push \S+imdb\S+ docker-archive:(.+):localhost/.exec(calls.at(-2)) ?? [];
+    const [, archive] = /^buildah push \S+ docker-archive:(.+):localhost/.exec(calls.at(-2)) ?? [];
     expect(calls[0]).toMatch(/^buildah build --layers --file operator/);
     expect(calls.at(-1)).toBe(`kind load image-archive --name kind ${archive}`);
     expect(stdout).toContain('kubectl --context kind-kind apply -k manifests/quickstart');
@@ -49,9 +54,11 @@ describe('npm run images', () => {
 
   it('builds for amd64, pushes, and points the chart and the quickstart at the registry', () => {
     const { calls, stdout } = images('push registry.example/team/', { docker: '' });
-    expect(calls.slice(0, 3)).toEqual(Array(3).fill(expect.stringContaining('--platform linux/amd64')));
-    expect(calls.slice(3)).toEqual(
-      ['operator', 'runner', 'imdb'].map((name) => `docker push registry.example/team/weir/${name}:${version}`),
+    expect(calls.slice(0, names.length)).toEqual(
+      Array(names.length).fill(expect.stringContaining('--platform linux/amd64')),
+    );
+    expect(calls.slice(names.length)).toEqual(
+      names.map((name) => `docker push registry.example/team/weir/${name}:${version}`),
     );
     expect(stdout).toContain('--set image.registry=registry.example/team\n');
     expect(stdout).toContain(`sed 's|localhost/weir/imdb:${version}|registry.example/team/weir/imdb:${version}|'`);
@@ -79,9 +86,11 @@ describe('npm run images', () => {
 describe('names written by hand', () => {
   const read = (path: string) => readFileSync(path, 'utf8');
 
-  it.each(imagesOf('localhost'))('$containerfile starts from the base that the rig stands in for', (image) => {
+  it.each(imagesOf('localhost'))('$name starts from the base that the rig stands in for', (image) => {
     expect(read(image.containerfile)).toContain(`ARG BASE=${nodeImage.reference}\n`);
-    for (const buildArg of image.buildArgs) expect(read(image.containerfile)).toContain(`ARG ${buildArg}\n`);
+    for (const buildArg of image.buildArgs) {
+      expect(read(image.containerfile)).toContain(`ARG ${buildArg.replace(/^PACK=.*/, 'PACK')}\n`);
+    }
   });
 
   it('the quickstart asks for the images that are built', () => {
