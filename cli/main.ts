@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Command } from 'commander';
 import { packageRoot, packFolders } from '../runner/manifest/packs.ts';
 import { exitCodeFor } from './failure.ts';
+import { addReplay } from './replay/command.ts';
 
 // Each command imports its own code when it runs, so that none pays for another's.
 
@@ -77,6 +78,14 @@ const generate = program
       'weir generate titles --output title.basics.tsv.gz',
     ),
   );
+
+addReplay(program).addHelpText(
+  'after',
+  examples(
+    'weir replay comments.csv --output kafka://localhost:9092/comments',
+    'weir replay tweets.csv.gz --rate 6000 --key user_id --output kafka://localhost:9092/tweets',
+  ),
+);
 
 program.command('worker', { hidden: true }).action(async () => {
   const { runWorker, workerSettings } = await import('../runner/worker/worker.ts');

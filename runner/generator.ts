@@ -6,6 +6,10 @@ export interface Generator {
   readonly options: readonly GeneratorOption[];
   /** Events a minute, unless the user says otherwise. A generator without it writes one table, at once. */
   readonly defaultRate?: number;
+  /** Whether a table depends on the seed, as events always do. */
+  readonly seeded?: boolean;
+  /** Where neither the user nor the file's name says. The default is tsv. */
+  readonly defaultFormat?: GeneratedFormat;
   open(context: GeneratorContext): Promise<GeneratedRows>;
 }
 
@@ -19,6 +23,14 @@ export interface GeneratorOption {
 
 export type GeneratedFormat = 'tsv' | 'csv' | 'jsonl';
 
+/** What a manifest would say of an input. */
+export interface FileShape {
+  readonly name: string;
+  readonly columns: string;
+  readonly aliases?: Readonly<Record<string, readonly string[]>>;
+  readonly format?: { readonly delimiter?: string; readonly quote?: string; readonly template?: string };
+}
+
 export interface GeneratorContext {
   /** The generator's own options that the user gave, by name. */
   readonly options: Readonly<Record<string, string | undefined>>;
@@ -27,6 +39,8 @@ export interface GeneratorContext {
   readonly random: () => number;
   /** The lines of a text file, plain or gzipped, without their ends. */
   readLines(path: string): Promise<string[]>;
+  /** The rows of a file that fits in memory, in any form that a job reads. Bad ones are skipped with a warning. */
+  readRows<Row>(path: string, shape: FileShape): Promise<Row[]>;
   warn(message: string): void;
   /** Ends the command with this message, as a wrong call. */
   refuse(message: string): never;
@@ -37,6 +51,9 @@ export interface GeneratedRows {
   readonly header?: string;
   /** The number of rows in a table. Events have no end. */
   readonly total?: number;
-  /** The next rows, each ending in a line feed: one for each time, in epoch milliseconds. A table ignores the times. */
-  next(times: Float64Array): string;
+  /**
+   * The next rows: one for each time, in epoch milliseconds. A table ignores the times. They are one text in which each
+   * ends in a line feed or, where a row can hold line feeds itself, a list of rows without their ends.
+   */
+  next(times: Float64Array): string | readonly string[];
 }

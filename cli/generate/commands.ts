@@ -3,9 +3,11 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Generator } from '../../runner/generator.ts';
 import { findGeneratorModules } from '../../runner/manifest/packs.ts';
 import { UsageError } from '../../runner/manifest/usage-error.ts';
+import { numberOrMax, wholeNumber } from '../numbers.ts';
+import { defaultPartitions } from '../topic-writer.ts';
 import { type GenerateOptions, generate } from './generate.ts';
 
-const defaultPartitions = 4;
+const parseRate = numberOrMax('a number of events a minute');
 
 /** Gives `weir generate` one command for each generator of the packs that are present. */
 export async function addGenerators(parent: Command, packFolders: readonly string[]): Promise<void> {
@@ -29,13 +31,16 @@ function addGenerator(parent: Command, generator: Generator): void {
     command
       .option('--rate <PER_MINUTE>', 'the mean rate, or "max" for no limit', parseRate, generator.defaultRate)
       .option('--count <N>', 'stop after this many; a file or - is then written at once', wholeNumber(1))
-      .option('--seed <N>', 'the same seed gives the same rows (default: a new one)', wholeNumber(0))
       .option('--start <TIME>', 'simulate times from this one on, and write at once', parseTime)
       .option('--live', 'keep pace with the clock, even with --count or --start');
   }
+  if (generator.defaultRate !== undefined || generator.seeded) {
+    command.option('--seed <N>', 'the same seed gives the same rows (default: a new one)', wholeNumber(0));
+  }
+  const formatHelp = `default: by extension, or ${generator.defaultFormat ?? 'tsv'}`;
   command
     .requiredOption('--output <WHERE>', 'a file, - or kafka://host:port/topic')
-    .addOption(new Option('--format <TYPE>', 'default: by extension, or tsv').choices(['tsv', 'csv', 'jsonl']))
+    .addOption(new Option('--format <TYPE>', formatHelp).choices(['tsv', 'csv', 'jsonl']))
     .option('--partitions <N>', 'for a topic that has to be created', wholeNumber(1, 10_000), defaultPartitions)
     .action((options: Omit<GenerateOptions, 'own'>) =>
       generate(generator, {
@@ -43,22 +48,6 @@ function addGenerator(parent: Command, generator: Generator): void {
         own: Object.fromEntries(own.map((option) => [option.name(), command.getOptionValue(option.attributeName())])),
       }),
     );
-}
-
-function wholeNumber(least: number, most = Number.MAX_SAFE_INTEGER): (text: string) => number {
-  return (text) => {
-    const number = text.trim() === '' ? Number.NaN : Number(text.replaceAll('_', ''));
-    if (Number.isInteger(number) && number >= least && number <= most) return number;
-    const range = most === Number.MAX_SAFE_INTEGER ? `${least} or more` : `from ${least} to ${most}`;
-    throw new InvalidArgumentError(`Give a whole number, ${range}.`);
-  };
-}
-
-function parseRate(text: string): number | 'max' {
-  if (text === 'max') return text;
-  const rate = Number(text.replaceAll('_', ''));
-  if (rate >= 0.001 && Number.isFinite(rate)) return rate;
-  throw new InvalidArgumentError('Give a number of events a minute, at least 0.001, or "max".');
 }
 
 function parseTime(text: string): number {

@@ -27,12 +27,14 @@ export async function generate(generator: Generator, options: GenerateOptions): 
   const location = parsePlace(expandPlace(options.output), refuseOutput) ?? refuseOutput('this is no place.');
   const seed = options.seed ?? randomInt(1_000_000);
   const terminal = new Terminal();
+  const warn = (message: string) => terminal.say(`Warning: ${message}`);
   const rows = await generator.open({
     options: options.own,
-    format: chooseFormat(location, options.format),
+    format: chooseFormat(location, options.format, generator.defaultFormat),
     random: seededRandom(seed, 'rows'),
     readLines,
-    warn: (message) => terminal.say(`Warning: ${message}`),
+    readRows: async (path, shape) => (await import('./read-rows.ts')).readRows(expandPlace(path), shape, warn),
+    warn,
     refuse,
   });
 
@@ -60,7 +62,7 @@ export async function generate(generator: Generator, options: GenerateOptions): 
     terminal.hideProgress();
     await target.close();
   }
-  const repeat = rows.total === undefined ? `, with --seed ${seed}` : '';
+  const repeat = rows.total === undefined || generator.seeded ? `, with --seed ${seed}` : '';
   terminal.say(`Wrote ${progress()} in ${formatElapsed(Date.now() - began)}${repeat}.`);
 }
 
@@ -68,9 +70,9 @@ function refuse(message: string): never {
   throw new UsageError([message]);
 }
 
-function chooseFormat(location: Location, asked: GeneratedFormat | undefined): GeneratedFormat {
+function chooseFormat(location: Location, asked?: GeneratedFormat, usual: GeneratedFormat = 'tsv'): GeneratedFormat {
   const type = typeByExtension(location);
-  return type === 'parquet' ? 'jsonl' : (asked ?? type ?? 'tsv');
+  return type === 'parquet' ? 'jsonl' : (asked ?? type ?? usual);
 }
 
 // Hashed, because the generator's first numbers are nearly the same for nearby seeds.

@@ -1,9 +1,7 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { randomExponential } from 'd3-random';
+import { sleepFor } from '../sleep.ts';
 
 const largestBatch = 8192;
-const shortestSleep = 20;
-const longestSleep = 60_000;
 /** Events a minute when `max` has to be spread over simulated time: about what one core writes. */
 const simulatedMax = 60_000_000;
 /** Fixed, so that a seed alone decides a file. */
@@ -51,9 +49,6 @@ export async function* arrivals(schedule: Schedule, random: () => number, signal
     }
     left -= size;
     if (size > 0) yield times.subarray(0, size);
-    if (size < times.length) {
-      const wait = Math.min(longestSleep, Math.max(shortestSleep, due - elapsed()));
-      await sleep(wait, undefined, { signal }).catch(() => {});
-    }
+    if (size < times.length) await sleepFor(due - elapsed(), signal);
   }
 }

@@ -6,26 +6,35 @@ import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
+import type { KafkaTopic } from '../../crds/schema/pipeline.ts';
 import type { Outgoing } from '../../runner/connectors/kafka/protocol.ts';
 import { identifier, literal } from '../../runner/duck/quote.ts';
 import { JobError } from '../../runner/errors.ts';
 import type { Location } from '../../runner/job.ts';
 import { typeByExtension } from '../../runner/manifest/place.ts';
 import { describeFileError } from '../../runner/manifest/read-text.ts';
+import { openTopicWriter } from '../topic-writer.ts';
+
+type Rows = string | readonly string[];
 
 /** Where a generator's lines go. */
 export interface Target {
-  write(lines: string): Promise<void>;
+  write(rows: Rows): Promise<void>;
   close(): Promise<void>;
 }
 
 export async function openTarget(location: Location, partitions: number): Promise<Target> {
   if (location.kind === 'kafka') return topicTarget(location, partitions);
   if (location.kind === 'standard') {
-    return { write: writerTo(process.stdout, 'standard output'), close: async () => {} };
+    const write = writerTo(process.stdout, 'standard output');
+    return { write: (rows) => write(asLines(rows)), close: async () => {} };
   }
   await mkdir(dirname(location.path), { recursive: true }).catch((error) => fail(location.path, error));
   return typeByExtension(location) === 'parquet' ? parquetTarget(location.path) : fileTarget(location.path);
+}
+
+function asLines(rows: Rows): string {
+  return typeof rows === 'string' ? rows : `${rows.join('\n')}\n`;
 }
 
 function fail(place: string, error: unknown): never {
@@ -49,7 +58,7 @@ async function fileTarget(path: string): Promise<Target> {
   const compress = promisify(gzip);
   return {
     // Each batch is a gzip member of its own, so that a live file can be read at any time.
-    write: async (lines) => write(/\.gz$/i.test(path) ? await compress(lines, { level: 3 }) : lines),
+    write: async (rows) => write(/\.gz$/i.test(path) ? await compress(asLines(rows), { level: 3 }) : asLines(rows)),
     close: () => finished(stream.end()).catch((error) => fail(path, error)),
   };
 }
@@ -79,26 +88,22 @@ async function parquetTarget(path: string): Promise<Target> {
   };
 }
 
-async function topicTarget(location: Extract<Location, { kind: 'kafka' }>, newPartitions: number): Promise<Target> {
-  const { connectKafka } = await import('../../runner/connectors/kafka/client.ts');
-  const { topic } = location;
-  const client = await connectKafka({ brokers: location.brokers });
-  try {
-    await client.ensureTopics([{ topic, partitions: newPartitions }]);
-    const partitions = await client.partitionCount(topic);
-    const producer = await client.producer();
-    let turn = 0;
-    return {
-      async write(lines) {
-        const shares = shareOut(Buffer.from(lines), partitions);
-        await producer.send(shares.map((values) => ({ topic, partition: turn++ % partitions, values })));
-      },
-      close: () => client.close(),
-    };
-  } catch (error) {
-    await client.close();
-    throw error;
-  }
+async function topicTarget(location: KafkaTopic, newPartitions: number): Promise<Target> {
+  const { partitions, send, close } = await openTopicWriter(location, newPartitions);
+  let turn = 0;
+  return {
+    write(rows) {
+      const shares = typeof rows === 'string' ? shareOut(Buffer.from(rows), partitions) : dealOut(rows, partitions);
+      return send(shares.map((values) => ({ partition: turn++ % partitions, values })));
+    },
+    close,
+  };
+}
+
+function dealOut(rows: readonly string[], parts: number): Buffer[][] {
+  const shares = Array.from({ length: Math.min(parts, rows.length) }, (): Buffer[] => []);
+  for (const [index, row] of rows.entries()) shares[index % parts]?.push(Buffer.from(row));
+  return shares;
 }
 
 /** Cuts lines into at most `parts` runs of about the same size. */
