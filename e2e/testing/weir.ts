@@ -20,7 +20,9 @@ export interface Running {
   ended: Promise<Ending>;
 }
 
-export const imdbManifest = (name: string) => join(checkout, 'manifests', 'imdb', `${name}.yaml`);
+export const packManifest = (pipeline: string) => join(checkout, 'manifests', `${pipeline}.yaml`);
+
+export const imdbManifest = (name: string) => packManifest(`imdb/${name}`);
 
 export const tsv = (...rows: (string | number)[][]) => rows.map((row) => `${row.join('\t')}\n`).join('');
 
@@ -87,10 +89,14 @@ export class Desk {
     return ending;
   }
 
-  /** Runs an imdb job to standard output. */
-  async imdb(job: string, inputs: Record<string, string>, ...more: string[]) {
+  imdb(job: string, inputs: Record<string, string>, ...more: string[]) {
+    return this.job(`imdb/${job}`, inputs, ...more);
+  }
+
+  /** Runs a packaged job to standard output. */
+  async job(pipeline: string, inputs: Record<string, string>, ...more: string[]) {
     const options = Object.entries(inputs).flatMap(([name, place]) => ['--input', `${name}=${place}`]);
-    const { stdout, stderr } = await this.ok('run', imdbManifest(job), ...options, '--output', '-', ...more);
+    const { stdout, stderr } = await this.ok('run', packManifest(pipeline), ...options, '--output', '-', ...more);
     return { rows: jsonLines(stdout), stdout, stderr };
   }
 }
