@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
 import { packageRoot, packFolders } from '../runner/manifest/packs.ts';
+import { addDeadLetters } from './dead-letters/commands.ts';
 import { exitCodeFor } from './failure.ts';
 import { addReplay } from './replay/command.ts';
 
@@ -66,6 +67,8 @@ jobCommand('explain', "Show a job's stages, what is shuffled and what state is k
   .argument('<manifest>', manifestHelp)
   .addHelpText('after', examples('weir explain imdb/trending', 'weir explain job.yaml --input votes=votes.tsv'))
   .action(async (manifest, options) => (await import('./explain.ts')).explain(manifest, options, packs));
+
+addDeadLetters(program, packs);
 
 const generate = program
   .command('generate')
