@@ -1,19 +1,10 @@
 import { fileURLToPath } from 'node:url';
 import type { Format } from '../../crds/schema/pipeline.ts';
+import { typeByExtension as typeOfPath } from '../formats/dialect.ts';
 import type { Location } from '../job.ts';
 import { didYouMean } from '../suggest.ts';
 
 const defaultKafkaPort = 9092;
-
-const typesByExtension: ReadonlyMap<string, Format['type']> = new Map([
-  ['csv', 'csv'],
-  ['tsv', 'tsv'],
-  ['tab', 'tsv'],
-  ['json', 'jsonl'],
-  ['jsonl', 'jsonl'],
-  ['ndjson', 'jsonl'],
-  ['parquet', 'parquet'],
-]);
 
 /** Reads the WHERE of `--input` and `--output`: a path, a glob, `-` or a URL. */
 export function parsePlace(where: string, complain: (message: string) => void): Location | undefined {
@@ -59,9 +50,7 @@ function parseKafkaUrl(url: string, complain: (message: string) => void): Locati
 }
 
 export function typeByExtension(location: Location | undefined): Format['type'] {
-  if (location?.kind !== 'file') return undefined;
-  const [, extension = ''] = /\.([a-z]+?)(?:\.gz)?$/.exec(location.path.toLowerCase()) ?? [];
-  return typesByExtension.get(extension);
+  return location?.kind === 'file' ? typeOfPath(location.path) : undefined;
 }
 
 /**
