@@ -1,16 +1,18 @@
-const targetMs = 1000;
-const fastestGrowth = 4;
+const fastestChange = 8;
+const longestStretch = 25;
 
 /** How much work to take at once so that it lasts about a second, however costly each piece turns out to be. */
 export class Pace {
   #limit: number;
+  #fixedMs = 0;
+  #firstSlow?: { done: number; elapsedMs: number };
   readonly #most: number;
   readonly #targetMs: number;
 
-  constructor(first: number, most: number, target = targetMs) {
+  constructor(first: number, most: number, targetMs = 1000) {
     this.#limit = first;
     this.#most = most;
-    this.#targetMs = target;
+    this.#targetMs = targetMs;
   }
 
   get limit(): number {
@@ -18,12 +20,21 @@ export class Pace {
   }
 
   record(done: number, elapsedMs: number): void {
-    const fitting = Math.floor((done * this.#targetMs) / Math.max(elapsedMs, 1));
-    // A small piece of work is mostly fixed cost, and says nothing about how much would fit.
+    this.#noteFixedCost(done, elapsedMs);
+    const target = Math.min(Math.max(this.#targetMs, 2 * this.#fixedMs), longestStretch * this.#targetMs);
+    this.#firstSlow = elapsedMs > target ? (this.#firstSlow ?? { done, elapsedMs }) : undefined;
+    const fitting = (done * target) / Math.max(elapsedMs, 1);
     const limit =
-      elapsedMs > this.#targetMs
-        ? Math.max(fitting, done / fastestGrowth)
-        : Math.max(this.#limit, Math.min(fitting, done * fastestGrowth));
+      elapsedMs > target
+        ? Math.max(fitting, done / fastestChange)
+        : Math.max(this.#limit, Math.min(fitting, done * fastestChange));
     this.#limit = Math.max(1, Math.min(this.#most, Math.floor(limit)));
+  }
+
+  /** A cost that less work does not lower, such as a scan of a large table, is repaid only by taking more. */
+  #noteFixedCost(done: number, elapsedMs: number): void {
+    const slow = this.#firstSlow;
+    const isFixed = slow && (done <= slow.done / 2 || done === 1) && elapsedMs >= 0.8 * slow.elapsedMs;
+    this.#fixedMs = isFixed ? elapsedMs : Math.min(this.#fixedMs, elapsedMs);
   }
 }

@@ -3,36 +3,46 @@ import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { InvalidArgumentError, Option, program } from 'commander';
 import { connectKafka } from '../../runner/connectors/kafka/client.ts';
-import { runScript } from '../rig/commands.ts';
+import { runScript, say } from '../rig/commands.ts';
 import { installMissing } from '../rig/debian.ts';
 import { startKafka } from '../rig/kafka.ts';
-import { type Measurement, measure } from './measure.ts';
+import { compete } from './contest.ts';
 import { report } from './report.ts';
+import { latency } from './streams/latency.ts';
+import { recovery } from './streams/recovery.ts';
+import { balance, skewedThroughput } from './streams/skew.ts';
+import { spill } from './streams/spill.ts';
 import { gnuTime } from './timed-process.ts';
 import { top3 } from './top3/top3.ts';
-import type { Bench, Workload } from './workload.ts';
+import type { Bench, Outcome, Workload, WorkloadOptions } from './workload.ts';
 
-const workloads = { top3 } satisfies Record<string, Workload>;
+const workloads = {
+  top3: async (bench, { votes, peers }) => compete(bench, await top3(bench, votes), peers),
+  latency,
+  recovery,
+  skew: skewedThroughput,
+  balance,
+  spill,
+} satisfies Record<string, Workload>;
 
-interface Options {
-  readonly workload: keyof typeof workloads;
-  readonly votes: number;
-  readonly peers: boolean;
+interface Options extends WorkloadOptions {
+  readonly workload: readonly (keyof typeof workloads)[];
 }
 
-async function compete(bench: Bench, options: Options): Promise<number> {
+async function runAll(bench: Bench, options: Options): Promise<number> {
   // The broker sets up its coordinators on first use, for which the first engine should not have to wait.
   await bench.kafka.transactionalProducer('warm-up', { timeoutMs: 10_000 });
   await bench.kafka.committed('warm-up', [{ topic: '__transaction_state', partition: 0 }], { stable: false });
 
-  const contest = await workloads[options.workload](bench, options.votes);
-  const weir = await measure(contest.weir, bench);
-  const peers: Measurement[] = [];
-  if (options.peers) for (const peer of contest.peers) peers.push(await measure(peer, bench));
-
-  const machine = `${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.versions.node}`;
-  console.log(`\n${contest.description}\n${machine}\n\n${report(weir, peers, contest.targets)}`);
-  return [weir, ...peers].some(({ mistake }) => mistake) ? 1 : 0;
+  console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.versions.node}`);
+  let exitCode = 0;
+  for (const name of options.workload) {
+    say(`Running the workload ${name}.`);
+    const outcome: Outcome = await workloads[name](bench, options);
+    console.log(`\n${report(outcome)}\n`);
+    if (outcome.mistake) exitCode = 1;
+  }
+  return exitCode;
 }
 
 async function main(options: Options): Promise<number> {
@@ -43,11 +53,11 @@ async function main(options: Options): Promise<number> {
     await server.stop();
     await rm(folder, { recursive: true, force: true });
   };
-  // The votes take a gigabyte of disk.
+  // The topics take gigabytes of disk.
   process.once('SIGINT', () => cleanUp().finally(() => process.exit(130)));
   try {
     const kafka = await connectKafka({ brokers: server.brokers });
-    return await compete({ broker: server.brokers.join(), kafka, folder }, options).finally(() => kafka.close());
+    return await runAll({ broker: server.brokers.join(), kafka, folder }, options).finally(() => kafka.close());
   } finally {
     await cleanUp();
   }
@@ -61,9 +71,13 @@ function parseCount(text: string): number {
 
 program
   .name('npm run bench --')
-  .description('Runs a workload on Weir and on its peers, checks their answers, and compares what they cost.')
-  .addOption(new Option('--workload <NAME>', 'what to run').choices(Object.keys(workloads)).default('top3'))
-  .option('--votes <N>', 'the size of the input', parseCount, 10_000_000)
+  .description('Runs workloads on Weir and on its peers, checks their answers, and compares what they cost.')
+  .addOption(
+    new Option('--workload <NAME...>', 'what to run')
+      .choices(Object.keys(workloads))
+      .default(Object.keys(workloads), 'all'),
+  )
+  .option('--votes <N>', 'the size of the input of top3', parseCount, 10_000_000)
   .option('--no-peers', 'run only Weir')
   .parse();
 

@@ -34,4 +34,20 @@ export interface Contest {
   };
 }
 
-export type Workload = (bench: Bench, size: number) => Promise<Contest>;
+/** What a workload found. */
+export interface Outcome {
+  readonly description: string;
+  /** The first row is the header. */
+  readonly table: readonly (readonly string[])[];
+  readonly notes?: readonly string[];
+  readonly targets: readonly (readonly [target: string, met: boolean])[];
+  /** How an answer was wrong, if one was. */
+  readonly mistake?: string;
+}
+
+export interface WorkloadOptions {
+  readonly votes: number;
+  readonly peers: boolean;
+}
+
+export type Workload = (bench: Bench, options: WorkloadOptions) => Promise<Outcome>;

@@ -1,0 +1,81 @@
+import { type ChildProcess, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as delay } from 'node:timers/promises';
+import type { WorkerStatus } from '../../../crds/worker.ts';
+import { lastLines, RigError } from '../../rig/commands.ts';
+import { freePorts } from '../../rig/ports.ts';
+import { weirCommand } from '../weir-command.ts';
+
+const patienceMs = 600_000;
+
+export function streamJob(name: string, spec: object): object {
+  return { apiVersion: 'weir.dev/v1alpha1', kind: 'StreamJob', metadata: { name, namespace: 'bench' }, spec };
+}
+
+/** A worker as the operator would start it, with its status endpoint on loopback. */
+export class Pod {
+  readonly #child: ChildProcess;
+  readonly #port: number;
+  readonly #exit: Promise<unknown>;
+  #printed = '';
+
+  private constructor(child: ChildProcess, port: number) {
+    this.#child = child;
+    this.#port = port;
+    this.#exit = once(child, 'close');
+    for (const stream of [child.stdout, child.stderr]) {
+      stream?.on('data', (text: Buffer) => {
+        this.#printed = `${this.#printed}${text}`.slice(-20_000);
+      });
+    }
+  }
+
+  /** `cgroup` is the `cgroup.procs` file of a control group to run it in. */
+  static async start(manifest: object, parent: string, cgroup?: string): Promise<Pod> {
+    const folder = mkdtempSync(join(parent, 'pod-'));
+    const [port = 0] = await freePorts(1);
+    writeFileSync(join(folder, 'job.json'), JSON.stringify(manifest));
+    const env = {
+      ...process.env,
+      TMPDIR: folder,
+      WEIR_MANIFEST: join(folder, 'job.json'),
+      WEIR_STATUS_HOST: '127.0.0.1',
+      WEIR_STATUS_PORT: String(port),
+      WEIR_TERMINATION_LOG: join(folder, 'termination'),
+    };
+    const script = cgroup ? 'echo $$ >"$0"; exec "$@"' : 'exec "$@"';
+    return new Pod(spawn('sh', ['-c', script, cgroup ?? 'sh', ...weirCommand('worker')], { env, cwd: folder }), port);
+  }
+
+  get peakMiB(): number {
+    return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${this.#child.pid}/status`, 'utf8'))?.[1]) / 1024;
+  }
+
+  /** Waits until its status passes, and throws if it ends first. */
+  async until(passes: (status: WorkerStatus) => boolean | Promise<boolean>): Promise<WorkerStatus> {
+    for (const began = performance.now(); performance.now() - began < patienceMs; await delay(100)) {
+      const ending = this.#child.exitCode ?? this.#child.signalCode;
+      if (ending !== null) throw new RigError(`A worker ended with ${ending}:\n${lastLines(this.#printed, 5)}`);
+      const answer = await fetch(`http://127.0.0.1:${this.#port}/status`).catch(() => undefined);
+      const status = answer && ((await answer.json()) as WorkerStatus);
+      if (status && (await passes(status))) return status;
+    }
+    throw new RigError(`A worker got nowhere in ${patienceMs / 1000} s:\n${lastLines(this.#printed, 5)}`);
+  }
+
+  /** Waits until it has read so many rows, and all that they led to has passed through every stage. */
+  untilRead(rows: number): Promise<WorkerStatus> {
+    let calm = 0;
+    return this.until((status) => {
+      calm = status.rows.read >= rows && status.lag === 0 ? calm + 1 : 0;
+      return calm >= 3;
+    });
+  }
+
+  async end(signal: 'SIGTERM' | 'SIGKILL' = 'SIGKILL'): Promise<void> {
+    this.#child.kill(signal);
+    await this.#exit;
+  }
+}
