@@ -15,8 +15,8 @@ export function imagesOf(registry, tag = version) {
   });
   const runner = image('runner', 'runner');
   const packs = readdirSync(new URL('jobs', checkout))
-    .filter((pack) => existsSync(new URL(`jobs/${pack}/pipelines`, checkout)))
-    .map((pack) => image(pack, 'jobs', [`RUNNER=${runner.reference}`, `PACK=${pack}`]));
+    .map((pack) => image(pack, `jobs/${pack}`, [`RUNNER=${runner.reference}`]))
+    .filter(({ containerfile }) => existsSync(new URL(containerfile, checkout)));
   return [image('operator', 'operator'), runner, ...packs];
 }
 

@@ -37,7 +37,7 @@ describe('npm run images', () => {
       'docker build --file runner/Containerfile --tag localhost/weir/runner:t .',
       ...packs.map(
         (pack) =>
-          `docker build --file jobs/Containerfile --tag localhost/weir/${pack}:t --build-arg RUNNER=localhost/weir/runner:t --build-arg PACK=${pack} .`,
+          `docker build --file jobs/${pack}/Containerfile --tag localhost/weir/${pack}:t --build-arg RUNNER=localhost/weir/runner:t .`,
       ),
       `kind load docker-image --name other ${names.map((name) => `localhost/weir/${name}:t`).join(' ')}`,
     ]);
@@ -89,7 +89,7 @@ describe('names written by hand', () => {
   it.each(imagesOf('localhost'))('$name starts from the base that the rig stands in for', (image) => {
     expect(read(image.containerfile)).toContain(`ARG BASE=${nodeImage.reference}\n`);
     for (const buildArg of image.buildArgs) {
-      expect(read(image.containerfile)).toContain(`ARG ${buildArg.replace(/^PACK=.*/, 'PACK')}\n`);
+      expect(read(image.containerfile)).toContain(`ARG ${buildArg}\n`);
     }
   });
 
