@@ -9,7 +9,7 @@ import type { StageTask } from '../engine/stage-state.ts';
 import type { Checkpoint, Committed } from './checkpoint.ts';
 import { stateLost } from './compatibility.ts';
 import { readFiles, writeByTask } from './parquet.ts';
-import { checkpointOf, type StageCommits } from './peers.ts';
+import { checkpointOf, readCommits, type StageCommits } from './peers.ts';
 import { announcementRecord, fileRecords, RecordReader } from './records.ts';
 import type { Session } from './session.ts';
 import type { StageTasks } from './stage-tasks.ts';
@@ -98,7 +98,10 @@ export class ShuffleTasks implements StageTasks {
     for (const { partition, end } of ranges) this.#add(partition, end, end);
     await this.#restore(
       added.flatMap((index) => (fresh.includes(index) ? [] : [[index, commits[index] as Committed] as const])),
-    );
+    ).catch(async (error) => {
+      const isGone = error instanceof JobError && error.reason === 'OffsetOutOfRange';
+      throw isGone ? await this.#explainGap(error, added, commits) : error;
+    });
   }
 
   async wanted(): Promise<Position[]> {
@@ -234,17 +237,22 @@ export class ShuffleTasks implements StageTasks {
     }
   }
 
+  /** While this worker was frozen or cut off, its successor may have replaced the snapshot that it was reading. */
+  async #explainGap(gap: JobError, indexes: readonly number[], commits: StageCommits): Promise<JobError> {
+    const { home, layout } = this.#session;
+    const latest = await readCommits(home, layout, this.stage, indexes);
+    return indexes.every((index) => checkpointOf(latest[index])?.metadata === checkpointOf(commits[index])?.metadata)
+      ? stateLost(layout.job.id, gap.message)
+      : new JobError('Fenced', 'Another worker has taken over the tasks being restored.', { permanent: false });
+  }
+
   /** Reads each partition for so many records, or up to an offset. */
   async #replay(ranges: (TopicPartition & { offset: number; records: number; end: number })[]): Promise<void> {
     const unfinished = () => ranges.filter(({ offset, records, end }) => records > 0 && offset < end);
     for (let open = unfinished(); open.length > 0; open = unfinished()) {
       this.#session.signal.throwIfAborted();
       const positions = open.map(({ topic, partition, offset }) => ({ topic, partition, offset }));
-      const blocks = await this.cluster.fetch(positions, restoreFetch).catch((error) => {
-        throw error instanceof JobError && error.reason === 'OffsetOutOfRange'
-          ? stateLost(this.#session.layout.job.id, error.message)
-          : error;
-      });
+      const blocks = await this.cluster.fetch(positions, restoreFetch);
       const taken = blocks.flatMap((block) => {
         const range = open.find(({ partition }) => partition === block.partition);
         if (!range) return [];
