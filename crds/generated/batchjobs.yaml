@@ -203,7 +203,7 @@ spec:
                       fromRecord:
                         type: object
                         description: "For a column, the part of a Kafka record that fills it in place of the value: key, timestamp, partition, offset, headers or header:NAME. A file holds it like any other column."
-                        maxProperties: 64
+                        maxProperties: 32
                         additionalProperties:
                           type: string
                           maxLength: 262
@@ -408,7 +408,7 @@ spec:
                       fromRecord:
                         type: object
                         description: "For a column, the part of a Kafka record that fills it in place of the value: key, timestamp, partition, offset, headers or header:NAME. A file holds it like any other column."
-                        maxProperties: 64
+                        maxProperties: 32
                         additionalProperties:
                           type: string
                           maxLength: 262

@@ -219,7 +219,7 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 },
                 "fromRecord": {
                   "type": "object",
-                  "maxProperties": 64,
+                  "maxProperties": 32,
                   "additionalProperties": {
                     "type": "string",
                     "pattern": "^(key|timestamp|partition|offset|headers|header:.+)$",
@@ -425,7 +425,7 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 },
                 "fromRecord": {
                   "type": "object",
-                  "maxProperties": 64,
+                  "maxProperties": 32,
                   "additionalProperties": {
                     "type": "string",
                     "pattern": "^(key|timestamp|partition|offset|headers|header:.+)$",
@@ -1761,7 +1761,7 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 },
                 "fromRecord": {
                   "type": "object",
-                  "maxProperties": 64,
+                  "maxProperties": 32,
                   "additionalProperties": {
                     "type": "string",
                     "pattern": "^(key|timestamp|partition|offset|headers|header:.+)$",
@@ -1967,7 +1967,7 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 },
                 "fromRecord": {
                   "type": "object",
-                  "maxProperties": 64,
+                  "maxProperties": 32,
                   "additionalProperties": {
                     "type": "string",
                     "pattern": "^(key|timestamp|partition|offset|headers|header:.+)$",

@@ -168,7 +168,7 @@ const inputFields = {
       {
         description:
           'For a column, the part of a Kafka record that fills it in place of the value: key, timestamp, partition, offset, headers or header:NAME. A file holds it like any other column.',
-        maxProperties: 64,
+        maxProperties: 32,
       },
     ),
   ),

@@ -32,7 +32,10 @@ const Status = Type.Object(
     lag: optional(Type.Integer({ description: 'Unread records, those of the shuffle topics included.' })),
     lagTime: optional(Time('When lag last changed.')),
     homes: optional(
-      Type.Array(Home, { description: 'Where the job has kept state, all of which is removed with the job.' }),
+      Type.Array(Home, {
+        description: 'Where the job has kept state, all of which is removed with the job.',
+        maxItems: 8,
+      }),
     ),
   },
   { description: 'What the operator last saw.', default: {} },

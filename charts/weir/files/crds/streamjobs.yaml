@@ -207,7 +207,7 @@ spec:
                       fromRecord:
                         type: object
                         description: "For a column, the part of a Kafka record that fills it in place of the value: key, timestamp, partition, offset, headers or header:NAME. A file holds it like any other column."
-                        maxProperties: 64
+                        maxProperties: 32
                         additionalProperties:
                           type: string
                           maxLength: 262
@@ -412,7 +412,7 @@ spec:
                       fromRecord:
                         type: object
                         description: "For a column, the part of a Kafka record that fills it in place of the value: key, timestamp, partition, offset, headers or header:NAME. A file holds it like any other column."
-                        maxProperties: 64
+                        maxProperties: 32
                         additionalProperties:
                           type: string
                           maxLength: 262
@@ -1601,6 +1601,7 @@ spec:
                           - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
                             message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
                   description: Where the job has kept state, all of which is removed with the job.
+                  maxItems: 8
               description: What the operator last saw.
               default: {}
           description: A StreamJob runs SQL steps over unbounded sources, on workers that share the work through Kafka.
