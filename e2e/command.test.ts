@@ -93,7 +93,7 @@ describe('weir run', () => {
     const { code, stderr } = await desk.weir('run', 'job.yaml', '--dead-letters', 'kept');
     expect(code).toBe(1);
     expect(stderr.match(/votes.tsv:\d+: rejected row/g)).toHaveLength(5);
-    expect(stderr).toMatch(/kept in .*kept.*\nFailed after .* 10 read, 9 rejected, 0 late, 0 written\.\n$/);
+    expect(stderr).toMatch(/weir dead-letters .*kept.*\nFailed after .* 10 read, 9 rejected, 0 late, 0 written\.\n$/);
     expect(jsonLines(desk.read(`kept/${desk.list('kept')[0]}`))).toHaveLength(9);
     expect(desk.list()).not.toContain('out.jsonl');
   });
