@@ -1,3 +1,4 @@
+import { inspect } from 'node:util';
 import { expect, test } from 'vitest';
 import { resolveJob } from './resolve.ts';
 
@@ -41,6 +42,11 @@ test.each([
   { output: 'kafka://a/out?password=hunter2' },
 ])('a login in %j is refused and not shown', (overrides) => {
   expect(() => resolve(overrides)).toThrow(
-    expect.toSatisfy((error) => error.findings.length > 0 && !JSON.stringify(error.findings).includes('hun')),
+    expect.toSatisfy(
+      (error) =>
+        /takes no login|a name and a place/.test(error.message) &&
+        !inspect(error, { depth: null }).includes('me:') &&
+        !error.message.includes('hun'),
+    ),
   );
 });

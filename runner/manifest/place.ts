@@ -3,6 +3,7 @@ import type { Format } from '../../crds/schema/pipeline.ts';
 import { typeByExtension as typeOfPath } from '../formats/dialect.ts';
 import type { Location } from '../job.ts';
 import { didYouMean } from '../suggest.ts';
+import { UsageError } from './usage-error.ts';
 
 const defaultKafkaPort = 9092;
 
@@ -32,11 +33,11 @@ export function withoutLogin(typed: string): string {
 }
 
 function parseKafkaUrl(url: string, complain: (message: string) => void): Location | undefined {
-  if (url.includes('@')) {
-    complain(
-      'a login does not belong on a command line. Set WEIR_KAFKA_SASL_MECHANISM, WEIR_KAFKA_USERNAME and WEIR_KAFKA_PASSWORD.',
-    );
-    return undefined;
+  if (/[@?]/.test(url)) {
+    // Thrown, since a complaint is shown beside what was typed.
+    throw new UsageError([
+      `${withoutLogin(url)}: a Kafka URL takes no login or options. Set WEIR_KAFKA_SASL_MECHANISM, WEIR_KAFKA_USERNAME, WEIR_KAFKA_PASSWORD or WEIR_KAFKA_TLS.`,
+    ]);
   }
   const [, hosts = '', topic] = /^kafka:\/\/([^/]+)\/([\w.-]{1,249})$/i.exec(url) ?? [];
   const brokers = hosts.split(',').flatMap((address) => {
