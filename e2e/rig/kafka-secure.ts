@@ -17,7 +17,7 @@ type Listener = keyof typeof protocols;
 export interface SecureKafka {
   /** Plain text, where anyone may do anything. */
   readonly open: string;
-  /** `sasl` has TLS and every mechanism, with logins that last a second. `saslplain` has no TLS, and only PLAIN. */
+  /** `sasl` has TLS and every mechanism, and `saslplain` only PLAIN. A login lasts a second. */
   readonly listeners: Readonly<Record<Listener, string>>;
   /** Of the users `admin`, who may do anything, and `job`, who may do only what ACLs allow. */
   readonly password: string;
@@ -74,7 +74,7 @@ export async function startSecureKafka(): Promise<SecureKafka> {
         'listener.name.sasl.plain.sasl.jaas.config': plain,
         'listener.name.sasl.scram-sha-256.sasl.jaas.config': scram,
         'listener.name.sasl.scram-sha-512.sasl.jaas.config': scram,
-        'listener.name.sasl.connections.max.reauth.ms': 1000,
+        'connections.max.reauth.ms': 1000,
         'listener.name.saslplain.sasl.enabled.mechanisms': 'PLAIN',
         'listener.name.saslplain.plain.sasl.jaas.config': plain,
         'authorizer.class.name': 'org.apache.kafka.metadata.authorizer.StandardAuthorizer',

@@ -7,20 +7,25 @@ export interface SlotClaim {
   readonly generationId: number;
 }
 
-/** Gives every slot to one member, so that shares differ by at most one and as few slots as possible move. */
+/**
+ * Gives every slot to one member. A stage with few tasks has only the low slots, so each run of as many slots as there
+ * are members goes one to each: every stage is then shared evenly. Within a run, slots stay where they were if they can.
+ */
 export function assignSlots(claims: readonly SlotClaim[]): Map<string, number[]> {
   const total = Math.max(0, ...claims.map((claim) => claim.slots));
-  const free = new Set(Array.from({ length: total }, (_, slot) => slot));
   // A member that missed a generation may claim slots that have since gone to another.
-  const members = claims
-    .toSorted((a, b) => b.generationId - a.generationId || (a.memberId < b.memberId ? -1 : 1))
-    .map(({ memberId, owned }) => ({ memberId, held: owned.filter((slot) => free.delete(slot)) }))
-    .sort((a, b) => b.held.length - a.held.length);
-  const share = (rank: number): number => Math.floor(total / members.length) + (rank < total % members.length ? 1 : 0);
-  const loose = [...free, ...members.flatMap(({ held }, rank) => held.splice(share(rank)))].sort((a, b) => b - a);
-  // Dealt like cards, because low slots stand for more partitions than high ones when topics differ in size.
-  while (loose.length > 0) {
-    for (const [rank, { held }] of members.entries()) if (held.length < share(rank)) held.push(...loose.splice(-1));
+  const members = claims.toSorted((a, b) => b.generationId - a.generationId || (a.memberId < b.memberId ? -1 : 1));
+  const given = new Map(members.map(({ memberId }) => [memberId, [] as number[]]));
+  for (let first = 0; first < total; first += members.length) {
+    const waiting = new Set(members);
+    const run = Array.from({ length: Math.min(members.length, total - first) }, (_, place) => first + place);
+    const give = (slot: number, member: SlotClaim | undefined): boolean => {
+      if (!member || !waiting.delete(member)) return false;
+      given.get(member.memberId)?.push(slot);
+      return true;
+    };
+    const loose = run.filter((slot) => !give(slot, members.find(({ owned }) => owned.includes(slot))));
+    for (const slot of loose) give(slot, [...waiting][0]);
   }
-  return new Map(members.map(({ memberId, held }) => [memberId, held.sort((a, b) => a - b)]));
+  return given;
 }

@@ -11,6 +11,7 @@ import { at, startJob, testFolder } from '../../testing/run.ts';
 import { removeJobState } from './admin.ts';
 import { connectKafka } from './client.ts';
 import { Cluster } from './cluster.ts';
+import { serve } from './testing/relay.ts';
 import { ample, buffers, never, plainAdmin, textsOf } from './testing/session.ts';
 import { createTopic, produce, readCommitted } from './testing/topics.ts';
 import { parseAddress } from './wire/address.ts';
@@ -138,8 +139,8 @@ describeKafka('a secured broker', () => {
     ['an unknown user', () => [sasl(), login('nobody')], /refused the user name or the password/],
     [
       'a wrong password behind a dead broker',
-      () => [
-        { ...sasl(), brokers: [kafka.listeners.sasl.replace('localhost', '127.0.0.2'), kafka.listeners.sasl] },
+      async () => [
+        { ...sasl(), brokers: [`127.0.0.1:${await serve((socket) => socket.destroy())}`, kafka.listeners.sasl] },
         wrong(),
       ],
       /refused the user name/,
@@ -178,7 +179,7 @@ describeKafka('a secured broker', () => {
       /Set WEIR_SECRET_USER_USERNAME to the value, or WEIR_SECRET_USER_USERNAME_FILE/,
     ],
   ])('gives the cause and the fix of %s, and no credential', async (_, arrange, message) => {
-    const [place, user] = arrange();
+    const [place, user] = await arrange();
     const error = await connect(place, user ? mounted({ user }) : {}).catch((error) => error);
     expect(error).toMatchObject({ permanent: true, message: expect.stringMatching(message) });
     expect(inspect(error, { depth: null, showHidden: true })).not.toMatch(new RegExp(`${kafka.password}|PRIVATE KEY`));
