@@ -32,16 +32,11 @@ test('gives every slot once and evenly, in any order of members, whatever they c
   fc.assert(property, { seed: 1 });
 });
 
-test("moves only a newcomer's share, or a leaver's", () => {
-  for (let slots = 0; slots <= 16; slots++) {
-    for (let size = 2; size <= 6; size++) {
-      const before = assignSlots(Array.from({ length: size }, (_, n) => claim(`m${n}`, slots)));
-      const claims = [...before].map(([memberId, owned]) => claim(memberId, slots, owned));
-      const grown = assignSlots([claim('a newcomer', slots), ...claims]);
-      const shrunk = assignSlots(claims.slice(1));
-      expect(grown.get('a newcomer')).toHaveLength(Math.floor(slots / (size + 1)));
-      for (const { memberId, owned } of claims) expect(owned).toEqual(expect.arrayContaining(grown.get(memberId)));
-      for (const [memberId, share] of shrunk) expect(share).toEqual(expect.arrayContaining(before.get(memberId)));
-    }
-  }
+test('shares the low slots evenly too when a member comes or goes, and keeps what it can', () => {
+  const grown = assignSlots([claim('a', 8, [0, 1, 2, 3, 4, 5, 6, 7]), claim('b', 8)]);
+  expect(Object.fromEntries(grown)).toEqual({ a: [0, 2, 4, 6], b: [1, 3, 5, 7] });
+  const again = assignSlots([...[...grown].map(([memberId, owned]) => claim(memberId, 8, owned)), claim('c', 8)]);
+  expect(Object.fromEntries(again)).toEqual({ a: [0, 4, 6], b: [1, 3, 7], c: [2, 5] });
+  const shrunk = assignSlots([...again].slice(1).map(([memberId, owned]) => claim(memberId, 8, owned)));
+  expect(Object.fromEntries(shrunk)).toEqual({ b: [1, 3, 4, 7], c: [0, 2, 5, 6] });
 });

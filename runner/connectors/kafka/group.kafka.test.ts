@@ -22,8 +22,8 @@ describeKafka('a group', () => {
     await end(alone);
     const [ofA, ofB] = await Promise.all([a.join(4, never), joining]);
     expect([ofA.slots, ofB.slots]).toEqual([
-      [0, 1, 2],
-      [3, 4],
+      [0, 2, 4],
+      [1, 3],
     ]);
     const [described] = (await (await plainAdmin()).describeGroups([group])).groups;
     const assignments = described.members.map((member) => [
@@ -31,7 +31,7 @@ describeKafka('a group', () => {
       AssignerProtocol.MemberAssignment.decode(member.memberAssignment).assignment[topic],
     ]);
     expect(described.protocolType).toBe('consumer');
-    expect(Object.fromEntries(assignments)).toEqual({ [ofA.memberId]: [0, 1, 2], [ofB.memberId]: [] });
+    expect(Object.fromEntries(assignments)).toEqual({ [ofA.memberId]: [0, 2], [ofB.memberId]: [1] });
 
     await a.leave();
     expect(ofA.ended.aborted).toBe(true);
