@@ -1,11 +1,12 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { InvalidArgumentError, Option, program } from 'commander';
+import { Option, program } from 'commander';
 import { connectKafka } from '../../runner/connectors/kafka/client.ts';
 import { runScript, say } from '../rig/commands.ts';
 import { installMissing } from '../rig/debian.ts';
 import { startKafka } from '../rig/kafka.ts';
+import { parseCount } from '../rig/parse-count.ts';
 import { compete } from './contest.ts';
 import { report } from './report.ts';
 import { latency } from './streams/latency.ts';
@@ -61,12 +62,6 @@ async function main(options: Options): Promise<number> {
   } finally {
     await cleanUp();
   }
-}
-
-function parseCount(text: string): number {
-  const count = Number(text.replaceAll('_', ''));
-  if (!Number.isSafeInteger(count) || count < 1) throw new InvalidArgumentError('Give a whole number, 1 or more.');
-  return count;
 }
 
 program

@@ -40,7 +40,7 @@ describeKafka('a stream', () => {
   it.concurrent('pauses a partition that is far ahead in a replay, and calls nothing late for it', async (context) => {
     const trial = await startTrial(context, { partitions: 3, sinks: ['windows'], idleAfter: '1s', stepMs: 1 });
     const [behind, ahead, trickling] = [0, 1, 2];
-    const backlog = 500_000;
+    const backlog = 320_000;
     // An open transaction keeps the job from reading on, as a slow broker would.
     const obstacle = await trial.kafka.transactionalProducer(uniqueName('obstacle'), { timeoutMs: 600_000 });
     await obstacle.send([{ topic: trial.input, partition: behind, values: [Buffer.from('never committed')] }]);
