@@ -56,8 +56,11 @@ export async function openTransactionalProducer(
   timeoutMs: number,
 ): Promise<TransactionalProducer> {
   const request = initProducerId({ transactionalId, transactionTimeout: timeoutMs });
-  const { producerId, producerEpoch } = await askCoordinator(cluster, transactionalId, request, 'register');
-  return new Transactions(cluster, { transactionalId, producerId: Number(producerId), producerEpoch });
+  const register = async (): Promise<TransactionOwner> => {
+    const { producerId, producerEpoch } = await askCoordinator(cluster, transactionalId, request, 'register');
+    return { transactionalId, producerId: Number(producerId), producerEpoch };
+  };
+  return new Transactions(cluster, await register(), register);
 }
 
 function askCoordinator<Answer extends Coded>(
@@ -66,9 +69,10 @@ function askCoordinator<Answer extends Coded>(
   request: Request<Answer>,
   verb: string,
   needs?: Circumstances,
+  onUnanswered: (error: unknown) => Promise<never> = (error) => Promise.reject(error),
 ): Promise<Answer> {
   return cluster.retry(async () => {
-    const answer = await cluster.sendToCoordinator({ transaction }, request);
+    const answer = await cluster.sendToCoordinator({ transaction }, request).catch(onUnanswered);
     check(answer.errorCode, `${verb} producer "${transaction}"`, { ...needs, transactionalId: ['Write', transaction] });
     return answer;
   });
@@ -76,15 +80,23 @@ function askCoordinator<Answer extends Coded>(
 
 class Transactions implements TransactionalProducer {
   readonly #cluster: Cluster;
-  readonly #owner: TransactionOwner;
-  readonly #sender: Sender;
+  readonly #register: () => Promise<TransactionOwner>;
+  #owner: TransactionOwner;
+  #sender: Sender;
+  /** Whether a request got no answer, and so may still be on its way. */
+  #hasStraggler = false;
+  readonly #noteStraggler = (error: unknown): Promise<never> => {
+    this.#hasStraggler = true;
+    return Promise.reject(error);
+  };
   readonly #inTurn = serially();
   readonly #added = new Set<string>();
   #isOpen = false;
   #failure: { error: unknown } | undefined;
 
-  constructor(cluster: Cluster, owner: TransactionOwner) {
+  constructor(cluster: Cluster, owner: TransactionOwner, register: () => Promise<TransactionOwner>) {
     this.#cluster = cluster;
+    this.#register = register;
     this.#owner = owner;
     this.#sender = new Sender(cluster, owner, owner.transactionalId);
   }
@@ -160,7 +172,7 @@ class Transactions implements TransactionalProducer {
     try {
       await this.#cluster.retry(async () => {
         const commit = txnOffsetCommit(this.#owner, generation, positions);
-        for (const result of await this.#cluster.sendToCoordinator({ group }, commit)) {
+        for (const result of await this.#cluster.sendToCoordinator({ group }, commit).catch(this.#noteStraggler)) {
           check(result.errorCode, `commit the offset of group "${group}" in ${describePartition(result)}`, {
             topic: ['Read', result.topic],
             group: ['Read', group],
@@ -178,8 +190,15 @@ class Transactions implements TransactionalProducer {
   async #end(outcome: 'commit' | 'abort'): Promise<void> {
     if (!this.#isOpen) return;
     const request = endTxn({ ...this.#owner, transactionResult: outcome === 'commit' });
-    await askCoordinator(this.#cluster, this.#owner.transactionalId, request, `${outcome} the transaction of`);
+    const { transactionalId } = this.#owner;
+    const verb = `${outcome} the transaction of`;
+    await askCoordinator(this.#cluster, transactionalId, request, verb, undefined, this.#noteStraggler);
     this.#isOpen = false;
     this.#added.clear();
+    if (!this.#hasStraggler) return;
+    // A broker would take a late EndTxn or TxnOffsetCommit for part of the next transaction, unless that has a new epoch.
+    this.#owner = await this.#register();
+    this.#sender = new Sender(this.#cluster, this.#owner, transactionalId);
+    this.#hasStraggler = false;
   }
 }
