@@ -1,4 +1,4 @@
-import type { KafkaTopic } from '../crds/schema/pipeline.ts';
+import type { KafkaTopic } from '../crds/schema/places.ts';
 import type { Outgoing } from '../runner/connectors/kafka/protocol.ts';
 
 export const defaultPartitions = 4;

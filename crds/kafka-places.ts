@@ -1,4 +1,5 @@
-import type { KafkaCluster, Sink, Source, State } from './schema/pipeline.ts';
+import type { Sink, Source, State } from './schema/pipeline.ts';
+import type { KafkaCluster } from './schema/places.ts';
 
 export const saslMechanisms = ['PLAIN', 'SCRAM-SHA-256', 'SCRAM-SHA-512'] as const;
 export type SaslMechanism = (typeof saslMechanisms)[number];

@@ -1,7 +1,9 @@
 import type { JobKind } from './api.ts';
 import type { BatchJob } from './schema/batch-job.ts';
-import type { KafkaCluster, Source, Step } from './schema/pipeline.ts';
+import type { Source } from './schema/pipeline.ts';
+import type { KafkaCluster } from './schema/places.ts';
 import type { PodSettings } from './schema/pod.ts';
+import type { Step } from './schema/steps.ts';
 import type { StreamJob } from './schema/stream-job.ts';
 import { workerManifestPath } from './worker.ts';
 

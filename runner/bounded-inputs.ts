@@ -46,6 +46,11 @@ export class BoundedInputs {
     if (replaced) await this.#database.run(`drop table ${replaced}`);
   }
 
+  /** The input that `loadNamed` has loaded under a name. */
+  named(name: string): PlannedInput | undefined {
+    return [...this.#tables.keys()].find((input) => input.name === name);
+  }
+
   async versionOf(input: Input): Promise<string | undefined> {
     return input.location ? (await this.#get(input))?.version?.() : 'absent';
   }

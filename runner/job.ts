@@ -1,4 +1,5 @@
-import type { Format, KafkaCluster, KafkaSink, Params } from '../crds/schema/pipeline.ts';
+import type { Params } from '../crds/schema/pipeline.ts';
+import type { Format, KafkaCluster, KafkaSink } from '../crds/schema/places.ts';
 import type { BalanceOptions } from './balanced-partitioner.ts';
 import type { SpecPath } from './errors.ts';
 

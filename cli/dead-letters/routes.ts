@@ -1,4 +1,4 @@
-import type { KafkaTopic } from '../../crds/schema/pipeline.ts';
+import type { KafkaTopic } from '../../crds/schema/places.ts';
 import type { Job } from '../../runner/job.ts';
 import type { StoredLetter } from './stored-letter.ts';
 

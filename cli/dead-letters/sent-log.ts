@@ -1,5 +1,5 @@
 import { deadLetterTopic } from '../../crds/job-names.ts';
-import type { KafkaTopic } from '../../crds/schema/pipeline.ts';
+import type { KafkaTopic } from '../../crds/schema/places.ts';
 import { connectKafka } from '../../runner/connectors/kafka/client.ts';
 import { hasReason } from '../../runner/connectors/kafka/failures.ts';
 import type { KafkaClient, Outgoing, TransactionalProducer } from '../../runner/connectors/kafka/protocol.ts';

@@ -2,7 +2,7 @@ import { createReadStream, existsSync } from 'node:fs';
 import { readdir } from 'node:fs/promises';
 import { join } from 'node:path';
 import { deadLetterTopic } from '../../crds/job-names.ts';
-import type { KafkaCluster } from '../../crds/schema/pipeline.ts';
+import type { KafkaCluster } from '../../crds/schema/places.ts';
 import { JobError } from '../../runner/errors.ts';
 import { lineAt } from '../../runner/formats/shape.ts';
 import { describeFileError } from '../../runner/manifest/read-text.ts';

@@ -1,4 +1,4 @@
-import type { KafkaTopic } from '../../crds/schema/pipeline.ts';
+import type { KafkaTopic } from '../../crds/schema/places.ts';
 import type { Outgoing } from '../../runner/connectors/kafka/protocol.ts';
 import { type Job, sameCluster } from '../../runner/job.ts';
 import { counted } from '../figures.ts';

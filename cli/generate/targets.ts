@@ -6,7 +6,7 @@ import type { Writable } from 'node:stream';
 import { finished } from 'node:stream/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
-import type { KafkaTopic } from '../../crds/schema/pipeline.ts';
+import type { KafkaTopic } from '../../crds/schema/places.ts';
 import type { Outgoing } from '../../runner/connectors/kafka/protocol.ts';
 import { identifier, literal } from '../../runner/duck/quote.ts';
 import { JobError } from '../../runner/errors.ts';

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { Format } from '../../crds/schema/pipeline.ts';
+import type { Format } from '../../crds/schema/places.ts';
 import type { Database } from '../../runner/duck/database.ts';
 import { identifier, identifiers } from '../../runner/duck/quote.ts';
 import type { ByteStream, DataFile } from '../../runner/formats/byte-stream.ts';

@@ -1,6 +1,6 @@
 import { createReadStream, createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import type { KafkaTopic } from '../../crds/schema/pipeline.ts';
+import type { KafkaTopic } from '../../crds/schema/places.ts';
 import { exitCodes } from '../../crds/worker.ts';
 import { findFiles, statIfThere } from '../../runner/connectors/file/find-files.ts';
 import { partitionForKey } from '../../runner/connectors/kafka/partitions.ts';

@@ -1,5 +1,5 @@
 import { type DuckDBBlobValue, TIMESTAMP } from '@duckdb/node-api';
-import type { Format } from '../../crds/schema/pipeline.ts';
+import type { Format } from '../../crds/schema/places.ts';
 import type { Database } from '../../runner/duck/database.ts';
 import type { DataFile } from '../../runner/formats/byte-stream.ts';
 import { fromText } from '../../runner/formats/conversion.ts';

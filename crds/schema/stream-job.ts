@@ -1,5 +1,6 @@
 import Type, { type Static } from 'typebox';
-import { kafkaAccessFields, pipelineFields, streamFields } from './pipeline.ts';
+import { pipelineFields, streamFields } from './pipeline.ts';
+import { kafkaAccessFields } from './places.ts';
 import { podFields } from './pod.ts';
 import { ApiVersion, Metadata, statusFields, Time } from './resource.ts';
 

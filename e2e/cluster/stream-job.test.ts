@@ -124,6 +124,24 @@ describe('the life of a StreamJob', () => {
     expect(await uids()).toEqual(before);
   });
 
+  test('a change that does not fit its state stalls it, until the spec chooses to replay', async () => {
+    const steps = counting('counts').steps.map((step) => ({
+      ...step,
+      sql: step.sql.replace('count(*)', 'count(time)'),
+    }));
+    await namespace.patch(target, { steps, sinks: counting('replayed').sinks });
+    await namespace.expectCondition(target, 'Stalled', {
+      reason: 'StateIncompatible',
+      message: expect.stringContaining('onChange'),
+    });
+
+    await namespace.patch(target, { state: { onChange: 'replay' } });
+    await namespace.wait(target, 'Ready');
+    const results = jsonLines(await kafka.read('replayed', expected.length));
+    results.sort((a, b) => a.minute - b.minute || a.page.localeCompare(b.page));
+    expect(results).toEqual(expected.map((row) => ({ ...row, label: 'second' })));
+  });
+
   test("deleting it removes its objects and its state, but not the user's topics or dead letters", async () => {
     const id = `${namespace.name}.counts`;
     await kafka.produce('clicks', [['bad', '{"page":"bad","time":"never"}']]);

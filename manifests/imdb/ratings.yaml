@@ -11,7 +11,7 @@ spec:
     - name: ratings
       file: { path: /data/title.ratings.tsv.gz }
     - name: votes
-      file: { path: '/data/vote-log/*.tsv' }
+      file: { path: "/data/vote-log/*.tsv" }
   sinks:
     - file: { path: /data/results/title.ratings.tsv.gz }
   volumes:

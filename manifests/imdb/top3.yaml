@@ -11,12 +11,12 @@ spec:
     minVotes: 1
   sources:
     - name: votes
-      kafka: { brokers: ['kafka:9092'], topic: votes }
+      kafka: { brokers: ["kafka:9092"], topic: votes }
   tables:
     - name: titles
       file: { path: /data/title.basics.tsv.gz }
   sinks:
-    - kafka: { brokers: ['kafka:9092'], topic: top3 }
+    - kafka: { brokers: ["kafka:9092"], topic: top3 }
   volumes:
     - name: data
       persistentVolumeClaim: { claimName: imdb-data }

@@ -9,12 +9,12 @@ spec:
   pipeline: imdb/trending
   sources:
     - name: votes
-      kafka: { brokers: ['kafka:9092'], topic: votes }
+      kafka: { brokers: ["kafka:9092"], topic: votes }
   tables:
     - name: titles
       file: { path: /data/title.basics.tsv.gz }
   sinks:
-    - kafka: { brokers: ['kafka:9092'], topic: trending }
+    - kafka: { brokers: ["kafka:9092"], topic: trending }
   volumes:
     - name: data
       persistentVolumeClaim: { claimName: imdb-data }

@@ -9,9 +9,9 @@ spec:
   pipeline: imdb/vote-log
   sources:
     - name: votes
-      kafka: { brokers: ['kafka:9092'], topic: votes }
+      kafka: { brokers: ["kafka:9092"], topic: votes }
   sinks:
-    - file: { path: '/data/vote-log/votes_{window_start}_{window_end}.tsv' }
+    - file: { path: "/data/vote-log/votes_{window_start}_{window_end}.tsv" }
   volumes:
     - name: data
       persistentVolumeClaim: { claimName: imdb-data }

@@ -1,7 +1,7 @@
 import type { DeadLetter } from '../dead-letter.ts';
 import { stepFailure } from '../duck/faults.ts';
 import { identifier } from '../duck/quote.ts';
-import { tooManyFailures } from '../failure-log.ts';
+import { type RowFailure, tooManyFailures } from '../failure-log.ts';
 import { Caller } from '../functions/caller.ts';
 import { namesOf } from '../plan/hidden-columns.ts';
 import type { CallStep } from '../plan/plan.ts';
@@ -14,9 +14,8 @@ export async function runWholeCall(context: RunContext, step: CallStep): Promise
   const { database, options } = context;
   const [table, returned] = [database.uniqueName('call'), database.uniqueName('called')];
   const from = step.reads[0]?.name ?? '';
-  const order =
-    step.key.length > 0 ? `order by ${['__weir_key', ...step.order, 'row_number() over ()'].join(', ')}` : '';
-  const items = [...step.items, '0 as __weir_time'].join(', ');
+  const order = step.key.length > 0 ? `order by ${['__weir_key', ...step.order, '__weir_row'].join(', ')}` : '';
+  const items = [...step.items, '0 as __weir_time', 'row_number() over () - 1 as __weir_row'].join(', ');
   const rows = await database
     .run(`create table ${table} as select * from (select ${items} from ${identifier(from)}) ${order}`)
     .catch((error) => {
@@ -27,26 +26,39 @@ export async function runWholeCall(context: RunContext, step: CallStep): Promise
   const failures = await caller.run({ table, rows, tolerance, signal: options.signal }, returned);
   const last = failures.at(-1);
   if (last) {
-    const row = step.input.length > 0 ? `to_json(struct_pack(${namesOf(step.input).join(', ')}))` : "'{}'";
-    const found = await database.rows<{ json: string }>(
-      `select ${row} as json from ${table} where rowid in (select unnest('[${failures.map((failure) => failure.row)}]'::bigint[])) order by rowid`,
-    );
-    await context.keepInFile(
-      failures.map(({ row, cause }, index): DeadLetter => {
-        const raw = Buffer.from(found[index]?.json ?? '');
-        return {
-          kind: 'rejected',
-          input: from,
-          step: step.name,
-          origin: { kind: 'step', name: from, row: row + 1 },
-          cause,
-          raw,
-        };
-      }),
-    );
+    await context.keepInFile(await lettersOf(context, step, table, failures));
     if (failures.length > tolerance * rows) throw tooManyFailures(step.name, last.cause);
   }
   await database.run(
     `create or replace table ${identifier(step.name)} as select * exclude (__weir_from) from ${returned}; drop table ${table}; drop table ${returned}`,
   );
+}
+
+/** A row of an input has its own line and bytes. One that a step made is given as JSON. */
+async function lettersOf(
+  context: RunContext,
+  step: CallStep,
+  table: string,
+  failures: readonly RowFailure[],
+): Promise<DeadLetter[]> {
+  const from = step.reads[0]?.name ?? '';
+  const json = step.input.length > 0 ? `to_json(struct_pack(${namesOf(step.input).join(', ')}))` : "'{}'";
+  const found = await context.database.rows<{ place: number; json: string }>(
+    `select __weir_row::double as place, ${json} as json from ${table}
+     where rowid in (select unnest('[${failures.map(({ row }) => row)}]'::bigint[])) order by rowid`,
+  );
+  const input = context.inputs.named(from);
+  const originals =
+    input &&
+    (await context.inputs.originals(
+      input,
+      found.map(({ place }) => place),
+    ));
+  return found.map(({ place, json: text }, index) => ({
+    kind: 'rejected',
+    input: from,
+    step: step.name,
+    cause: failures[index]?.cause ?? '',
+    ...(originals?.get(place) ?? { origin: { kind: 'step', name: from, row: place + 1 }, raw: Buffer.from(text) }),
+  }));
 }

@@ -6,6 +6,7 @@ import {
   type DuckDBValue,
   type JS,
 } from '@duckdb/node-api';
+import { Garbage } from './garbage.ts';
 import { Scratch } from './scratch.ts';
 
 export interface Column {
@@ -16,6 +17,8 @@ export interface Column {
 export interface DatabaseOptions {
   readonly threads?: number;
   readonly memoryBytes?: number;
+  /** DuckDB holds whole groups of rows in memory while it writes a table or a file. Its default is 122,880. */
+  readonly rowGroupSize?: number;
 }
 
 export type Values = Readonly<Record<string, DuckDBValue>>;
@@ -25,6 +28,7 @@ export class Database {
   readonly connection: DuckDBConnection;
   readonly scratch: Scratch;
   readonly #instance: DuckDBInstance;
+  readonly #garbage = new Garbage();
   #names = 0;
 
   private constructor(instance: DuckDBInstance, connection: DuckDBConnection, scratch: Scratch) {
@@ -38,12 +42,19 @@ export class Database {
     const instance = await DuckDBInstance.create(':memory:', {
       autoinstall_known_extensions: 'false',
       autoload_known_extensions: 'false',
+      // By default the allocator keeps hundreds of freed megabytes, which count against a container's limit.
+      allocator_flush_threshold: '16MB',
+      allocator_bulk_deallocation_flush_threshold: '16MB',
       temp_directory: scratch.path('spill'),
       ...(options.threads && { threads: String(options.threads) }),
       ...(options.memoryBytes && { memory_limit: `${Math.floor(options.memoryBytes)}B` }),
     });
     const connection = await instance.connect();
     await connection.run("set global TimeZone = 'UTC'");
+    if (options.rowGroupSize) {
+      await connection.run(`attach ':memory:' as weir (row_group_size ${options.rowGroupSize}); use weir;
+        set partitioned_write_flush_threshold = ${options.rowGroupSize}`);
+    }
     return new Database(instance, connection, scratch);
   }
 
@@ -61,6 +72,7 @@ export class Database {
   }
 
   read(sql: string, values?: Values): Promise<DuckDBResultReader> {
+    this.#garbage.collectIfGrown();
     return this.connection.runAndReadAll(sql, values && Object.keys(values).length > 0 ? values : undefined);
   }
 

@@ -3,10 +3,13 @@ import type { DatabaseOptions } from './database.ts';
 
 const mebibyte = 1024 * 1024;
 
+export function memoryLimit(): number {
+  return Math.min(process.constrainedMemory() || Number.POSITIVE_INFINITY, totalmem());
+}
+
 /** DuckDB would take 80% of a container's memory, and leave Node and the fetch buffers too little. */
 export function databaseLimits(kind: 'bounded' | 'unbounded'): DatabaseOptions {
-  const limit = Math.min(process.constrainedMemory() || Number.POSITIVE_INFINITY, totalmem());
-  const memoryBytes = Math.max(64 * mebibyte, (limit - 192 * mebibyte) * 0.6);
+  const memoryBytes = Math.max(64 * mebibyte, (memoryLimit() - 150 * mebibyte) * 0.6);
   // A stream scales by workers. Micro-batches are too small to repay the cost of threads.
-  return kind === 'unbounded' ? { memoryBytes, threads: 1 } : { memoryBytes };
+  return kind === 'unbounded' ? { memoryBytes, threads: 1, rowGroupSize: 32_768 } : { memoryBytes };
 }

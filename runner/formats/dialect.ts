@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import type { Format } from '../../crds/schema/pipeline.ts';
+import type { Format } from '../../crds/schema/places.ts';
 import { JobError } from '../errors.ts';
 
 export type FormatType = NonNullable<Format['type']>;

@@ -1,5 +1,5 @@
 import { open, rm } from 'node:fs/promises';
-import type { Format } from '../../crds/schema/pipeline.ts';
+import type { Format } from '../../crds/schema/places.ts';
 import type { Database } from '../duck/database.ts';
 import { literal } from '../duck/quote.ts';
 import { JobError, messageOf } from '../errors.ts';

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import type { Format } from '../../crds/schema/pipeline.ts';
+import type { Format } from '../../crds/schema/places.ts';
 import { type ByteStream, type DataFile, unreadableFile } from './byte-stream.ts';
 import { familyOf } from './column-types.ts';
 import type { Expectation } from './delimited-scanner.ts';

@@ -1,4 +1,4 @@
-import type { Format } from '../../crds/schema/pipeline.ts';
+import type { Format } from '../../crds/schema/places.ts';
 import type { LoadContext } from '../connectors/connector.ts';
 import type { Database } from '../duck/database.ts';
 import { identifier } from '../duck/quote.ts';

@@ -1,4 +1,4 @@
-import type { Format } from '../../crds/schema/pipeline.ts';
+import type { Format } from '../../crds/schema/places.ts';
 import type { Column } from '../duck/database.ts';
 
 /** An entry of a `columns` list, or a column found in a file. */

@@ -1,4 +1,4 @@
-import type { Format } from '../../crds/schema/pipeline.ts';
+import type { Format } from '../../crds/schema/places.ts';
 import { JobError } from '../errors.ts';
 import { dialectOf, type FormatType, typeByExtension } from './dialect.ts';
 

@@ -38,6 +38,7 @@ describe.each(['StreamJob', 'BatchJob'])('a call in a %s', (kind) => {
     });
 
     expect(rows).toEqual(good.map(({ v }) => ({ word: 'w', v })));
+    expect(letters.map(({ origin }) => origin.line)).toEqual([4096, 4097, 4098]);
     expect(letters.map(({ step, cause, raw }) => [step, cause, JSON.parse(raw.toString()).v])).toEqual([
       ['called', 'no such word', 1],
       ['called', expect.stringContaining('"k" is null'), 2],

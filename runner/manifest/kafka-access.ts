@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { clusterOf } from '../../crds/kafka-places.ts';
-import type { KafkaCluster } from '../../crds/schema/pipeline.ts';
+import type { KafkaCluster } from '../../crds/schema/places.ts';
 import { type Input, type KafkaAccess, type Location, type Sink, sameCluster } from '../job.ts';
 import type { Complain, JobSpec } from './manifest.ts';
 

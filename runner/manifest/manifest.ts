@@ -1,5 +1,6 @@
 import type { JobKind } from '../../crds/api.ts';
-import type { Params, Sink, Source, State, Step, Table } from '../../crds/schema/pipeline.ts';
+import type { Params, Sink, Source, State, Table } from '../../crds/schema/pipeline.ts';
+import type { Step } from '../../crds/schema/steps.ts';
 import type { SpecPath } from '../errors.ts';
 
 /** The part of a spec that says what a job computes. The rest is the operator's business. */

@@ -1,4 +1,5 @@
-import type { Sink, Source, Step } from '../../crds/schema/pipeline.ts';
+import type { Sink, Source } from '../../crds/schema/pipeline.ts';
+import type { Step } from '../../crds/schema/steps.ts';
 import type { SpecPath } from '../errors.ts';
 import { suggestChoice } from './choices.ts';
 import { type Complain, type JobSpec, type Manifest, sameName } from './manifest.ts';

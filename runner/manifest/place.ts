@@ -1,5 +1,5 @@
 import { fileURLToPath } from 'node:url';
-import type { Format } from '../../crds/schema/pipeline.ts';
+import type { Format } from '../../crds/schema/places.ts';
 import { typeByExtension as typeOfPath } from '../formats/dialect.ts';
 import type { Location } from '../job.ts';
 import { didYouMean } from '../suggest.ts';

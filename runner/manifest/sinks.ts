@@ -1,5 +1,6 @@
 import { basename, join, resolve } from 'node:path';
-import type { KafkaCluster, Sink as SinkFields } from '../../crds/schema/pipeline.ts';
+import type { Sink as SinkFields } from '../../crds/schema/pipeline.ts';
+import type { KafkaCluster } from '../../crds/schema/places.ts';
 import { type Input, type Location, type Sink, sameCluster } from '../job.ts';
 import { suggestChoice } from './choices.ts';
 import { withManifestAccess } from './kafka-access.ts';

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import type { Step as StepFields } from '../../crds/schema/pipeline.ts';
+import type { Step as StepFields } from '../../crds/schema/steps.ts';
 import type { SpecPath } from '../errors.ts';
 import type { Call, Spread, Step, Window } from '../job.ts';
 import type { Entry } from './merge.ts';

@@ -54,7 +54,10 @@ export class StageGraph {
     const { location, eventTime } = source.input;
     const place = location?.kind === 'kafka' ? location.topic : 'file';
     this.#stages.push(stage);
-    this.#streams.set(source.name, { stages: [stage], lineage: digest([source.name, place, eventTime.column, source.input.fromRecord]) });
+    this.#streams.set(source.name, {
+      stages: [stage],
+      lineage: digest([source.name, place, eventTime.column, source.input.fromRecord]),
+    });
   }
 
   addRowStep(bound: BoundStep, step: RowStep | CallStep, spread?: StageDraft): void {

@@ -6,13 +6,15 @@ import { withMemoryLimit } from './memory-limit.ts';
 import { Pod, streamJob } from './pod.ts';
 import { counterModule } from './recovery.ts';
 
-const [limitMiB, textBytes] = [384, 1024];
+const [limitMiB, textBytes] = [384, 512];
 const rows = (5 * limitMiB * 2 ** 20) / textBytes;
+const revisits = 1024;
 const hour = 3_600_000;
 const start = 1_750_000_000_000 - (1_750_000_000_000 % hour);
 const windows = [{ size: '1h' }];
 
-// Each holds every text until the window closes, and then answers with the number of their bytes.
+// Each holds every text until the window closes, and then answers with the number of their bytes. The function's answer
+// is an estimate from the keys that come again, which is exact if none of them has lost its state.
 const states = {
   'Partials, by wide keys': [
     { name: 'texts', windows, sql: 'select text, count(*) as n from events where text is not null group by text' },
@@ -23,7 +25,7 @@ const states = {
   ],
   "A function's state": [
     { name: 'counted', call: { module: counterModule, function: 'counter', key: ['k'] } },
-    { name: 'answer', windows, sql: 'select sum(kept) filter (seen = 2) as bytes from counted' },
+    { name: 'answer', windows, sql: `select sum(kept) filter (seen = 2) * ${rows / revisits} as bytes from counted` },
   ],
 };
 
@@ -35,7 +37,6 @@ export async function spill(bench: Bench): Promise<Outcome> {
       .update(String(index))
       .digest('base64');
   await load(rows, (index) => ({ k: `key${index}`, text: textOf(index), time: start + Math.floor(index / 10) }));
-  await load(rows, (index) => ({ k: `key${index}`, time: start + hour / 2 + Math.floor(index / 10) }));
   const pods = new Map<
     string,
     { job: object; results: Awaited<ReturnType<typeof openTopics>>['results']; filled: number }
@@ -66,9 +67,10 @@ export async function spill(bench: Bench): Promise<Outcome> {
         steps,
         sinks: [{ kafka: sink }],
       });
-      pods.set(name, { job, results, filled: await inPod(job, (pod) => pod.untilRead(2 * rows)) });
+      pods.set(name, { job, results, filled: await inPod(job, (pod) => pod.untilRead(rows)) });
     }
 
+    await load(revisits, (index) => ({ k: `key${(index * rows) / revisits}`, time: start + hour / 2 }));
     await load(4, () => ({ k: 'last', time: start + 2 * hour }));
     const table = [['State', 'Peak memory, filling', 'Restoring and closing']];
     const answers = [];

@@ -2,7 +2,7 @@ import { createWriteStream } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import type { Format } from '../../../crds/schema/pipeline.ts';
+import type { Format } from '../../../crds/schema/places.ts';
 import type { Database } from '../../duck/database.ts';
 import { JobError, messageOf } from '../../errors.ts';
 import { inferColumns } from '../../formats/read-files.ts';

@@ -24,7 +24,13 @@ export function assignSlots(claims: readonly SlotClaim[]): Map<string, number[]>
       given.get(member.memberId)?.push(slot);
       return true;
     };
-    const loose = run.filter((slot) => !give(slot, members.find(({ owned }) => owned.includes(slot))));
+    const loose = run.filter(
+      (slot) =>
+        !give(
+          slot,
+          members.find(({ owned }) => owned.includes(slot)),
+        ),
+    );
     for (const slot of loose) give(slot, [...waiting][0]);
   }
   return given;

@@ -49,7 +49,7 @@ describeKafka('a cluster of three brokers', () => {
 
   test("gives a job's own topics the cluster's replication", async () => {
     const steps = [{ name: 'counts', windows: [{ size: '10s' }], sql: 'select k, count(*) from events group by k' }];
-    const job = await kafkaJob(1, { steps, state: { tasks: 2 } }, kafka.brokers[0]);
+    const job = await kafkaJob(1, { steps, state: { tasks: 2 } }, { broker: kafka.brokers[0] });
     await job.send([{ k: 'a', time: '2026-01-01T00:00:00Z' }]);
     await job.drain();
     expect(await job.results()).toHaveLength(1);

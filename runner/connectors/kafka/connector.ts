@@ -1,4 +1,4 @@
-import type { KafkaTopic } from '../../../crds/schema/pipeline.ts';
+import type { KafkaTopic } from '../../../crds/schema/places.ts';
 import type { Location } from '../../job.ts';
 import type { Connector } from '../connector.ts';
 import { topicInput } from './topic-input.ts';

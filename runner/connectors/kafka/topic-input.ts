@@ -1,4 +1,4 @@
-import type { KafkaTopic } from '../../../crds/schema/pipeline.ts';
+import type { KafkaTopic } from '../../../crds/schema/places.ts';
 import type { DeadLetter } from '../../dead-letter.ts';
 import { identifiers } from '../../duck/quote.ts';
 import { JobError } from '../../errors.ts';

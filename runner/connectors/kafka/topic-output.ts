@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { KafkaTopic } from '../../../crds/schema/pipeline.ts';
+import type { KafkaTopic } from '../../../crds/schema/places.ts';
 import type { Sink } from '../../job.ts';
 import type { Output, OutputContext } from '../connector.ts';
 import { connectKafka } from './client.ts';

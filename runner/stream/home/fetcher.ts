@@ -1,9 +1,13 @@
 import type { Position, RecordBlock } from '../../connectors/kafka/protocol.ts';
+import { memoryLimit } from '../../duck/limits.ts';
 import type { Layout } from './layout.ts';
 import type { StageTasks } from './stage-tasks.ts';
 
-/** A full fetch is one micro-batch, so this bounds a worker's memory. */
-const fetchBytes = 8 * 1024 * 1024;
+/** A full fetch is one micro-batch, which is in memory in several forms at once. */
+export function fetchBytes(): number {
+  return Math.floor(Math.min(8 * 1024 * 1024, memoryLimit() / 128));
+}
+
 const leastPartitionBytes = 1024 * 1024;
 
 /** With several requests in flight, none may wait long: its answer would hold back the others'. */
@@ -16,6 +20,7 @@ type Wanted = readonly (readonly [StageTasks, readonly Position[]])[];
 export class Fetcher {
   readonly #layout: Layout;
   readonly #stages: readonly StageTasks[];
+  readonly #bytes = fetchBytes();
   #ahead?: { wanted: Wanted; blocks: Promise<Fetched> };
 
   constructor(layout: Layout, stages: readonly StageTasks[]) {
@@ -82,8 +87,8 @@ export class Fetcher {
           request.flatMap(([, positions]) => positions),
           {
             maxWaitMs: requests.length > 1 ? Math.min(sharedWaitMs, maxWaitMs) : maxWaitMs,
-            maxBytes: fetchBytes,
-            maxPartitionBytes: Math.max(leastPartitionBytes, Math.floor(fetchBytes / widest)),
+            maxBytes: this.#bytes,
+            maxPartitionBytes: Math.max(leastPartitionBytes, Math.floor(this.#bytes / widest)),
           },
         );
         for (const [stage, positions] of request)

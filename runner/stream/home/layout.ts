@@ -1,5 +1,5 @@
 import { deadLetterTopic, internalTopic } from '../../../crds/job-names.ts';
-import type { KafkaCluster } from '../../../crds/schema/pipeline.ts';
+import type { KafkaCluster } from '../../../crds/schema/places.ts';
 import type { TopicPartition, TopicSpec } from '../../connectors/kafka/protocol.ts';
 import { type Job, sameCluster } from '../../job.ts';
 import type { ShuffleStage, Stage, StreamPlan } from '../../plan/plan.ts';

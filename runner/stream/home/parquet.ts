@@ -27,7 +27,7 @@ export async function* writeByTask(
   try {
     const [result] = await database.rows<{ Files: string[] }>(
       `copy (select ${items.join(', ')}, (${piece})::integer as __weir_piece from (${rows})) to ${literal(folder)}
-       (format parquet, partition_by (__weir_piece, __weir_task), write_partition_columns, write_bloom_filter false, return_files)`,
+       (format parquet, partition_by (__weir_piece, __weir_task), write_partition_columns, write_bloom_filter false, row_group_size 16384, return_files)`,
     );
     const paths = (result?.Files ?? []).sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
     for (const path of paths) yield { task: Number(/__weir_task=(\d+)[^=]*$/.exec(path)?.[1]), path };

@@ -1,29 +1,15 @@
 import { expect, it } from 'vitest';
 import { PartitionTask } from './partition-task.ts';
 
-const time = { lateness: 0, maxAhead: 1000, idleAfter: 100 };
+it('calls a partition idle only on the word of a fetch, since one that is held back may have unread records', () => {
+  const time = { lateness: 0, maxAhead: 0, idleAfter: 1000 };
+  const task = new PartitionTask(0, { offset: 0, now: 0 }, { time, timed: true, shuffled: false });
+  const empty = { offsets: new Float64Array(), next: 0, stableEnd: 0, end: 0 };
+  task.accept(empty, 10, 100);
+  task.review(5000, 0, true);
+  expect(task.activity).toBe('active');
 
-function readToTheEnd(rows) {
-  const task = new PartitionTask(0, { offset: 0, now: 0 }, { time, timed: true, shuffled: true });
-  task.gate = 'open';
-  task.accept({ offsets: new Float64Array(rows), next: rows, stableEnd: rows, end: rows }, 0, Number.POSITIVE_INFINITY);
-  return task;
-}
-
-it('goes idle once it has been drained for long enough, and the others are known to be awake', () => {
-  const task = readToTheEnd(10);
-  const after = (now, mayRest) => {
-    task.review(now, 0, mayRest);
-    return task.activity;
-  };
-  expect([after(99, true), after(100, false), after(100, true)]).toEqual(['active', 'active', 'idle']);
-});
-
-it('never goes idle while paused, nor after it until a fetch has shown it drained', () => {
-  const task = readToTheEnd(300_000);
-  task.review(1000, 0, true);
-  expect([task.isFarAhead, task.activity]).toEqual([true, 'active']);
-  task.caughtUpTo(0);
-  task.review(2000, 0, true);
-  expect([task.isFarAhead, task.activity]).toEqual([false, 'active']);
+  task.accept(empty, 5010, 100);
+  task.review(5010, 0, true);
+  expect(task.activity).toBe('idle');
 });

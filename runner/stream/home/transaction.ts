@@ -22,7 +22,7 @@ export type TaskCheckpoint = Omit<Checkpoint, 'plan' | 'epoch' | 'generation' | 
   readonly generation?: number;
 };
 
-export interface StateRecord {
+interface StateRecord {
   readonly bytes: number;
   offset: number;
 }

@@ -1,4 +1,4 @@
-import type { KafkaCluster } from '../../../crds/schema/pipeline.ts';
+import type { KafkaCluster } from '../../../crds/schema/places.ts';
 import { JobError } from '../../errors.ts';
 import { Outputs } from '../../outputs.ts';
 import type { StreamPlan } from '../../plan/plan.ts';

@@ -19,9 +19,13 @@ interface Spec {
 }
 
 /** A job from a new topic `events` to a new topic, with helpers to feed it, run it and read what it wrote. */
-export async function kafkaJob(partitions: number, { source, ...rest }: Spec, broker = kafkaBroker()) {
+export async function kafkaJob(
+  partitions: number,
+  { source, ...rest }: Spec,
+  { broker = kafkaBroker(), inputTopic = '' } = {},
+) {
   const id = uniqueName('job');
-  const [input, output] = [`${id}-in`, `${id}-out`];
+  const [input, output] = [inputTopic || `${id}-in`, `${id}-out`];
   await Promise.all([createTopic(broker, input, partitions), createTopic(broker, output, 1)]);
   const brokers = [broker];
   const spec = {
