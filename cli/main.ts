@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
+import { fitAllocatorToLimit } from '../runner/duck/limits.ts';
 import { packageRoot, packFolders } from '../runner/manifest/packs.ts';
 import { addDeadLetters } from './dead-letters/commands.ts';
 import { exitCodeFor } from './failure.ts';
@@ -8,6 +9,7 @@ import { addReplay } from './replay/command.ts';
 
 // Each command imports its own code when it runs, so that none pays for another's.
 
+fitAllocatorToLimit(process.env);
 const packs = packFolders(process.env.WEIR_PACKS);
 const { version } = JSON.parse(readFileSync(join(packageRoot(), 'package.json'), 'utf8')) as { version: string };
 const manifestHelp = 'a YAML or JSON file, - for standard input, or a packaged pipeline such as imdb/top3';

@@ -13,3 +13,11 @@ export function databaseLimits(kind: 'bounded' | 'unbounded'): DatabaseOptions {
   // A stream scales by workers. Micro-batches are too small to repay the cost of threads.
   return kind === 'unbounded' ? { memoryBytes, threads: 1, rowGroupSize: 32_768 } : { memoryBytes };
 }
+
+/**
+ * DuckDB's allocator keeps freed memory for a second, in which a large statement can pass a small container's limit by
+ * hundreds of megabytes. It reads this setting when it is loaded, so call this before any import of DuckDB.
+ */
+export function fitAllocatorToLimit(environment: NodeJS.ProcessEnv): void {
+  if (memoryLimit() <= 2048 * mebibyte) environment.DUCKDB_JE_MALLOC_CONF ??= 'dirty_decay_ms:0,muzzy_decay_ms:0';
+}
