@@ -9,11 +9,11 @@ export interface EventShape {
   readonly noteLength: number;
   /** The event time between two rows. */
   readonly stepMs: number;
+  /** One record in so many is bad. Finding one that makes SQL fail costs as much as thousands of good ones. */
+  readonly badEvery: number;
 }
 
 export const firstTime = Date.UTC(2024, 0, 1);
-
-const badEvery = 97;
 
 /** Makes the values of an endless input: a little out of order, with a bad record of each kind in turn. */
 export class Events {
@@ -32,7 +32,7 @@ export class Events {
   }
 
   #next(): string {
-    const { keys, noteLength, stepMs } = this.#shape;
+    const { keys, noteLength, stepMs, badEvery } = this.#shape;
     const id = this.count++;
     const hash = createHash('shake128', { outputLength: Math.ceil(noteLength * 0.75) }).update(String(id));
     const row = {

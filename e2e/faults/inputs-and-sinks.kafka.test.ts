@@ -38,7 +38,13 @@ describeKafka('a stream', () => {
   });
 
   it.concurrent('pauses a partition that is far ahead in a replay, and calls nothing late for it', async (context) => {
-    const trial = await startTrial(context, { partitions: 3, sinks: ['windows'], idleAfter: '1s', stepMs: 1 });
+    const trial = await startTrial(context, {
+      partitions: 3,
+      sinks: ['windows'],
+      idleAfter: '1s',
+      stepMs: 1,
+      badEvery: 50_001,
+    });
     const [behind, ahead, trickling] = [0, 1, 2];
     const backlog = 320_000;
     // An open transaction keeps the job from reading on, as a slow broker would.
@@ -63,10 +69,10 @@ describeKafka('a stream', () => {
     context.expect(await trial.finish()).toEqual([]);
   });
 
-  it.concurrent('keeps no more in its topics for a backlog that is ten times larger', async (context) => {
-    const noteLength = 2000;
+  it.concurrent('keeps its topics under one bound, also for a backlog ten times larger', async (context) => {
+    const shape = { noteLength: 2000, badEvery: 5001, partitions: 1, tasks: 1 };
     const peakFor = async (backlog: number) => {
-      const trial = await startTrial(context, { noteLength, sinks: ['windows', 'totals'], partitions: 1, tasks: 1 });
+      const trial = await startTrial(context, { ...shape, sinks: ['windows', 'totals'] });
       await trial.send(backlog);
       const worker = await trial.startWorker();
       // Measured at every commit, while it is held. Snapshots are in these topics, so this covers the rows held too.
@@ -82,8 +88,9 @@ describeKafka('a stream', () => {
       context.expect(await trial.finish()).toEqual([]);
       return peak;
     };
-    const [small, large] = await Promise.all([peakFor(5000), peakFor(50_000)]);
-    context.expect(large).toBeLessThan(3 * small);
+    // The backlogs are of 10 and 100 MB. What is kept follows from the 8 MiB that a worker fetches at once.
+    for (const peak of await Promise.all([peakFor(5000), peakFor(50_000)]))
+      context.expect(peak).toBeLessThan(6 * 8 * 2 ** 20);
   });
 
   it.concurrent('reads only what interleaved producers committed, in every codec', async (context) => {

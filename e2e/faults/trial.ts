@@ -20,6 +20,7 @@ const defaults = {
   keys: 20,
   noteLength: 8,
   stepMs: 25,
+  badEvery: 251,
   partitions: 2,
   tasks: 2,
   idleAfter: 'never',

@@ -27,7 +27,8 @@ export class PartitionTask {
   readonly #timed: boolean;
   readonly #shuffled: boolean;
   readonly #drainEnd: number;
-  #drained = false;
+  /** Only a fetch in the present turn counts: a partition that is paused or held back gets records unseen. */
+  #drainedAt?: number;
   #lastRecordAt: number;
   #sent: { watermark: number; rows: number }[] = [];
 
@@ -72,7 +73,7 @@ export class PartitionTask {
     }
     if (this.gate === 'open') this.offset = block.next;
     this.lag = Math.max(0, Math.min(block.stableEnd, this.#drainEnd) - this.offset);
-    this.#drained = this.offset >= block.end;
+    this.#drainedAt = this.offset >= block.end ? now : undefined;
     this.confirmed ||= this.lag === 0;
     if (rows > 0) this.#lastRecordAt = now;
     if (rows === 0 || this.gate !== 'open') return undefined;
@@ -91,11 +92,9 @@ export class PartitionTask {
       this.confirmed = true;
       this.lag = 0;
     }
-    // A paused partition is not fetched, so it cannot be known to be drained.
-    if (this.isFarAhead) this.#drained = false;
     if (!mayRest || this.gate !== 'open') return;
     if (this.hasReachedDrainEnd) this.activity = 'ended';
-    const quiet = this.#drained && now - this.#lastRecordAt >= this.#time.idleAfter;
+    const quiet = this.#drainedAt === now && now - this.#lastRecordAt >= this.#time.idleAfter;
     if (this.#timed && this.activity === 'active' && quiet && !this.clock.tick(now, horizon)) this.activity = 'idle';
   }
 

@@ -103,7 +103,8 @@ export class ShuffleTasks implements StageTasks {
       Object.assign(this.#tasks.get(block.partition) ?? {}, { offset, lag: Math.max(0, block.stableEnd - offset) });
       return [block, count] as const;
     });
-    this.#isBehind = taken.some(([block, count]) => count < block.offsets.length);
+    // A full fetch mostly ends inside a file, where no snapshot can be taken, so sources wait until the log is read.
+    this.#isBehind = taken.some(([block, count]) => count < block.offsets.length || block.next < block.stableEnd);
     return async (transaction) => {
       const began = performance.now();
       const files = await this.#absorb(taken);
