@@ -55,12 +55,15 @@ export class Pod {
 
   /** Waits until its status passes, and throws if it ends first. */
   async until(passes: (status: WorkerStatus) => boolean | Promise<boolean>): Promise<WorkerStatus> {
-    for (const began = performance.now(); performance.now() - began < patienceMs; await delay(100)) {
+    let last = { seen: '', at: performance.now() };
+    for (; performance.now() - last.at < patienceMs; await delay(100)) {
       const ending = this.#child.exitCode ?? this.#child.signalCode;
       if (ending !== null) throw new RigError(`A worker ended with ${ending}:\n${lastLines(this.#printed, 5)}`);
       const answer = await fetch(`http://127.0.0.1:${this.#port}/status`).catch(() => undefined);
       const status = answer && ((await answer.json()) as WorkerStatus);
       if (status && (await passes(status))) return status;
+      const seen = JSON.stringify(status ?? '');
+      if (seen !== last.seen) last = { seen, at: performance.now() };
     }
     throw new RigError(`A worker got nowhere in ${patienceMs / 1000} s:\n${lastLines(this.#printed, 5)}`);
   }

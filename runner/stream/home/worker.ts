@@ -23,6 +23,14 @@ export async function runWorker(context: RunContext, plan: StreamPlan, home: Kaf
     [hasRun, retryMs, lastComplaint] = [true, firstRetryMs, undefined];
   };
 
+  for (const { location } of context.job.sinks) {
+    if (location.kind === 'file' && /^(?!\/dev\/)[^{]*\.\w+$/.test(location.path)) {
+      reporter.info(
+        `a stream from Kafka adds a file at each commit, named like ${location.path} with a time before the extension.`,
+      );
+    }
+  }
+
   let places: Places | undefined;
   let outputs: Outputs | undefined;
   let tables: Tables | undefined;
