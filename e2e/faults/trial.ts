@@ -116,9 +116,10 @@ export class Trial {
     await waitUntil(what, patienceSeconds, () => {
       this.#throwIfAWorkerFailed();
       return condition();
-    }).catch((error: Error) => {
-      const printed = this.workers.map(({ pid, printed }) => `\nWorker ${pid} printed:\n${lastLines(printed, 6)}`);
-      throw error instanceof RigError ? new RigError(error.message + printed.join('')) : error;
+    }).catch(async (error: Error) => {
+      if (!(error instanceof RigError)) throw error;
+      const printed = this.workers.map(({ pid, printed }) => `Worker ${pid} printed:\n${lastLines(printed, 6)}`);
+      throw new RigError([error.message, ...printed, ...(await this.#standing().catch(() => []))].join('\n'));
     });
   }
 
@@ -205,6 +206,18 @@ export class Trial {
     for (const network of [this.foreign, ...this.#workers.map(({ network }) => network)]) network.close();
     await Promise.all([this.kafka.close(), this.admin.disconnect()]);
     rmSync(this.job.folder, { recursive: true, force: true });
+  }
+
+  /** Where each task is, which tells a job that is slow from one that waits for a task or an open transaction. */
+  async #standing(): Promise<string[]> {
+    const topics = [this.input, ...(await this.internalTopics()).sort()];
+    const ranges = (await Promise.all(topics.map((topic) => rangesOf(this.kafka, topic)))).flat();
+    return (await this.kafka.committed(this.job.id, ranges, { stable: false })).map(
+      ({ topic, partition, offset, metadata }) => {
+        const range = ranges.find((each) => each.topic === topic && each.partition === partition);
+        return `${topic} ${partition}: at ${offset}, stable to ${range?.stableEnd}, ends at ${range?.end}, ${metadata}`;
+      },
+    );
   }
 
   #throwIfAWorkerFailed(): void {
