@@ -1,3 +1,4 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { noCloudMetadata } from './e2e/rig/testing/environment.ts';
 
@@ -9,6 +10,8 @@ const common = { env: noCloudMetadata, testTimeout: 180_000, hookTimeout: 240_00
 
 export default defineConfig({
   test: {
+    // Most of these tests wait for servers, so there are more of them at once than processors.
+    maxWorkers: availableParallelism() + 1,
     projects: [
       { test: { ...common, name: 'unit', include: ['**/*.test.ts'], exclude: [...elsewhere, kafkaTests] } },
       {

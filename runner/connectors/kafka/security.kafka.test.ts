@@ -213,7 +213,7 @@ describeKafka('a secured broker', () => {
     const steps = [
       { name: 'sums', windows: [{ size: '10s' }], sql: 'select k, sum(v)::int as v from events group by k' },
     ];
-    const job = await kafkaJob(2, { steps }, kafka.open);
+    const job = await kafkaJob(2, { steps }, { broker: kafka.open });
     await allow(
       ['TOPIC', job.input, 'READ'],
       ['TOPIC', job.output, 'WRITE'],
