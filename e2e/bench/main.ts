@@ -12,7 +12,7 @@ import { report } from './report.ts';
 import { latency } from './streams/latency.ts';
 import { recovery } from './streams/recovery.ts';
 import { balance, skewedThroughput } from './streams/skew.ts';
-import { spill } from './streams/spill.ts';
+import { spill, states } from './streams/spill.ts';
 import { gnuTime } from './timed-process.ts';
 import { top3 } from './top3/top3.ts';
 import type { Bench, Outcome, Workload, WorkloadOptions } from './workload.ts';
@@ -23,7 +23,9 @@ const workloads = {
   recovery,
   skew: skewedThroughput,
   balance,
-  spill,
+  spill: (bench) => spill(bench, states.rows),
+  'spill-partials': (bench) => spill(bench, states.partials),
+  'spill-function': (bench) => spill(bench, states.function),
 } satisfies Record<string, Workload>;
 
 interface Options extends WorkloadOptions {
@@ -70,7 +72,7 @@ program
   .addOption(
     new Option('--workload <NAME...>', 'what to run')
       .choices(Object.keys(workloads))
-      .default(Object.keys(workloads), 'all'),
+      .default(Object.keys(workloads).filter((name) => !name.startsWith('spill-'))),
   )
   .option('--votes <N>', 'the size of the input of top3', parseCount, 10_000_000)
   .option('--no-peers', 'run only Weir')

@@ -9,8 +9,11 @@ const growthBytes = 32 * 1024 * 1024;
  */
 export class Garbage {
   readonly #collect: () => void;
+  /** The size at the last collection, or the least since. */
   #floor = process.memoryUsage.rss();
-  #notBefore = 0;
+  #highest = 0;
+  #lastAt = 0;
+  #lastMs = 0;
 
   constructor() {
     setFlagsFromString('--expose-gc');
@@ -21,10 +24,13 @@ export class Garbage {
     const resident = process.memoryUsage.rss();
     const began = performance.now();
     this.#floor = Math.min(this.#floor, resident);
-    if (resident < this.#floor + growthBytes || began < this.#notBefore) return;
+    // Collecting must stay a small share of the work, the more so while the process is smaller than it has been.
+    const restMs = this.#lastMs * (resident > this.#highest - growthBytes ? 10 : 50);
+    if (resident < this.#floor + growthBytes || began < this.#lastAt + restMs) return;
     this.#collect();
     this.#floor = resident;
-    // A function may hold a large heap, which must not make collecting most of the work.
-    this.#notBefore = performance.now() + 10 * (performance.now() - began);
+    this.#highest = Math.max(this.#highest, resident);
+    this.#lastAt = performance.now();
+    this.#lastMs = this.#lastAt - began;
   }
 }

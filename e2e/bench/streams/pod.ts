@@ -1,6 +1,6 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { WorkerStatus } from '../../../crds/worker.ts';
@@ -47,10 +47,6 @@ export class Pod {
     };
     const script = cgroup ? 'echo $$ >"$0"; exec "$@"' : 'exec "$@"';
     return new Pod(spawn('sh', ['-c', script, cgroup ?? 'sh', ...weirCommand('worker')], { env, cwd: folder }), port);
-  }
-
-  get peakMiB(): number {
-    return Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${this.#child.pid}/status`, 'utf8'))?.[1]) / 1024;
   }
 
   /** Waits until its status passes, and throws if it ends first. */
