@@ -1,5 +1,5 @@
 import type { Home } from '../../crds/schema/stream-job.ts';
-import type { Secrets } from '../../runner/connectors/secrets/secret.ts';
+import type { Secrets } from '../../runner/connectors/secrets/admin.ts';
 import type { JobContext } from '../workers/observe.ts';
 import type { LoadMeter } from './lag.ts';
 

@@ -1,5 +1,5 @@
 import type { Home, StreamJobStatus } from '../../crds/schema/stream-job.ts';
-import { keyedSecret, type Secrets, secretError } from '../../runner/connectors/secrets/secret.ts';
+import { keyedSecret, type Secrets, secretError } from '../../runner/connectors/secrets/admin.ts';
 import type { Cluster } from '../kube/cluster.ts';
 import { type JobEvent, newsOf, standing, type Verdict } from '../kube/conditions.ts';
 import type { Outcome } from '../kube/controller.ts';

@@ -1,7 +1,7 @@
 import { lookup } from 'node:dns/promises';
 import type { Home } from '../../crds/schema/stream-job.ts';
 import { removeJobState } from '../../runner/connectors/kafka/admin.ts';
-import type { Secrets } from '../../runner/connectors/secrets/secret.ts';
+import type { Secrets } from '../../runner/connectors/secrets/admin.ts';
 import { withNamespaceHosts } from './namespace-hosts.ts';
 
 export function removeState(home: Home, namespace: string, secrets: Secrets): Promise<void> {
