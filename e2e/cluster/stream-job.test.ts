@@ -150,7 +150,7 @@ describe('the life of a StreamJob', () => {
 
     await namespace.kubectl('delete', target);
     expect(await kafka.groups()).not.toContain(id);
-    expect((await kafka.topics()).sort()).toEqual(['clicks', 'counts', `${id}.dead-letters`]);
+    expect((await kafka.topics()).sort()).toEqual(['clicks', 'counts', 'replayed', `${id}.dead-letters`].sort());
     expect(jsonLines(await kafka.readAll('counts'))).toHaveLength(expected.length);
     await expect
       .poll(() => namespace.get('deployments,pods,configmaps', '-l', 'weir.dev/name=counts'), eventually)
