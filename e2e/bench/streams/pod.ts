@@ -64,7 +64,7 @@ export class Pod {
     throw new RigError(`A worker got nowhere in ${patienceMs / 1000} s:\n${lastLines(this.#printed, 5)}`);
   }
 
-  /** Waits until it has read so many rows, and all that they led to has passed through every stage. */
+  /** Waits until it has read so many rows, and has reported no lag three times running. */
   untilRead(rows: number): Promise<WorkerStatus> {
     let calm = 0;
     return this.until((status) => {

@@ -1,3 +1,4 @@
+import type { WorkerStatus } from '../../../crds/worker.ts';
 import { run, say } from '../../rig/commands.ts';
 import { weirCommand } from '../weir-command.ts';
 import type { Bench, Outcome } from '../workload.ts';
@@ -5,6 +6,12 @@ import { openTopics } from './feed.ts';
 import { Pod, streamJob } from './pod.ts';
 
 const [tweets, users, perSecond, tasks] = [3_000_000, 1000, 50_000, 4];
+
+const sum = (counts: readonly number[]): number => counts.reduce((total, count) => total + count, 0);
+
+function spreadRows({ received = [] }: WorkerStatus): number[] {
+  return received.filter(({ stage }) => stage.endsWith('-spread')).map(({ rows }) => rows);
+}
 
 async function runActivity(bench: Bench, name: string, source: object, rows: number, params: object) {
   const sink = { brokers: [bench.broker], topic: `${name}-out` };
@@ -19,9 +26,9 @@ async function runActivity(bench: Bench, name: string, source: object, rows: num
   try {
     await pod.until(({ phase }) => phase === 'running');
     const began = performance.now();
-    const status = await pod.untilRead(rows);
-    const received = (status.received ?? []).filter(({ stage }) => stage.endsWith('-spread')).map((task) => task.rows);
-    const total = received.reduce((sum, count) => sum + count, 0);
+    await pod.until((status) => sum(spreadRows(status)) >= rows);
+    const received = spreadRows(await pod.untilRead(rows));
+    const total = sum(received);
     return {
       perSecond: (rows * 1000) / (performance.now() - began),
       busiest: (Math.max(...received) * tasks) / total,
