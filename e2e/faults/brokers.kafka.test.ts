@@ -17,7 +17,7 @@ describeKafka('a stream on three brokers', () => {
     const trial = await startTrial(context, {}, kafka.brokers);
     const worker = await trial.startWorker();
 
-    for (const point of ['between two sends', 'after TxnOffsetCommit'] as const) {
+    for (const point of ['after its last send', 'after TxnOffsetCommit'] as const) {
       const held = await holdAt(trial, worker, point);
       await untilInSync(trial.admin);
       await moveLeaders(trial.admin);
