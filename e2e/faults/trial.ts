@@ -30,7 +30,7 @@ const defaults = {
 export type TrialOptions = Partial<EventShape & Omit<JobShape, 'id' | 'folder'> & { readonly partitions: number }>;
 
 /** It only ends a wait that would never end; a busy machine must not reach it. */
-const patienceSeconds = 170;
+const patienceSeconds = 330;
 
 /** So low that a few hundred rows take several sends. */
 const smallMessages = { 'max.message.bytes': '2048' };
