@@ -17,8 +17,11 @@ describeKafka('a stream on three brokers', () => {
     const trial = await startTrial(context, {}, kafka.brokers);
     const worker = await trial.startWorker();
 
-    for (const point of ['after its last send', 'after TxnOffsetCommit'] as const) {
-      const held = await holdAt(trial, worker, point);
+    for (const [point, sink] of [
+      ['between two sends', 'totals'],
+      ['after TxnOffsetCommit', 'windows'],
+    ] as const) {
+      const held = await holdAt(trial, worker, point, sink);
       await untilInSync(trial.admin);
       await moveLeaders(trial.admin);
       await held.release();

@@ -19,19 +19,19 @@ export type CommitPoint = keyof typeof points;
 
 export const commitPoints = Object.keys(points) as CommitPoint[];
 
-/** Picks that point of the next transaction that writes to all these topics. */
-export function atCommitPoint(name: CommitPoint, topics: readonly string[]): Trap {
+/** Picks that point of the next transaction that writes to this topic. */
+export function atCommitPoint(name: CommitPoint, topic: string): Trap {
   const point: Point = points[name];
-  let missing = topics;
+  let hasTopic = false;
   let sends = 0;
   return ({ direction, apiKey, request }) => {
-    if (apiKey === api.addPartitionsToTxn) missing = missing.filter((topic) => !request.includes(topic));
+    if (apiKey === api.addPartitionsToTxn) hasTopic ||= request.includes(topic);
     if (apiKey === api.produce && direction === 'answer') sends++;
     const isThere = direction === point.direction && apiKey === point.apiKey && sends >= (point.sends ?? 0);
     // An EndTxn that aborts is no commit. Its last byte says which it is.
-    if (isThere && missing.length === 0 && (apiKey !== api.endTxn || request.at(-1) === 1)) return true;
+    if (isThere && hasTopic && (apiKey !== api.endTxn || request.at(-1) === 1)) return true;
     if (direction === 'answer' && (apiKey === api.endTxn || apiKey === api.initProducerId))
-      [missing, sends] = [topics, 0];
+      [hasTopic, sends] = [false, 0];
     return false;
   };
 }

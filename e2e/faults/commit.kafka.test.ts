@@ -4,18 +4,23 @@ import { atCommitPoint, commitPoints } from './commit-points.ts';
 import { topicOf } from './job.ts';
 import { api } from './proxy.ts';
 import { filesOf } from './results.ts';
-import { holdAt, manyAtOnce, startTrial } from './testing/trial.ts';
+import { holdAt, manyAtOnce, sinksReaching, startTrial } from './testing/trial.ts';
 
 vi.setConfig(manyAtOnce);
+
+const stagedWith = { rows: 'row-files', totals: undefined, windows: 'window-files' } as const;
 
 describeKafka('every sink has each row once', () => {
   it.concurrent.for(commitPoints)('when a worker is killed %s', async (point, context) => {
     const trial = await startTrial(context);
-    const worker = await trial.startWorker();
-    const held = await holdAt(trial, worker, point);
-    await worker.kill();
-    await held.release();
-    context.expect(filesOf(trial.job, 'window-files').staged).toHaveLength(1);
+    for (const sink of sinksReaching(point)) {
+      const worker = await trial.startWorker();
+      const held = await holdAt(trial, worker, point, sink);
+      await worker.kill();
+      await held.release();
+      const files = stagedWith[sink];
+      if (files) context.expect(filesOf(trial.job, files).staged).toHaveLength(1);
+    }
 
     await trial.send(400);
     context.expect(await trial.finish()).toEqual([]);
@@ -26,14 +31,15 @@ describeKafka('every sink has each row once', () => {
     async (point, context) => {
       const trial = await startTrial(context);
       const worker = await trial.startWorker();
-      const held = await holdAt(trial, worker, point);
+      const sinks = sinksReaching(point);
+      const held = await holdAt(trial, worker, point, sinks[commitPoints.indexOf(point) % sinks.length]);
       worker.freeze();
       await trial.startWorker();
       await trial.send(400);
       await trial.untilRead();
 
       await held.release();
-      const working = worker.network.hold(atCommitPoint('after its last send', [topicOf(trial.job, 'rows')]));
+      const working = worker.network.hold(atCommitPoint('after its last send', topicOf(trial.job, 'rows')));
       worker.thaw();
       await (await trial.feedUntil('the thawed worker has tasks again', working)).release();
       context.expect(await trial.finish()).toEqual([]);

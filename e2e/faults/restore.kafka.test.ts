@@ -95,7 +95,7 @@ describeKafka('a restore', () => {
     await trial.send(3000);
     await untilSnapshot(trial);
     const windows = `${trial.job.id}-windows`;
-    await trial.feedUntil('it writes a window', worker.network.hold(atCommitPoint('between two sends', [windows])));
+    await trial.feedUntil('it writes a window', worker.network.hold(atCommitPoint('between two sends', windows)));
     await worker.kill();
 
     context.expect(await trial.finish()).toEqual([]);

@@ -30,10 +30,10 @@ const defaults = {
 export type TrialOptions = Partial<EventShape & Omit<JobShape, 'id' | 'folder'> & { readonly partitions: number }>;
 
 /** It only ends a wait that would never end; a busy machine must not reach it. */
-const patienceSeconds = 330;
+const patienceSeconds = 170;
 
-/** So low that a few hundred rows take several sends. */
-const smallMessages = { 'max.message.bytes': '2048' };
+/** So low that 400 rows, of 11 random bits each, take several sends however well they are compressed. */
+const smallMessages = { 'max.message.bytes': '512' };
 
 /** One job on a real cluster: its input, its workers, and the verdict on what they wrote. */
 export class Trial {
@@ -74,6 +74,7 @@ export class Trial {
     await trial.kafka.ensureTopics([
       { topic: trial.input, partitions: trial.#partitions },
       { topic: topicOf(trial.job, 'rows'), partitions: 2, config: smallMessages },
+      { topic: topicOf(trial.job, 'totals'), partitions: 1, config: smallMessages },
     ]);
     return trial;
   }

@@ -56,7 +56,7 @@ export class Rounds {
   /** Resolves when the fault has struck, with what remains to be done. */
   async #strike(worker: Worker, { kind, point, afterMs }: WorkerFault): Promise<() => Promise<unknown>> {
     let held: Held | undefined;
-    if (point) held = await worker.network.hold(atCommitPoint(point, [topicOf(this.#trial.job, 'rows')]));
+    if (point) held = await worker.network.hold(atCommitPoint(point, topicOf(this.#trial.job, 'rows')));
     else await sleep(afterMs);
 
     if (kind === 'freeze' || kind === 'short freeze') {
@@ -95,9 +95,9 @@ export class Rounds {
     const trial = this.#trial;
     await this.untilBrokersAreWell();
     // A worker that has never run gives up on a sink that is down, as a user at a terminal would want.
-    const topics = [topicOf(trial.job, 'rows')];
+    const rows = topicOf(trial.job, 'rows');
     const running = trial.workers.map(async ({ network }) =>
-      (await network.hold(atCommitPoint('between the commit and its files', topics))).release(),
+      (await network.hold(atCommitPoint('between the commit and its files', rows))).release(),
     );
     await trial.untilSettled('every worker is running', Promise.all(running));
     const members = await trial.members();

@@ -3,7 +3,6 @@ import { internalTopic } from '../../../crds/job-names.ts';
 import { kafkaBroker } from '../../rig/testing/kafka.ts';
 import { atCommitPoint, type CommitPoint } from '../commit-points.ts';
 import { topicOf } from '../job.ts';
-import { api } from '../proxy.ts';
 import { rangesOf } from '../results.ts';
 import { Trial, type TrialOptions } from '../trial.ts';
 import type { Worker } from '../worker.ts';
@@ -18,16 +17,18 @@ export async function startTrial(context: TestContext, options: TrialOptions = {
   return trial;
 }
 
-/** Runs a lone worker until it is in a transaction that writes rows, windows and state all at once, and holds it there. */
-export function holdAt(trial: Trial, worker: Worker, point: CommitPoint) {
-  const topics = (['rows', 'windows', 'totals'] as const).map((sink) => topicOf(trial.job, sink));
-  const isThere = atCommitPoint(point, topics);
-  const held = worker.network.hold((passage) => {
-    // Each stage works on what the one before sent a turn earlier, so all are busy only if every turn has input.
-    if (passage.apiKey === api.addPartitionsToTxn && passage.direction === 'request') void trial.send(400);
-    return isThere(passage);
-  });
-  return trial.feedUntil(`the worker is ${point}`, held);
+/** One sink for each kind of stage, whose transactions differ: the source, a keyed function, and a gather after a merge. */
+const stageSinks = ['rows', 'totals', 'windows'] as const;
+
+/** The sinks whose transactions are sure to reach a point. A window's few rows may fit into one send. */
+export function sinksReaching(point: CommitPoint) {
+  return stageSinks.filter((sink) => point !== 'between two sends' || sink !== 'windows');
+}
+
+/** Runs a lone worker until it is in a transaction that writes to a sink, and holds it there. */
+export function holdAt(trial: Trial, worker: Worker, point: CommitPoint, sink: (typeof stageSinks)[number] = 'rows') {
+  const held = worker.network.hold(atCommitPoint(point, topicOf(trial.job, sink)));
+  return trial.feedUntil(`the worker is ${point}, writing ${sink}`, held);
 }
 
 /** Feeds the job until every task of the keyed function has replaced the start of its log with a snapshot. */

@@ -29,14 +29,15 @@ export class Fetcher {
   }
 
   /** Nothing, if no task wants records now. */
-  async next(maxWaitMs: number): Promise<Fetched | undefined> {
+  async next(maxWaitMs: number, only?: 'shuffles'): Promise<Fetched | undefined> {
     const ahead = this.#ahead;
     this.#ahead = undefined;
     const isAhead = (stage: StageTasks, { partition }: Position) =>
       ahead?.wanted.some(
         ([other, positions]) => other === stage && positions.some((position) => position.partition === partition),
       );
-    const wanted = await this.#wanted(this.#stages, (stage, position) => !isAhead(stage, position));
+    const stages = this.#stages.filter(({ stage }) => !only || stage.kind === 'shuffle');
+    const wanted = await this.#wanted(stages, (stage, position) => !isAhead(stage, position));
     if (!ahead && wanted.length === 0) return undefined;
 
     const fetched = await this.#fetch(wanted, ahead ? 0 : maxWaitMs);

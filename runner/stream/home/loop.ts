@@ -11,15 +11,20 @@ const waitMs = { now: 0, soon: 20, none: 400 };
 /** A worker that has caught up lets rows gather for this long, since every turn has a fixed cost. */
 const turnMs = 100;
 
+/** How long a commit may take to show in the shuffle topics before the sources get their turn again. */
+const handOverMs = 30;
+
 /** Fetch, compute, commit, until the session is over. */
 export async function runLoop(session: Session, stages: readonly StageTasks[], tables: Tables): Promise<void> {
   const { signal, context } = session;
   const fetcher = new Fetcher(session.layout, stages);
   // The first turn tells the later stages who is here, which needs no records.
   let wait = 0;
+  // Turns in a row that only pass a closing window on. New source rows would answer the fetch first, and delay each hop by a turn.
+  let hops = 0;
   while (!signal.aborted) {
-    const fetched = await fetcher.next(wait);
-    if (!fetched) await pause(wait, signal);
+    const fetched = await (hops > 0 ? fetcher.next(Math.min(wait, handOverMs), 'shuffles') : fetcher.next(wait));
+    if (!fetched && hops === 0) await pause(wait, signal);
     if (signal.aborted) return;
     await tables.refresh();
     const started = performance.now();
@@ -46,6 +51,9 @@ export async function runLoop(session: Session, stages: readonly StageTasks[], t
     });
     const urgencies = stages.map((stage) => stage.urgency);
     wait = Math.min(...urgencies.map((urgency) => waitMs[urgency]), context.options.drain ? waitMs.soon : waitMs.none);
+    const isCaughtUp =
+      wait === waitMs.none && stages.every((stage) => stage instanceof ShuffleTasks || stage.lag === 0);
+    hops = transaction.announced && isCaughtUp && hops < shuffled.length ? hops + 1 : 0;
     if (transaction.read > 0 && !transaction.announced && lag === 0 && wait === waitMs.none) {
       await pause(started + turnMs - performance.now(), signal);
     }
