@@ -6,6 +6,9 @@ export interface RowFailure {
   readonly cause: string;
 }
 
+/** The share of its rows on which a step may fail before the step, and not the rows, is taken to be at fault. */
+export const stepTolerance = 0.5;
+
 const recentRows = 1000;
 
 /** The rows on which a step has failed, in order. It stops the job once they are too dense to be the rows' fault. */

@@ -1,13 +1,11 @@
 import type { DeadLetter } from '../dead-letter.ts';
 import { stepFailure } from '../duck/faults.ts';
 import { identifier } from '../duck/quote.ts';
-import { type RowFailure, tooManyFailures } from '../failure-log.ts';
+import { type RowFailure, stepTolerance, tooManyFailures } from '../failure-log.ts';
 import { Caller } from '../functions/caller.ts';
 import { namesOf } from '../plan/hidden-columns.ts';
 import type { CallStep } from '../plan/plan.ts';
 import type { RunContext } from '../run-context.ts';
-
-const tolerance = 0.5;
 
 /** Runs a `call` step over a whole relation, and leaves its result in a table with the step's name. */
 export async function runWholeCall(context: RunContext, step: CallStep): Promise<void> {
@@ -23,11 +21,11 @@ export async function runWholeCall(context: RunContext, step: CallStep): Promise
     });
 
   const caller = await Caller.create(database, step);
-  const failures = await caller.run({ table, rows, tolerance, signal: options.signal }, returned);
+  const failures = await caller.run({ table, rows, tolerance: stepTolerance, signal: options.signal }, returned);
   const last = failures.at(-1);
   if (last) {
     await context.keepInFile(await lettersOf(context, step, table, failures));
-    if (failures.length > tolerance * rows) throw tooManyFailures(step.name, last.cause);
+    if (failures.length > stepTolerance * rows) throw tooManyFailures(step.name, last.cause);
   }
   await database.run(
     `create or replace table ${identifier(step.name)} as select * exclude (__weir_from) from ${returned}; drop table ${table}; drop table ${returned}`,

@@ -11,10 +11,12 @@ const timeouts = { sessionTimeoutMs: 10_000, rebalanceTimeoutMs: 60_000 };
 const end = async ({ ended }: Generation) => ended.aborted || once(ended, 'abort');
 
 describeKafka('a group', () => {
-  test("shares out slots, keeps them where it can, and shows Kafka's tools who reads what", async () => {
+  test("shares out slots, the same in every topic, keeps them where it can, and shows Kafka's tools who reads what", async () => {
     const { client, topic } = await clientAndTopic(3);
+    const twin = uniqueName('twin');
+    await client.ensureTopics([{ topic: twin, partitions: 3 }]);
     const group = uniqueName('group');
-    const [a, b] = [0, 1].map(() => client.group(group, { ...timeouts, topics: [topic] }));
+    const [a, b] = [0, 1].map(() => client.group(group, { ...timeouts, topics: [topic, twin] }));
     const alone = await a.join(4, never);
     expect(alone.slots).toEqual([0, 1, 2, 3]);
 
@@ -28,10 +30,13 @@ describeKafka('a group', () => {
     const [described] = (await (await plainAdmin()).describeGroups([group])).groups;
     const assignments = described.members.map((member) => [
       member.memberId,
-      AssignerProtocol.MemberAssignment.decode(member.memberAssignment).assignment[topic],
+      AssignerProtocol.MemberAssignment.decode(member.memberAssignment).assignment,
     ]);
     expect(described.protocolType).toBe('consumer');
-    expect(Object.fromEntries(assignments)).toEqual({ [ofA.memberId]: [0, 2], [ofB.memberId]: [1] });
+    expect(Object.fromEntries(assignments)).toEqual({
+      [ofA.memberId]: { [topic]: [0, 2], [twin]: [0, 2] },
+      [ofB.memberId]: { [topic]: [1], [twin]: [1] },
+    });
 
     await a.leave();
     expect(ofA.ended.aborted).toBe(true);

@@ -1,6 +1,6 @@
 import type { Database } from '../../duck/database.ts';
 import { stepFailure } from '../../duck/faults.ts';
-import { type RowFailure, tooManyFailures } from '../../failure-log.ts';
+import { type RowFailure, stepTolerance, tooManyFailures } from '../../failure-log.ts';
 import { namesOf, windowsRelation } from '../../plan/hidden-columns.ts';
 import type { Relation, ShuffleStage } from '../../plan/plan.ts';
 import type { FlowRunner } from './flow.ts';
@@ -15,7 +15,6 @@ interface Tally {
   last?: RowFailure;
 }
 
-const tolerance = 0.5;
 const rowsWorthJudging = 1000;
 const afterRow = '__weir_time, __weir_start, __weir_span, __weir_origin';
 
@@ -97,7 +96,8 @@ export class Emitter {
   checkFailures(atEnd: boolean): void {
     for (const tally of Object.values(this.#tallies)) {
       if (!atEnd && tally.rows < rowsWorthJudging) continue;
-      if (tally.last && tally.failed > tolerance * tally.rows) throw tooManyFailures(tally.last.step, tally.last.cause);
+      if (tally.last && tally.failed > stepTolerance * tally.rows)
+        throw tooManyFailures(tally.last.step, tally.last.cause);
       Object.assign(tally, { rows: 0, failed: 0 });
     }
   }
@@ -112,7 +112,7 @@ export class Emitter {
       relations: new Map(relations),
       rows: { from: 0, to: rows },
       lanes: [{ task: lane, end: rows }],
-      tolerance,
+      tolerance: stepTolerance,
     };
     const [name = '', relation = ''] = relations[0] ?? [];
     await this.setAside('flow', name, relation, { rows, failures: await this.#flow.run(batch, outbox) }, outbox);

@@ -1,3 +1,4 @@
+import { stepTolerance } from '../../failure-log.ts';
 import type { Caller } from '../../functions/caller.ts';
 import { Pace } from '../../pace.ts';
 import { carriedNames, namesOf } from '../../plan/hidden-columns.ts';
@@ -71,7 +72,7 @@ export class KeyedCall implements StageLogic {
          create table ${after} (__weir_first double, __weir_time double, __weir_value blob)`,
       );
       const failures = await this.#caller.run(
-        { table, rows, tolerance: 0.5, states: { before: `from ${before}`, after } },
+        { table, rows, tolerance: stepTolerance, states: { before: `from ${before}`, after } },
         returned,
       );
 

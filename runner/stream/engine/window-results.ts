@@ -1,6 +1,6 @@
 import type { Database } from '../../duck/database.ts';
 import { causeOf, isValueFault, stepFailure } from '../../duck/faults.ts';
-import type { RowFailure } from '../../failure-log.ts';
+import { type RowFailure, stepTolerance } from '../../failure-log.ts';
 import { carriedColumns, namesOf, noRows, withRelations } from '../../plan/hidden-columns.ts';
 import type { WindowQuery } from '../../plan/plan.ts';
 import { FailsOnNoRows, runAroundFailures } from './isolate.ts';
@@ -129,7 +129,7 @@ export class WindowResults {
         statement: (condition) => `${into} ${query(condition)}`,
         trial: (condition) => `create or replace table __weir_trial as ${query(condition)}`,
         rows: { from: 0, to: rows.rows },
-        tolerance: 0.5,
+        tolerance: stepTolerance,
         together: true,
       });
       // DuckDB reports no count for a statement that holds a pivot.
