@@ -1,4 +1,4 @@
-import { parseDuration } from '../../runner/manifest/duration.ts';
+import { parseDuration } from '../../crds/duration.ts';
 import { UsageError } from '../../runner/manifest/usage-error.ts';
 import type { StoredLetter } from './stored-letter.ts';
 

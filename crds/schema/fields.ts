@@ -18,5 +18,14 @@ export const Duration = (description: string) =>
     maxLength: 64,
   });
 
+/** For the operator, which binds no parameters. */
+export const FixedDuration = (description: string) =>
+  Type.String({
+    description: `${description} A duration such as 30s, 10m, 1h30m or 7d.`,
+    pattern: '^([0-9]{1,9}(ms|s|m|h|d|w))+$',
+    expects: 'a duration such as 30s, 10m, 1h30m or 7d',
+    maxLength: 64,
+  });
+
 export const ColumnNames = (description: string) =>
   Type.Array(Type.String({ minLength: 1, maxLength: 255 }), { description, minItems: 1, maxItems: 16 });

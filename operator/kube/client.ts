@@ -25,6 +25,7 @@ export interface ApiRequest {
   readonly query?: Readonly<Record<string, string | undefined>>;
   readonly body?: object;
   readonly contentType?: string;
+  readonly accept?: string;
   /** Replaces the usual deadline. */
   readonly signal?: AbortSignal;
 }
@@ -69,7 +70,7 @@ export class ApiClient {
     this.#agent.destroy();
   }
 
-  async #open({ method, path, query = {}, body, contentType, signal }: ApiRequest): Promise<IncomingMessage> {
+  async #open({ method, path, query = {}, body, contentType, accept, signal }: ApiRequest): Promise<IncomingMessage> {
     const url = new URL(this.#server + path);
     for (const [name, value] of Object.entries(query)) if (value) url.searchParams.set(name, value);
     const payload = body && JSON.stringify(body);
@@ -77,7 +78,7 @@ export class ApiClient {
       method,
       signal: signal ?? AbortSignal.timeout(requestDeadlineMs),
       headers: {
-        accept: 'application/json',
+        accept: accept ?? 'application/json',
         'user-agent': 'weir-operator',
         ...(payload && {
           'content-type': contentType ?? 'application/json',

@@ -3,7 +3,7 @@ import type { Fault } from './conditions.ts';
 import type { Owner } from './ownership.ts';
 import type { Desired, KubeObject, Objects } from './resources.ts';
 
-export type AppliedKind = 'ConfigMap' | 'Deployment' | 'Job';
+export type AppliedKind = 'ConfigMap' | 'ControllerRevision' | 'Deployment' | 'Job';
 export type OwnedKind = AppliedKind | 'Pod';
 
 /** An object could not be applied, for a cause that the job's author should be told. */
@@ -20,11 +20,15 @@ export class Refusal extends Error {
 export interface Cluster {
   all<K extends JobKind>(kind: K): Objects[K][];
   owned<K extends OwnedKind>(kind: K, owner: Owner): Objects[K][];
+  /** Another job of the owner's namespace. The owner is reconciled when that appears, goes or changes, in its status too. */
+  sibling<K extends JobKind>(kind: K, owner: Owner, name: string): Objects[K] | undefined;
   /** Whether the API server has this very version of the owner, for a decision that a stale cache must not make. */
   isCurrent(owner: Owner): Promise<boolean>;
   isNamespaceDeleted(owner: Owner): Promise<boolean>;
   /** The values, in base64, of a Secret in the owner's namespace. They are never cached. */
   secretData(owner: Owner, name: string): Promise<Readonly<Record<string, string>> | undefined>;
+  /** Changes with the values of a Secret in the owner's namespace, and the owner is then reconciled. Nothing, if it is absent. */
+  secretDigest(owner: Owner, name: string): Promise<string | undefined>;
   /** The newest Warning Event about an object. Some causes are told nowhere else. */
   lastWarning(object: KubeObject): Promise<string | undefined>;
   /** Makes an object as desired, with no request if it already is. Throws a Refusal. */

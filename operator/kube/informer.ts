@@ -6,6 +6,8 @@ import { collectionPath, type Kind, keyOf, type Objects } from './resources.ts';
 
 export interface InformerOptions<T> {
   readonly labelSelector?: string;
+  /** Asks for no more than metadata, and keeps only what names an object and its version. */
+  readonly namesOnly?: boolean;
   /** The key under which `group` finds an object. */
   readonly groupOf?: (object: T) => string | undefined;
   readonly onChange: (before: T | undefined, after: T | undefined) => void;
@@ -90,6 +92,7 @@ export class Informer<K extends Kind> {
       page = await this.#client.send<Page<Objects[K]>>({
         method: 'GET',
         path: collectionPath(this.#kind),
+        accept: this.#accept('PartialObjectMetadataList'),
         query: { labelSelector: this.#options.labelSelector, limit: '250', continue: page?.metadata.continue },
       });
       // Lists of built-in kinds leave these two out of their items.
@@ -114,6 +117,7 @@ export class Informer<K extends Kind> {
       for await (const event of this.#client.stream<WatchEvent<Objects[K]>>({
         method: 'GET',
         path: collectionPath(this.#kind),
+        accept: this.#accept('PartialObjectMetadata'),
         query: {
           watch: 'true',
           allowWatchBookmarks: 'true',
@@ -135,6 +139,10 @@ export class Informer<K extends Kind> {
     }
   }
 
+  #accept(as: string): string | undefined {
+    return this.#options.namesOnly ? `application/json;as=${as};g=meta.k8s.io;v=v1` : undefined;
+  }
+
   #update(object: Objects[K]): void {
     const known = this.#objects.get(keyOf(object));
     if (known && Number(known.metadata.resourceVersion) >= Number(object.metadata.resourceVersion)) return;
@@ -151,6 +159,9 @@ export class Informer<K extends Kind> {
     if (after) {
       // Often half of an object's size, and never read here.
       Reflect.deleteProperty(after.metadata, 'managedFields');
+      // kubectl keeps a copy of the whole object in an annotation.
+      if (this.#options.namesOnly)
+        for (const field of ['annotations', 'labels']) Reflect.deleteProperty(after.metadata, field);
       this.#objects.set(key, after);
       const joined = this.#options.groupOf?.(after);
       if (joined) this.#groups.set(joined, (this.#groups.get(joined) ?? new Map()).set(key, after));

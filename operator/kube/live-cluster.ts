@@ -6,6 +6,7 @@ import { type AppliedKind, type Cluster, type OwnedKind, Refusal } from './clust
 import { type JobEvent, timestamp } from './conditions.ts';
 import { contains } from './drift.ts';
 import { Informer } from './informer.ts';
+import { Interests } from './interests.ts';
 import { hashOf } from './names.ts';
 import { type Owner, ownedSelector, ownerKey, ownerKeyOf } from './ownership.ts';
 import {
@@ -18,6 +19,7 @@ import {
   objectPath,
   type Raw,
 } from './resources.ts';
+import { digestOf } from './secret-digest.ts';
 
 const fieldManager = 'weir-operator';
 /** Shows that a field has left the desired object, which comparing the fields that remain cannot. */
@@ -29,13 +31,20 @@ export class LiveCluster implements Cluster {
   readonly #informers: { readonly [K in Kind]: Informer<K> };
   /** By uid, what our last apply left. A platform that rewrites what we send would otherwise be fought for ever. */
   readonly #accepted = new Map<string, string>();
+  readonly #interests = new Interests();
+  readonly #digests = new WeakMap<Objects['Secret'], string>();
 
   constructor(client: ApiClient, log: Logger, onChange: (ownerKey: string) => void) {
+    const tellInterested = (kind: Kind, object: KubeObject | undefined): void => {
+      for (const key of object ? this.#interests.take(`${kind}/${keyOf(object)}`) : []) onChange(key);
+    };
     const owners = <K extends JobKind>(kind: K): Informer<K> =>
       new Informer(kind, client, log, {
         onChange: (before, after) => {
           const owner = after ?? before;
           if (owner && intentOf(before) !== intentOf(after)) onChange(ownerKey(owner));
+          if (before && !after) this.#interests.forget(ownerKey(before));
+          tellInterested(kind, owner);
         },
       });
     const owned = <K extends OwnedKind>(kind: K): Informer<K> =>
@@ -52,9 +61,14 @@ export class LiveCluster implements Cluster {
       StreamJob: owners('StreamJob'),
       BatchJob: owners('BatchJob'),
       ConfigMap: owned('ConfigMap'),
+      ControllerRevision: owned('ControllerRevision'),
       Deployment: owned('Deployment'),
       Job: owned('Job'),
       Pod: owned('Pod'),
+      Secret: new Informer('Secret', client, log, {
+        namesOnly: true,
+        onChange: (before, after) => tellInterested('Secret', after ?? before),
+      }),
     };
   }
 
@@ -75,6 +89,10 @@ export class LiveCluster implements Cluster {
     return this.#informers[kind].group(ownerKey(owner));
   }
 
+  sibling<K extends JobKind>(kind: K, owner: Owner, name: string): Objects[K] | undefined {
+    return this.#follow(kind, owner, name);
+  }
+
   async isCurrent(owner: Owner): Promise<boolean> {
     return (await this.#read<Owner>(objectPath(owner)))?.metadata.resourceVersion === owner.metadata.resourceVersion;
   }
@@ -88,6 +106,15 @@ export class LiveCluster implements Cluster {
     const path = `/api/v1/namespaces/${metadata.namespace}/secrets/${encodeURIComponent(name)}`;
     const secret = await this.#read<{ data?: Record<string, string> }>(path);
     return secret && (secret.data ?? {});
+  }
+
+  async secretDigest(owner: Owner, name: string): Promise<string | undefined> {
+    const secret = this.#follow('Secret', owner, name);
+    if (secret && !this.#digests.has(secret)) {
+      const data = await this.secretData(owner, name);
+      if (data) this.#digests.set(secret, digestOf(secret.metadata.uid, data));
+    }
+    return secret && this.#digests.get(secret);
   }
 
   async lastWarning({ metadata }: KubeObject): Promise<string | undefined> {
@@ -175,6 +202,12 @@ export class LiveCluster implements Cluster {
     });
   }
 
+  #follow<K extends Kind>(kind: K, owner: Owner, name: string): Objects[K] | undefined {
+    const key = `${owner.metadata.namespace}/${name}`;
+    this.#interests.add(`${kind}/${key}`, ownerKey(owner));
+    return this.#informers[kind].get(key);
+  }
+
   #noteWritten<T extends KubeObject>(object: T): T {
     (this.#informers[object.kind] as Informer<Kind>).noteWritten(object);
     return object;
@@ -189,8 +222,9 @@ export class LiveCluster implements Cluster {
 
 /** All that a reconciler acts on. Status is not part of it, or each write of one would cause another reconcile. */
 function intentOf(owner: Owner | undefined): string {
-  const { uid, generation, deletionTimestamp, finalizers } = owner?.metadata ?? {};
-  return JSON.stringify([uid, generation, deletionTimestamp, finalizers]);
+  const { uid, generation, deletionTimestamp, finalizers, annotations = {} } = owner?.metadata ?? {};
+  const requests = Object.entries(annotations).filter(([name]) => name.startsWith('weir.dev/'));
+  return JSON.stringify([uid, generation, deletionTimestamp, finalizers, requests]);
 }
 
 function refusalOf(error: unknown, kind: Kind): Refusal | undefined {

@@ -1,4 +1,11 @@
-import type { V1ConfigMap, V1Deployment, V1Job, V1OwnerReference, V1Pod } from '@kubernetes/client-node';
+import type {
+  V1ConfigMap,
+  V1ControllerRevision,
+  V1Deployment,
+  V1Job,
+  V1OwnerReference,
+  V1Pod,
+} from '@kubernetes/client-node';
 import { apiVersion } from '../../crds/api.ts';
 import type { BatchJob } from '../../crds/schema/batch-job.ts';
 import type { StreamJob } from '../../crds/schema/stream-job.ts';
@@ -33,9 +40,12 @@ export interface Objects {
   StreamJob: Stored<'StreamJob', StreamJob>;
   BatchJob: Stored<'BatchJob', BatchJob>;
   ConfigMap: Stored<'ConfigMap', Raw<V1ConfigMap>>;
+  ControllerRevision: Stored<'ControllerRevision', Raw<V1ControllerRevision>>;
   Deployment: Stored<'Deployment', Raw<V1Deployment>>;
   Job: Stored<'Job', Raw<V1Job>>;
   Pod: Stored<'Pod', Raw<V1Pod>>;
+  /** Only its name and version: values are never watched or cached. */
+  Secret: Stored<'Secret', object>;
 }
 
 export type Kind = keyof Objects;
@@ -49,10 +59,12 @@ const resources: Readonly<Record<Kind | 'Event', { apiVersion: string; plural: s
   StreamJob: { apiVersion, plural: 'streamjobs' },
   BatchJob: { apiVersion, plural: 'batchjobs' },
   ConfigMap: { apiVersion: 'v1', plural: 'configmaps' },
+  ControllerRevision: { apiVersion: 'apps/v1', plural: 'controllerrevisions' },
   Deployment: { apiVersion: 'apps/v1', plural: 'deployments' },
   Event: { apiVersion: 'v1', plural: 'events' },
   Job: { apiVersion: 'batch/v1', plural: 'jobs' },
   Pod: { apiVersion: 'v1', plural: 'pods' },
+  Secret: { apiVersion: 'v1', plural: 'secrets' },
 };
 
 export function collectionPath(kind: Kind | 'Event', namespace?: string): string {

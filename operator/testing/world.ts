@@ -5,6 +5,7 @@ import type { AppliedKind, Cluster, OwnedKind } from '../kube/cluster.ts';
 import { conditionOf, type JobEvent, timestamp } from '../kube/conditions.ts';
 import { type Owner, ownerKey, ownerKeyOf } from '../kube/ownership.ts';
 import type { Desired, Kind, KubeObject, Objects, Pod } from '../kube/resources.ts';
+import { digestOf } from '../kube/secret-digest.ts';
 import type { StreamContext } from '../stream-job/context.ts';
 import { LoadMeter } from '../stream-job/lag.ts';
 import { reconcileStreamJob } from '../stream-job/reconcile.ts';
@@ -111,6 +112,12 @@ export class World implements Cluster {
     return this.all(kind).filter((object) => ownerKeyOf(object) === ownerKey(owner));
   }
 
+  sibling<K extends Owner['kind']>(kind: K, owner: Owner, name: string): Objects[K] | undefined {
+    return this.all(kind).find(
+      ({ metadata }) => metadata.name === name && metadata.namespace === owner.metadata.namespace,
+    );
+  }
+
   async isCurrent(): Promise<boolean> {
     return !this.cacheIsStale;
   }
@@ -121,6 +128,11 @@ export class World implements Cluster {
 
   async secretData({ metadata }: Owner, name: string): Promise<Record<string, string> | undefined> {
     return this.secrets.get(`${metadata.namespace}/${name}`);
+  }
+
+  async secretDigest(owner: Owner, name: string): Promise<string | undefined> {
+    const data = await this.secretData(owner, name);
+    return data && digestOf(name, data);
   }
 
   async lastWarning(): Promise<string | undefined> {

@@ -1,7 +1,7 @@
+import { parseDuration } from '../../crds/duration.ts';
 import type { Params, Sink, Source } from '../../crds/schema/pipeline.ts';
 import type { SpecPath } from '../errors.ts';
 import type { Location } from '../job.ts';
-import { parseDuration } from './duration.ts';
 import type { Complain, JobSpec } from './manifest.ts';
 import { substitute } from './params.ts';
 import { schemeOf } from './place.ts';

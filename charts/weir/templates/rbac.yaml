@@ -23,7 +23,7 @@ rules:
     resources: [streamjobs/status, batchjobs/status, streamjobs/finalizers, batchjobs/finalizers]
     verbs: [update]
   - apiGroups: [apps]
-    resources: [deployments]
+    resources: [deployments, controllerrevisions]
     verbs: [get, list, watch, create, patch, delete]
   - apiGroups: [batch]
     resources: [jobs]
@@ -38,10 +38,10 @@ rules:
   - apiGroups: [""]
     resources: [namespaces]
     verbs: [get]
-  # To log in to Kafka with a deleted job's own Secret, and remove its state. Secrets are never listed or watched.
+  # Their names are watched, to restart a job whose Secret changes. Values are read only from Secrets that a job names.
   - apiGroups: [""]
     resources: [secrets]
-    verbs: [get]
+    verbs: [get, list, watch]
   # Only Events say that a volume cannot be mounted, or that a Job's pod was refused.
   - apiGroups: [""]
     resources: [events]
