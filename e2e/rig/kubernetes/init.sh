@@ -72,6 +72,20 @@ serve() {
   "$@" >"logs/$(basename "$1").log" 2>&1 &
 }
 
+# Kills the server and starts it again whenever a line is written to the pipe NAME.restart. Any other end is final.
+serve_restartable() {
+  mkfifo "$1.restart"
+  while true; do
+    "$@" &
+    server=$!
+    read -r _ <"$1.restart" &
+    wait -n -p ended
+    [[ $ended != "$server" ]]
+    kill -KILL $server
+    wait $server || true
+  done >"logs/$1.log" 2>&1 &
+}
+
 # Waits for a command to succeed, unless one of the servers has ended meanwhile.
 await() {
   until "$@" >/dev/null 2>&1; do
@@ -91,7 +105,7 @@ oom_score=$(cat /proc/self/oom_score_adj)
 
 serve etcd --data-dir /run/etcd --listen-client-urls http://127.0.0.1:2379 --advertise-client-urls http://127.0.0.1:2379
 serve containerd --config config/containerd.toml
-serve kube-apiserver --etcd-servers=http://127.0.0.1:2379 --advertise-address=$address \
+serve_restartable kube-apiserver --etcd-servers=http://127.0.0.1:2379 --advertise-address=$address \
   --tls-cert-file=tls.crt --tls-private-key-file=tls.key --token-auth-file=tokens.csv --authorization-mode=RBAC \
   --service-cluster-ip-range=10.96.0.0/16 --kubelet-preferred-address-types=InternalIP \
   --service-account-key-file=tls.crt --service-account-signing-key-file=tls.key \
@@ -101,7 +115,7 @@ servers=$(jobs -pr)
 await kubectl get --raw /readyz
 
 serve kube-controller-manager --kubeconfig=kubeconfig --root-ca-file=tls.crt --service-account-private-key-file=tls.key \
-  --leader-elect=false --secure-port=0 --flex-volume-plugin-dir=/run/volume-plugins
+  --leader-elect=false --secure-port=0 --flex-volume-plugin-dir=/run/volume-plugins --kube-api-qps=100 --kube-api-burst=200
 serve kube-scheduler --kubeconfig=kubeconfig --leader-elect=false --secure-port=0
 serve kubelet --kubeconfig=kubeconfig --config=config/kubelet.yaml --node-ip=$address --oom-score-adj="$oom_score"
 serve kube-proxy --kubeconfig=kubeconfig --proxy-mode=nftables --cluster-cidr=10.244.0.0/24 --oom-score-adj="$oom_score" \
