@@ -864,6 +864,15 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
             },
             "additionalProperties": false
           },
+          "suspend": {
+            "type": "boolean"
+          },
+          "rolloutDeadline": {
+            "type": "string",
+            "pattern": "^([0-9]{1,9}(ms|s|m|h|d|w))+$",
+            "expects": "a duration such as 30s, 10m, 1h30m or 7d",
+            "maxLength": 64
+          },
           "retainState": {
             "type": "boolean"
           },

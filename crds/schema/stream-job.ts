@@ -1,4 +1,5 @@
 import Type, { type Static } from 'typebox';
+import { FixedDuration } from './fields.ts';
 import { pipelineFields, streamFields } from './pipeline.ts';
 import { kafkaAccessFields } from './places.ts';
 import { podFields } from './pod.ts';
@@ -24,14 +25,35 @@ const Home = Type.Object({
   ...kafkaAccessFields,
 });
 
+const Rollout = Type.Object(
+  {
+    revision: Type.String({ description: 'The ControllerRevision of the present spec and Secrets.' }),
+    startTime: optional(Time('When its workers were first asked for.')),
+    failure: optional(
+      Type.Object(
+        {
+          reason: Type.String({ description: 'The cause, in one word.' }),
+          message: Type.String({ description: 'The cause and the way out.' }),
+        },
+        { description: 'Why it was given up. The workers of readyRevision run in its place.' },
+      ),
+    ),
+  },
+  { description: 'Present while the workers of the present spec have not yet all been ready.' },
+);
+
 const Status = Type.Object(
   {
-    ...statusFields('Ready and CaughtUp; Reconciling and Stalled while they are true.'),
+    ...statusFields('Ready and CaughtUp; Reconciling, Stalled and RolledBack while they are true.'),
     workers: optional(Type.Integer({ description: 'The workers that exist.' })),
     readyWorkers: optional(Type.Integer({ description: 'The workers that are running the present spec.' })),
     selector: optional(Type.String({ description: "The label selector of the job's pods." })),
     lag: optional(Type.Integer({ description: 'Unread records, those of the shuffle topics included.' })),
     lagTime: optional(Time('When lag last changed.')),
+    readyRevision: optional(
+      Type.String({ description: 'The ControllerRevision of the last spec whose workers were all ready.' }),
+    ),
+    rollout: optional(Rollout),
     homes: optional(
       Type.Array(Home, {
         description: 'Where the job has kept state, all of which is removed with the job.',
@@ -52,6 +74,14 @@ export const StreamJob = Type.Object(
         ...pipelineFields,
         ...streamFields,
         workers: optional(Workers),
+        suspend: optional(
+          Type.Boolean({ description: 'Stops the workers, and keeps the state for when this is taken back.' }),
+        ),
+        rolloutDeadline: optional(
+          FixedDuration(
+            'How long the workers of a changed spec may take to be ready before the job goes back to its last good one. The default is 10m.',
+          ),
+        ),
         retainState: optional(
           Type.Boolean({
             description: "Keeps the job's internal topics and consumer group when the job is deleted.",

@@ -2,24 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { Refusal } from '../kube/cluster.ts';
 import { conditionOf, timestamp } from '../kube/conditions.ts';
 import { container, exit, noRows, runningPod, World } from '../testing/world.ts';
-
-const newSteps = { steps: [{ name: 'best', sql: 'select 2' }] };
-
-function settle(world: World) {
-  const deployment = world.only('Deployment');
-  const replicas = world.all('Pod').length;
-  deployment.status = { observedGeneration: deployment.metadata.generation, replicas, updatedReplicas: replicas };
-}
-
-async function running(spec: object = {}) {
-  const world = new World();
-  const job = world.addJob('StreamJob', spec);
-  expect(await world.reconcile(job)).toMatchObject({ status: 'False', reason: 'Starting' });
-  const pod = world.addPod(world.only('Deployment'), runningPod());
-  settle(world);
-  expect(await world.reconcile(job)).toMatchObject({ status: 'True', reason: 'Running' });
-  return { world, job, pod };
-}
+import { newSteps, running, settle } from './testing/running.ts';
 
 describe('running', () => {
   test('a settled job has the same status later, and no new Events', async () => {

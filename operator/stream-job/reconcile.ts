@@ -2,36 +2,52 @@ import type { StreamJobStatus } from '../../crds/schema/stream-job.ts';
 import { Refusal } from '../kube/cluster.ts';
 import type { Outcome } from '../kube/controller.ts';
 import type { Objects } from '../kube/resources.ts';
-import { manifestConfigMap, pruneManifests } from '../workers/manifest.ts';
+import { pruneManifests } from '../workers/manifest.ts';
 import { isAlive, observeWorkers } from '../workers/observe.ts';
 import type { StreamContext } from './context.ts';
 import { deleteStreamJob, settleFinalizer } from './deletion.ts';
 import { workerDeployment } from './deployment.ts';
-import { describeStreamJob, hasRolledOut, type Observed } from './status.ts';
+import { findRevision, manifestOf, pruneRevisions, wantedRevision } from './revisions.ts';
+import { failureOf } from './rollout.ts';
+import { sizeOf } from './size.ts';
+import { describeRefusal, describeStreamJob } from './status.ts';
+import { hasRolledOut } from './verdict.ts';
 
-export async function reconcileStreamJob(
-  job: Objects['StreamJob'],
-  context: StreamContext,
-): Promise<Outcome<StreamJobStatus>> {
-  const { cluster, images, meter, now } = context;
+type Job = Objects['StreamJob'];
+
+export async function reconcileStreamJob(job: Job, context: StreamContext): Promise<Outcome<StreamJobStatus>> {
   if (job.metadata.deletionTimestamp) return deleteStreamJob(job, context);
   // Before any worker, since a worker is what makes state.
-  if (await settleFinalizer(job, cluster)) return { againInMs: 0 };
-
-  const manifest = manifestConfigMap(job);
-  let deployment: Observed['deployment'];
+  if (await settleFinalizer(job, context.cluster)) return { againInMs: 0 };
   try {
-    await cluster.apply<'ConfigMap'>(manifest);
-    deployment = await cluster.apply<'Deployment'>(workerDeployment(job, manifest.metadata.name, images));
+    return await runWorkers(job, context);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
-    deployment = error.fault;
+    return describeRefusal(job, error.fault, context.now());
   }
+}
+
+async function runWorkers(job: Job, context: StreamContext): Promise<Outcome<StreamJobStatus>> {
+  const { cluster, meter, now } = context;
+  const { wanted, events } = await wantedRevision(job, context);
+  const revisions = { wanted, good: findRevision(job, job.status?.readyRevision, context) };
+  const running = (failureOf(job, revisions) && revisions.good) || wanted;
 
   const pods = cluster.owned('Pod', job).filter((pod) => isAlive(pod, now()));
   const workers = await observeWorkers(pods, context);
-  if ('kind' in deployment && hasRolledOut(deployment, workers)) await pruneManifests(job, manifest, cluster);
-
   const load = meter.measure(job.metadata.uid, workers, now());
-  return describeStreamJob(job, { deployment, workers, load }, now());
+  const size = sizeOf(job, running);
+
+  const manifest = manifestOf(job, running);
+  await cluster.apply<'ConfigMap'>(manifest);
+  const deployment = await cluster
+    .apply<'Deployment'>(workerDeployment(job, running, size.replicas))
+    .catch((error) => (error instanceof Refusal ? error.fault : Promise.reject(error)));
+  if ('kind' in deployment && hasRolledOut(deployment, workers)) {
+    await pruneManifests(job, manifest, cluster);
+    await pruneRevisions(job, [wanted.name, revisions.good?.name], context);
+  }
+
+  const outcome = describeStreamJob(job, { revisions, size, deployment, workers, load }, now());
+  return { ...outcome, events: [...events, ...(outcome.events ?? [])] };
 }

@@ -29,7 +29,10 @@ export function checkConditions({ kind, metadata, status }: Job): void {
 
   // A job that is not ready is either reconciling or stalled, for the same cause, and neither is ever there but true.
   const abnormal = is('Ready') ? [] : [is('Stalled') ? 'Stalled' : 'Reconciling'];
-  expect(conditions.map(({ type }) => type).sort()).toEqual(['Ready', ...abnormal, ...(ownTypes[kind] ?? [])].sort());
+  const undone = kind === 'StreamJob' && is('RolledBack') ? ['RolledBack'] : [];
+  expect(conditions.map(({ type }) => type).sort()).toEqual(
+    ['Ready', ...abnormal, ...undone, ...(ownTypes[kind] ?? [])].sort(),
+  );
   for (const condition of conditions.filter(({ type }) => abnormal.includes(type))) {
     expect(condition).toMatchObject({ status: 'True', reason: ready?.reason, message: ready?.message });
   }

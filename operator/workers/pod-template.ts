@@ -20,6 +20,8 @@ type Mounts = NonNullable<PodSettings['volumeMounts']>;
 
 /** What differs between the kinds of job. */
 export interface PodRole {
+  /** Tells these pods from the job's others. The default is a hash of the template. */
+  readonly revision?: string;
   readonly restartPolicy: 'Always' | 'Never';
   readonly probes?: Pick<V1Container, 'readinessProbe' | 'livenessProbe'>;
 }
@@ -39,7 +41,10 @@ export function podTemplate(job: Owner, manifestName: string, images: Images, ro
   };
   const spec = podSpec(job, manifestName, images, role);
   return {
-    metadata: { labels, annotations: { ...annotations, [revisionAnnotation]: hashOf([labels, annotations, spec]) } },
+    metadata: {
+      labels,
+      annotations: { ...annotations, [revisionAnnotation]: role.revision ?? hashOf([labels, annotations, spec]) },
+    },
     spec,
   };
 }

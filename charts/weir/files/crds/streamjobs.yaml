@@ -875,6 +875,16 @@ spec:
                       message: workers.min needs workers.max; for a fixed number, use workers.replicas
                     - rule: "!has(self.min) || !has(self.max) || self.min <= self.max"
                       message: workers.min cannot be greater than workers.max
+                suspend:
+                  type: boolean
+                  description: Stops the workers, and keeps the state for when this is taken back.
+                rolloutDeadline:
+                  type: string
+                  description: How long the workers of a changed spec may take to be ready before the job goes back to its last good one. The default is 10m. A duration such as 30s, 10m, 1h30m or 7d.
+                  maxLength: 64
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^([0-9]{1,9}(ms|s|m|h|d|w))+$')
+                      message: must be a duration such as 30s, 10m, 1h30m or 7d
                 retainState:
                   type: boolean
                   description: Keeps the job's internal topics and consumer group when the job is deleted.
@@ -1534,7 +1544,7 @@ spec:
                         type: string
                         description: When its status last changed.
                         format: date-time
-                  description: Ready and CaughtUp; Reconciling and Stalled while they are true.
+                  description: Ready and CaughtUp; Reconciling, Stalled and RolledBack while they are true.
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
@@ -1554,6 +1564,35 @@ spec:
                   type: string
                   description: When lag last changed.
                   format: date-time
+                readyRevision:
+                  type: string
+                  description: The ControllerRevision of the last spec whose workers were all ready.
+                rollout:
+                  type: object
+                  required:
+                    - revision
+                  properties:
+                    revision:
+                      type: string
+                      description: The ControllerRevision of the present spec and Secrets.
+                    startTime:
+                      type: string
+                      description: When its workers were first asked for.
+                      format: date-time
+                    failure:
+                      type: object
+                      required:
+                        - reason
+                        - message
+                      properties:
+                        reason:
+                          type: string
+                          description: The cause, in one word.
+                        message:
+                          type: string
+                          description: The cause and the way out.
+                      description: Why it was given up. The workers of readyRevision run in its place.
+                  description: Present while the workers of the present spec have not yet all been ready.
                 homes:
                   type: array
                   items:

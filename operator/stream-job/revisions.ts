@@ -1,0 +1,102 @@
+import type { V1DeploymentSpec } from '@kubernetes/client-node';
+import type { JobEvent } from '../kube/conditions.ts';
+import { hashedName } from '../kube/names.ts';
+import { ownedMetadata } from '../kube/ownership.ts';
+import type { Desired, Objects, Raw } from '../kube/resources.ts';
+import { manifestConfigMap } from '../workers/manifest.ts';
+import type { JobContext } from '../workers/observe.ts';
+import { usedSecrets } from '../workers/used-secrets.ts';
+import { workerPods } from './deployment.ts';
+
+type Job = Objects['StreamJob'];
+
+/** Any new value restarts the workers, on the present default image, and tries a spec again that was rolled back. */
+export const restartAnnotation = 'weir.dev/restart';
+
+/**
+ * The workers of one spec, as they were first built, kept in a ControllerRevision. They are never built again, so
+ * neither a newer operator nor another default image restarts them, and a later spec can be undone.
+ */
+export interface Revision extends Required<Pick<Raw<V1DeploymentSpec>, 'strategy' | 'template'>> {
+  readonly version: 1;
+  readonly name: string;
+  /** The first generation of the job that had this spec. */
+  readonly generation: number;
+  readonly manifest: { readonly name: string; readonly data?: Record<string, string> };
+  /** A digest for each Secret that the workers use. */
+  readonly secrets: Readonly<Record<string, string | undefined>>;
+}
+
+export function findRevision(job: Job, name: string | undefined, { cluster }: JobContext): Revision | undefined {
+  const stored = cluster.owned('ControllerRevision', job).find(({ metadata }) => metadata.name === name);
+  return stored?.data as Revision | undefined;
+}
+
+/** The revision that the job's spec and Secrets ask for, stored if it is new. */
+export async function wantedRevision(job: Job, context: JobContext): Promise<{ wanted: Revision; events: JobEvent[] }> {
+  const { cluster, images } = context;
+  const last = findRevision(job, job.status?.rollout?.revision ?? job.status?.readyRevision, context);
+  const secrets: Record<string, string | undefined> = {};
+  // Workers that run go on while their Secret is gone, as it is for a moment when it is replaced.
+  for (const name of usedSecrets(job.spec))
+    secrets[name] = (await cluster.secretDigest(job, name)) ?? digestIn(last, name);
+
+  const name = revisionName(job, secrets);
+  const stored = findRevision(job, name, context);
+  const { metadata, data } = manifestConfigMap(job);
+  const wanted: Revision = stored ?? {
+    version: 1,
+    name,
+    generation: job.metadata.generation ?? 0,
+    manifest: { name: metadata.name, data },
+    secrets,
+    ...workerPods(job, { manifestName: metadata.name, revision: name }, images),
+  };
+  if (!stored) await cluster.apply<'ControllerRevision'>(controllerRevision(job, wanted));
+
+  const changed = Object.keys(secrets).filter(
+    (secret) => ![undefined, secrets[secret]].includes(digestIn(last, secret)),
+  );
+  const events = changed.map((secret): JobEvent => {
+    return {
+      type: 'Normal',
+      reason: 'SecretChanged',
+      message: `The Secret "${secret}" has changed, so the workers restart.`,
+    };
+  });
+  return { wanted, events };
+}
+
+export function manifestOf(job: Job, { manifest }: Revision): Desired<'ConfigMap'> {
+  return { ...manifestConfigMap(job), metadata: ownedMetadata(job, manifest.name), data: manifest.data };
+}
+
+export async function pruneRevisions(
+  job: Job,
+  kept: readonly (string | undefined)[],
+  { cluster }: JobContext,
+): Promise<void> {
+  for (const stored of cluster.owned('ControllerRevision', job)) {
+    if (!kept.includes(stored.metadata.name)) await cluster.remove(stored);
+  }
+}
+
+/** A field that a later CRD gives a default must be left out here, or the upgrade would restart every job. */
+function revisionName({ metadata, spec }: Job, secrets: Revision['secrets']): string {
+  const { workers, suspend, retainState, rolloutDeadline, ...ofPods } = spec;
+  return hashedName(metadata.name, [metadata.uid, ofPods, secrets, metadata.annotations?.[restartAnnotation]]);
+}
+
+function digestIn(revision: Revision | undefined, secret: string): string | undefined {
+  return revision && Object.hasOwn(revision.secrets, secret) ? revision.secrets[secret] : undefined;
+}
+
+function controllerRevision(job: Job, revision: Revision): Desired<'ControllerRevision'> {
+  return {
+    apiVersion: 'apps/v1',
+    kind: 'ControllerRevision',
+    metadata: ownedMetadata(job, revision.name),
+    revision: revision.generation,
+    data: revision,
+  };
+}
