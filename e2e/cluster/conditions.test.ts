@@ -1,5 +1,5 @@
 import { beforeAll, expect, test } from 'vitest';
-import { job, useNamespace } from './testing/namespace.ts';
+import { eventually, job, useNamespace } from './testing/namespace.ts';
 
 const namespace = useNamespace('conditions');
 
@@ -10,6 +10,7 @@ const spec = {
 };
 const batchSpec = { steps: [{ name: 'one', sql: 'select 1 as one' }], sinks: [{ file: { path: '/tmp/one.csv' } }] };
 const absentSecret = { envFrom: [{ secretRef: { name: 'absent' } }] };
+const overQuota = { resources: { requests: { 'ephemeral-storage': '2Mi' } } };
 
 const faults: [
   kind: 'StreamJob' | 'BatchJob',
@@ -62,6 +63,16 @@ const faults: [
     'PodsRefused',
     /serviceaccount "absent" not found/,
   ],
+  [
+    'StreamJob',
+    'no-login',
+    { state: { kafka: { brokers: ['nobody:9092'], tls: true, secret: 'never-made' } } },
+    'Reconciling',
+    'SecretMissing',
+    /never-made/,
+  ],
+  ['StreamJob', 'no-quota', overQuota, 'Reconciling', 'PodsRefused', /exceeded quota: disk/],
+  ['BatchJob', 'no-quota', overQuota, 'Reconciling', 'PodsRefused', /exceeded quota: disk/],
   ['StreamJob', 'no-memory', { resources: { limits: { memory: '24Mi' } } }, 'Reconciling', 'OutOfMemory', /24Mi/],
   ['StreamJob', 'bad-affinity', { affinity: { nodeAffinity: { requierd: {} } } }, 'Stalled', 'InvalidSpec', /requierd/],
   ['StreamJob', 'taken', {}, 'Stalled', 'NameTaken', /Deployment named "taken"/],
@@ -88,6 +99,8 @@ beforeAll(async () => {
   // A name that resolves, with no pod behind it.
   await namespace.kubectl('create', 'service', 'clusterip', 'nobody', '--tcp=9092');
   await namespace.kubectl('create', 'deployment', 'taken', '--image=unused', '--replicas=0');
+  await namespace.kubectl('create', 'quota', 'disk', '--hard=requests.ephemeral-storage=1Mi');
+  await namespace.kubectl('wait', '--for=jsonpath={.status.used}', 'quota/disk', '--timeout=120s');
   await namespace.apply(
     ...faults.map(([kind, name, changes]) =>
       job(kind, name, { ...(kind === 'StreamJob' ? spec : batchSpec), ...changes }),
@@ -107,7 +120,20 @@ test('a fault that is mended leaves nothing behind', async () => {
   }
 });
 
-test("jobs whose broker never answered can be deleted, and take nobody else's objects along", async () => {
+test('jobs that are deleted as they are made leave nothing behind', async () => {
+  const names = Array.from({ length: 10 }, (_, n) => `brief-${n}`);
+  const unschedulable = { ...spec, nodeSelector: { pool: 'absent' } };
+  await Promise.all(
+    names.map(async (name) => {
+      await namespace.apply(job('StreamJob', name, unschedulable));
+      await namespace.kubectl('delete', `streamjob/${name}`, `--timeout=${eventually.timeout}ms`);
+    }),
+  );
+  const left = () => namespace.get('deployments,configmaps,controllerrevisions', '-l', `weir.dev/name in (${names})`);
+  await expect.poll(left, eventually).toEqual([]);
+});
+
+test("jobs whose broker or Secret never existed can be deleted, and take nobody else's objects along", async () => {
   await namespace.kubectl('delete', 'streamjobs', '--all');
   expect((await namespace.get('deployment/taken')).spec.template.spec.containers[0].image).toBe('unused');
 });

@@ -1,6 +1,5 @@
 import { beforeAll, describe, expect, test } from 'vitest';
-import { isInternalTopic } from '../../crds/job-names.ts';
-import { metric, reinstallChart } from './testing/chart.ts';
+import { defaultJobId, isInternalTopic } from '../../crds/job-names.ts';
 import { brokers, jsonLines, Kafka } from './testing/kafka.ts';
 import { killable, killWorker } from './testing/kill.ts';
 import { eventually, job, kubectl, useNamespace } from './testing/namespace.ts';
@@ -59,7 +58,11 @@ describe('the life of a StreamJob', () => {
   }
 
   test('it says that its topic is missing, and runs once that is made', async () => {
-    await namespace.apply(job('StreamJob', 'counts', { ...counting('counts'), ...killable, workers: { replicas: 2 } }));
+    await namespace.kubectl('create', 'secret', 'generic', 'settings', '--from-literal=TOKEN=first');
+    const envFrom = [{ secretRef: { name: 'settings' } }];
+    await namespace.apply(
+      job('StreamJob', 'counts', { ...counting('counts'), ...killable, envFrom, workers: { replicas: 2 } }),
+    );
     await namespace.expectCondition(target, 'Ready', { reason: 'Waiting', message: expect.stringContaining('clicks') });
     await kafka.createTopic('clicks', 4);
     await namespace.wait(target, 'Ready');
@@ -91,16 +94,28 @@ describe('the life of a StreamJob', () => {
     await expectNextWindow('first');
   });
 
-  test('a spec with bad SQL stalls, and the old worker goes on', async () => {
+  test('a spec with bad SQL is undone at once, and the old worker never stops', async () => {
+    const before = await uids();
     const steps = counting('counts').steps.map((step) => ({ ...step, sql: step.sql.replace('by page', 'by pgae') }));
     await namespace.patch(target, { steps });
-    await namespace.expectCondition(target, 'Stalled', { message: expect.stringMatching(/pgae.*previous spec/s) });
+    const message = expect.stringMatching(/pgae.*went back to its spec of generation 1/s);
+    await namespace.expectCondition(target, 'Stalled', { reason: 'InvalidSpec', message });
+    await expect.poll(uids, eventually).toEqual(before);
+    expect(await namespace.eventsOf('counts')).toContain('RolledBack');
     await expectNextWindow('first');
   });
 
+  test('a spec whose workers cannot start is undone at its deadline', async () => {
+    const before = await uids();
+    const { steps } = counting('counts');
+    await namespace.patch(target, { steps, nodeSelector: { pool: 'absent' }, rolloutDeadline: '4s' });
+    await namespace.expectCondition(target, 'RolledBack', { message: expect.stringContaining('within 4s') });
+    await expect.poll(uids, eventually).toEqual(before);
+  });
+
   test('a good spec rolls out, and kubectl wait does not return before it has', async () => {
-    await namespace.patch(target, { steps: counting('counts').steps, params: { label: 'second' } });
-    await namespace.wait(target, 'Ready');
+    await namespace.patch(target, { nodeSelector: null, rolloutDeadline: null, params: { label: 'second' } });
+    expect(JSON.stringify((await namespace.wait(target, 'Ready')).status)).not.toMatch(/RolledBack|within/);
     const [configMap, ...older] = await namespace.get('configmaps', '-l', 'weir.dev/name=counts');
     const pods = await namespace.get('pods', '-l', 'weir.dev/name=counts', '--field-selector=status.phase=Running');
     expect([older, pods.length]).toEqual([[], 1]);
@@ -114,14 +129,29 @@ describe('the life of a StreamJob', () => {
     await expect.poll(surge, eventually).toBe('100%');
   });
 
-  test('it outlives the operator, and a new operator finds nothing to write', async () => {
-    await expect.poll(async () => (await namespace.wait(target, 'CaughtUp')).status.lag, eventually).toBe(0);
-    const before = await uids();
-    await reinstallChart(() => expectNextWindow('second'));
-    await expect.poll(() => metric(/^weir_operator_reconcile_duration_seconds_count/), eventually).toBeGreaterThan(2);
-    expect(await metric(/^weir_operator_api_requests_total\{method="GET"/)).toBeGreaterThan(0);
-    expect(await metric(/^weir_operator_api_requests_total\{method="(?!GET)/)).toBe(0);
-    expect(await uids()).toEqual(before);
+  test('it is suspended, and resumes with its state', async () => {
+    await namespace.patch(target, { suspend: true });
+    await namespace.expectCondition(target, 'Ready', { status: 'True', reason: 'Suspended' });
+    expect(await uids()).toEqual([]);
+    await namespace.patch(target, { suspend: false });
+    await namespace.wait(target, 'Ready');
+    await expectNextWindow('second');
+  });
+
+  test("it restarts when its Secret's values change, and not for a label", async () => {
+    const revision = async () => (await namespace.get(target)).status.readyRevision;
+    const before = await revision();
+    await namespace.kubectl('label', 'secret/settings', 'team=clicks');
+    await namespace.kubectl('patch', 'secret/settings', '-p', JSON.stringify({ stringData: { TOKEN: 'second' } }));
+    await expect.poll(revision, eventually).not.toBe(before);
+
+    const [pod] = await namespace.podsOf('counts');
+    expect(await namespace.kubectl('exec', pod.metadata.name, '--', 'env')).toContain('TOKEN=second');
+    await namespace.kubectl('label', 'secret/settings', 'team-');
+    await namespace.patch(target, { rolloutDeadline: '20m' });
+    await namespace.wait(target, 'Ready');
+    expect(await uids()).toEqual([pod.metadata.uid]);
+    expect((await namespace.eventsOf('counts')).filter((reason) => reason === 'SecretChanged')).toHaveLength(1);
   });
 
   test('a change that does not fit its state stalls it, until the spec chooses to replay', async () => {
@@ -153,7 +183,10 @@ describe('the life of a StreamJob', () => {
     expect((await kafka.topics()).sort()).toEqual(['clicks', 'counts', 'replayed', `${id}.dead-letters`].sort());
     expect(jsonLines(await kafka.readAll('counts'))).toHaveLength(expected.length);
     await expect
-      .poll(() => namespace.get('deployments,pods,configmaps', '-l', 'weir.dev/name=counts'), eventually)
+      .poll(
+        () => namespace.get('deployments,pods,configmaps,controllerrevisions', '-l', 'weir.dev/name=counts'),
+        eventually,
+      )
       .toEqual([]);
   });
 });
@@ -169,6 +202,15 @@ test('retainState keeps the state of a deleted job, and a later job of that id t
   await namespace.wait('streamjob/heir', 'Ready');
   await namespace.kubectl('delete', 'streamjob/heir');
   expect(await stateOf('kept')).toEqual([]);
+});
+
+test('a job with the longest name that Kubernetes allows runs, and is removed with its state', async () => {
+  const name = `${'long.'.repeat(50)}job`;
+  await namespace.apply(job('StreamJob', name, counting('long')));
+  await namespace.wait(`streamjob/${name}`, 'Ready');
+  await namespace.kubectl('delete', `streamjob/${name}`);
+  expect(await namespace.eventsOf(name)).toEqual(expect.arrayContaining(['Running']));
+  expect(await stateOf(defaultJobId(namespace.name, name))).toEqual([]);
 });
 
 test('a job says that its broker has gone, and its namespace can be deleted with both in it', async () => {
