@@ -42,6 +42,13 @@ export function workerDeployment(
     kind: 'Deployment',
     metadata: ownedMetadata(job, shortName(job.metadata.name)),
     // The operator does the undoing, from its own revisions: an old ReplicaSet names a manifest that has been pruned.
-    spec: { replicas, selector: { matchLabels: selectorOf(job) }, revisionHistoryLimit: 0, strategy, template },
+    spec: {
+      replicas,
+      paused: false,
+      selector: { matchLabels: selectorOf(job) },
+      revisionHistoryLimit: 0,
+      strategy,
+      template,
+    },
   };
 }
