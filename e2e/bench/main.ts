@@ -6,6 +6,7 @@ import { connectKafka } from '../../runner/connectors/kafka/client.ts';
 import { runScript, say } from '../rig/commands.ts';
 import { installMissing } from '../rig/debian.ts';
 import { startKafka } from '../rig/kafka.ts';
+import { runOnRig } from '../rig/kubernetes/run-on-rig.ts';
 import { parseCount } from '../rig/parse-count.ts';
 import { compete } from './contest.ts';
 import { report } from './report.ts';
@@ -15,7 +16,7 @@ import { balance, skewedThroughput } from './streams/skew.ts';
 import { spill, states } from './streams/spill.ts';
 import { gnuTime } from './timed-process.ts';
 import { top3 } from './top3/top3.ts';
-import type { Bench, Outcome, Workload, WorkloadOptions } from './workload.ts';
+import type { Bench, ClusterWorkload, Outcome, Workload, WorkloadOptions } from './workload.ts';
 
 const workloads = {
   top3: async (bench, { votes, peers }) => compete(bench, await top3(bench, votes), peers),
@@ -28,27 +29,25 @@ const workloads = {
   'spill-function': (bench) => spill(bench, states.function),
 } satisfies Record<string, Workload>;
 
+const clusterWorkloads: Record<string, ClusterWorkload> = {};
+
 interface Options extends WorkloadOptions {
-  readonly workload: readonly (keyof typeof workloads)[];
+  readonly workload: readonly string[];
 }
 
-async function runAll(bench: Bench, options: Options): Promise<number> {
-  // The broker sets up its coordinators on first use, for which the first engine should not have to wait.
-  await bench.kafka.transactionalProducer('warm-up', { timeoutMs: 10_000 });
-  await bench.kafka.committed('warm-up', [{ topic: '__transaction_state', partition: 0 }], { stable: false });
-
+async function runAll(names: readonly string[], run: (name: string) => Promise<Outcome>): Promise<number> {
   console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.versions.node}`);
   let exitCode = 0;
-  for (const name of options.workload) {
+  for (const name of names) {
     say(`Running the workload ${name}.`);
-    const outcome: Outcome = await workloads[name](bench, options);
+    const outcome = await run(name);
     console.log(`\n${report(outcome)}\n`);
     if (outcome.mistake) exitCode = 1;
   }
   return exitCode;
 }
 
-async function main(options: Options): Promise<number> {
+async function runHere(names: readonly string[], options: Options): Promise<number> {
   await installMissing({ javac: 'default-jdk-headless', mvn: 'maven', [gnuTime]: 'time' });
   const server = await startKafka({ jvmOptions: ['-Xms1g', '-Xmx1g'] });
   const folder = await mkdtemp(join(tmpdir(), 'weir-bench-'));
@@ -60,10 +59,33 @@ async function main(options: Options): Promise<number> {
   process.once('SIGINT', () => cleanUp().finally(() => process.exit(130)));
   try {
     const kafka = await connectKafka({ brokers: server.brokers });
-    return await runAll({ broker: server.brokers.join(), kafka, folder }, options).finally(() => kafka.close());
+    const bench: Bench = { broker: server.brokers.join(), kafka, folder };
+    try {
+      // The broker sets up its coordinators on first use, for which the first engine should not have to wait.
+      await kafka.transactionalProducer('warm-up', { timeoutMs: 10_000 });
+      await kafka.committed('warm-up', [{ topic: '__transaction_state', partition: 0 }], { stable: false });
+      return await runAll(names, (name) => workloads[name as keyof typeof workloads](bench, options));
+    } finally {
+      await kafka.close();
+    }
   } finally {
     await cleanUp();
   }
+}
+
+function runOnCluster(names: readonly string[]): Promise<number> {
+  if (process.env.WEIR_TEST_CLUSTER === 'rig')
+    return runAll(names, (name) => (clusterWorkloads[name] as ClusterWorkload)());
+  return runOnRig([process.execPath, ...process.execArgv, import.meta.filename, '--workload', ...names]);
+}
+
+async function main(options: Options): Promise<number> {
+  const here = options.workload.filter((name) => name in workloads);
+  const onCluster = options.workload.filter((name) => name in clusterWorkloads);
+  return Math.max(
+    here.length > 0 ? await runHere(here, options) : 0,
+    onCluster.length > 0 ? await runOnCluster(onCluster) : 0,
+  );
 }
 
 program
@@ -71,7 +93,7 @@ program
   .description('Runs workloads on Weir and on its peers, checks their answers, and compares what they cost.')
   .addOption(
     new Option('--workload <NAME...>', 'what to run')
-      .choices(Object.keys(workloads))
+      .choices([...Object.keys(workloads), ...Object.keys(clusterWorkloads)])
       .default(Object.keys(workloads).filter((name) => !name.startsWith('spill-'))),
   )
   .option('--votes <N>', 'the size of the input of top3', parseCount, 10_000_000)

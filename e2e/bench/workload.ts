@@ -50,4 +50,7 @@ export interface WorkloadOptions {
   readonly peers: boolean;
 }
 
+/** One that needs Kubernetes. It runs where kubectl, pods and Services of the rig's node can be reached. */
+export type ClusterWorkload = () => Promise<Outcome>;
+
 export type Workload = (bench: Bench, options: WorkloadOptions) => Promise<Outcome>;

@@ -4,25 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { checkout } from '../rig/checkout.ts';
 import { type Command, RigError, run, runAttached, runScript } from '../rig/commands.ts';
-import { bringUp } from '../rig/kubernetes/bring-up.ts';
-import { inside, removeNode, runningNode } from '../rig/kubernetes/node.ts';
-
-async function testOnRig(tests: Command): Promise<number> {
-  const startedHere = !runningNode();
-  let interrupted = false;
-  // Heard rather than obeyed, so that the node is still taken down.
-  for (const signal of ['SIGINT', 'SIGTERM']) {
-    process.once(signal, () => {
-      interrupted = true;
-    });
-  }
-  try {
-    const node = await bringUp();
-    return interrupted ? 130 : await runAttached(inside(node, tests), { cwd: checkout });
-  } finally {
-    if (startedHere) await removeNode();
-  }
-}
+import { runOnRig } from '../rig/kubernetes/run-on-rig.ts';
 
 async function testOnContext(context: string, tests: Command): Promise<number> {
   const folder = await mkdtemp(join(tmpdir(), 'weir-context-'));
@@ -48,7 +30,7 @@ async function main(given: string[]): Promise<number> {
   const at = args.indexOf('--context');
   const [, context] = at < 0 ? [] : args.splice(at, 2);
   const tests: Command = [join(checkout, 'node_modules/.bin/vitest'), 'run', '-c', 'vitest.cluster.config.ts', ...args];
-  if (at < 0) return testOnRig(tests);
+  if (at < 0) return runOnRig(tests);
   if (!context) throw new RigError('--context needs a name. `kubectl config get-contexts` lists them.');
   return testOnContext(context, tests);
 }
