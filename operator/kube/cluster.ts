@@ -33,6 +33,10 @@ export interface Cluster {
   lastWarning(object: KubeObject): Promise<string | undefined>;
   /** Makes an object as desired, with no request if it already is. Throws a Refusal. */
   apply<K extends AppliedKind>(desired: Desired<K>): Promise<Objects[K]>;
+  /** Never changes an object: where the name is taken, it resolves to whatever has it. Throws a Refusal. */
+  create(desired: Desired<'Job'>): Promise<Objects['Job']>;
+  /** Asks the API server, for an object that the cache lacks but may not have heard of yet. */
+  fresh(kind: 'Job', owner: Owner, name: string): Promise<Objects['Job'] | undefined>;
   /** A merge patch, which fails if the object has changed since it was read. */
   patch<T extends KubeObject>(object: T, patch: { metadata?: object; spec?: object }): Promise<T>;
   remove(object: KubeObject): Promise<void>;

@@ -158,6 +158,21 @@ export class LiveCluster implements Cluster {
     return this.#noteWritten(applied);
   }
 
+  async create(desired: Desired<'Job'>): Promise<Objects['Job']> {
+    const path = collectionPath(desired.kind, desired.metadata.namespace);
+    const query = { fieldManager, fieldValidation: 'Strict' };
+    try {
+      return await this.#client.send({ method: 'POST', path, query, body: desired });
+    } catch (error) {
+      if (hasStatus(error, 409)) return this.#client.send({ method: 'GET', path: objectPath(desired) });
+      throw refusalOf(error, desired.kind) ?? error;
+    }
+  }
+
+  fresh(kind: 'Job', { metadata }: Owner, name: string): Promise<Objects['Job'] | undefined> {
+    return this.#read(objectPath({ kind, metadata: { name, namespace: metadata.namespace } }));
+  }
+
   async patch<T extends KubeObject>(object: T, patch: { metadata?: object; spec?: object }): Promise<T> {
     const patched = await this.#client.send<T>({
       method: 'PATCH',

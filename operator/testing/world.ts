@@ -149,6 +149,14 @@ export class World implements Cluster {
     return live;
   }
 
+  async create(desired: Desired<'Job'>): Promise<Objects['Job']> {
+    return this.all('Job').find(({ metadata }) => metadata.name === desired.metadata.name) ?? this.#add(desired);
+  }
+
+  async fresh(kind: 'Job', _owner: Owner, name: string): Promise<Objects['Job'] | undefined> {
+    return this.all(kind).find(({ metadata }) => metadata.name === name);
+  }
+
   async patch<T extends KubeObject>(object: T, patch: { metadata?: object; spec?: object }): Promise<T> {
     Object.assign(object.metadata, patch.metadata);
     if ('spec' in object) Object.assign(object.spec ?? {}, patch.spec);
