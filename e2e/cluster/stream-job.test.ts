@@ -198,7 +198,7 @@ test('retainState keeps the state of a deleted job, and a later job of that id t
   await namespace.kubectl('delete', 'streamjob/keeper', '--cascade=foreground');
   expect(await stateOf('kept')).toEqual(expect.arrayContaining(['kept', expect.stringContaining('.weir-')]));
 
-  await namespace.apply(job('StreamJob', 'heir', { ...spec, workers: { replicas: 0 } }));
+  await namespace.apply(job('StreamJob', 'heir', spec));
   await namespace.wait('streamjob/heir', 'Ready');
   await namespace.kubectl('delete', 'streamjob/heir');
   expect(await stateOf('kept')).toEqual([]);

@@ -1,9 +1,10 @@
+import { defaultJobId } from '../../crds/job-names.ts';
 import type { Home, StreamJobStatus } from '../../crds/schema/stream-job.ts';
 import { keyedSecret, type Secrets, secretError } from '../../runner/connectors/secrets/admin.ts';
 import type { Cluster } from '../kube/cluster.ts';
 import { type JobEvent, newsOf, standing, type Verdict } from '../kube/conditions.ts';
 import type { Outcome } from '../kube/controller.ts';
-import { keyOf, type Objects } from '../kube/resources.ts';
+import type { Objects } from '../kube/resources.ts';
 import { isAlive } from '../workers/observe.ts';
 import { clipped } from '../workers/reports.ts';
 import type { StreamContext } from './context.ts';
@@ -75,16 +76,26 @@ async function removeHome(
   const sharer = cluster
     .all('StreamJob')
     .find((other) => other.metadata.uid !== job.metadata.uid && needs(other, home));
-  if (sharer) return { event: kept(`the StreamJob ${keyOf(sharer)} has the same id, ${home.id}`) };
+  const { namespace, name } = job.metadata;
+  if (sharer) {
+    const who =
+      sharer.metadata.namespace === namespace
+        ? `the StreamJob ${sharer.metadata.name}`
+        : 'a StreamJob in another namespace';
+    return { event: kept(`${who} has the same id, ${home.id}`) };
+  }
+  // Merely naming an id must not be a way to delete what another job has retained.
+  const everRan = job.status?.homes?.some((known) => isSameHome(known, home));
+  if (!everRan && home.id !== defaultJobId(namespace, name))
+    return { event: kept(`no worker of this job ever ran with the id ${home.id}`) };
 
   const what = `internal topics and group of ${home.id} on ${home.brokers.join(',')}`;
   try {
-    await removeState(home, job.metadata.namespace, secretsOf(job, cluster));
+    await removeState(home, namespace, secretsOf(job, cluster));
     return { event: { type: 'Normal', reason: 'StateRemoved', message: `Removed the ${what}.` } };
   } catch (error) {
     const message = clipped(`Could not remove the ${what}: ${error instanceof Error ? error.message : error}`);
     // There is most likely no way in where no worker ever ran, nor once its namespace is going.
-    const everRan = job.status?.homes?.some((known) => isSameHome(known, home));
     const hopeless = lockedOut.includes(Object(error).reason) && (!everRan || (await cluster.isNamespaceDeleted(job)));
     return { event: { type: 'Warning', reason: 'StateLeftBehind', message }, worthRetrying: !hopeless };
   }

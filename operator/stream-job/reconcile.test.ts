@@ -130,14 +130,14 @@ describe('deletion', () => {
     expect([[...passwords], job.metadata.finalizers]).toEqual([['first'], []]);
   });
 
-  test('the state of an earlier id goes too', async () => {
+  test('the state of an earlier id goes too, but not that of an id which no worker ever had', async () => {
     const { world, job, pod } = await running({ id: 'first' });
     world.change(job, { id: 'second' });
     job.metadata.deletionTimestamp = timestamp(world.time);
     await world.remove(pod);
     await world.reconcile(job);
     await world.reconcile(job);
-    expect(world.removedStates).toEqual(['first', 'second']);
+    expect(world.removedStates).toEqual(['first']);
   });
 
   test('a broker that does not answer holds the job up only until the deadline', async () => {

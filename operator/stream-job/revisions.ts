@@ -29,7 +29,9 @@ export interface Revision extends Required<Pick<Raw<V1DeploymentSpec>, 'strategy
 
 export function findRevision(job: Job, name: string | undefined, { cluster }: JobContext): Revision | undefined {
   const stored = cluster.owned('ControllerRevision', job).find(({ metadata }) => metadata.name === name);
-  return stored?.data as Revision | undefined;
+  // Labels can be copied, and a job that is made again has those of its namesake.
+  const isOwn = stored?.metadata.ownerReferences?.some(({ uid }) => uid === job.metadata.uid);
+  return isOwn ? (stored?.data as Revision | undefined) : undefined;
 }
 
 /** The revision that the job's spec and Secrets ask for, stored if it is new. */
