@@ -1,4 +1,5 @@
 import { BoundedInputs } from './bounded-inputs.ts';
+import { lockdownFor } from './connectors/file/named-files.ts';
 import { Database } from './duck/database.ts';
 import { type Finding, JobError } from './errors.ts';
 import type { Job } from './job.ts';
@@ -17,7 +18,7 @@ export async function explainJob(job: Job): Promise<string> {
 }
 
 async function planOffline(job: Job): Promise<Planned> {
-  const database = await Database.open({ threads: 1 });
+  const database = await Database.open({ threads: 1, lockdown: await lockdownFor(job) });
   const inputs = new BoundedInputs(database);
   try {
     return await planJob(database, job, async (input) => {

@@ -1,4 +1,5 @@
 import { runBatch } from './batch/run-batch.ts';
+import { lockdownFor } from './connectors/file/named-files.ts';
 import { Database } from './duck/database.ts';
 import { databaseLimits } from './duck/limits.ts';
 import { type Finding, ManifestError } from './errors.ts';
@@ -14,7 +15,8 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
   if (missing.length > 0) throw new ManifestError(missing);
 
   const home = job.kind === 'stream' ? job.home : undefined;
-  const database = await Database.open(databaseLimits(home ? 'unbounded' : 'bounded'));
+  const limits = databaseLimits(home ? 'unbounded' : 'bounded');
+  const database = await Database.open({ ...limits, lockdown: await lockdownFor(job) });
   const context = new RunContext(job, database, options);
   try {
     context.report({});

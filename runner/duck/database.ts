@@ -1,3 +1,4 @@
+import { constants, copyFile, realpath, symlink } from 'node:fs/promises';
 import {
   type DuckDBConnection,
   DuckDBInstance,
@@ -7,6 +8,7 @@ import {
   type JS,
 } from '@duckdb/node-api';
 import { Garbage } from './garbage.ts';
+import { type Lockdown, lockDown } from './lockdown.ts';
 import { Scratch } from './scratch.ts';
 
 export interface Column {
@@ -19,6 +21,8 @@ export interface DatabaseOptions {
   readonly memoryBytes?: number;
   /** DuckDB holds whole groups of rows in memory while it writes a table or a file. Its default is 122,880. */
   readonly rowGroupSize?: number;
+  /** For a database that runs users' SQL. */
+  readonly lockdown?: Lockdown;
 }
 
 export type Values = Readonly<Record<string, DuckDBValue>>;
@@ -29,6 +33,8 @@ export class Database {
   readonly scratch: Scratch;
   readonly #instance: DuckDBInstance;
   readonly #garbage = new Garbage();
+  /** Under lockdown, the files that DuckDB may open outside the scratch folder. */
+  #allowed: ReadonlySet<string> | undefined;
   #names = 0;
 
   private constructor(instance: DuckDBInstance, connection: DuckDBConnection, scratch: Scratch) {
@@ -55,7 +61,19 @@ export class Database {
       await connection.run(`attach ':memory:' as weir (row_group_size ${options.rowGroupSize}); use weir;
         set partitioned_write_flush_threshold = ${options.rowGroupSize}`);
     }
-    return new Database(instance, connection, scratch);
+    const database = new Database(instance, connection, scratch);
+    if (options.lockdown) database.#allowed = await lockDown(connection, scratch.folder, options.lockdown);
+    return database;
+  }
+
+  /**
+   * Lets DuckDB read a file as `path`, in the scratch folder. A lockdown cannot be widened, so a file that it does not
+   * list is copied. A hard link would change the file's ctime, by which a table knows that it has to be read again.
+   */
+  async admit(file: string, path: string): Promise<void> {
+    const real = await realpath(file);
+    if (this.#allowed?.has(real) ?? true) await symlink(real, path);
+    else await copyFile(real, path, constants.COPYFILE_FICLONE);
   }
 
   /** A name for a table or view that nothing else has. */

@@ -1,5 +1,7 @@
+import { whyClosed } from '../duck/closed-functions.ts';
 import type { Database } from '../duck/database.ts';
 import { identifier, literal } from '../duck/quote.ts';
+import { tokensOf } from '../duck/tokens.ts';
 import { ManifestError, messageOf, type SpecPath } from '../errors.ts';
 import { didYouMean } from '../suggest.ts';
 import { canConvertTo } from './conversion.ts';
@@ -20,6 +22,7 @@ interface Constraint {
 // A typed first column keeps the statement from being read as "create table … as query", whatever follows.
 const firstColumn = '__weir_first';
 const example = 'Write a list such as: id varchar not null, score integer check (score >= 0)';
+const oneStatement = `a column list cannot hold ";". ${example}`;
 
 /** Reads a SQL column list by letting DuckDB make a table of it. */
 export async function parseColumnList(database: Database, text: string, path: SpecPath): Promise<ColumnList> {
@@ -28,6 +31,9 @@ export async function parseColumnList(database: Database, text: string, path: Sp
   const statement = `${opening}${text}\n)`;
   const refuse = (fault: Fault) => new ManifestError([{ path, ...fault }]);
 
+  const overreach = overreachIn(text);
+  if (overreach) throw refuse(overreach);
+
   let statements: number;
   try {
     statements = (await database.connection.extractStatements(statement)).count;
@@ -35,7 +41,7 @@ export async function parseColumnList(database: Database, text: string, path: Sp
   } catch (error) {
     throw refuse(await explain(database, text, messageOf(error)));
   }
-  if (statements !== 1) throw refuse({ message: `a column list cannot hold ";". ${example}`, offset: find(text, /;/) });
+  if (statements !== 1) throw refuse({ message: oneStatement, offset: find(text, /;/) });
 
   try {
     const constraints = await database.rows<Constraint>(
@@ -60,6 +66,16 @@ export async function parseColumnList(database: Database, text: string, path: Sp
   } finally {
     await database.run(`drop table ${table}`);
   }
+}
+
+/** Found before DuckDB sees the text, since it carries out some pragmas as it parses. It refuses subqueries itself. */
+function overreachIn(text: string): Fault | undefined {
+  const tokens = [...tokensOf(text)].filter(({ isLayout }) => !isLayout);
+  for (const [index, { text, name, offset }] of tokens.entries()) {
+    const message = text === ';' ? oneStatement : name && tokens[index + 1]?.text === '(' && whyClosed(name);
+    if (message) return { message, offset };
+  }
+  return undefined;
 }
 
 function unusableColumn({ columns }: ColumnList, text: string): Fault | undefined {

@@ -1,6 +1,5 @@
 import { createWriteStream } from 'node:fs';
-import { rm, symlink } from 'node:fs/promises';
-import { resolve } from 'node:path';
+import { rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import type { DuckDBType } from '@duckdb/node-api';
 import type { Column, Database } from '../duck/database.ts';
@@ -36,7 +35,7 @@ export async function withParquet<Result>(
   const path = database.scratch.path('input.parquet');
   try {
     if (inflated) await pipeline(inflated.chunks, createWriteStream(path));
-    else await symlink(resolve(file.path), path);
+    else await database.admit(file.path, path);
     const scan = `read_parquet(${literal(path)}, hive_partitioning = false)`;
     const columns = await database.describe(`from ${scan}`);
     const names = [rowColumn, ...columns.map((_, index) => storedName(index))];

@@ -1,3 +1,4 @@
+import { copyFile, rename, rm } from 'node:fs/promises';
 import { type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
 import type { Column, Database } from '../duck/database.ts';
 import { identifier, literal } from '../duck/quote.ts';
@@ -16,22 +17,33 @@ export function parquetColumns(columns: readonly Column[]): string {
     .join(', ');
 }
 
-/** Gives the number of rows. */
+/** Gives the number of rows. The file is made in the scratch folder, so that DuckDB needs no access to a sink's. */
 export async function copyToParquet(database: Database, query: string, path: string): Promise<number> {
+  const made = database.scratch.path('output.parquet');
   try {
-    return await database.run(`copy (${query}\n) to ${literal(path)} (format parquet, use_tmp_file false)`);
+    const rows = await database.run(`copy (${query}\n) to ${literal(made)} (format parquet, use_tmp_file false)`);
+    await rename(made, path).catch((error) => (error.code === 'EXDEV' ? copyFile(made, path) : Promise.reject(error)));
+    return rows;
   } catch (error) {
     const tooLarge = /Could not cast value (\S+) to DECIMAL\(38,0\)/.exec(messageOf(error))?.[1];
     if (tooLarge === undefined) throw error;
     const message = `Parquet holds integers of up to 38 digits, but one is ${tooLarge}. Cast its column to varchar.`;
     throw new JobError('UnwritableValue', message, { permanent: true, cause: error });
+  } finally {
+    await rm(made, { force: true });
   }
 }
 
 /** Joins files in order. */
 export async function mergeParquet(database: Database, parts: readonly string[], path: string): Promise<void> {
-  const patterns = parts.map((part) => literal(part.replace(/[*?[]/g, '[$&]')));
-  await copyToParquet(database, `from read_parquet([${patterns.join(', ')}], hive_partitioning = false)`, path);
+  const admitted = parts.map((part) => ({ part, name: database.scratch.path('part.parquet') }));
+  try {
+    for (const { part, name } of admitted) await database.admit(part, name);
+    const names = admitted.map(({ name }) => literal(name));
+    await copyToParquet(database, `from read_parquet([${names.join(', ')}], hive_partitioning = false)`, path);
+  } finally {
+    for (const { name } of admitted) await rm(name, { force: true });
+  }
 }
 
 function isHuge({ typeId }: DuckDBType): boolean {

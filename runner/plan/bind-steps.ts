@@ -3,7 +3,9 @@ import type { Job, Step } from '../job.ts';
 import { didYouMean } from '../suggest.ts';
 import type { CallStep, Relation, WholeStep } from './plan.ts';
 import type { Binder, SqlColumn } from './sql/binder.ts';
+import { breachOf } from './sql/confinement.ts';
 import { diagnose } from './sql/diagnose.ts';
+import { pivotStandIn } from './sql/pivot-stand-in.ts';
 import { scopeOf, streamsRead } from './sql/scope.ts';
 import { type QueryText, readQueryText } from './sql/text.ts';
 import type { QueryNode } from './sql/tree.ts';
@@ -50,8 +52,10 @@ export async function bindStep(
   const later = job.steps.map(({ name }) => name).filter((name) => !catalogue.has(name));
   const { tree, fault } = await binder.parse(text.sql);
   if (fault) return refuse(diagnose(fault, [], known, later), inSql(fault.offset));
-  const pivots = text.words.has('pivot') || text.words.has('pivot_wider');
-  if (!tree && !pivots) return refuse(notAQuery);
+  const checked = tree ? { tree } : await binder.parse(pivotStandIn(text.sql));
+  if (!checked.tree) return refuse(checked.fault ? unreadablePivot : notAQuery);
+  const breach = breachOf(checked.tree, text.sql, known);
+  if (breach) return refuse(diagnose(breach, [], known, later), tree && inSql(breach.offset));
 
   const reads = tree
     ? [...new Set(streamsRead(tree, scopeOf(known)))]
@@ -64,6 +68,7 @@ export async function bindStep(
     // With no rows a pivot has no columns, so a query around it cannot be checked here.
     if (!tree && declared.fault.subtype === 'COLUMN_NOT_FOUND' && !/^\W*pivot/i.test(text.sql))
       return { step, text, reads };
+    if (!tree && declared.fault.message.startsWith('SELECT list is empty')) return { step, text, reads };
     if (declared.fault.subtype === 'SYNTAX_ERROR') return refuse(notAQuery);
     return refuse(diagnose(declared.fault, relations, known, later), inSql(declared.fault.offset));
   }
@@ -78,6 +83,8 @@ export async function bindStep(
 }
 
 const notAQuery = 'this is not a query. A step reads with "select", and a sink writes its result.';
+const unreadablePivot =
+  'what this pivot reads cannot be told. Prepare its rows in a step of their own, and write: pivot STEP on COLUMN using AGGREGATE.';
 
 function unknownParameters(job: Job, step: Step, text: QueryText): Finding[] {
   const bounds = ['window_start', 'window_end'];

@@ -11,6 +11,7 @@ import { filesInput, spooledInput } from './file-input.ts';
 import { FileNames } from './file-names.ts';
 import { FileOutput } from './file-output.ts';
 import { findFiles, missingFile, statIfThere } from './find-files.ts';
+import { refuseCredentials } from './named-files.ts';
 
 export const fileConnector: Connector = {
   async input(input) {
@@ -23,6 +24,7 @@ export const fileConnector: Connector = {
     }
     const paths = await findFiles(path);
     if (!paths && !input.optional) throw await missingFile(input.name, path);
+    await refuseCredentials(input.name, paths ?? []);
     return filesInput(paths ?? [], input.format);
   },
 

@@ -59,6 +59,7 @@ export class Binder {
       error_message?: string;
       position?: string;
     };
+    if (parsed.statements?.[1]) return { fault: { message: 'a step holds one query. Give each a step of its own.' } };
     if (parsed.error_type !== 'parser') return { tree: parsed.statements?.[0]?.node };
     const offset =
       parsed.position === undefined ? undefined : [...sql].slice(0, Number(parsed.position)).join('').length;

@@ -1,3 +1,5 @@
+import { tokensOf } from '../../duck/tokens.ts';
+
 /** A step's SQL with each `$name` turned into a read of the DuckDB variable that holds its value. */
 export interface QueryText {
   readonly sql: string;
@@ -12,21 +14,7 @@ export interface QueryText {
   originalOffset(offset: number): number;
 }
 
-// DuckDB's own tree would be the place to find parameters, but it has none for a bare PIVOT, so this finds tokens.
-const tokenKinds = [
-  String.raw`(?<space>\s+|--[^\n\r]*)`,
-  String.raw`(?<comment>/\*)`,
-  String.raw`[eE]'(?:[^'\\]|\\[^]|'')*'`,
-  `'(?:[^']|'')*'`,
-  `"(?<quoted>(?:[^"]|"")*)"`,
-  String.raw`\$(?<tag>(?:[\p{L}_][\p{L}\p{N}_]*)?)\$[^]*?\$\k<tag>\$`,
-  String.raw`\$(?<parameter>[\p{L}\p{N}_]+)`,
-  String.raw`(?<word>[\p{L}_][\p{L}\p{N}_$]*)`,
-  '[^]',
-];
-
 export function readQueryText(written: string): QueryText {
-  const token = new RegExp(tokenKinds.join('|'), 'uy');
   const parameters: { name: string; offset: number }[] = [];
   const words = new Set<string>();
   const tokens: string[] = [];
@@ -35,34 +23,18 @@ export function readQueryText(written: string): QueryText {
   let ended = false;
   let secondStatement: number | undefined;
 
-  for (let match = token.exec(written); match; match = token.exec(written)) {
-    const { space, comment, quoted, parameter, word } = match.groups ?? {};
-    if (comment) token.lastIndex = endOfComment(written, match.index);
-    const text = written.slice(match.index, token.lastIndex);
+  for (const { text, offset, isLayout, name, isWord, parameter } of tokensOf(written)) {
     if (text === ';') ended = true;
-    else if (ended && !space && !comment) secondStatement ??= match.index;
+    else if (ended && !isLayout) secondStatement ??= offset;
     if (ended) continue;
 
-    pieces.push({ at: sql.length, from: match.index });
-    if (!space && !comment) tokens.push(word ? text.toLowerCase() : text);
-    if (parameter) parameters.push({ name: parameter, offset: match.index });
-    const name = word ?? quoted?.replaceAll('""', '"');
-    if (name) words.add(name.toLowerCase());
+    pieces.push({ at: sql.length, from: offset });
+    if (!isLayout) tokens.push(isWord ? text.toLowerCase() : text);
+    if (parameter) parameters.push({ name: parameter, offset });
+    if (name) words.add(name);
     sql += parameter ? `(getvariable('${parameter.toLowerCase()}'))` : text;
   }
 
   const originalOffset = (offset: number): number => pieces.findLast((piece) => piece.at <= offset)?.from ?? 0;
   return { sql, parameters, words, tokens, secondStatement, originalOffset };
-}
-
-/** Block comments nest. */
-function endOfComment(text: string, start: number): number {
-  const edge = /\/\*|\*\//g;
-  edge.lastIndex = start;
-  let depth = 0;
-  for (let match = edge.exec(text); match; match = edge.exec(text)) {
-    depth += match[0] === '/*' ? 1 : -1;
-    if (depth === 0) return edge.lastIndex;
-  }
-  return text.length;
 }

@@ -43,6 +43,10 @@ export interface TableRef {
   query_location?: unknown;
   table_name?: string;
   schema_name?: string;
+  catalog_name?: string;
+  function?: Expression;
+  /** What `describe` or `summarize` looks at. */
+  query?: QueryNode | null;
   column_name_alias?: string[];
   subquery?: { node: QueryNode };
   left?: TableRef;
