@@ -1,4 +1,5 @@
 import type { ErrorObject } from 'ajv';
+import { namesCredential, withoutPasswords, writtenCredentials } from './credentials.ts';
 import type { JsonSchema } from './json-schema.ts';
 import type { Path } from './rules.ts';
 
@@ -19,6 +20,8 @@ const typeWords: Readonly<Record<string, string>> = {
   object: 'a map',
 };
 
+const loginAdvice = 'a login belongs in a Secret, under username and password, and the field "secret" names that';
+
 export function isMap(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
 }
@@ -27,7 +30,8 @@ export function shown(value: unknown): string {
   if (Array.isArray(value)) return 'a list';
   if (isMap(value)) return 'a map';
   if (typeof value !== 'string') return String(value);
-  return JSON.stringify(value.length > 60 ? `${value.slice(0, 60)}…` : value);
+  const text = withoutPasswords(value);
+  return JSON.stringify(text.length > 60 ? `${text.slice(0, 60)}…` : text);
 }
 
 function either(words: readonly unknown[]): string {
@@ -65,6 +69,7 @@ function expectation(schema: JsonSchema): string {
 function wrongValue(schema: JsonSchema, value: unknown): string {
   if (value === null) return `has no value: it must be ${expectation(schema)}`;
   const wrong = `must be ${expectation(schema)}, not ${shown(value)}`;
+  if (typeof value === 'string' && withoutPasswords(value) !== value) return `${wrong}: ${loginAdvice}`;
   if (schema.type === 'string' && !schema.expects && !schema.enum && typeof value !== 'object') {
     return `${wrong}: put it in quotes`;
   }
@@ -77,7 +82,7 @@ function complaint({ keyword, params, data }: ErrorObject, schema: JsonSchema): 
     case 'required':
       return `needs the field "${params.missingProperty}"`;
     case 'additionalProperties':
-      return `has no field ${shown(params.additionalProperty)}`;
+      return `has no field ${shown(params.additionalProperty)}${namesCredential(params.additionalProperty) ? `: ${loginAdvice}` : ''}`;
     case 'minimum':
       return `must be at least ${params.limit}, not ${shown(data)}`;
     case 'maximum':
@@ -104,4 +109,11 @@ export function problemOf(error: ErrorObject, document: unknown): SchemaProblem 
 
   const name: string = error.params.additionalProperty;
   return { path: [...path, name], message, unknownField: { name, known: Object.keys(schema.properties ?? {}) } };
+}
+
+export function credentialProblems(spec: unknown): SchemaProblem[] {
+  return writtenCredentials(spec).map(({ path, cause }) => ({
+    path: ['spec', ...path],
+    message: `${fieldName(path)} ${cause}`,
+  }));
 }

@@ -1,7 +1,7 @@
 import { Ajv } from 'ajv';
 import { apiVersion, type JobKind, jobKinds } from './api.ts';
 import { schemas } from './generated/schemas.ts';
-import { isMap, problemOf, type SchemaProblem, shown } from './problems.ts';
+import { credentialProblems, isMap, problemOf, type SchemaProblem, shown } from './problems.ts';
 import { type Path, type Rule, rulesOf } from './rules.ts';
 
 export type { SchemaProblem };
@@ -37,7 +37,8 @@ function validate(document: unknown, checksOf: (kind: JobKind) => Check[]): Sche
   }
   const problems = schemaProblems(document, kind);
   // As in the API server, rules may rely on the schema. It also keeps a misspelt field from being reported twice.
-  return problems.length > 0 ? problems : checksOf(kind).flatMap((check) => ruleProblems(document, check));
+  if (problems.length > 0) return problems;
+  return [...checksOf(kind).flatMap((check) => ruleProblems(document, check)), ...credentialProblems(document.spec)];
 }
 
 function schemaProblems(document: unknown, kind: JobKind): SchemaProblem[] {

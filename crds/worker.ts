@@ -4,7 +4,19 @@ export const workerManifestPath = '/etc/weir/job.json';
 /** Each Secret that a job names is a folder of that name in here, and the variable tells the worker so. */
 export const workerSecretsFolder = '/var/run/secrets/weir';
 export const secretsFolderVariable = 'WEIR_SECRETS';
+/** For a run of a BatchJob: when it was due, in UTC, and the job's time zone. */
+export const scheduledTimeVariable = 'WEIR_SCHEDULED_TIME';
+export const timeZoneVariable = 'WEIR_TIME_ZONE';
+/** Holds `SecretPlaces` as JSON, so that a worker knows what else it must keep out of all that it says. */
+export const secretPlacesVariable = 'WEIR_CONCEAL';
 export const workerStatusPort = 8080;
+
+/** Where a job's pod settings put the values of Secrets. */
+export interface SecretPlaces {
+  variables: string[];
+  /** Files and folders. */
+  paths: string[];
+}
 
 export interface RowCounts {
   read: number;
@@ -27,6 +39,38 @@ export interface WorkerStatus {
   watermark?: number;
   /** The rows shuffled to each of this worker's tasks since it took them over, which is where skew shows. */
   received?: { stage: string; task: number; rows: number }[];
+  /** Absent while it is between two generations of its group. */
+  load?: WorkerLoad;
+}
+
+/** In offsets, summed over the partitions of this number in all sources. */
+export interface PartitionLoad {
+  partition: number;
+  read: number;
+  backlog: number;
+}
+
+/** What a job is sized by. The totals start at 0 with each generation, and stand as of the worker's last commit. */
+export interface WorkerLoad {
+  generation: number;
+  /** The most workers that can have a task, and the most that can have a partition of a source. */
+  jobSlots: number;
+  jobPartitions: number;
+  /** How many of the slots are this worker's. */
+  slots: number;
+  elapsedMs: number;
+  /** All of that but the waits for records. */
+  busyMs: number;
+  /** Of the busy time, that in the stages before a shuffle, and after one. */
+  sourceMs: number;
+  shuffleMs: number;
+  /** Of the busy time, that spent writing to sinks and committing. */
+  writingMs: number;
+  /** Offsets of the sources that it has passed, and those still ahead of it. */
+  read: number;
+  backlog: number;
+  /** The partitions that have most of both. */
+  hottest: PartitionLoad[];
 }
 
 /** The JSON in a worker's termination message. */

@@ -3,27 +3,22 @@ import { freePorts } from './rig/ports.ts';
 import { waitUntil } from './rig/wait.ts';
 import { Desk, jsonLines, tsv } from './testing/weir.ts';
 
-async function startWorker(kind, changes = {}) {
+async function startWorker(kind, changes = {}, files = {}) {
   const spec = {
     sources: [{ name: 'votes', file: { path: 'votes.tsv' }, columns: 'tconst varchar, score integer' }],
     steps: [{ name: 'good', sql: 'select tconst from votes where score > 5' }],
     sinks: [{ file: { path: 'out/good.jsonl' } }],
     ...changes,
   };
-  const desk = new Desk({
-    'job.json': JSON.stringify({
-      apiVersion: 'weir.dev/v1alpha1',
-      kind,
-      metadata: { name: 'a', namespace: 'b' },
-      spec,
-    }),
-    'votes.tsv': tsv(['tt1', 9], ['tt2', 1], ['tt3', 'x']),
-  });
+  const desk = new Desk({ 'votes.tsv': tsv(['tt1', 9], ['tt2', 1], ['tt3', 'x']), ...files });
+  const manifest = { apiVersion: 'weir.dev/v1alpha1', kind, metadata: { name: 'a', namespace: 'b' }, spec };
+  desk.write('job.json', JSON.stringify(manifest).replace('DESK', desk.folder));
   const worker = desk.start(['worker'], {
     WEIR_MANIFEST: 'job.json',
     WEIR_TERMINATION_LOG: 'termination.json',
     WEIR_STATUS_HOST: '127.0.0.1',
     WEIR_STATUS_PORT: '0',
+    WEIR_SECRETS: 'secrets',
   });
   await waitUntil('the worker has logged its address', 60, () => worker.printed.stdout.includes('\n'));
   const { port } = JSON.parse(worker.printed.stdout.split('\n')[0]).address;
@@ -83,4 +78,30 @@ it('says for good what is wrong with its spec', async () => {
     permanent: true,
     message: expect.stringMatching(/^step "good": .*Did you mean "score"/),
   });
+});
+
+it.each([
+  ['is refused', 'throw new Error(words)', 'InvalidSpec', ''],
+  ['crashes', 'setImmediate(() => Promise.reject(new Error(words))); await new Promise(() => {})', 'InternalError', ''],
+  ['fails on a row', '', undefined, 'if (rows.some((row) => row.score === 1)) throw new Error(words);'],
+])('says no password when a function prints it and %s', async (_, atLoad, reason, onRows) => {
+  const password = 'correct-horse-battery';
+  const module = `import { readFileSync } from 'node:fs';
+    const words = 'login ' + readFileSync('secrets/db/password') + ' refused';
+    console.error({ words });
+    ${atLoad};
+    export const f = { input: { score: 'integer' }, output: { score: 'integer' }, run(rows) { ${onRows} return rows; } };`;
+  const { ended, desk, termination } = await startWorker(
+    'BatchJob',
+    { steps: [{ name: 'good', call: { module: 'DESK/f.ts', function: 'f' } }] },
+    { 'secrets/db/password': password, 'f.ts': module },
+  );
+  const { stdout, stderr } = await ended;
+  expect(termination().reason).toBe(reason);
+  const folder = 'out/.weir/dead-letters';
+  const stored = reason ? termination().message : desk.read(`${folder}/${desk.list(folder)[0]}`);
+  for (const said of [stdout, stderr, stored]) {
+    expect(said).toContain('login [hidden] refused');
+    expect(said).not.toContain(password);
+  }
 });

@@ -21,6 +21,8 @@ export interface RunOptions {
   readonly patient: boolean;
   /** Where a job without a home keeps its dead letters. It is made when the first one comes. */
   readonly deadLetterFolder: string;
+  /** Takes credentials out of the causes of dead letters, which quote whatever a function threw. */
+  readonly conceal?: (text: string) => string;
 }
 
 export type RunResult = RowCounts;

@@ -60,9 +60,14 @@ export class RunContext {
     this.options.reporter.deadLetters(letters, where);
   }
 
+  /** The row's own bytes stay as they are, since a replay needs them. */
+  fitToStore(letter: DeadLetter): DeadLetter {
+    return this.options.conceal ? { ...letter, cause: this.options.conceal(letter.cause) } : letter;
+  }
+
   async keepInFile(letters: readonly DeadLetter[]): Promise<void> {
     if (letters.length === 0) return;
-    await this.#letters.append(letters);
+    await this.#letters.append(letters.map((letter) => this.fitToStore(letter)));
     this.kept(letters, this.#letters.path);
   }
 

@@ -43,7 +43,11 @@ const KeyRef = (kind: string) =>
 const Env = Type.Array(
   Type.Object({
     name: Type.String({ description: 'The name of the variable.', minLength: 1, maxLength: 253 }),
-    value: optional(Type.String({ description: 'Its value.' })),
+    value: optional(
+      Type.String({
+        description: 'Its value, as written: $(NAME) is not expanded. A credential belongs in valueFrom.',
+      }),
+    ),
     valueFrom: optional(
       Type.Object(
         {
@@ -133,7 +137,7 @@ const InitContainer = Type.Object({
   name: DnsLabel('The name of the container.'),
   image: optional(Image("Its image. The default is the job's.")),
   command: optional(Type.Array(Type.String(), { description: "The program, in place of the image's entry point." })),
-  args: optional(Type.Array(Type.String(), { description: 'Its arguments.' })),
+  args: optional(Type.Array(Type.String(), { description: 'Its arguments, as written: $(NAME) is not expanded.' })),
   workingDir: optional(Text('The folder in which it starts.')),
   env: optional(Env),
   envFrom: optional(EnvFrom),
@@ -210,8 +214,8 @@ export const podFields = {
   ),
   priorityClassName: optional(Text('The PriorityClass of the pods.')),
   serviceAccountName: optional(Text('The service account of the pods. Its token is not mounted.')),
-  podLabels: optional(TextMap('More labels for the pods.')),
-  podAnnotations: optional(TextMap('More annotations for the pods.')),
+  podLabels: optional(TextMap('More labels for the pods. Those under weir.dev/ are left out.')),
+  podAnnotations: optional(TextMap('More annotations for the pods. Those under weir.dev/ are left out.')),
   securityContext: optional(SecurityContext),
 };
 

@@ -63,3 +63,10 @@ test('whatever a worker says fits a status', () => {
   expect(said?.reason).toBeUndefined();
   expect(said?.message).toMatch(/^x😀{999}\uFFFD…$/u);
 });
+
+test("last words lose their control characters and their URLs' passwords", () => {
+  const message = '\u001b[2Jno\rway to https://ann:hunter2@a.test\r\nat\u202e all';
+  expect(faultIn(died({ exitCode: 1, message }))?.message).toContain(
+    '\\u001b[2Jno\\u000dway to https://ann:[hidden]@a.test\nat\\u202e all',
+  );
+});

@@ -1,4 +1,5 @@
 import type { V1ContainerStateTerminated, V1ContainerStatus } from '@kubernetes/client-node';
+import { withoutPasswords } from '../../crds/credentials.ts';
 import { exitCodes } from '../../crds/worker.ts';
 import type { Fault } from '../kube/conditions.ts';
 import type { Pod, Raw } from '../kube/resources.ts';
@@ -87,7 +88,7 @@ function exitFault(container: ContainerStatus, pod: Pod, now: number): Fault | u
   const exit = state?.terminated ?? lastState?.terminated;
   if (!exit || exit.exitCode === 0) return undefined;
 
-  const fault = name === workerContainer ? workerExitFault(exit, container, pod) : otherExitFault(exit, name);
+  const fault = name === workerContainer ? workerExitFault(exit, container, pod) : otherExitFault(exit, name, pod);
   const onProbation = fault.permanent && now - Date.parse(state?.running?.startedAt ?? '') < probationMs;
   return ready && !onProbation ? undefined : fault;
 }
@@ -110,12 +111,17 @@ function workerExitFault(exit: Raw<V1ContainerStateTerminated>, { image }: Conta
   };
 }
 
-function otherExitFault(exit: Raw<V1ContainerStateTerminated>, name: string): Fault {
-  return passing('InitContainerFailed', exitMessage(`The container "${name}"`, exit));
+function otherExitFault(exit: Raw<V1ContainerStateTerminated>, name: string, pod: Pod): Fault {
+  const policy = pod.spec?.initContainers?.find((container) => container.name === name)?.terminationMessagePolicy;
+  const withheld =
+    policy === 'File' && !exit.message
+      ? ' Its log is not quoted, since it could hold a Secret. Read it with kubectl logs, or have the container write its cause to /dev/termination-log.'
+      : '';
+  return passing('InitContainerFailed', exitMessage(`The container "${name}"`, exit) + withheld);
 }
 
 function exitMessage(who: string, { exitCode, reason, message }: Raw<V1ContainerStateTerminated>): string {
   const how = reason === 'OOMKilled' ? 'ran out of memory' : `exited with code ${exitCode}`;
-  const words = message?.trim().slice(-1000);
+  const words = message && withoutPasswords(message).trim().slice(-1000);
   return clipped(words ? `${who} ${how}. Its last words: ${words}` : `${who} ${how}.`);
 }

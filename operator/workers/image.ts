@@ -2,6 +2,8 @@
 export interface Images {
   readonly registry: string;
   readonly tag: string;
+  /** For a job that names no imagePullSecrets. They are looked for in the job's namespace. */
+  readonly pullSecrets?: readonly string[];
 }
 
 /** Gives a name such as `weir/imdb` the registry, and the tag if it has none. Any other name is left as it is. */

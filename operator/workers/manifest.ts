@@ -1,13 +1,16 @@
 import { posix } from 'node:path';
+import { credentialProblems } from '../../crds/problems.ts';
 import { pipelineFields, streamFields } from '../../crds/schema/pipeline.ts';
 import { workerManifestPath } from '../../crds/worker.ts';
-import type { Cluster } from '../kube/cluster.ts';
+import { type Cluster, Refusal } from '../kube/cluster.ts';
 import { hashedName } from '../kube/names.ts';
 import { type Owner, ownedMetadata } from '../kube/ownership.ts';
 import type { Desired } from '../kube/resources.ts';
 
 /** The manifest that workers read. It leaves out their number and their pods' settings, so that scaling restarts none. */
 export function manifestConfigMap(job: Owner): Desired<'ConfigMap'> {
+  const [written] = credentialProblems(job.spec);
+  if (written) throw new Refusal({ reason: 'InvalidSpec', message: `${written.message}.`, permanent: true });
   const { apiVersion, kind, metadata } = job;
   const spec = Object.fromEntries(
     Object.entries(job.spec).filter(([field]) => field in pipelineFields || field in streamFields),

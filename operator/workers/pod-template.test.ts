@@ -81,3 +81,59 @@ test("each Secret that a job's places name is mounted once, where the worker is 
     ['ca', 'home', 'user'].map((name) => [`/var/run/secrets/weir/${name}`, name]),
   );
 });
+
+test("a job cannot mark its pods as anything of Weir's", () => {
+  const marks = { 'weir.dev/name': 'other', 'weir.dev/revision': 'x', 'weir.dev/run': 'y' };
+  expect(templateOf({ podLabels: marks, podAnnotations: marks }).metadata).toEqual(templateOf({}).metadata);
+});
+
+test('Kubernetes finds nothing to expand in variables, commands and arguments', () => {
+  const [written, escaped] = ['$(A) $$ $$(B) $C $', '$$(A) $$$ $$$$(B) $C $'];
+  const container = (text: string) => ({ env: [{ name: 'V', value: text }], command: [text], args: [text] });
+  const { spec } = templateOf({ env: container(written).env, initContainers: [{ name: 'i', ...container(written) }] });
+  expect(spec.containers[0].env).toEqual(container(escaped).env);
+  expect(spec.initContainers[0]).toMatchObject(container(escaped));
+});
+
+test('a worker is told where every Secret of its pod settings is', () => {
+  const { spec } = templateOf({
+    env: [
+      { name: 'DSN', valueFrom: { secretKeyRef: { name: 'db', key: 'dsn' } } },
+      { name: 'WEIR_CONCEAL', value: '{}' },
+    ],
+    envFrom: [{ configMapRef: { name: 'plain' } }, { secretRef: { name: 'all' } }],
+    volumes: [
+      { name: 'a', secret: { secretName: 'a' } },
+      { name: 'b', projected: { sources: [{ secret: { name: 'b' } }] } },
+      { name: 'c', emptyDir: {} },
+    ],
+    volumeMounts: ['a', 'b', 'c'].map((name) => ({ name, mountPath: `/${name}` })),
+  });
+  const [{ env, volumeMounts }] = spec.containers;
+  const { name } = spec.volumes.find(({ secret }) => secret?.secretName === 'all');
+  expect(env.filter(({ name }) => name === 'WEIR_CONCEAL').map(({ value }) => JSON.parse(value))).toEqual([
+    { variables: ['DSN'], paths: ['/a', '/b', volumeMounts.find((mount) => mount.name === name).mountPath] },
+  ]);
+});
+
+test("init containers' logs stay out of the status once one of them has a Secret", () => {
+  const policies = (more: object) =>
+    templateOf({ initContainers: [{ name: 'a', ...more }, { name: 'b' }] }).spec.initContainers.map(
+      ({ terminationMessagePolicy }) => terminationMessagePolicy,
+    );
+  expect(policies({})).toEqual(['FallbackToLogsOnError', 'FallbackToLogsOnError']);
+  expect(policies({ envFrom: [{ secretRef: { name: 's' } }] })).toEqual(['File', 'File']);
+});
+
+test('a spec with a password in it is copied to no ConfigMap', () => {
+  const job = new World().addJob('StreamJob', { params: { url: 'pg://ann:hunter2@db/x' } });
+  expect(() => manifestConfigMap(job)).toThrow(/^params\.url holds a credential/);
+});
+
+test("the chart's pull secrets serve a job that names none", () => {
+  const chart = { ...images, pullSecrets: ['all'] };
+  const secretsOf = (spec: object) =>
+    podTemplate(new World().addJob('StreamJob', spec), 'm', chart, { restartPolicy: 'Always' }).spec.imagePullSecrets;
+  expect(secretsOf({})).toEqual([{ name: 'all' }]);
+  expect(secretsOf({ imagePullSecrets: [{ name: 'own' }] })).toEqual([{ name: 'own' }]);
+});

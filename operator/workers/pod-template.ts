@@ -2,11 +2,18 @@ import { posix } from 'node:path';
 import type { V1Container, V1PodSpec, V1PodTemplateSpec } from '@kubernetes/client-node';
 import { secretNames } from '../../crds/kafka-places.ts';
 import type { PodSettings } from '../../crds/schema/pod.ts';
-import { secretsFolderVariable, workerManifestPath, workerSecretsFolder, workerStatusPort } from '../../crds/worker.ts';
+import {
+  secretPlacesVariable,
+  secretsFolderVariable,
+  workerManifestPath,
+  workerSecretsFolder,
+  workerStatusPort,
+} from '../../crds/worker.ts';
 import { hashOf } from '../kube/names.ts';
 import { marksOf, type Owner, selectorOf } from '../kube/ownership.ts';
 import type { Raw } from '../kube/resources.ts';
 import { type Images, resolveImage, workerImage } from './image.ts';
+import { loginMounts, secretPlacesOf, variableMounts } from './secret-places.ts';
 
 export const workerContainer = 'worker';
 
@@ -16,6 +23,7 @@ const scratchVolume = 'weir-scratch';
 const defaultUser = 1000;
 
 type PodTemplate = Raw<V1PodTemplateSpec>;
+type Variable = NonNullable<PodSettings['env']>[number];
 type Mounts = NonNullable<PodSettings['volumeMounts']>;
 
 /** What differs between the kinds of job. */
@@ -33,10 +41,10 @@ export function revisionOf(pod: Pick<PodTemplate, 'metadata'> | undefined): stri
 
 export function podTemplate(job: Owner, manifestName: string, images: Images, role: PodRole): PodTemplate {
   const marks = marksOf(job);
-  const labels = { ...job.spec.podLabels, ...marks.labels };
+  const labels = { ...withoutMarks(job.spec.podLabels), ...marks.labels };
   const annotations = {
     'kubectl.kubernetes.io/default-container': workerContainer,
-    ...job.spec.podAnnotations,
+    ...withoutMarks(job.spec.podAnnotations),
     ...marks.annotations,
   };
   const spec = podSpec(job, manifestName, images, role);
@@ -53,9 +61,19 @@ function podSpec(job: Owner, manifestName: string, images: Images, role: PodRole
   const settings: PodSettings = job.spec;
   const { runAsUser = defaultUser, runAsGroup = defaultUser, fsGroup = runAsGroup } = settings.securityContext ?? {};
   const image = workerImage(job.spec, images);
-  // A Secret's name can be longer than a volume's.
-  const secrets = secretNames(job.spec).map((secretName, index) => ({ name: `weir-secret-${index}`, secretName }));
-  const secretsVariable = { name: secretsFolderVariable, value: workerSecretsFolder };
+  const logins = loginMounts(secretNames(job.spec));
+  const secrets = [...logins, ...variableMounts(settings)];
+  const secretPlaces = secretPlacesOf(settings, settings.volumes);
+  const ownVariables = [
+    ...(logins.length > 0 ? [{ name: secretsFolderVariable, value: workerSecretsFolder }] : []),
+    ...(secretPlaces ? [{ name: secretPlacesVariable, value: JSON.stringify(secretPlaces) }] : []),
+  ];
+  const env = [
+    ...(settings.env ?? []).filter(({ name }) => !ownVariables.some((own) => own.name === name)),
+    ...ownVariables,
+  ];
+  // A worker hides credentials in its log, and other programs do not. They share /tmp, so one's Secret is everyone's.
+  const initHasSecrets = settings.initContainers?.some((container) => secretPlacesOf(container, settings.volumes));
   const everyContainer = {
     imagePullPolicy: settings.imagePullPolicy ?? 'IfNotPresent',
     // A container that dies without a termination message is explained by the end of its log.
@@ -67,19 +85,12 @@ function podSpec(job: Owner, manifestName: string, images: Images, role: PodRole
     image,
     command: ['weir', 'worker'],
     ports: [{ name: 'status', containerPort: workerStatusPort }],
-    env:
-      secrets.length > 0
-        ? [...(settings.env ?? []).filter(({ name }) => name !== secretsFolderVariable), secretsVariable]
-        : settings.env,
+    env: env.length > 0 ? env.map(withLiteralValue) : undefined,
     envFrom: settings.envFrom,
     resources: settings.resources ?? { requests: { cpu: '100m', memory: '256Mi' } },
     volumeMounts: [
       { name: manifestVolume, mountPath: posix.dirname(workerManifestPath), readOnly: true },
-      ...secrets.map(({ name, secretName }) => ({
-        name,
-        mountPath: posix.join(workerSecretsFolder, secretName),
-        readOnly: true,
-      })),
+      ...secrets.map(({ name, mountPath }) => ({ name, mountPath, readOnly: true })),
       ...withScratch(settings.volumeMounts),
     ],
     ...role.probes,
@@ -100,20 +111,24 @@ function podSpec(job: Owner, manifestName: string, images: Images, role: PodRole
     },
     initContainers: settings.initContainers?.map((container) => ({
       ...container,
+      command: container.command?.map(literally),
+      args: container.args?.map(literally),
+      env: container.env?.map(withLiteralValue),
       image: container.image ? resolveImage(container.image, images) : image,
       // A pod reserves the larger of the two, so this costs nothing, and a quota refuses a container without it.
       resources: container.resources ?? worker.resources,
       volumeMounts: withScratch(container.volumeMounts),
       ...everyContainer,
+      ...(initHasSecrets && { terminationMessagePolicy: 'File' }),
     })),
     containers: [worker],
     volumes: [
       { name: manifestVolume, configMap: { name: manifestName } },
       { name: scratchVolume, emptyDir: {} },
-      ...secrets.map(({ name, secretName }) => ({ name, secret: { secretName, defaultMode: 0o440 } })),
+      ...secrets.map(({ name, secret }) => ({ name, secret })),
       ...(settings.volumes ?? []),
     ],
-    imagePullSecrets: settings.imagePullSecrets,
+    imagePullSecrets: settings.imagePullSecrets ?? images.pullSecrets?.map((name) => ({ name })),
     serviceAccountName: settings.serviceAccountName,
     priorityClassName: settings.priorityClassName,
     nodeSelector: settings.nodeSelector,
@@ -126,6 +141,20 @@ function podSpec(job: Owner, manifestName: string, images: Images, role: PodRole
   };
   // Parts of the settings pass through unchecked, and the API server judges them.
   return spec as Raw<V1PodSpec>;
+}
+
+/** The operator finds a job's pods, and tells their spec, by these. */
+function withoutMarks(entries: Readonly<Record<string, string>> = {}): Record<string, string> {
+  return Object.fromEntries(Object.entries(entries).filter(([key]) => !key.startsWith('weir.dev/')));
+}
+
+/** Kubernetes would put a variable's value for `$(NAME)`, and make `$` of `$$`. */
+function literally(text: string): string {
+  return text.replace(/\$(?=[$(])/g, () => '$$');
+}
+
+function withLiteralValue(variable: Variable): Variable {
+  return variable.value === undefined ? variable : { ...variable, value: literally(variable.value) };
 }
 
 function withScratch(mounts: Mounts = []): Mounts {

@@ -1,18 +1,33 @@
 import { isIPv6 } from 'node:net';
-import { type RowCounts, type WorkerStatus, type WorkerTermination, workerStatusPort } from '../../crds/worker.ts';
+import { withoutPasswords } from '../../crds/credentials.ts';
+import {
+  type PartitionLoad,
+  type RowCounts,
+  type WorkerLoad,
+  type WorkerStatus,
+  type WorkerTermination,
+  workerStatusPort,
+} from '../../crds/worker.ts';
 import type { Pod } from '../kube/resources.ts';
 
 // A job can name any image, so nothing that a worker says is trusted to have the right shape or size.
 
 const longestAnswer = 64 * 1024;
 const longestMessage = 2000;
+const mostPartitions = 32;
 const phases: readonly unknown[] = ['starting', 'running', 'waiting', 'finished'];
 
 /** Resolves to nothing for a worker that does not answer. */
 export type AskWorker = (pod: Pod) => Promise<WorkerStatus | undefined>;
 
+/** What would move a terminal's cursor, or turn its text around. Line feeds and tabs are left. */
+const controls = /[^\P{Cc}\n\t]|[\u202a-\u202e\u2066-\u2069]/gu;
+
+/** Others' words, made fit for a status, an Event and a log. */
 export function clipped(message: string): string {
-  const text = message.trim();
+  const text = withoutPasswords(message.trim())
+    .replaceAll('\r\n', '\n')
+    .replace(controls, (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`);
   // Through UTF-8, as the API server would: half a character would come back changed and be written for ever.
   return Buffer.from(text.length > longestMessage ? `${text.slice(0, longestMessage)}…` : text).toString();
 }
@@ -33,6 +48,23 @@ function fieldsOf(json: string | undefined): Record<string, unknown> | undefined
 function rowsOf(value: unknown): RowCounts {
   const count = (name: keyof RowCounts): number => countOf(Object(value)[name]) ?? 0;
   return { read: count('read'), rejected: count('rejected'), late: count('late'), written: count('written') };
+}
+
+/** Nothing unless every one of them is a count. */
+function countsOf<Name extends string>(value: unknown, names: readonly Name[]): Record<Name, number> | undefined {
+  const entries = names.map((name) => [name, countOf(Object(value)[name])]);
+  return entries.every(([, count]) => count !== undefined) ? Object.fromEntries(entries) : undefined;
+}
+
+function loadOf(value: unknown): WorkerLoad | undefined {
+  const shares = countsOf(value, ['generation', 'jobSlots', 'jobPartitions', 'slots', 'read', 'backlog']);
+  const times = countsOf(value, ['elapsedMs', 'busyMs', 'sourceMs', 'shuffleMs', 'writingMs']);
+  if (!shares || !times || shares.jobPartitions < 1 || shares.jobPartitions > shares.jobSlots) return undefined;
+  const listed: unknown[] = Array.isArray(Object(value).hottest) ? Object(value).hottest : [];
+  const hottest = listed
+    .slice(0, mostPartitions)
+    .flatMap((entry): PartitionLoad | [] => countsOf(entry, ['partition', 'read', 'backlog']) ?? []);
+  return { ...shares, ...times, hottest };
 }
 
 export function parseTermination(json: string | undefined): WorkerTermination | undefined {
@@ -58,6 +90,7 @@ export function parseStatus(json: string): WorkerStatus | undefined {
     rows: rowsOf(fields.rows),
     tasks: countOf(fields.tasks) ?? 0,
     lag: fields.phase === 'finished' ? 0 : countOf(fields.lag),
+    load: loadOf(fields.load),
   };
 }
 

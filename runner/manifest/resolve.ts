@@ -1,4 +1,6 @@
 import { defaultJobId } from '../../crds/job-names.ts';
+import { scheduleProblems } from '../../crds/schedule.ts';
+import type { Params } from '../../crds/schema/pipeline.ts';
 import { type Finding, ManifestError } from '../errors.ts';
 import type { Input, Job, KafkaAccess, Source, Step } from '../job.ts';
 import { parseInputOptions, resolveSource, resolveTable } from './inputs.ts';
@@ -6,6 +8,7 @@ import { checkOneUserAtHome } from './kafka-access.ts';
 import { type Complain, type JobSpec, type Manifest, type Overrides, optionPath, sameName } from './manifest.ts';
 import { mergeSpec } from './merge.ts';
 import { resolveParams } from './params.ts';
+import { isScheduledParam, type Occasion, scheduledParams } from './scheduled-time.ts';
 import { checkInputsSurvive, resolveOutput, resolveSinks } from './sinks.ts';
 import { resolveStep } from './steps.ts';
 
@@ -21,6 +24,7 @@ export interface ResolveOptions {
   readonly namespace?: string;
   /** False lets inputs and sinks go without a place, so that a packaged pipeline can be checked. */
   readonly needsPlaces?: boolean;
+  readonly occasion?: Occasion;
 }
 
 /** Turns a manifest into the job that it describes, or throws a ManifestError with all that stands in the way. */
@@ -33,7 +37,7 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
   const merged = mergeSpec(manifest, packaged, complain);
   const scope = {
     spec,
-    params: resolveParams(spec, packaged, overrides.params ?? [], complain),
+    params: paramsOf(manifest, options, complain),
     complain,
     needsPlaces,
   };
@@ -76,6 +80,18 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
   };
 }
 
+function paramsOf({ kind, spec }: Manifest, options: ResolveOptions, complain: Complain): Params {
+  const { packaged, overrides: { params: assignments = [] } = {}, occasion } = options;
+  if (kind === 'StreamJob') return resolveParams(spec, packaged, assignments, complain, () => false);
+
+  const problems = scheduleProblems(spec);
+  for (const { path, message } of problems) complain(path, message);
+  return {
+    ...resolveParams(spec, packaged, assignments, complain, isScheduledParam),
+    ...scheduledParams(spec, assignments, problems.length > 0 ? { timeZone: 'UTC' } : (occasion ?? {}), complain),
+  };
+}
+
 // Someone who points a job at files does not want it to reach for the cluster in its manifest.
 function chooseHome(spec: JobSpec, sources: readonly Source[], overridden: boolean): KafkaAccess | undefined {
   const [first] = sources.flatMap(({ location }) => (location?.kind === 'kafka' ? [location] : []));
@@ -86,6 +102,7 @@ function chooseHome(spec: JobSpec, sources: readonly Source[], overridden: boole
 
 function checkUniqueNames(named: readonly (Input | Step)[], complain: Complain): void {
   named.forEach(({ name, specPath }, index) => {
+    if (/^__weir/i.test(name)) complain([...specPath, 'name'], 'names that start with __weir are reserved. Rename it.');
     const earlier = named.slice(0, index).find((other) => sameName(other.name, name));
     if (!earlier) return;
     const owner = 'windows' in earlier ? 'an earlier step' : 'an input';

@@ -4,16 +4,27 @@ import type { Server } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type Logger, pino } from 'pino';
-import { exitCodes, type WorkerTermination, workerManifestPath, workerStatusPort } from '../../crds/worker.ts';
+import {
+  exitCodes,
+  scheduledTimeVariable,
+  timeZoneVariable,
+  type WorkerTermination,
+  workerManifestPath,
+  workerStatusPort,
+} from '../../crds/worker.ts';
+import { Concealer } from '../connectors/secrets/concealer.ts';
+import { knownValues } from '../connectors/secrets/known-values.ts';
 import { deadLettersBesideResults } from '../dead-letter-file.ts';
 import { JobError, messageOf } from '../errors.ts';
 import { loadOnlyJob } from '../manifest/load.ts';
 import { packFolders } from '../manifest/packs.ts';
+import type { Occasion } from '../manifest/scheduled-time.ts';
 import { UsageError } from '../manifest/usage-error.ts';
 import { LogReport } from './log-report.ts';
 import { onStopSignals } from './signals.ts';
 import { serveStatus } from './status-server.ts';
 import { describeFailure, encodeTermination } from './termination.ts';
+import { type Conceal, concealingLog, concealWrites } from './voice.ts';
 
 export interface WorkerSettings {
   readonly manifestPath: string;
@@ -21,6 +32,9 @@ export interface WorkerSettings {
   readonly statusPort: number;
   readonly statusHost?: string;
   readonly packFolders: readonly string[];
+  /** What the worker must never say. */
+  readonly credentials: () => readonly string[];
+  readonly occasion?: Occasion;
 }
 
 export function workerSettings(environment: NodeJS.ProcessEnv): WorkerSettings {
@@ -30,32 +44,36 @@ export function workerSettings(environment: NodeJS.ProcessEnv): WorkerSettings {
     statusPort: Number(environment.WEIR_STATUS_PORT ?? workerStatusPort),
     statusHost: environment.WEIR_STATUS_HOST,
     packFolders: packFolders(environment.WEIR_PACKS),
+    credentials: () => knownValues(environment),
+    occasion: { time: environment[scheduledTimeVariable], timeZone: environment[timeZoneVariable] },
   };
 }
 
 /** What a pod runs. It resolves with the exit code. */
 export async function runWorker(settings: WorkerSettings): Promise<number> {
-  const log = pino(
-    { base: undefined, timestamp: pino.stdTimeFunctions.isoTime, formatters: { level: (level) => ({ level }) } },
-    pino.destination({ sync: true }),
-  );
+  const concealer = new Concealer(settings.credentials);
+  const conceal: Conceal = (text) => concealer.conceal(text);
+  for (const stream of [process.stdout, process.stderr]) concealWrites(stream, conceal);
+  const log = concealingLog(conceal, pino.destination({ sync: true }));
   const report = new LogReport(log, tmpdir());
+  const status = () => ({ ...report.latest, message: report.latest.message && conceal(report.latest.message) });
   const signal = onStopSignals({ onStop: () => log.info('Stopping.') });
   const terminate = (termination: WorkerTermination) => writeTermination(termination, settings.terminationPath, log);
   const fail = (error: unknown) => {
     const { termination, exitCode } = describeFailure(error, report.latest.rows);
     const isExpected = error instanceof JobError || error instanceof UsageError;
     log.error({ reason: termination.reason, err: isExpected ? undefined : error }, termination.message);
-    terminate(termination);
+    terminate({ ...termination, message: termination.message && conceal(termination.message) });
     return exitCode;
   };
-  process.on('uncaughtExceptionMonitor', fail);
+  // Left to Node, the error would be printed as it is.
+  process.on('uncaughtException', (error) => process.exit(fail(error)));
 
   let server: Server | undefined;
   try {
-    server = await serveStatus(() => report.latest, settings.statusPort, settings.statusHost);
+    server = await serveStatus(status, settings.statusPort, settings.statusHost);
     log.info({ address: server.address() }, 'Serving the status.');
-    await work(settings, report, signal);
+    await work(settings, report, signal, conceal);
     log.info({ rows: report.latest.rows }, 'Done.');
     terminate({ version: 1, outcome: 'done', rows: report.latest.rows });
     return exitCodes.done;
@@ -67,14 +85,15 @@ export async function runWorker(settings: WorkerSettings): Promise<number> {
   }
 }
 
-async function work(settings: WorkerSettings, report: LogReport, signal: AbortSignal): Promise<void> {
-  const loaded = await loadOnlyJob(settings.manifestPath, { packFolders: settings.packFolders, inCluster: true });
+async function work(settings: WorkerSettings, report: LogReport, signal: AbortSignal, conceal: Conceal): Promise<void> {
+  const { manifestPath, packFolders, occasion } = settings;
+  const loaded = await loadOnlyJob(manifestPath, { packFolders, occasion, inCluster: true });
   const { runJob } = await import('../run.ts');
   const patient = loaded.job.kind === 'stream';
   const deadLetterFolder = deadLettersBesideResults(loaded.job) ?? join(tmpdir(), '.weir', 'dead-letters');
 
   const rows = await loaded.use((job) =>
-    runJob(job, { reporter: report, signal, drain: false, patient, deadLetterFolder }),
+    runJob(job, { reporter: report, signal, drain: false, patient, deadLetterFolder, conceal }),
   );
   report.status({ ...report.latest, phase: 'finished', message: undefined, rows });
   // A Deployment would start the pod again, and so repeat the job for ever.
