@@ -1,10 +1,9 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
 import { jobKinds } from '../crds/api.ts';
-import type { Cluster } from './kube/cluster.ts';
 import { holds } from './kube/conditions.ts';
 import type { ReconcileObserver } from './kube/controller.ts';
 import type { Owner } from './kube/ownership.ts';
-import type { WorkQueue } from './kube/queue.ts';
+import type { Leader } from './leader.ts';
 
 const stateOf = (job: Owner): string =>
   holds(job, 'Ready') ? 'ready' : holds(job, 'Stalled') ? 'stalled' : 'reconciling';
@@ -14,7 +13,7 @@ export class Metrics {
 
   readonly #requests = new Counter({
     name: 'weir_operator_api_requests_total',
-    help: 'Requests that the API server answered.',
+    help: 'Requests that the API server answered, apart from those for the Lease.',
     labelNames: ['method', 'code'],
     registers: [this.registry],
   });
@@ -32,15 +31,34 @@ export class Metrics {
   readonly observeReconcile: ReconcileObserver = (kind, result, seconds) =>
     this.#reconciles.observe({ kind, result }, seconds);
 
-  /** Adds the figures that are read when they are asked for. */
-  watch(cluster: Cluster, queue: WorkQueue): void {
+  /** Adds the figures that are read when they are asked for. A standby counts no jobs, so sums over pods are right. */
+  watch(leader: Leader): void {
     collectDefaultMetrics({ register: this.registry });
+    new Gauge({
+      name: 'weir_operator_leader',
+      help: '1 for the pod that reconciles, and 0 for a standby.',
+      registers: [this.registry],
+      collect() {
+        this.set(leader.atWork ? 1 : 0);
+      },
+    });
+    new Gauge({
+      name: 'weir_operator_namespace_readable',
+      help: 'Whether the leader can list all that it needs in a watched namespace, or in all (*).',
+      labelNames: ['watched'],
+      registers: [this.registry],
+      collect() {
+        this.reset();
+        for (const [watched, readable] of leader.atWork?.cache.readable() ?? [])
+          this.set({ watched }, readable ? 1 : 0);
+      },
+    });
     new Gauge({
       name: 'weir_operator_queue_depth',
       help: 'Jobs that are waiting to be reconciled.',
       registers: [this.registry],
       collect() {
-        this.set(queue.depth);
+        this.set(leader.atWork?.queue.depth ?? 0);
       },
     });
     new Gauge({
@@ -49,9 +67,11 @@ export class Metrics {
       labelNames: ['kind', 'state'],
       registers: [this.registry],
       collect() {
+        this.reset();
+        if (!leader.atWork) return;
         for (const kind of jobKinds) {
           for (const state of ['ready', 'reconciling', 'stalled']) this.set({ kind, state }, 0);
-          for (const job of cluster.all(kind)) this.inc({ kind, state: stateOf(job) });
+          for (const job of leader.atWork.cache.all(kind)) this.inc({ kind, state: stateOf(job) });
         }
       },
     });

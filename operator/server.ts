@@ -10,7 +10,7 @@ export function statusServer(registry: Registry, isReady: () => boolean): Server
       case '/healthz':
         return answer(200, 'ok\n');
       case '/readyz':
-        return isReady() ? answer(200, 'ok\n') : answer(503, 'still reading the cluster\n');
+        return isReady() ? answer(200, 'ok\n') : answer(503, 'the cluster has not been read\n');
       case '/metrics':
         return void registry.metrics().then(
           (text) => answer(200, text, registry.contentType),

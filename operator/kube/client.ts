@@ -1,9 +1,14 @@
 import http, { type IncomingMessage } from 'node:http';
 import https, { type RequestOptions } from 'node:https';
 import { text } from 'node:stream/consumers';
-import type { KubeConfig } from '@kubernetes/client-node';
+import type { ApiAccess } from './config.ts';
+import { Pacer } from './pacer.ts';
 
 const requestDeadlineMs = 30_000;
+const mostAtOnce = 32;
+const triesWhenThrottled = 4;
+const longestPauseSeconds = 30;
+const serverIsDown = ['ECONNREFUSED', 'EHOSTUNREACH', 'ENETUNREACH', 'ECONNRESET'];
 
 /** The API server said no. */
 export class ApiError extends Error {
@@ -30,36 +35,48 @@ export interface ApiRequest {
   readonly signal?: AbortSignal;
 }
 
+export interface ClientOptions {
+  readonly requestsPerSecond?: number;
+  readonly onAnswer?: (method: string, status: number) => void;
+  /** Called at the last moment before a request leaves, and throws to keep it back. */
+  readonly beforeSending?: () => void;
+}
+
 /**
- * Sends plain JSON with the credentials of a kubeconfig. The library's own calls drop fields that their models lack,
+ * Sends plain JSON with the credentials that it is given. The library's own calls drop fields that their models lack,
  * open a connection for each request, and never time out.
  */
 export class ApiClient {
-  readonly #config: KubeConfig;
+  readonly #config: ApiAccess;
+  readonly #options: ClientOptions;
   readonly #server: string;
   readonly #transport: typeof http | typeof https;
-  readonly #agent: http.Agent;
-  readonly #onAnswer: (method: string, status: number) => void;
+  readonly #pacer: Pacer;
+  /** Apart, since a stream keeps its connection and must not count against the limit. */
+  readonly #agents: { readonly calls: http.Agent; readonly streams: http.Agent };
 
-  constructor(config: KubeConfig, onAnswer: (method: string, status: number) => void = () => {}) {
+  constructor(config: ApiAccess, options: ClientOptions = {}) {
     const server = config.getCurrentCluster()?.server;
     if (!server) throw new Error('The kubeconfig names no cluster.');
     this.#config = config;
+    this.#options = options;
     this.#server = server.replace(/\/$/, '');
     this.#transport = server.startsWith('https:') ? https : http;
+    this.#pacer = new Pacer(options.requestsPerSecond ?? Number.POSITIVE_INFINITY);
     // Idle connections are dropped before the server's 90 seconds, so that a request never meets one that is closing.
-    this.#agent = new this.#transport.Agent({ keepAlive: true, timeout: 60_000 });
-    this.#onAnswer = onAnswer;
+    const agent = (maxSockets?: number): http.Agent =>
+      new this.#transport.Agent({ keepAlive: true, timeout: 60_000, maxSockets });
+    this.#agents = { calls: agent(mostAtOnce), streams: agent() };
   }
 
   async send<T>(request: ApiRequest): Promise<T> {
-    return JSON.parse(await text(await this.#open(request)));
+    return JSON.parse(await text(await this.#open(request, this.#agents.calls)));
   }
 
   /** The JSON values of an answer that has one on each line, as they arrive. */
   async *stream<T>(request: ApiRequest): AsyncGenerator<T> {
     let rest = '';
-    for await (const chunk of (await this.#open(request)).setEncoding('utf8')) {
+    for await (const chunk of (await this.#open(request, this.#agents.streams)).setEncoding('utf8')) {
       const lines = (rest + chunk).split('\n');
       rest = lines.pop() ?? '';
       for (const line of lines) if (line) yield JSON.parse(line);
@@ -67,16 +84,36 @@ export class ApiClient {
   }
 
   close(): void {
-    this.#agent.destroy();
+    for (const agent of Object.values(this.#agents)) agent.destroy();
   }
 
-  async #open({ method, path, query = {}, body, contentType, accept, signal }: ApiRequest): Promise<IncomingMessage> {
+  async #open(request: ApiRequest, agent: http.Agent): Promise<IncomingMessage> {
+    for (let tries = 1; ; tries++) {
+      await this.#pacer.turn();
+      const response = await this.#ask(request, agent).catch((error) => {
+        if (serverIsDown.includes(error.code)) this.#pacer.pause(1000);
+        throw error;
+      });
+      const status = response.statusCode ?? 0;
+      this.#options.onAnswer?.(request.method, status);
+      if (status < 300) return response;
+
+      // The server is asking all of this client's requests to wait. It has not acted on this one, so it can be repeated.
+      if (status === 429)
+        this.#pacer.pause(Math.min(Number(response.headers['retry-after']) || 1, longestPauseSeconds) * 1000);
+      const message = messageIn(await text(response)) || `HTTP ${status}`;
+      if (status !== 429 || tries === triesWhenThrottled) throw new ApiError(status, message);
+    }
+  }
+
+  async #ask(request: ApiRequest, agent: http.Agent): Promise<IncomingMessage> {
+    const { method, path, query = {}, body, contentType, accept, signal } = request;
     const url = new URL(this.#server + path);
     for (const [name, value] of Object.entries(query)) if (value) url.searchParams.set(name, value);
     const payload = body && JSON.stringify(body);
     const options: RequestOptions = {
       method,
-      signal: signal ?? AbortSignal.timeout(requestDeadlineMs),
+      signal,
       headers: {
         accept: accept ?? 'application/json',
         'user-agent': 'weir-operator',
@@ -88,15 +125,26 @@ export class ApiClient {
     };
     // For each request, because tokens are rotated.
     await this.#config.applyToHTTPSOptions(options);
-    if (!this.#config.getCurrentCluster()?.proxyUrl) options.agent = this.#agent;
+    if (!this.#config.getCurrentCluster()?.proxyUrl) options.agent = agent;
 
-    const response = await new Promise<IncomingMessage>((resolve, reject) => {
-      this.#transport.request(url, options, resolve).on('error', reject).end(payload);
+    this.#options.beforeSending?.();
+    return new Promise((resolve, reject) => {
+      const outgoing = this.#transport.request(url, options, resolve).on('error', reject);
+      if (!signal) {
+        const late = (): unknown => outgoing.destroy(new Error(`No answer to ${method} ${path} in time.`));
+        const deadline = setTimeout(late, requestDeadlineMs).unref();
+        outgoing.once('close', () => clearTimeout(deadline));
+      }
+      // Again, since the wait for a connection can be long.
+      outgoing.once('socket', () => {
+        try {
+          this.#options.beforeSending?.();
+          outgoing.end(payload);
+        } catch (error) {
+          outgoing.destroy(error as Error);
+        }
+      });
     });
-    const status = response.statusCode ?? 0;
-    this.#onAnswer(method, status);
-    if (status >= 300) throw new ApiError(status, messageIn(await text(response)) || `HTTP ${status}`);
-    return response;
   }
 }
 

@@ -39,5 +39,6 @@ export interface Cluster {
   fresh(kind: 'Job', owner: Owner, name: string): Promise<Objects['Job'] | undefined>;
   /** A merge patch, which fails if the object has changed since it was read. */
   patch<T extends KubeObject>(object: T, patch: { metadata?: object; spec?: object }): Promise<T>;
+  /** Fails if the object has changed since it was read, but not if it is gone. */
   remove(object: KubeObject): Promise<void>;
 }

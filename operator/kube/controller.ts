@@ -6,12 +6,14 @@ import type { JobEvent } from './conditions.ts';
 import type { LiveCluster } from './live-cluster.ts';
 import type { Handler } from './queue.ts';
 import type { Objects } from './resources.ts';
+import type { Term } from './term.ts';
 
 /** The end of a reconcile. An empty one means done until something changes; throwing means retry with back-off. */
 export interface Outcome<Status> {
   /** The whole status. It is written only if it differs. */
   readonly status?: Status;
   readonly events?: readonly JobEvent[];
+  /** It can come sooner, and does within an hour. */
   readonly againInMs?: number;
 }
 
@@ -25,6 +27,7 @@ export function controller(
   reconcilers: Reconcilers,
   rootLog: Logger,
   observe: ReconcileObserver,
+  term: Term,
 ): Handler {
   async function reconcile<K extends JobKind>(kind: K, owner: Objects[K], log: Logger): Promise<number | undefined> {
     const { status, events = [], againInMs } = await reconcilers[kind](owner);
@@ -42,8 +45,8 @@ export function controller(
 
   return async (key) => {
     const [kind, namespace, name] = key.split('/') as [JobKind, string, string];
-    const owner = Object.hasOwn(reconcilers, kind) && cluster.get(kind, `${namespace}/${name}`);
-    if (!owner) return undefined;
+    const owner = Object.hasOwn(reconcilers, kind) && cluster.cache.get(kind, { namespace, name });
+    if (!owner || !term.isHeld()) return undefined;
 
     const log = rootLog.child({ kind, namespace, job: name });
     const began = performance.now();
@@ -51,6 +54,7 @@ export function controller(
     try {
       return await reconcile(kind, owner, log);
     } catch (error) {
+      if (!term.isHeld()) return undefined;
       // The cache was behind. That is routine, and the retry will read a newer one.
       result = hasStatus(error, 404, 409) ? 'conflict' : 'error';
       log[result === 'error' ? 'error' : 'debug']({ err: error }, 'the reconcile failed and will be retried');

@@ -3,14 +3,20 @@ import type { Logger } from 'pino';
 import { backOffMs } from './back-off.ts';
 import { type ApiClient, ApiError, hasStatus } from './client.ts';
 import { collectionPath, type Kind, keyOf, type Objects } from './resources.ts';
+import { trim } from './trim.ts';
 
 export interface InformerOptions<T> {
+  /** Without it, all namespaces. */
+  readonly namespace?: string;
+  readonly ignoresNamespace?: (namespace: string) => boolean;
   readonly labelSelector?: string;
   /** Asks for no more than metadata, and keeps only what names an object and its version. */
   readonly namesOnly?: boolean;
   /** The key under which `group` finds an object. */
   readonly groupOf?: (object: T) => string | undefined;
   readonly onChange: (before: T | undefined, after: T | undefined) => void;
+  /** Told whether each list succeeded. */
+  readonly onListed?: (succeeded: boolean) => void;
   /** How long the server is asked to keep one watch open. One that outlasts this by a quarter has gone silent. */
   readonly watchSeconds?: number;
 }
@@ -25,6 +31,8 @@ interface Page<T> {
   items: T[];
 }
 
+const usualWatchSeconds = 60;
+
 /** A copy of all objects of one kind, kept current by a watch. */
 export class Informer<K extends Kind> {
   readonly #kind: K;
@@ -37,7 +45,7 @@ export class Informer<K extends Kind> {
   constructor(kind: K, client: ApiClient, log: Logger, options: InformerOptions<Objects[K]>) {
     this.#kind = kind;
     this.#client = client;
-    this.#log = log.child({ watch: kind });
+    this.#log = log.child({ watch: kind, namespace: options.namespace });
     this.#options = options;
   }
 
@@ -59,28 +67,35 @@ export class Informer<K extends Kind> {
     if (this.#objects.get(keyOf(object))?.metadata.uid === object.metadata.uid) this.#update(object);
   }
 
-  /** Resolves after the first list, and goes on watching until the signal. */
+  /** Resolves when the first list has succeeded or failed, and goes on until the signal. */
   start(signal: AbortSignal): Promise<void> {
     return new Promise((resolve) => void this.#run(signal, resolve).finally(resolve));
   }
 
-  async #run(signal: AbortSignal, onListed: () => void): Promise<void> {
+  async #run(signal: AbortSignal, onTried: () => void): Promise<void> {
+    const { watchSeconds = usualWatchSeconds, onListed } = this.#options;
     let failures = 0;
     let version: string | undefined;
     while (!signal.aborted) {
-      const began = Date.now();
+      const began = performance.now();
       try {
-        version ??= await this.#list();
-        onListed();
-        version = await this.#watch(version, signal);
+        if (!version) {
+          version = await this.#list();
+          onListed?.(true);
+          onTried();
+        }
+        version = await this.#watch(version, watchSeconds, signal);
       } catch (error) {
         if (signal.aborted) return;
-        version = undefined;
+        if (!version) onListed?.(false);
+        onTried();
         // 410 only says that the server has forgotten our place.
-        this.#log[hasStatus(error, 410) ? 'debug' : 'warn']({ err: error }, 'the watch failed; listing again');
+        const what = version ? 'the watch failed; listing again' : 'the list failed and will be retried';
+        this.#log[hasStatus(error, 410) ? 'debug' : 'warn']({ cause: String(error) }, what);
+        version = undefined;
       }
       // A watch that ends at once counts as failed even without an error, which bounds the rate of requests.
-      failures = Date.now() - began > 45_000 ? 0 : failures + 1;
+      failures = performance.now() - began > watchSeconds * 750 ? 0 : failures + 1;
       await sleep(failures && backOffMs(failures, 30_000), undefined, { signal }).catch(() => {});
     }
   }
@@ -91,24 +106,29 @@ export class Informer<K extends Kind> {
     do {
       page = await this.#client.send<Page<Objects[K]>>({
         method: 'GET',
-        path: collectionPath(this.#kind),
+        path: collectionPath(this.#kind, this.#options.namespace),
         accept: this.#accept('PartialObjectMetadataList'),
         query: { labelSelector: this.#options.labelSelector, limit: '250', continue: page?.metadata.continue },
       });
       // Lists of built-in kinds leave these two out of their items.
-      for (const item of page.items)
-        listed.set(keyOf(item), { ...item, apiVersion: page.apiVersion, kind: this.#kind });
+      for (const item of page.items) {
+        if (this.#options.ignoresNamespace?.(item.metadata.namespace)) continue;
+        const known = this.#objects.get(keyOf(item));
+        const unchanged = known?.metadata.resourceVersion === item.metadata.resourceVersion;
+        const object = { ...item, apiVersion: page.apiVersion, kind: this.#kind };
+        listed.set(keyOf(item), unchanged ? known : trim(object, this.#options.namesOnly));
+      }
     } while (page.metadata.continue);
 
     for (const key of [...this.#objects.keys()]) if (!listed.has(key)) this.#store(key, undefined);
-    for (const [key, object] of listed) this.#store(key, object);
+    for (const [key, object] of listed) if (object !== this.#objects.get(key)) this.#store(key, object);
     return page.metadata.resourceVersion;
   }
 
-  async #watch(from: string, stop: AbortSignal): Promise<string> {
-    const { labelSelector, watchSeconds = 60 } = this.#options;
+  async #watch(from: string, watchSeconds: number, stop: AbortSignal): Promise<string> {
+    const { labelSelector, ignoresNamespace } = this.#options;
     const ending = new AbortController();
-    const end = (): void => ending.abort();
+    const end = (): void => ending.abort('it has gone silent');
     const deadline = setTimeout(end, watchSeconds * 1250);
     stop.addEventListener('abort', end);
     try {
@@ -116,7 +136,7 @@ export class Informer<K extends Kind> {
       let version = from;
       for await (const event of this.#client.stream<WatchEvent<Objects[K]>>({
         method: 'GET',
-        path: collectionPath(this.#kind),
+        path: collectionPath(this.#kind, this.#options.namespace),
         accept: this.#accept('PartialObjectMetadata'),
         query: {
           watch: 'true',
@@ -129,8 +149,9 @@ export class Informer<K extends Kind> {
       })) {
         if (event.type === 'ERROR') throw new ApiError(event.object.code, event.object.message);
         version = event.object.metadata.resourceVersion;
+        if (event.type === 'BOOKMARK' || ignoresNamespace?.(event.object.metadata.namespace)) continue;
         if (event.type === 'DELETED') this.#store(keyOf(event.object), undefined);
-        else if (event.type !== 'BOOKMARK') this.#update(event.object);
+        else this.#update(event.object);
       }
       return version;
     } finally {
@@ -146,7 +167,7 @@ export class Informer<K extends Kind> {
   #update(object: Objects[K]): void {
     const known = this.#objects.get(keyOf(object));
     if (known && Number(known.metadata.resourceVersion) >= Number(object.metadata.resourceVersion)) return;
-    this.#store(keyOf(object), object);
+    this.#store(keyOf(object), trim(object, this.#options.namesOnly));
   }
 
   #store(key: string, after: Objects[K] | undefined): void {
@@ -157,11 +178,6 @@ export class Informer<K extends Kind> {
       if (this.#groups.get(left)?.size === 0) this.#groups.delete(left);
     }
     if (after) {
-      // Often half of an object's size, and never read here.
-      Reflect.deleteProperty(after.metadata, 'managedFields');
-      // kubectl keeps a copy of the whole object in an annotation.
-      if (this.#options.namesOnly)
-        for (const field of ['annotations', 'labels']) Reflect.deleteProperty(after.metadata, field);
       this.#objects.set(key, after);
       const joined = this.#options.groupOf?.(after);
       if (joined) this.#groups.set(joined, (this.#groups.get(joined) ?? new Map()).set(key, after));

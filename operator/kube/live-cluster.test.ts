@@ -1,53 +1,77 @@
 import { pino } from 'pino';
 import { expect, test } from 'vitest';
-import { workerDeployment } from '../stream-job/deployment.ts';
 import { scriptedServer } from '../testing/scripted-server.ts';
-import { World } from '../testing/world.ts';
 import { LiveCluster } from './live-cluster.ts';
+import { ownedMetadata } from './ownership.ts';
+import type { Desired } from './resources.ts';
 
-const world = new World();
-const desired = (spec: object = {}) =>
-  workerDeployment(world.addJob('StreamJob', spec), 'manifest', world.context.images);
+const quiet = pino({ enabled: false });
+const owner = {
+  apiVersion: 'weir.dev/v1alpha1',
+  kind: 'StreamJob',
+  metadata: { name: 'job', namespace: 'team', uid: 'o' },
+};
+const desired = (spec: object = {}): Desired<'Deployment'> => ({
+  apiVersion: 'apps/v1',
+  kind: 'Deployment',
+  metadata: ownedMetadata(owner as never, 'job'),
+  spec: {
+    replicas: 1,
+    selector: {},
+    template: {
+      spec: { containers: [{ name: 'w', command: ['weir', 'worker'], resources: { requests: { memory: '256Mi' } } }] },
+    },
+    ...spec,
+  },
+});
 
 async function holding(rewrite = (json: string) => json) {
   const server = { stored: undefined as ReturnType<typeof JSON.parse>, writes: 0 };
   const { client } = await scriptedServer(({ method, body, response }) => {
     if (method === 'PATCH') {
+      const generation = (server.stored?.metadata.generation ?? 0) + 1;
+      server.writes++;
       server.stored = JSON.parse(rewrite(body));
-      Object.assign(server.stored.metadata, { uid: 'u', generation: ++server.writes });
+      Object.assign(server.stored.metadata, { uid: 'u', generation, managedFields: [{ manager: 'weir-operator' }] });
     }
     response.writeHead(server.stored ? 200 : 404).end(JSON.stringify(server.stored ?? {}));
   });
-  const operator = () => new LiveCluster(client, pino({ enabled: false }), () => {});
+  const operator = () => new LiveCluster(client, quiet, () => {});
   return { server, operator, cluster: operator() };
 }
 
-test('an object that is as desired is not written, even by a new operator', async () => {
-  const { server, operator } = await holding();
-  const deployment = desired();
-  await operator().apply(deployment);
-  await operator().apply(deployment);
-  expect(server.writes).toBe(1);
-});
-
-test("a platform's rewrite starts no fight, and somebody's edit is still undone", async () => {
-  const { server, cluster } = await holding((json) => json.replace('256Mi', '2Gi'));
-  const deployment = desired();
-  await cluster.apply(deployment);
-  await cluster.apply(deployment);
+test("a platform's rewrite starts no fight, even with a new operator, and somebody's edit is still undone", async () => {
+  const { server, operator } = await holding((json) => json.replace('256Mi', '2Gi'));
+  await operator().apply(desired());
+  await operator().apply(desired());
   expect(server.writes).toBe(1);
 
   server.stored.spec.replicas = 9;
   server.stored.metadata.generation += 10;
-  await cluster.apply(deployment);
+  await operator().apply(desired());
+  await operator().apply(desired());
   expect([server.writes, server.stored.spec.replicas]).toEqual([2, 1]);
+});
+
+test.each<[string, (stored: ReturnType<typeof JSON.parse>) => unknown]>([
+  [
+    'a word added to a command',
+    ({ spec, metadata }) => spec.template.spec.containers[0].command.unshift('nice') && metadata.generation++,
+  ],
+  ['an edited copy in its place', ({ spec, metadata }) => spec.replicas++ && metadata.managedFields.pop()],
+  ["another job's name on it", ({ metadata }) => Object.assign(metadata.annotations, { 'weir.dev/name': 'other' })],
+])('%s is noticed', async (_, edit) => {
+  const { server, operator } = await holding();
+  await operator().apply(desired());
+  edit(server.stored);
+  await operator().apply(desired());
+  expect(server.writes).toBe(2);
 });
 
 test('a field that is no longer desired is noticed', async () => {
   const { server, cluster } = await holding();
-  const deployment = desired();
-  await cluster.apply({ ...deployment, spec: { ...deployment.spec, paused: true } } as typeof deployment);
-  await cluster.apply(deployment);
+  await cluster.apply(desired({ paused: true }));
+  await cluster.apply(desired());
   expect(server.stored.spec.paused).toBeUndefined();
 });
 
@@ -56,4 +80,27 @@ test("somebody else's object of the same name is left alone", async () => {
   server.stored = { metadata: { name: 'job', namespace: 'team' } };
   await expect(cluster.apply(desired())).rejects.toMatchObject({ fault: { reason: 'NameTaken' } });
   expect(server.writes).toBe(0);
+});
+
+test('a job is hidden until all kinds of its namespace have been listed, and excluded ones always', async () => {
+  let mayListPods = false;
+  const items = ['team', 'team-b', 'teams'].map((namespace) => ({
+    metadata: { name: 'job', namespace, resourceVersion: '2' },
+  }));
+  const { client, signal } = await scriptedServer(({ url, response }) => {
+    if (url.searchParams.has('watch')) return response.flushHeaders();
+    if (url.pathname.endsWith('/pods') && !mayListPods) return void response.writeHead(403).end();
+    response.end(
+      JSON.stringify({ metadata: { resourceVersion: '5' }, items: url.pathname.endsWith('/batchjobs') ? items : [] }),
+    );
+  });
+  const woken: string[] = [];
+  const { cache } = new LiveCluster(client, quiet, (key) => woken.push(key), { excludedNamespaces: ['team-*', 'tea'] });
+  await cache.start(signal);
+  expect([cache.readable().get('*'), cache.get('BatchJob', items[0].metadata)]).toEqual([false, undefined]);
+
+  woken.length = 0;
+  mayListPods = true;
+  await expect.poll(() => woken, { timeout: 60_000 }).toEqual(['BatchJob/team/job', 'BatchJob/teams/job']);
+  expect(cache.get('BatchJob', items[0].metadata)).toBeDefined();
 });

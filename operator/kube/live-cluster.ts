@@ -1,17 +1,17 @@
 import type { CoreV1EventList, V1Namespace } from '@kubernetes/client-node';
 import type { Logger } from 'pino';
 import type { JobKind } from '../../crds/api.ts';
-import { type ApiClient, ApiError, hasStatus } from './client.ts';
-import { type AppliedKind, type Cluster, type OwnedKind, Refusal } from './cluster.ts';
+import { Applier, refusalOf } from './applier.ts';
+import { Cache, type CacheOptions } from './cache.ts';
+import { type ApiClient, hasStatus } from './client.ts';
+import type { AppliedKind, Cluster, OwnedKind } from './cluster.ts';
 import { type JobEvent, timestamp } from './conditions.ts';
-import { contains } from './drift.ts';
-import { Informer } from './informer.ts';
 import { Interests } from './interests.ts';
-import { hashOf } from './names.ts';
-import { type Owner, ownedSelector, ownerKey, ownerKeyOf } from './ownership.ts';
+import { type Owner, ownerKey, ownerKeyOf } from './ownership.ts';
 import {
   collectionPath,
   type Desired,
+  fieldManager,
   type Kind,
   type KubeObject,
   keyOf,
@@ -21,72 +21,48 @@ import {
 } from './resources.ts';
 import { digestOf } from './secret-digest.ts';
 
-const fieldManager = 'weir-operator';
-/** Shows that a field has left the desired object, which comparing the fields that remain cannot. */
-const appliedAnnotation = 'weir.dev/applied';
-
-/** The cluster behind an API server. `onChange` gets the key of each owner that needs another look. */
+/**
+ * The cluster behind an API server. `onChange` gets the key of each owner that needs another look.
+ *
+ * A write either names the version that it was decided on or can only create, so one that arrives late undoes nothing.
+ */
 export class LiveCluster implements Cluster {
+  readonly cache: Cache;
   readonly #client: ApiClient;
-  readonly #informers: { readonly [K in Kind]: Informer<K> };
-  /** By uid, what our last apply left. A platform that rewrites what we send would otherwise be fought for ever. */
-  readonly #accepted = new Map<string, string>();
+  readonly #applier: Applier;
   readonly #interests = new Interests();
   readonly #digests = new WeakMap<Objects['Secret'], string>();
 
-  constructor(client: ApiClient, log: Logger, onChange: (ownerKey: string) => void) {
+  constructor(client: ApiClient, log: Logger, onChange: (ownerKey: string) => void, options: CacheOptions = {}) {
     const tellInterested = (kind: Kind, object: KubeObject | undefined): void => {
       for (const key of object ? this.#interests.take(`${kind}/${keyOf(object)}`) : []) onChange(key);
     };
-    const owners = <K extends JobKind>(kind: K): Informer<K> =>
-      new Informer(kind, client, log, {
-        onChange: (before, after) => {
-          const owner = after ?? before;
-          if (owner && intentOf(before) !== intentOf(after)) onChange(ownerKey(owner));
-          if (before && !after) this.#interests.forget(ownerKey(before));
-          tellInterested(kind, owner);
-        },
-      });
-    const owned = <K extends OwnedKind>(kind: K): Informer<K> =>
-      new Informer(kind, client, log, {
-        labelSelector: ownedSelector,
-        groupOf: ownerKeyOf,
-        onChange: (before, after) => {
-          if (before && !after) this.#accepted.delete(before.metadata.uid);
-          for (const key of [before, after].map((object) => object && ownerKeyOf(object))) if (key) onChange(key);
-        },
-      });
     this.#client = client;
-    this.#informers = {
-      StreamJob: owners('StreamJob'),
-      BatchJob: owners('BatchJob'),
-      ConfigMap: owned('ConfigMap'),
-      ControllerRevision: owned('ControllerRevision'),
-      Deployment: owned('Deployment'),
-      Job: owned('Job'),
-      Pod: owned('Pod'),
-      Secret: new Informer('Secret', client, log, {
-        namesOnly: true,
-        onChange: (before, after) => tellInterested('Secret', after ?? before),
-      }),
-    };
-  }
-
-  /** Resolves when the cache is full. */
-  async start(signal: AbortSignal): Promise<void> {
-    await Promise.all(Object.values(this.#informers).map((informer) => informer.start(signal)));
-  }
-
-  get<K extends JobKind>(kind: K, key: string): Objects[K] | undefined {
-    return this.#informers[kind].get(key);
+    this.#applier = new Applier(client);
+    this.cache = new Cache(client, log, options, {
+      owner: (kind, before, after) => {
+        const owner = after ?? before;
+        if (owner && intentOf(before) !== intentOf(after)) onChange(ownerKey(owner));
+        if (before && !after) this.#interests.forget(ownerKey(before));
+        tellInterested(kind, owner);
+      },
+      owned: (before, after) => {
+        if (before && !after) this.#applier.forget(before);
+        for (const key of [before, after].map((object) => object && ownerKeyOf(object))) if (key) onChange(key);
+      },
+      secret: (secret) => tellInterested('Secret', secret),
+      filled: (owners) => {
+        for (const owner of owners) onChange(ownerKey(owner));
+      },
+    });
   }
 
   all<K extends JobKind>(kind: K): Objects[K][] {
-    return this.#informers[kind].all();
+    return this.cache.all(kind);
   }
 
   owned<K extends OwnedKind>(kind: K, owner: Owner): Objects[K][] {
-    return this.#informers[kind].group(ownerKey(owner));
+    return this.cache.owned(kind, owner);
   }
 
   sibling<K extends JobKind>(kind: K, owner: Owner, name: string): Objects[K] | undefined {
@@ -128,34 +104,9 @@ export class LiveCluster implements Cluster {
   }
 
   async apply<K extends AppliedKind>(desired: Desired<K>): Promise<Objects[K]> {
-    const { kind, metadata } = desired;
-    const hash = hashOf(desired);
-    const stamp = ({ metadata: m }: KubeObject): string =>
-      hashOf([hash, m.generation, m.labels, m.ownerReferences, m.annotations?.[appliedAnnotation]]);
-    const body = {
-      ...desired,
-      metadata: { ...metadata, annotations: { ...metadata.annotations, [appliedAnnotation]: hash } },
-    };
-
     // The cache has only our own objects, and a forced apply would take over anybody's.
-    const live = this.#informers[kind].get(keyOf(desired)) ?? (await this.#read<Objects[K]>(objectPath(desired)));
-    if (live && ownerKeyOf(live) !== ownerKeyOf(desired)) {
-      const message = `A ${kind} named "${metadata.name}" exists and is not this job's. Delete it, or rename the job.`;
-      throw new Refusal({ reason: 'NameTaken', message, permanent: true });
-    }
-    if (live && (contains(live, body) || this.#accepted.get(live.metadata.uid) === stamp(live))) return live;
-
-    const applied = await this.#client
-      .send<Objects[K]>({
-        method: 'PATCH',
-        path: objectPath(desired),
-        query: { fieldManager, force: 'true' },
-        contentType: 'application/apply-patch+yaml',
-        body,
-      })
-      .catch((error) => Promise.reject(refusalOf(error, kind) ?? error));
-    this.#accepted.set(applied.metadata.uid, stamp(applied));
-    return this.#noteWritten(applied);
+    const live = this.cache.get(desired.kind, desired.metadata) ?? (await this.#read<Objects[K]>(objectPath(desired)));
+    return this.#noteWritten(await this.#applier.apply(desired, live));
   }
 
   async create(desired: Desired<'Job'>): Promise<Objects['Job']> {
@@ -184,19 +135,16 @@ export class LiveCluster implements Cluster {
     return this.#noteWritten(patched);
   }
 
-  async remove(object: KubeObject): Promise<void> {
-    if (object.metadata.deletionTimestamp) return;
-    const body = { propagationPolicy: 'Background', preconditions: { uid: object.metadata.uid } };
-    await this.#client.send({ method: 'DELETE', path: objectPath(object), body }).catch((error) => {
-      // Gone already, or replaced by another of its name.
-      if (!hasStatus(error, 404, 409)) throw error;
-    });
+  remove(object: KubeObject): Promise<void> {
+    return this.#applier.remove(object);
   }
 
   /** Fails if the owner has changed since it was read. */
   async writeStatus(owner: Owner, status: object): Promise<void> {
     const path = `${objectPath(owner)}/status`;
-    this.#noteWritten(await this.#client.send<Owner>({ method: 'PUT', path, body: { ...owner, status } }));
+    // Without them the server keeps its own, of which the cache has only a trace.
+    const body = { ...owner, metadata: { ...owner.metadata, managedFields: undefined }, status };
+    this.#noteWritten(await this.#client.send<Owner>({ method: 'PUT', path, body }));
   }
 
   async record({ apiVersion, kind, metadata }: Owner, event: JobEvent): Promise<void> {
@@ -218,13 +166,13 @@ export class LiveCluster implements Cluster {
   }
 
   #follow<K extends Kind>(kind: K, owner: Owner, name: string): Objects[K] | undefined {
-    const key = `${owner.metadata.namespace}/${name}`;
-    this.#interests.add(`${kind}/${key}`, ownerKey(owner));
-    return this.#informers[kind].get(key);
+    const metadata = { namespace: owner.metadata.namespace, name };
+    this.#interests.add(`${kind}/${keyOf({ metadata })}`, ownerKey(owner));
+    return this.cache.get(kind, metadata);
   }
 
   #noteWritten<T extends KubeObject>(object: T): T {
-    (this.#informers[object.kind] as Informer<Kind>).noteWritten(object);
+    this.cache.noteWritten(object);
     return object;
   }
 
@@ -240,14 +188,4 @@ function intentOf(owner: Owner | undefined): string {
   const { uid, generation, deletionTimestamp, finalizers, annotations = {} } = owner?.metadata ?? {};
   const requests = Object.entries(annotations).filter(([name]) => name.startsWith('weir.dev/'));
   return JSON.stringify([uid, generation, deletionTimestamp, finalizers, requests]);
-}
-
-function refusalOf(error: unknown, kind: Kind): Refusal | undefined {
-  if (!(error instanceof ApiError)) return undefined;
-  const message = `Kubernetes refused the job's ${kind}: ${error.message}`;
-  // Server-side apply reports an unknown or mistyped field as an internal error.
-  if (hasStatus(error, 400, 413, 422) || error.message.includes('failed to create typed patch object')) {
-    return new Refusal({ reason: 'InvalidSpec', message: `${message}. Correct the job's spec.`, permanent: true });
-  }
-  return hasStatus(error, 403) ? new Refusal({ reason: 'Forbidden', message, permanent: false }) : undefined;
 }

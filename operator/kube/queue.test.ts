@@ -12,7 +12,7 @@ const slowly = (turns: string[]) => async (key: string) => {
 
 test('a key that is added often while it runs gets one more turn, afterwards', async () => {
   const turns: string[] = [];
-  const queue = new WorkQueue(4);
+  const queue = new WorkQueue({ quick: 4, slow: 0 });
   queue.start(slowly(turns));
   for (const key of 'aab') queue.add(key);
   await vi.advanceTimersByTimeAsync(10);
@@ -25,7 +25,7 @@ test('a key that is added often while it runs gets one more turn, afterwards', a
 
 test('no more run at once than it is allowed, and none after it has stopped', async () => {
   const turns: string[] = [];
-  const queue = new WorkQueue(2);
+  const queue = new WorkQueue({ quick: 2, slow: 0 });
   for (const key of 'abcde') queue.add(key);
   queue.start(slowly(turns));
   await vi.advanceTimersByTimeAsync(150);
@@ -35,7 +35,7 @@ test('no more run at once than it is allowed, and none after it has stopped', as
 
 test('failures back off up to a minute, and a success sets its own time', async () => {
   const times: number[] = [];
-  const queue = new WorkQueue(1);
+  const queue = new WorkQueue({ quick: 1, slow: 0 });
   queue.start(async () => {
     times.push(Date.now());
     if (times.length <= 12) throw new Error('no');
@@ -49,4 +49,42 @@ test('failures back off up to a minute, and a success sets its own time', async 
   expect(gaps[11]).toBeGreaterThanOrEqual(45_000);
   expect(gaps[11]).toBeLessThanOrEqual(60_000);
   expect(gaps[12]).toBe(7);
+});
+
+test('a wait of months is cut to an hour, and does not overflow into none', async () => {
+  let turns = 0;
+  const queue = new WorkQueue({ quick: 1, slow: 0 });
+  queue.start(async () => ++turns && 90 * 86_400_000);
+  queue.add('a');
+  await vi.advanceTimersByTimeAsync(3_599_000);
+  expect(turns).toBe(1);
+  await vi.advanceTimersByTimeAsync(2000);
+  expect(turns).toBe(2);
+});
+
+test('keys that hang, however many, keep no other waiting once they are known', async () => {
+  const queue = new WorkQueue({ quick: 2, slow: 4 });
+  const turns: string[] = [];
+  queue.start(async (key) => {
+    turns.push(key);
+    if (key === 'healthy') return undefined;
+    await new Promise((resolve) => setTimeout(resolve, 10_000));
+    return 0;
+  });
+  for (let index = 0; index < 20; index++) queue.add(`hanging-${index}`);
+  await vi.advanceTimersByTimeAsync(120_000);
+  expect(new Set(turns.slice(20)).size).toBe(20);
+
+  queue.add('healthy');
+  await vi.advanceTimersByTimeAsync(0);
+  expect(turns.at(-1)).toBe('healthy');
+});
+
+test('groups take turns', async () => {
+  const turns: string[] = [];
+  const queue = new WorkQueue({ quick: 1, slow: 0, groupOf: (key) => key[0] });
+  for (const key of ['a1', 'a2', 'a3', 'b1', 'b2']) queue.add(key);
+  queue.start(slowly(turns));
+  await vi.runAllTimersAsync();
+  expect(turns).toEqual(['a1', 'b1', 'a2', 'b2', 'a3']);
 });

@@ -28,6 +28,7 @@ export interface StoredMetadata extends Metadata {
   generation?: number;
   deletionTimestamp?: string;
   finalizers?: string[];
+  managedFields?: { manager?: string }[];
 }
 
 type Stored<K, T> = Omit<T, 'apiVersion' | 'kind' | 'metadata'> & {
@@ -48,6 +49,9 @@ export interface Objects {
   Secret: Stored<'Secret', object>;
 }
 
+/** The name under which the API server records the operator's writes. */
+export const fieldManager = 'weir-operator';
+
 export type Kind = keyof Objects;
 export type KubeObject = Objects[Kind];
 export type Pod = Objects['Pod'];
@@ -55,7 +59,7 @@ export type Pod = Objects['Pod'];
 /** An object as a builder asks for it. */
 export type Desired<K extends Kind> = Omit<Objects[K], 'metadata' | 'status'> & { kind: K; metadata: Metadata };
 
-const resources: Readonly<Record<Kind | 'Event', { apiVersion: string; plural: string }>> = {
+const resources: Readonly<Record<Kind | 'Event' | 'Lease', { apiVersion: string; plural: string }>> = {
   StreamJob: { apiVersion, plural: 'streamjobs' },
   BatchJob: { apiVersion, plural: 'batchjobs' },
   ConfigMap: { apiVersion: 'v1', plural: 'configmaps' },
@@ -63,11 +67,12 @@ const resources: Readonly<Record<Kind | 'Event', { apiVersion: string; plural: s
   Deployment: { apiVersion: 'apps/v1', plural: 'deployments' },
   Event: { apiVersion: 'v1', plural: 'events' },
   Job: { apiVersion: 'batch/v1', plural: 'jobs' },
+  Lease: { apiVersion: 'coordination.k8s.io/v1', plural: 'leases' },
   Pod: { apiVersion: 'v1', plural: 'pods' },
   Secret: { apiVersion: 'v1', plural: 'secrets' },
 };
 
-export function collectionPath(kind: Kind | 'Event', namespace?: string): string {
+export function collectionPath(kind: Kind | 'Event' | 'Lease', namespace?: string): string {
   const { apiVersion, plural } = resources[kind];
   const root = apiVersion === 'v1' ? '/api/v1' : `/apis/${apiVersion}`;
   return namespace ? `${root}/namespaces/${namespace}/${plural}` : `${root}/${plural}`;

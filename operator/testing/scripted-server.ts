@@ -1,10 +1,9 @@
-import { once } from 'node:events';
+import { once, setMaxListeners } from 'node:events';
 import { createServer, type ServerResponse } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { text } from 'node:stream/consumers';
-import { KubeConfig } from '@kubernetes/client-node/dist/config.js';
 import { onTestFinished } from 'vitest';
-import { ApiClient } from '../kube/client.ts';
+import { ApiClient, type ClientOptions } from '../kube/client.ts';
 
 export interface Asked {
   method: string;
@@ -16,6 +15,7 @@ export interface Asked {
 /** A client of a loopback server that misbehaves as the test says, which a real API server will not do on request. */
 export async function scriptedServer(
   answer: (asked: Asked) => void,
+  options?: ClientOptions,
 ): Promise<{ client: ApiClient; signal: AbortSignal }> {
   const server = createServer(async (request, response) => {
     const url = new URL(request.url ?? '', 'http://127.0.0.1');
@@ -23,11 +23,13 @@ export async function scriptedServer(
   }).listen(0, '127.0.0.1');
   await once(server, 'listening');
 
-  const config = new KubeConfig();
   const address = `http://127.0.0.1:${(server.address() as AddressInfo).port}`;
-  config.loadFromClusterAndUser({ name: 'test', server: address, skipTLSVerify: true }, { name: 'test', token: 't' });
-  const client = new ApiClient(config);
+  const client = new ApiClient(
+    { getCurrentCluster: () => ({ server: address }), applyToHTTPSOptions: async () => {} },
+    options,
+  );
   const stopping = new AbortController();
+  setMaxListeners(0, stopping.signal);
   onTestFinished(() => {
     stopping.abort();
     client.close();
