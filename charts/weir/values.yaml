@@ -6,20 +6,96 @@ image:
   # For the operator. A job has its own imagePullPolicy.
   pullPolicy: IfNotPresent
 
-# For the operator, as a list of { name: SECRET }. A job has its own imagePullSecrets.
+# For the operator, as a list of { name: SECRET }.
 imagePullSecrets: []
+
+workers:
+  # For each job that names none, as a list of { name: SECRET }. The Secrets must be in the job's namespace.
+  imagePullSecrets: []
+
+# The namespaces whose jobs are run. With none it is all, through a ClusterRole; with a list, each gets a Role.
+watchNamespaces: []
+# Namespaces whose jobs are left alone, for instance to another release. "*" stands for any text, as in "team-b-*".
+excludeNamespaces: []
+
+# One reconciles and the others stand by.
+replicaCount: 2
+
+leaderElection:
+  # Turning it off needs a replicaCount of 1.
+  enabled: true
+  # How long a leader that has gone silent is waited for.
+  leaseDurationSeconds: 15
+
+podDisruptionBudget:
+  enabled: true
+  maxUnavailable: 1
 
 crds:
   # Whether the chart installs and upgrades the resource types. Uninstalling never removes them.
   install: true
 
+rbac:
+  # Whether the chart gives the operator its rights.
+  create: true
+  # Whether the built-in view, edit and admin roles cover jobs. That takes two ClusterRoles.
+  aggregateRoles: true
+
+serviceAccount:
+  create: true
+  # The default is RELEASE-operator.
+  name: ""
+  # For instance iam.gke.io/gcp-service-account, for GKE Workload Identity.
+  annotations: {}
+
+kubeApi:
+  # The most that the operator sends.
+  requestsPerSecond: 400
+  # How long one watch lasts. One that is still open a quarter later is taken to be dead.
+  watchSeconds: 60
+
+# A Service for the metrics, and a ServiceMonitor for the Prometheus operator.
+serviceMonitor:
+  enabled: false
+  # Those that your Prometheus selects ServiceMonitors by.
+  labels: {}
+  interval: 30s
+
+# For the operator's pods.
+networkPolicy:
+  enabled: false
+  # Who may read the metrics, as NetworkPolicy peers. With none, nobody may.
+  metricsFrom: []
+  # With none, the operator may connect anywhere. Otherwise it is held to these rules, DNS, ports 443 and 6443 for the
+  # API server, and the workers. Name your Kafka brokers here.
+  egress: []
+
+# For `helm test`, which runs a small BatchJob.
+tests:
+  # The default is the first of watchNamespaces, or else the release's.
+  namespace: ""
+  timeoutSeconds: 180
+
 # debug, info, warn or error.
 logLevel: info
 
-# The rest is for the operator's pod.
+# For every object of the chart but the resource types.
+commonLabels: {}
+
+# The rest is for the operator's pods.
 resources:
   requests: { cpu: 50m, memory: 128Mi }
   limits: { memory: 512Mi }
+# On OpenShift, set runAsUser and runAsGroup to null.
+podSecurityContext:
+  runAsNonRoot: true
+  runAsUser: 1000
+  runAsGroup: 1000
+  seccompProfile: { type: RuntimeDefault }
+# One without a labelSelector selects the operator's pods.
+topologySpreadConstraints:
+  - { topologyKey: kubernetes.io/hostname, maxSkew: 1, whenUnsatisfiable: ScheduleAnyway }
+extraEnv: []
 podLabels: {}
 podAnnotations: {}
 nodeSelector: {}

@@ -1,14 +1,33 @@
+{{- if and (not .Values.leaderElection.enabled) (gt (int .Values.replicaCount) 1) }}
+{{- fail "Without leader election, two operators would work at once. Set replicaCount to 1, or leaderElection.enabled to true." }}
+{{- end }}
+{{- $pullSecrets := list }}
+{{- range .Values.workers.imagePullSecrets }}{{ $pullSecrets = append $pullSecrets .name }}{{ end }}
+{{- $settings := dict
+  "WEIR_IMAGE_REGISTRY" .Values.image.registry
+  "WEIR_IMAGE_TAG" (include "weir.tag" .)
+  "WEIR_WORKER_PULL_SECRETS" (join "," $pullSecrets)
+  "WEIR_WATCH_NAMESPACES" (join "," .Values.watchNamespaces)
+  "WEIR_EXCLUDE_NAMESPACES" (join "," .Values.excludeNamespaces)
+  "WEIR_LEASE" (.Values.leaderElection.enabled | ternary (printf "%s/%s" .Release.Namespace (include "weir.name" .)) "")
+  "WEIR_LEASE_SECONDS" (int .Values.leaderElection.leaseDurationSeconds)
+  "WEIR_REQUESTS_PER_SECOND" (int .Values.kubeApi.requestsPerSecond)
+  "WEIR_WATCH_SECONDS" (int .Values.kubeApi.watchSeconds)
+  "WEIR_LOG_LEVEL" .Values.logLevel
+}}
 apiVersion: apps/v1
 kind: Deployment
-metadata:
-  name: {{ include "weir.name" . }}
-  namespace: {{ .Release.Namespace | quote }}
-  labels: {{- include "weir.labels" . | nindent 4 }}
+metadata: {{- include "weir.metadata" . | nindent 2 }}
 spec:
-  # There is no leader election, so two operators must never run at once. Jobs go on while none does.
-  replicas: 1
+  replicas: {{ int .Values.replicaCount }}
   strategy:
+    {{- if .Values.leaderElection.enabled }}
+    # A version that cannot start stops no pod of the one before.
+    type: RollingUpdate
+    rollingUpdate: { maxSurge: 1, maxUnavailable: 0 }
+    {{- else }}
     type: Recreate
+    {{- end }}
   selector:
     matchLabels: {{- include "weir.selector" . | nindent 6 }}
   template:
@@ -18,25 +37,36 @@ spec:
       annotations: {{- toYaml . | nindent 8 }}
       {{- end }}
     spec:
-      serviceAccountName: {{ include "weir.name" . }}
-      enableServiceLinks: false
-      securityContext:
-        runAsNonRoot: true
-        runAsUser: 1000
-        runAsGroup: 1000
-        seccompProfile:
-          type: RuntimeDefault
+      serviceAccountName: {{ include "weir.serviceAccount" . }}
+      automountServiceAccountToken: true
+      {{- include "weir.podSettings" . | nindent 6 }}
+      {{- with .Values.affinity }}
+      affinity: {{- toYaml . | nindent 8 }}
+      {{- end }}
+      {{- with .Values.topologySpreadConstraints }}
+      {{- /* By version, or the old pods of a rolling update would push the new ones together. */}}
+      {{- $ours := dict "labelSelector" (dict "matchLabels" (include "weir.selector" $ | fromYaml)) "matchLabelKeys" (list "pod-template-hash") }}
+      topologySpreadConstraints:
+        {{- range . }}
+        - {{ hasKey . "labelSelector" | ternary . (merge (deepCopy .) $ours) | toJson }}
+        {{- end }}
+      {{- end }}
       containers:
         - name: operator
-          image: {{ printf "%s/weir/operator:%s" (trimSuffix "/" .Values.image.registry) (include "weir.tag" .) | trimPrefix "/" | quote }}
-          imagePullPolicy: {{ .Values.image.pullPolicy }}
+          {{- include "weir.containerSettings" . | nindent 10 }}
           env:
-            - name: WEIR_IMAGE_REGISTRY
-              value: {{ .Values.image.registry | quote }}
-            - name: WEIR_IMAGE_TAG
-              value: {{ include "weir.tag" . | quote }}
-            - name: WEIR_LOG_LEVEL
-              value: {{ .Values.logLevel }}
+            - name: WEIR_POD_NAME
+              valueFrom:
+                fieldRef: { fieldPath: metadata.name }
+            {{- range $name, $value := $settings }}
+            {{- if $value }}
+            - name: {{ $name }}
+              value: {{ quote $value }}
+            {{- end }}
+            {{- end }}
+            {{- with .Values.extraEnv }}
+            {{- toYaml . | nindent 12 }}
+            {{- end }}
           ports:
             - name: metrics
               containerPort: 8080
@@ -49,15 +79,3 @@ spec:
             periodSeconds: 15
             timeoutSeconds: 10
             failureThreshold: 6
-          resources: {{- toYaml .Values.resources | nindent 12 }}
-          terminationMessagePolicy: FallbackToLogsOnError
-          securityContext:
-            allowPrivilegeEscalation: false
-            readOnlyRootFilesystem: true
-            capabilities:
-              drop: [ALL]
-      {{- range $field := list "imagePullSecrets" "nodeSelector" "tolerations" "affinity" "priorityClassName" }}
-      {{- with get $.Values $field }}
-      {{ $field }}: {{- toYaml . | nindent 8 }}
-      {{- end }}
-      {{- end }}

@@ -1,4 +1,5 @@
 {{- /* Whoever may edit or view a namespace's Deployments may do the same with its jobs. */}}
+{{- if .Values.rbac.aggregateRoles }}
 apiVersion: rbac.authorization.k8s.io/v1
 kind: ClusterRole
 metadata:
@@ -28,3 +29,4 @@ rules:
   - apiGroups: [weir.dev]
     resources: [streamjobs/scale]
     verbs: [get]
+{{- end }}

@@ -1,0 +1,29 @@
+{{- with .Values.networkPolicy }}
+{{- if .enabled }}
+apiVersion: networking.k8s.io/v1
+kind: NetworkPolicy
+metadata: {{- include "weir.metadata" $ | nindent 2 }}
+spec:
+  podSelector:
+    matchLabels: {{- include "weir.selector" $ | nindent 6 }}
+  # Egress even when all is allowed, for a namespace that denies by default.
+  policyTypes: [Ingress, Egress]
+  {{- with .metricsFrom }}
+  ingress:
+    - from: {{- toYaml . | nindent 8 }}
+      ports: [{ port: metrics }]
+  {{- end }}
+  egress:
+    {{- with .egress }}
+    - ports: [{ port: 53, protocol: UDP }, { port: 53 }, { port: 443 }, { port: 6443 }]
+    - to:
+        - namespaceSelector: {}
+          podSelector:
+            matchExpressions: [{ key: weir.dev/kind, operator: Exists }]
+      ports: [{ port: 8080 }]
+    {{- toYaml . | nindent 4 }}
+    {{- else }}
+    - {}
+    {{- end }}
+{{- end }}
+{{- end }}
