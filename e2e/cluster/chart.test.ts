@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { parseAllDocuments } from 'yaml';
-import { helm, reinstallChart, system } from './testing/chart.ts';
+import { helm, system } from './testing/chart.ts';
+import { reinstallChart } from './testing/disruption.ts';
 import { job, useNamespace } from './testing/namespace.ts';
 
 const namespace = useNamespace('chart');

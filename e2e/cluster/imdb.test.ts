@@ -5,7 +5,6 @@ import { parse } from 'yaml';
 import { expectedTop3, expectedTopActors, parseVotes, type Row, readImdb } from '../../jobs/imdb/testing/oracles.ts';
 import { say } from '../rig/commands.ts';
 import { realData } from '../rig/real-data.ts';
-import { reinstallChart } from './testing/chart.ts';
 import { DataVolume } from './testing/data-volume.ts';
 import { jsonLines, Kafka } from './testing/kafka.ts';
 import { useNamespace } from './testing/namespace.ts';
@@ -72,8 +71,8 @@ function generateVotes(count: number, start: string): Promise<string> {
   );
 }
 
-test('helm install and kubectl apply of top3 and top-actors give the right answers', async () => {
-  await Promise.all([reinstallChart().then(() => data.start()), kafka.start()]);
+test('kubectl apply of top3 and top-actors give the right answers', async () => {
+  await Promise.all([data.start(), kafka.start()]);
   const tables = await loadTables();
   await generateVotes(20_000, '2025-03-01T12:00:00Z');
   const votes = parseVotes(await kafka.read('votes', 20_000));

@@ -17,6 +17,8 @@ export function job(kind: 'StreamJob' | 'BatchJob', name: string, spec: object):
   return { apiVersion, kind, metadata: { name }, spec };
 }
 
+export const namespaceName = (prefix: string): string => `${prefix}-${randomBytes(3).toString('hex')}`;
+
 export class Namespace {
   readonly name: string;
 
@@ -77,6 +79,13 @@ export class Namespace {
     return events.map((event: Json) => event.reason);
   }
 
+  /** It refuses any pod that is not `restricted`. */
+  async create(): Promise<void> {
+    const labels = { 'pod-security.kubernetes.io/enforce': 'restricted' };
+    await this.apply({ apiVersion: 'v1', kind: 'Namespace', metadata: { name: this.name, labels } });
+    await this.kubectl('wait', '--for=create', 'serviceaccount/default', '--timeout=120s');
+  }
+
   /** Jobs first, while their broker is still there. */
   async remove(): Promise<void> {
     await this.kubectl('delete', 'weir', '--all');
@@ -93,14 +102,10 @@ export class Namespace {
   }
 }
 
-/** A namespace for the tests of one file. It refuses any pod that is not `restricted`. */
+/** A namespace for the tests of one file. */
 export function useNamespace(purpose: string): Namespace {
-  const namespace = new Namespace(`weir-test-${purpose}-${randomBytes(3).toString('hex')}`);
-  beforeAll(async () => {
-    const labels = { 'pod-security.kubernetes.io/enforce': 'restricted' };
-    await namespace.apply({ apiVersion: 'v1', kind: 'Namespace', metadata: { name: namespace.name, labels } });
-    await namespace.kubectl('wait', '--for=create', 'serviceaccount/default', '--timeout=120s');
-  });
+  const namespace = new Namespace(namespaceName(`weir-test-${purpose}`));
+  beforeAll(() => namespace.create());
   namespace.explainFailures();
   afterAll(() => namespace.remove());
   return namespace;

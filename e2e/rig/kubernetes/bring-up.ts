@@ -10,6 +10,8 @@ import { loadImage } from './load-image.ts';
 import { inside, type RigNode, startNode } from './node.ts';
 
 const namespace = '--namespace=weir-system';
+/** The chart's operator leaves these to tests that run one of their own. */
+export const ownOperatorNamespaces = 'weir-own-*';
 
 /** A node that can run pods, with nothing of Weir on it. */
 export async function bringUpBare(): Promise<RigNode> {
@@ -22,17 +24,16 @@ export async function bringUpBare(): Promise<RigNode> {
 export async function bringUp(): Promise<RigNode> {
   const node = await bringUpBare();
   await loadImage(node, await buildStandIn(kafkaImage));
-  let operatorReplaced = false;
-  for (const image of await buildWeirImages(await buildStandIn(nodeImage))) {
-    const { replaced } = await loadImage(node, image);
-    operatorReplaced ||= replaced && image.reference.includes('/operator:');
-  }
+  const images = await buildWeirImages(await buildStandIn(nodeImage));
+  for (const image of images) await loadImage(node, image);
+  const operator = images.find(({ reference }) => reference.includes('/operator:'));
 
   say('Installing the chart.');
   const chart = join(checkout, 'charts/weir');
-  await run(inside(node, ['helm', 'upgrade', '--install', 'weir', chart, namespace, '--create-namespace']));
-  // A new image under the old name changes nothing that Kubernetes can see.
-  if (operatorReplaced) await run(inside(node, ['kubectl', 'delete', 'pods', '--all', namespace]));
+  // A new image under the old name would change nothing that Kubernetes can see.
+  const values = { excludeNamespaces: [ownOperatorNamespaces], podAnnotations: { 'weir.dev/image-id': operator?.id } };
+  const install = ['upgrade', '--install', 'weir', chart, namespace, '--create-namespace', '--values', '-'];
+  await run(inside(node, ['helm', ...install]), { input: JSON.stringify(values) });
   await run(inside(node, ['kubectl', 'rollout', 'status', 'deployment', namespace, '--timeout=180s']));
   await run(inside(node, ['kubectl', 'wait', '--for=condition=Established', 'crd', '--all']));
   return node;

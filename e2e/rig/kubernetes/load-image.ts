@@ -4,11 +4,11 @@ import { run, say } from '../commands.ts';
 import { type BuiltImage, buildah } from '../images/buildah.ts';
 import { containerdSocket, type RigNode, statePath } from './node.ts';
 
-/** Gives the node an image unless it has it, and says whether that took the place of another of the same name. */
-export async function loadImage(node: RigNode, { id, reference }: BuiltImage): Promise<{ replaced: boolean }> {
+/** Gives the node an image unless it has it. */
+export async function loadImage(node: RigNode, { id, reference }: BuiltImage): Promise<void> {
   const record = statePath('images', encodeURIComponent(reference));
   const loaded = existsSync(record) ? await readFile(record, 'utf8') : undefined;
-  if (loaded === id) return { replaced: false };
+  if (loaded === id) return;
 
   say(`Loading ${reference}.`);
   await mkdir(statePath('images'), { recursive: true });
@@ -20,5 +20,4 @@ export async function loadImage(node: RigNode, { id, reference }: BuiltImage): P
     await rm(archive, { force: true });
   }
   await writeFile(record, id);
-  return { replaced: loaded !== undefined };
 }
