@@ -9,6 +9,7 @@ import { startKafka } from '../rig/kafka.ts';
 import { runOnRig } from '../rig/kubernetes/run-on-rig.ts';
 import { parseCount } from '../rig/parse-count.ts';
 import { compete } from './contest.ts';
+import { fleet } from './operator/fleet.ts';
 import { report } from './report.ts';
 import { latency } from './streams/latency.ts';
 import { recovery } from './streams/recovery.ts';
@@ -29,7 +30,7 @@ const workloads = {
   'spill-function': (bench) => spill(bench, states.function),
 } satisfies Record<string, Workload>;
 
-const clusterWorkloads: Record<string, ClusterWorkload> = {};
+const clusterWorkloads: Record<string, ClusterWorkload> = { fleet };
 
 interface Options extends WorkloadOptions {
   readonly workload: readonly string[];
