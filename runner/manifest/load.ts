@@ -13,6 +13,7 @@ import type { Manifest, Overrides } from './manifest.ts';
 import { findPipelines } from './packs.ts';
 import { decodeText, describeFileError } from './read-text.ts';
 import { resolveJob } from './resolve.ts';
+import type { Occasion } from './scheduled-time.ts';
 import { hasPlace } from './scope.ts';
 import { UsageError } from './usage-error.ts';
 import { parseDocuments, type YamlDocument } from './yaml-document.ts';
@@ -27,6 +28,7 @@ export interface LoadOptions {
   readonly inCluster?: boolean;
   /** Whether the job is only looked at, so that a packaged pipeline can do without places. */
   readonly dry?: boolean;
+  readonly occasion?: Occasion;
 }
 
 export interface LoadedJob {
@@ -77,6 +79,7 @@ export async function loadJob(document: YamlDocument, options: LoadOptions): Pro
       overrides,
       namespace,
       needsPlaces,
+      occasion: options.occasion,
       folder: inCluster && !packaged ? podModuleFolder : dirname((packaged ?? own).file),
     });
     return { job, describe, use: (action) => action(job).catch((error) => Promise.reject(located(error))) };

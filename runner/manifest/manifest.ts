@@ -13,6 +13,8 @@ export interface JobSpec {
   readonly sinks?: readonly Sink[];
   readonly id?: string;
   readonly state?: State;
+  readonly schedule?: string;
+  readonly timeZone?: string;
 }
 
 /** A manifest that has passed the schema. */

@@ -14,13 +14,15 @@ export function resolveParams(
   packaged: JobSpec | undefined,
   assignments: readonly string[],
   complain: Complain,
+  isBuiltIn: (name: string) => boolean,
 ): Params {
-  const values = new Map(Object.entries((packaged ?? spec).params ?? {}));
+  const values = new Map(Object.entries((packaged ?? spec).params ?? {}).filter(([name]) => !isBuiltIn(name)));
   const declared = [...values.keys()];
   const mentioned = [...mentionedNames(spec), ...mentionedNames(packaged ?? {})];
   const known = [...new Set([...declared, ...mentioned.filter((name) => !declared.some((d) => sameName(d, name)))])];
 
   const assign = (path: SpecPath, name: string, given: Value, guess: (text: string) => Value) => {
+    if (isBuiltIn(name)) return;
     if (!known.includes(name)) {
       return complain(path, `there is no parameter "${name}".${suggestChoice(name, known, 'parameters')}`);
     }

@@ -119,12 +119,18 @@ export async function planJob(database: Database, job: Job, infer: InferColumns)
   return { plan, warnings, unplanned: [...unplanned] };
 }
 
+const batchCasts: ReadonlyMap<string, string> = new Map([
+  ['scheduledTime', '::varchar::timestamp'],
+  ['scheduledDate', '::varchar::date'],
+]);
+
 async function setParameters(database: Database, job: Job): Promise<void> {
   for (const [name, given] of Object.entries(job.params)) {
     const isWide = typeof given === 'number' && Number.isSafeInteger(given) && Math.abs(given) >= 2 ** 31;
     const isDouble = typeof given === 'number' && !Number.isSafeInteger(given);
     const value: DuckDBValue = isWide ? BigInt(given) : given;
-    const sql = `set variable ${identifier(name.toLowerCase())} = $1${isWide ? '::bigint' : ''}`;
+    const cast = isWide ? '::bigint' : (job.kind === 'batch' && batchCasts.get(name)) || '';
+    const sql = `set variable ${identifier(name.toLowerCase())} = $1${cast}`;
     await database.connection.run(sql, [value], isDouble ? [DOUBLE] : undefined);
   }
   for (const bound of ['window_start', 'window_end'])
