@@ -15,3 +15,14 @@ export function parseDuration(text: string): number | undefined {
     0,
   );
 }
+
+/** Whole seconds, such as `1h2m5s`. */
+export function formatElapsed(milliseconds: number): string {
+  const seconds = Math.max(0, Math.round(milliseconds / 1000));
+  const parts = { h: Math.floor(seconds / 3600), m: Math.floor(seconds / 60) % 60, s: seconds % 60 };
+  return (
+    Object.entries(parts)
+      .map(([unit, count]) => (count ? `${count}${unit}` : ''))
+      .join('') || '0s'
+  );
+}

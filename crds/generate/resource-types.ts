@@ -43,6 +43,7 @@ export const resourceTypes: readonly ResourceType[] = [
       ofCondition('Status', 'Ready', 'reason'),
       { name: 'Workers', type: 'integer', jsonPath: '.status.readyWorkers' },
       { name: 'Lag', type: 'integer', jsonPath: '.status.lag' },
+      { name: 'Rate', type: 'integer', jsonPath: '.status.rate' },
       ...lastColumns,
     ],
     scale: {
@@ -57,8 +58,13 @@ export const resourceTypes: readonly ResourceType[] = [
     shortNames: ['bj'],
     schema: plainSchema(BatchJob),
     columns: [
-      ofCondition('Complete', 'Complete', 'status'),
+      ofCondition('Ready', 'Ready', 'status'),
       ofCondition('Status', 'Ready', 'reason'),
+      { name: 'Schedule', type: 'string', jsonPath: '.spec.schedule' },
+      // kubectl shows a date as an age, which a time to come does not have.
+      { name: 'Next', type: 'string', jsonPath: '.status.nextScheduledTime' },
+      { name: 'Started', type: 'date', jsonPath: '.status.startTime' },
+      { name: 'Duration', type: 'string', jsonPath: '.status.duration' },
       { name: 'Read', type: 'integer', jsonPath: '.status.rows.read' },
       { name: 'Written', type: 'integer', jsonPath: '.status.rows.written' },
       ...lastColumns,

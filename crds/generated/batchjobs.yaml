@@ -24,12 +24,24 @@ spec:
       subresources:
         status: {}
       additionalPrinterColumns:
-        - name: Complete
+        - name: Ready
           type: string
-          jsonPath: .status.conditions[?(@.type=="Complete")].status
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
         - name: Status
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].reason
+        - name: Schedule
+          type: string
+          jsonPath: .spec.schedule
+        - name: Next
+          type: string
+          jsonPath: .status.nextScheduledTime
+        - name: Started
+          type: date
+          jsonPath: .status.startTime
+        - name: Duration
+          type: string
+          jsonPath: .status.duration
         - name: Read
           type: integer
           jsonPath: .status.rows.read
@@ -764,6 +776,77 @@ spec:
                   x-kubernetes-validations:
                     - rule: self == 1
                       message: "a BatchJob runs on one worker so far: set workers to 1, and give it more resources"
+                schedule:
+                  type: string
+                  description: 'When the job runs: five cron fields such as "30 2 * * *", six with seconds first, or @hourly, @daily, @weekly, @monthly or @yearly. Without it, the job runs once for each spec.'
+                  minLength: 1
+                  maxLength: 255
+                timeZone:
+                  type: string
+                  description: The IANA time zone of schedule and $scheduledDate, such as Europe/Berlin. The default is UTC.
+                  minLength: 1
+                  maxLength: 64
+                overlap:
+                  enum:
+                    - wait
+                    - skip
+                    - replace
+                    - allow
+                  description: "What a run does that is due while another is under way: wait for it (the default), skip its turn, replace it, or run beside it."
+                  type: string
+                startingDeadline:
+                  type: string
+                  description: How long after its time a scheduled run may still start. By default there is no limit. A duration such as 30s, 10m, 1h30m or 7d.
+                  maxLength: 64
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^([0-9]{1,9}(ms|s|m|h|d|w))+$')
+                      message: must be a duration such as 30s, 10m, 1h30m or 7d
+                after:
+                  type: array
+                  items:
+                    type: string
+                    maxLength: 253
+                    x-kubernetes-validations:
+                      - rule: self.matches(r'^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$')
+                        message: must be a name of lower-case letters, digits, "-" and "." that starts and ends with a letter or digit
+                  description: BatchJobs of the same namespace that must complete before a run starts.
+                  maxItems: 32
+                suspend:
+                  type: boolean
+                  description: While true, no run starts. Without a schedule, a run under way stops, and starts over afterwards.
+                retries:
+                  type: integer
+                  description: How often a run is tried again after a fault that may pass. The default is 3.
+                  minimum: 0
+                  maximum: 100
+                deadline:
+                  type: string
+                  description: How long a run may take, with all its retries. By default there is no limit. A duration such as 30s, 10m, 1h30m or 7d.
+                  maxLength: 64
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^([0-9]{1,9}(ms|s|m|h|d|w))+$')
+                      message: must be a duration such as 30s, 10m, 1h30m or 7d
+                history:
+                  type: object
+                  properties:
+                    completed:
+                      type: integer
+                      description: Runs that completed. The default is 3.
+                      minimum: 0
+                      maximum: 50
+                    failed:
+                      type: integer
+                      description: Runs that failed or were replaced. The default is 3.
+                      minimum: 0
+                      maximum: 50
+                  description: How many finished runs are kept, with their Jobs and pods.
+                ttlAfterFinished:
+                  type: string
+                  description: How long after it has completed or failed the BatchJob is deleted. With a schedule, only each run's Job and pods are. A duration such as 30s, 10m, 1h30m or 7d.
+                  maxLength: 64
+                  x-kubernetes-validations:
+                    - rule: self.matches(r'^([0-9]{1,9}(ms|s|m|h|d|w))+$')
+                      message: must be a duration such as 30s, 10m, 1h30m or 7d
                 image:
                   type: string
                   description: The image of the workers. The default is the pack of pipeline, or else Weir's runner. A name such as weir/imdb takes its registry and tag from the chart.
@@ -820,7 +903,7 @@ spec:
                         maxLength: 253
                       value:
                         type: string
-                        description: Its value.
+                        description: "Its value, as written: $(NAME) is not expanded. A credential belongs in valueFrom."
                       valueFrom:
                         type: object
                         properties:
@@ -1101,7 +1184,7 @@ spec:
                         type: array
                         items:
                           type: string
-                        description: Its arguments.
+                        description: "Its arguments, as written: $(NAME) is not expanded."
                       workingDir:
                         type: string
                         description: The folder in which it starts.
@@ -1120,7 +1203,7 @@ spec:
                               maxLength: 253
                             value:
                               type: string
-                              description: Its value.
+                              description: "Its value, as written: $(NAME) is not expanded. A credential belongs in valueFrom."
                             valueFrom:
                               type: object
                               properties:
@@ -1324,12 +1407,12 @@ spec:
                   minLength: 1
                 podLabels:
                   type: object
-                  description: More labels for the pods.
+                  description: More labels for the pods. Those under weir.dev/ are left out.
                   additionalProperties:
                     type: string
                 podAnnotations:
                   type: object
-                  description: More annotations for the pods.
+                  description: More annotations for the pods. Those under weir.dev/ are left out.
                   additionalProperties:
                     type: string
                 securityContext:
@@ -1351,7 +1434,7 @@ spec:
                       minimum: 0
                       maximum: 2147483647
                   description: Who the pods run as. All else is fixed at the restricted Pod Security level.
-              description: What the job computes, and how its worker runs. Any change runs the job again.
+              description: What the job computes, when, and how its worker runs.
               x-kubernetes-validations:
                 - rule: "(has(self.steps) ? 1 : 0) + (has(self.pipeline) ? 1 : 0) <= 1"
                   message: "a job has either steps or a packaged pipeline: remove one of them"
@@ -1423,15 +1506,18 @@ spec:
                     - type
                 jobName:
                   type: string
-                  description: The Job that runs, or ran, the present spec.
+                  description: The Job of the newest run of the present spec, which the next fields describe.
                 startTime:
                   type: string
                   description: When the run began.
                   format: date-time
                 finishTime:
                   type: string
-                  description: When the run completed or failed.
+                  description: When the run ended.
                   format: date-time
+                duration:
+                  type: string
+                  description: The time between the two, such as 1m32s.
                 rows:
                   type: object
                   required:
@@ -1449,6 +1535,125 @@ spec:
                       type: integer
                       description: Rows written to the sinks.
                   description: The rows of the finished run.
+                runs:
+                  type: array
+                  items:
+                    type: object
+                    required:
+                      - name
+                      - cause
+                      - scheduledTime
+                      - result
+                    properties:
+                      name:
+                        type: string
+                        description: The run's name, which is also that of its Job.
+                      cause:
+                        enum:
+                          - Spec
+                          - Schedule
+                          - RunNow
+                        description: What asked for the run.
+                        type: string
+                      scheduledTime:
+                        type: string
+                        description: The value of $scheduledTime.
+                        format: date-time
+                      result:
+                        enum:
+                          - Waiting
+                          - Running
+                          - Completed
+                          - Failed
+                          - Replaced
+                        description: How the run stands.
+                        type: string
+                      reason:
+                        type: string
+                        description: Why it failed, or what hinders it, in one word.
+                      message:
+                        type: string
+                        description: The same in full.
+                      permanent:
+                        type: boolean
+                        description: True if the same spec and input would fail again.
+                      attempts:
+                        type: integer
+                        description: How often the finished run was tried.
+                      startTime:
+                        type: string
+                        description: When the run began.
+                        format: date-time
+                      finishTime:
+                        type: string
+                        description: When the run ended.
+                        format: date-time
+                      duration:
+                        type: string
+                        description: The time between the two, such as 1m32s.
+                      rows:
+                        type: object
+                        required:
+                          - read
+                          - rejected
+                          - written
+                        properties:
+                          read:
+                            type: integer
+                            description: Rows read from the sources.
+                          rejected:
+                            type: integer
+                            description: Rows that became dead letters.
+                          written:
+                            type: integer
+                            description: Rows written to the sinks.
+                        description: The rows of the finished run.
+                      jobUid:
+                        type: string
+                        description: The one Job that may do the run.
+                  description: The recent runs, the newest first.
+                lastScheduledTime:
+                  type: string
+                  description: The latest time of the schedule that was run or skipped.
+                  format: date-time
+                nextScheduledTime:
+                  type: string
+                  description: The next time of the schedule, unless the job is suspended.
+                  format: date-time
+                completedThrough:
+                  type: string
+                  description: The latest scheduled time for which a run has completed.
+                  format: date-time
+                lastRunNow:
+                  type: string
+                  description: The last value of weir.dev/run-now that was given a run.
+                observedSchedule:
+                  type: object
+                  required:
+                    - text
+                    - since
+                  properties:
+                    text:
+                      type: string
+                      description: The schedule and its time zone.
+                    since:
+                      type: string
+                      description: Times up to this one do not count as missed.
+                      format: date-time
+                  description: The schedule that the operator follows.
+                startedSpec:
+                  type: object
+                  required:
+                    - digest
+                    - generation
+                  properties:
+                    digest:
+                      type: string
+                      description: A hash of the fields whose change runs a job again.
+                    generation:
+                      type: integer
+                      description: The latest generation that had those fields.
+                  description: The spec with which the newest run started.
               description: What the operator last saw.
               default: {}
-          description: A BatchJob runs SQL steps once over bounded inputs.
+          description: A BatchJob runs SQL steps over bounded inputs, once or on a schedule.

@@ -860,6 +860,24 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "type": "integer",
                 "minimum": 1,
                 "maximum": 1024
+              },
+              "catchUpWithin": {
+                "type": "string",
+                "pattern": "^([0-9]{1,9}(ms|s|m|h|d|w))+$",
+                "expects": "a duration such as 30s, 10m, 1h30m or 7d",
+                "maxLength": 64
+              },
+              "scaleDownAfter": {
+                "type": "string",
+                "pattern": "^([0-9]{1,9}(ms|s|m|h|d|w))+$",
+                "expects": "a duration such as 30s, 10m, 1h30m or 7d",
+                "maxLength": 64
+              },
+              "scaleToZeroAfter": {
+                "type": "string",
+                "pattern": "^([0-9]{1,9}(ms|s|m|h|d|w))+$",
+                "expects": "a duration such as 30s, 10m, 1h30m or 7d",
+                "maxLength": 64
               }
             },
             "additionalProperties": false
@@ -2320,6 +2338,77 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
           "workers": {
             "type": "integer",
             "minimum": 1
+          },
+          "schedule": {
+            "type": "string",
+            "minLength": 1,
+            "maxLength": 255
+          },
+          "timeZone": {
+            "type": "string",
+            "minLength": 1,
+            "maxLength": 64
+          },
+          "overlap": {
+            "enum": [
+              "wait",
+              "skip",
+              "replace",
+              "allow"
+            ],
+            "type": "string"
+          },
+          "startingDeadline": {
+            "type": "string",
+            "pattern": "^([0-9]{1,9}(ms|s|m|h|d|w))+$",
+            "expects": "a duration such as 30s, 10m, 1h30m or 7d",
+            "maxLength": 64
+          },
+          "after": {
+            "type": "array",
+            "items": {
+              "type": "string",
+              "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$",
+              "expects": "a name of lower-case letters, digits, \"-\" and \".\" that starts and ends with a letter or digit",
+              "maxLength": 253
+            },
+            "maxItems": 32
+          },
+          "suspend": {
+            "type": "boolean"
+          },
+          "retries": {
+            "type": "integer",
+            "minimum": 0,
+            "maximum": 100
+          },
+          "deadline": {
+            "type": "string",
+            "pattern": "^([0-9]{1,9}(ms|s|m|h|d|w))+$",
+            "expects": "a duration such as 30s, 10m, 1h30m or 7d",
+            "maxLength": 64
+          },
+          "history": {
+            "type": "object",
+            "properties": {
+              "completed": {
+                "type": "integer",
+                "minimum": 0,
+                "maximum": 50
+              },
+              "failed": {
+                "type": "integer",
+                "minimum": 0,
+                "maximum": 50
+              }
+            },
+            "additionalProperties": false
+          },
+          "ttlAfterFinished": {
+            "type": "string",
+            "pattern": "^([0-9]{1,9}(ms|s|m|h|d|w))+$",
+            "expects": "a duration such as 30s, 10m, 1h30m or 7d",
+            "maxLength": 64
           },
           "image": {
             "type": "string",

@@ -53,7 +53,9 @@ test('short names, the category and the columns work', async () => {
   expect(await namespace.kubectl('get', 'sj')).toMatch(
     /NAME +READY +STATUS +WORKERS +LAG +AGE\njob +True +ScaledToZero +0 /,
   );
-  expect(await namespace.kubectl('get', 'bj')).toMatch(/NAME +COMPLETE +STATUS +READ +WRITTEN +AGE\njob /);
+  expect(await namespace.kubectl('get', 'bj')).toMatch(
+    /NAME +READY +STATUS +SCHEDULE +NEXT +STARTED +DURATION +READ +WRITTEN +AGE\njob /,
+  );
   expect(await namespace.kubectl('get', 'weir', '-o', 'name')).toBe('batchjob.weir.dev/job\nstreamjob.weir.dev/job\n');
 
   const scale = await namespace.get('sj/job', '--subresource=scale');

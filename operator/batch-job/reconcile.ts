@@ -1,74 +1,104 @@
+import { scheduleProblems } from '../../crds/schedule.ts';
 import type { BatchJobStatus } from '../../crds/schema/batch-job.ts';
-import { Refusal } from '../kube/cluster.ts';
-import { holds, verdictOf } from '../kube/conditions.ts';
+import type { Cluster } from '../kube/cluster.ts';
+import { holds, type Verdict } from '../kube/conditions.ts';
 import type { Outcome } from '../kube/controller.ts';
-import type { Objects } from '../kube/resources.ts';
-import { manifestConfigMap, pruneManifests } from '../workers/manifest.ts';
-import { isAlive, type JobContext, observeWorkers, patienceMs } from '../workers/observe.ts';
-import { runJob, runName } from './run.ts';
-import { describeRun, describeWait, hasEnded, lastFailure, type Run } from './status.ts';
+import { isAlive, type JobContext } from '../workers/observe.ts';
+import { admit, nextTime } from './admit.ts';
+import { cycleThrough, waitingSuccessor } from './after.ts';
+import { withEarlierRun } from './earlier-status.ts';
+import { expiryOf, leftovers, steerJobs } from './enact.ts';
+import { followRuns } from './follow.ts';
+import {
+  type BatchJob,
+  currentRun,
+  isFinished,
+  isRunning,
+  isWaiting,
+  type Ledger,
+  ledgerOf,
+  trimmed,
+} from './ledger.ts';
+import { takeTurn, tooLateAt } from './start.ts';
+import { describe, type Situation } from './status.ts';
 
-type BatchJob = Objects['BatchJob'];
+const pollMs = 5000;
+/** A timer overflows at 24.8 days, and does not follow the clock when that is set. */
+const longestSleepMs = 3_600_000;
 
 export async function reconcileBatchJob(job: BatchJob, context: JobContext): Promise<Outcome<BatchJobStatus>> {
-  // The status is the record of a finished run, so deleting its Job does not bring another.
-  if (job.metadata.deletionTimestamp || holds(job, 'Complete') || holds(job, 'Failed')) return {};
+  if (job.metadata.deletionTimestamp) return {};
+  const { cluster } = context;
 
-  const started = context.cluster.owned('Job', job).find(({ metadata }) => metadata.name === runName(job));
-  try {
-    return await (started ? followRun(job, started, context) : startRun(job, context));
-  } catch (error) {
-    if (!(error instanceof Refusal)) throw error;
-    return describeWait(job, verdictOf(error.fault), context.now());
-  }
-}
+  const stored = withEarlierRun(job, ledgerOf(job), cluster.owned('Job', job));
+  const { ledger: followed, progress } = await followRuns(job, stored, context);
+  const now = context.now();
+  const invalid = scheduleFault(job);
+  const admitted = invalid ? { ...followed, observedSchedule: undefined } : admit(job, followed, now);
+  const hasRunsAhead = job.spec.schedule !== undefined || admitted.runs.some(isWaiting);
+  const block = invalid ?? (hasRunsAhead ? cycleThrough(job, cluster) : undefined);
+  const turn = await takeTurn(job, admitted, block, context);
+  const ledger = trimmed(job, turn.ledger);
 
-async function startRun(job: BatchJob, context: JobContext): Promise<Outcome<BatchJobStatus>> {
-  const { cluster, images, now } = context;
-  // A stale copy might lack the record of a run whose Job has since been deleted.
-  if (!(await cluster.isCurrent(job))) return { againInMs: 1000 };
+  const hasExpired = hasOutlivedItsTime(job, ledger, now);
+  const keptFor = hasExpired ? waitingSuccessor(job, cluster) : undefined;
+  const unwanted = hasExpired && !keptFor ? [job] : leftovers(job, ledger, progress, cluster, now);
+  // A stale copy might lack the record of a run that is under way.
+  if (unwanted.length > 0 && !(await cluster.isCurrent(job))) return { againInMs: 1000 };
+  for (const object of unwanted) await cluster.remove(object);
+  if (unwanted.includes(job)) return {};
+  await steerJobs(job, ledger, progress, cluster);
 
-  // Two runs at once would write to the same sinks.
-  const earlier = cluster.owned('Job', job).filter(({ metadata }) => metadata.name !== runName(job));
-  for (const run of earlier) await cluster.remove(run);
-  if (earlier.length > 0 || cluster.owned('Pod', job).some((pod) => isAlive(pod, now()))) {
-    const message = 'Waiting for the previous run to stop.';
-    return describeWait(job, { state: 'progressing', reason: 'Replacing', message }, now());
-  }
-
-  const manifest = manifestConfigMap(job);
-  await pruneManifests(job, manifest, cluster);
-  await cluster.apply<'ConfigMap'>(manifest);
-  const started = await cluster.apply<'Job'>(runJob(job, manifest.metadata.name, images));
-  return describeRun(job, { job: started, attempts: [] }, now());
-}
-
-/** The Job is not applied again: its pod template cannot change, and a newer operator might build another. */
-async function followRun(
-  job: BatchJob,
-  started: Objects['Job'],
-  context: JobContext,
-): Promise<Outcome<BatchJobStatus>> {
-  const { cluster, now } = context;
-  const run = await observeRun(job, started, context);
-  if (!hasEnded(started)) {
-    // Kubernetes sees only an exit code, and would retry a fault that the worker knows to be permanent.
-    if (lastFailure(run, now())?.permanent) await cluster.patch(started, { spec: { backoffLimit: 0 } });
-    else await cluster.apply<'ConfigMap'>(manifestConfigMap(job));
-  }
-  return describeRun(job, run, now());
-}
-
-async function observeRun(job: BatchJob, started: Objects['Job'], context: JobContext): Promise<Run> {
-  const { cluster, now } = context;
-  const pods = cluster
-    .owned('Pod', job)
-    .filter(({ metadata }) => metadata.ownerReferences?.some(({ uid }) => uid === started.metadata.uid))
-    .sort((a, b) => a.metadata.creationTimestamp.localeCompare(b.metadata.creationTimestamp));
-  const overdue = pods.length === 0 && now() - Date.parse(started.metadata.creationTimestamp) > patienceMs;
-  return {
-    job: started,
-    attempts: await observeWorkers(pods, context),
-    warning: overdue && !hasEnded(started) ? await cluster.lastWarning(started) : undefined,
+  const situation: Situation = {
+    ledger,
+    progress,
+    block,
+    obstacle: turn.obstacle,
+    hasLivePods: hasLivePods(job, cluster, now),
+    nextTime: nextTime(job, ledger),
+    keptFor,
   };
+  return { ...describe(job, situation, now), againInMs: sleepMs(job, situation, now, context.now()) };
+}
+
+function scheduleFault({ spec }: BatchJob): Verdict | undefined {
+  const message = scheduleProblems(spec)
+    .map((problem) => problem.message)
+    .join('\n');
+  return message ? { state: 'stalled', reason: 'InvalidSchedule', message } : undefined;
+}
+
+function hasLivePods(job: BatchJob, cluster: Cluster, now: number): boolean {
+  return cluster.owned('Pod', job).some((pod) => isAlive(pod, now));
+}
+
+/** Only once the end is in the stored status, where whoever waits for it has seen it. */
+function hasOutlivedItsTime(job: BatchJob, ledger: Ledger, now: number): boolean {
+  const run = currentRun(job, ledger);
+  if (job.spec.schedule !== undefined || !run || !ledger.runs.every(isFinished) || haveRunsMoved(job, ledger))
+    return false;
+  return (holds(job, 'Complete') || holds(job, 'Failed')) && now >= (expiryOf(job, run) ?? Infinity);
+}
+
+function haveRunsMoved({ status }: BatchJob, { runs }: Ledger): boolean {
+  const outline = (list: Ledger['runs'] = []): string => list.map(({ name, result }) => `${name} ${result}`).join();
+  return outline(status?.runs) !== outline(runs);
+}
+
+/** `decidedAt` is the time that the situation holds for. What has come due since then is due at once. */
+function sleepMs(job: BatchJob, situation: Situation, decidedAt: number, now: number): number | undefined {
+  const { ledger, obstacle, nextTime, hasLivePods } = situation;
+  // What is about to be stored has yet to be acted on.
+  if (haveRunsMoved(job, ledger) || job.status?.observedGeneration !== job.metadata.generation) return 0;
+
+  // Warnings, a worker's own word and a refusal that has been lifted come through no watch.
+  const isPaused = job.spec.suspend && job.spec.schedule === undefined;
+  const isRefused = obstacle?.state === 'hindered' && obstacle.reason !== 'PredecessorMissing';
+  const polls = hasLivePods || isRefused || (!isPaused && ledger.runs.some(isRunning));
+  const moments = [
+    nextTime,
+    polls ? now + pollMs : undefined,
+    ...ledger.runs.flatMap((run) => [tooLateAt(job, run), expiryOf(job, run)]),
+  ].filter((moment): moment is number => moment !== undefined && moment > decidedAt);
+  return moments.length > 0 ? Math.max(1, Math.min(Math.min(...moments) - now, longestSleepMs)) : undefined;
 }

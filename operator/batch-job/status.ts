@@ -1,95 +1,85 @@
-import type { BatchJobStatus } from '../../crds/schema/batch-job.ts';
-import { claim, type Fault, newsOf, standing, timestamp, type Verdict, verdictOf } from '../kube/conditions.ts';
+import type { BatchJobStatus, Run } from '../../crds/schema/batch-job.ts';
+import { claim, newsOf, standing, timestamp, type Verdict } from '../kube/conditions.ts';
 import type { Outcome } from '../kube/controller.ts';
-import type { Objects } from '../kube/resources.ts';
-import { creationFault, faultOf } from '../workers/faults.ts';
-import { isAlive, type Worker, workerStatusOf } from '../workers/observe.ts';
-import { parseTermination } from '../workers/reports.ts';
+import { causeOf } from './finish.ts';
+import { type Progress, starting } from './follow.ts';
+import { type BatchJob, currentRun, isFinished, isRunning, isWaiting, type Ledger } from './ledger.ts';
 
-const pollMs = 5000;
-
-export interface Run {
-  readonly job: Objects['Job'];
-  /** One for each attempt, the oldest first. */
-  readonly attempts: readonly Worker[];
-  /** While the Job lacks a pod, the last warning about it. */
-  readonly warning?: string;
+export interface Situation {
+  readonly ledger: Ledger;
+  readonly progress: ReadonlyMap<string, Progress>;
+  /** A fault of the spec that lets no run start. */
+  readonly block?: Verdict;
+  readonly obstacle?: Verdict;
+  readonly hasLivePods: boolean;
+  readonly nextTime?: number;
+  /** The job for whose sake this one outlives its time to live. */
+  readonly keptFor?: string;
 }
 
-const ending = ({ status }: Objects['Job'], type: 'Complete' | 'Failed') =>
-  status?.conditions?.find((condition) => condition.type === type && condition.status === 'True');
-
-export function hasEnded(job: Objects['Job']): boolean {
-  return Boolean(ending(job, 'Complete') ?? ending(job, 'Failed'));
-}
-
-/** What ended the last attempt that failed. */
-export function lastFailure({ attempts }: Run, now: number): Fault | undefined {
-  const failed = attempts.findLast(({ pod }) => pod.status?.phase === 'Failed');
-  return failed && faultOf(failed, now);
-}
-
-/** The status of a BatchJob whose present spec has no Job yet. */
-export function describeWait(job: Objects['BatchJob'], verdict: Verdict, now: number): Outcome<BatchJobStatus> {
-  return { ...outcome(job, verdict, undefined, {}, now), againInMs: verdict.state === 'stalled' ? 60_000 : pollMs };
-}
-
-export function describeRun(job: Objects['BatchJob'], run: Run, now: number): Outcome<BatchJobStatus> {
-  const { metadata, status } = run.job;
-  const begun = { jobName: metadata.name, startTime: status?.startTime };
-  const complete = ending(run.job, 'Complete');
-  const failed = ending(run.job, 'Failed');
-  const failure = lastFailure(run, now);
-  // Pods and Jobs come through different watches, and the record is written once: wait for the pod's last words.
-  const ended = (complete ?? failed) && !run.attempts.some(({ pod }) => isAlive(pod, now));
-  if (!ended && !failure?.permanent) {
-    return { ...outcome(job, judgeProgress(run, now), undefined, begun, now), againInMs: pollMs };
-  }
-
-  const last = run.attempts.at(-1);
-  const counts = last && parseTermination(workerStatusOf(last.pod)?.state?.terminated?.message)?.rows;
-  const rows = counts && { read: counts.read, rejected: counts.rejected, written: counts.written };
-  const fields = { ...begun, finishTime: (complete ?? failed)?.lastTransitionTime ?? timestamp(now), rows };
-  if (complete) {
-    const message = rows
-      ? `The job is complete. Rows: ${rows.read} read, ${rows.rejected} rejected, ${rows.written} written.`
-      : 'The job is complete.';
-    return outcome(job, { state: 'ready', reason: 'Completed', message }, 'Complete', fields, now);
-  }
-  const { reason, message } = failure ?? {
-    reason: failed?.reason || 'Failed',
-    message: failed?.message || 'The Job failed.',
+export function describe(job: BatchJob, situation: Situation, now: number): Outcome<BatchJobStatus> {
+  const { ledger, block, nextTime } = situation;
+  const { news, runs, ...marks } = ledger;
+  const current = currentRun(job, ledger);
+  const last = !block && runs.every(isFinished) ? current : undefined;
+  const verdict =
+    block ?? (job.spec.schedule === undefined ? judgeOnce(job, situation, last) : judgeScheduled(job, situation, last));
+  const own = (type: string, result: Run['result']) =>
+    last?.result === result ? claim(type, true, causeOf(last)) : claim(type, false, verdict);
+  // Whoever waits for the finishTime of a job that runs once must not be shown that of the run before.
+  const shown = job.spec.schedule === undefined && runs.some(isWaiting) ? undefined : current;
+  return {
+    status: {
+      ...standing(job, verdict, [own('Complete', 'Completed'), own('Failed', 'Failed')], now),
+      jobName: shown?.jobUid && shown.name,
+      startTime: shown?.startTime,
+      finishTime: shown?.finishTime,
+      duration: shown?.duration,
+      rows: shown?.rows,
+      runs: runs.length > 0 ? [...runs] : undefined,
+      ...marks,
+      nextScheduledTime: nextTime === undefined ? undefined : timestamp(nextTime),
+    },
+    // The end of a run has an Event of its own.
+    events: [...news, ...(last && verdict.reason !== 'Suspended' ? [] : newsOf(job, verdict))],
   };
-  const tries = failure?.permanent
-    ? ''
-    : `\nThe job was given up after ${status?.failed ?? run.attempts.length} attempts.`;
-  return outcome(job, { state: 'stalled', reason, message: message + tries }, 'Failed', fields, now);
 }
 
-function judgeProgress(run: Run, now: number): Verdict {
-  const last = run.attempts.at(-1);
-  const phase = last?.pod.status?.phase;
-  if (run.warning) return verdictOf(creationFault(run.warning));
-  const fault = last && faultOf(last, now);
-  if (fault) {
-    return verdictOf(
-      phase === 'Failed' ? { ...fault, message: `${fault.message}\nThe job will be tried again.` } : fault,
-    );
+const suspended: Verdict = { state: 'ready', reason: 'Suspended', message: 'No run starts while suspend is set.' };
+
+function judgeOnce({ spec }: BatchJob, situation: Situation, last: Run | undefined): Verdict {
+  const { hasLivePods, obstacle, keptFor } = situation;
+  if (last) {
+    const { reason, message } = causeOf(last);
+    const note = keptFor ? `\nThe job is kept past ttlAfterFinished while "${keptFor}" needs it.` : '';
+    return { state: last.result === 'Completed' ? 'ready' : 'stalled', reason, message: message + note };
   }
-  return phase === 'Running' || phase === 'Succeeded'
-    ? { state: 'progressing', reason: 'Running', message: 'The worker is running.' }
-    : { state: 'progressing', reason: 'Starting', message: 'The worker is starting.' };
+  if (!spec.suspend) return underWay(situation) ?? obstacle ?? starting;
+  return hasLivePods ? { state: 'progressing', reason: 'Suspending', message: 'The worker is stopping.' } : suspended;
 }
 
-function outcome(
-  job: Objects['BatchJob'],
-  verdict: Verdict,
-  end: 'Complete' | 'Failed' | undefined,
-  fields: BatchJobStatus,
-  now: number,
-): Outcome<BatchJobStatus> {
-  const own = ['Complete', 'Failed'].map((type) => claim(type, type === end, verdict));
-  // Giving up is news even when its reason is that of the attempts before.
-  const events = newsOf(job, end === 'Failed' ? { ...verdict, reason: 'Failed' } : verdict);
-  return { status: { ...standing(job, verdict, own, now), ...fields }, events };
+/** A schedule is ready while it is followed. Otherwise `helm --wait` would wait for runs that are hours away or long. */
+function judgeScheduled({ spec }: BatchJob, situation: Situation, last: Run | undefined): Verdict {
+  const active = underWay(situation) ?? (spec.suspend ? suspended : situation.obstacle);
+  if (active) return active.state === 'progressing' ? { ...active, state: 'ready' } : active;
+
+  const next = `The next run is at ${timestamp(situation.nextTime ?? 0)}.`;
+  if (last?.result !== 'Failed') return { state: 'ready', reason: 'Scheduled', message: next };
+  const { reason, message } = causeOf(last);
+  return last.permanent
+    ? { state: 'stalled', reason, message: `${message}\n${next}` }
+    : { state: 'ready', reason: 'LastRunFailed', message: `${message}\n${next}` };
+}
+
+function underWay({ ledger: { runs }, progress }: Situation): Verdict | undefined {
+  const verdicts = runs
+    .filter(isRunning)
+    .map(({ name }) => ({ name, verdict: progress.get(name)?.verdict ?? starting }));
+  const hindered = verdicts.find(({ verdict }) => verdict.state !== 'progressing');
+  if (!hindered) return verdicts[0]?.verdict;
+  const { name, verdict } = hindered;
+  const note = runs.some(isWaiting)
+    ? `\nA later run waits for this one. To give it up: kubectl delete job ${name}`
+    : '';
+  return { ...verdict, message: verdict.message + note };
 }

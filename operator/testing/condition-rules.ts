@@ -1,16 +1,18 @@
 import { expect } from 'vitest';
+import type { Run } from '../../crds/schema/batch-job.ts';
 import type { Condition } from '../../crds/schema/resource.ts';
 
 interface Job {
   kind: string;
   metadata: { generation?: number };
-  status?: { observedGeneration?: number; conditions?: Condition[] };
+  spec?: object;
+  status?: { observedGeneration?: number; runs?: Run[]; conditions?: Condition[] };
 }
 
 const ownTypes: Record<string, string[]> = { StreamJob: ['CaughtUp'], BatchJob: ['Complete', 'Failed'] };
 
 /** The rules that every status obeys. Tests with and without a cluster pass each status that they see through here. */
-export function checkConditions({ kind, metadata, status }: Job): void {
+export function checkConditions({ kind, metadata, spec, status }: Job): void {
   const conditions = status?.conditions ?? [];
   const is = (type: string) => conditions.find((condition) => condition.type === type)?.status === 'True';
   const ready = conditions.find(({ type }) => type === 'Ready');
@@ -30,13 +32,35 @@ export function checkConditions({ kind, metadata, status }: Job): void {
   // A job that is not ready is either reconciling or stalled, for the same cause, and neither is ever there but true.
   const abnormal = is('Ready') ? [] : [is('Stalled') ? 'Stalled' : 'Reconciling'];
   const undone = kind === 'StreamJob' && is('RolledBack') ? ['RolledBack'] : [];
+  const scaling = kind === 'StreamJob' && conditions.some(({ type }) => type === 'Autoscaling') ? ['Autoscaling'] : [];
+  if (scaling.length > 0) expect(spec, 'only a range of workers is autoscaled').toHaveProperty('workers.max');
   expect(conditions.map(({ type }) => type).sort()).toEqual(
-    ['Ready', ...abnormal, ...undone, ...(ownTypes[kind] ?? [])].sort(),
+    ['Ready', ...abnormal, ...undone, ...scaling, ...(ownTypes[kind] ?? [])].sort(),
   );
   for (const condition of conditions.filter(({ type }) => abnormal.includes(type))) {
     expect(condition).toMatchObject({ status: 'True', reason: ready?.reason, message: ready?.message });
   }
-  if (kind === 'BatchJob') expect(is('Complete'), 'Complete goes with Ready').toBe(is('Ready'));
-  if (is('Failed')) expect(is('Stalled'), 'a failed job is stalled').toBe(true);
+  if (kind === 'BatchJob') checkRuns({ kind, metadata, spec, status }, is, ready?.reason);
   if (is('CaughtUp')) expect(is('Ready'), 'a job that is caught up is ready').toBe(true);
+}
+
+function checkRuns({ spec, status }: Job, is: (type: string) => boolean, reason: string | undefined): void {
+  const { schedule, suspend } = spec as { schedule?: string; suspend?: boolean };
+  const runs = status?.runs ?? [];
+  const underWay = runs.filter(({ result }) => result === 'Waiting' || result === 'Running');
+  expect(new Set(runs.map(({ name }) => name)).size, 'each run has a name of its own').toBe(runs.length);
+  for (const run of runs)
+    expect('finishTime' in run, 'a run has a finishTime once it is over').toBe(!underWay.includes(run));
+  for (const [type, result] of [
+    ['Complete', 'Completed'],
+    ['Failed', 'Failed'],
+  ] as const) {
+    if (is(type)) expect([runs[0]?.result, underWay], `${type} is the end of the newest run`).toEqual([result, []]);
+  }
+  if (is('Complete')) expect(is('Ready'), 'a complete job is ready').toBe(true);
+  if (reason === 'Suspended') expect([suspend, is('Ready')], 'a suspended job is ready').toEqual([true, true]);
+  // A schedule is ready between its runs, also after a failure that the next run may not meet.
+  if (schedule !== undefined) return;
+  if (reason !== 'Suspended') expect(is('Complete'), 'Complete goes with Ready').toBe(is('Ready'));
+  if (is('Failed')) expect(is('Stalled'), 'a failed job is stalled').toBe(true);
 }

@@ -40,6 +40,9 @@ spec:
         - name: Lag
           type: integer
           jsonPath: .status.lag
+        - name: Rate
+          type: integer
+          jsonPath: .status.rate
         - name: Age
           type: date
           jsonPath: .metadata.creationTimestamp
@@ -857,24 +860,47 @@ spec:
                       maximum: 1024
                     min:
                       type: integer
-                      description: "The fewest workers. There is no autoscaling yet: the job runs this many, and at least one."
+                      description: The fewest workers, by default 1. With 0, a quiet job has none until a record comes or a window is due.
                       minimum: 0
                       maximum: 1024
                     max:
                       type: integer
-                      description: The most workers.
+                      description: The most workers. With it, their number follows the load.
                       minimum: 1
                       maximum: 1024
+                    catchUpWithin:
+                      type: string
+                      description: Workers are added when a backlog would take longer than this to work off. The default is 2m. A duration such as 30s, 10m, 1h30m or 7d.
+                      maxLength: 64
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^([0-9]{1,9}(ms|s|m|h|d|w))+$')
+                          message: must be a duration such as 30s, 10m, 1h30m or 7d
+                    scaleDownAfter:
+                      type: string
+                      description: How long fewer workers must have been enough before any are removed. The default is 5m. A duration such as 30s, 10m, 1h30m or 7d.
+                      maxLength: 64
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^([0-9]{1,9}(ms|s|m|h|d|w))+$')
+                          message: must be a duration such as 30s, 10m, 1h30m or 7d
+                    scaleToZeroAfter:
+                      type: string
+                      description: With min 0, how long no record must have come before the last worker stops. The default is 5m. A duration such as 30s, 10m, 1h30m or 7d.
+                      maxLength: 64
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^([0-9]{1,9}(ms|s|m|h|d|w))+$')
+                          message: must be a duration such as 30s, 10m, 1h30m or 7d
                   description: "How many workers share the job: replicas, or min and max."
                   default:
                     replicas: 1
                   x-kubernetes-validations:
                     - rule: "!has(self.replicas) || (!has(self.min) && !has(self.max))"
-                      message: workers takes either replicas, or min and max, not both (kubectl edit moves a running job from one to the other)
+                      message: "workers takes either replicas, or min and max, not both: a job that scales by itself takes no kubectl scale or HPA (kubectl edit moves a running job from one to the other)"
                     - rule: "!has(self.min) || has(self.max) || has(self.replicas)"
                       message: workers.min needs workers.max; for a fixed number, use workers.replicas
                     - rule: "!has(self.min) || !has(self.max) || self.min <= self.max"
                       message: workers.min cannot be greater than workers.max
+                    - rule: has(self.max) || (!has(self.catchUpWithin) && !has(self.scaleDownAfter) && !has(self.scaleToZeroAfter))
+                      message: "catchUpWithin, scaleDownAfter and scaleToZeroAfter are for a job that scales by itself: give it workers.max, or remove them"
                 suspend:
                   type: boolean
                   description: Stops the workers, and keeps the state for when this is taken back.
@@ -945,7 +971,7 @@ spec:
                         maxLength: 253
                       value:
                         type: string
-                        description: Its value.
+                        description: "Its value, as written: $(NAME) is not expanded. A credential belongs in valueFrom."
                       valueFrom:
                         type: object
                         properties:
@@ -1226,7 +1252,7 @@ spec:
                         type: array
                         items:
                           type: string
-                        description: Its arguments.
+                        description: "Its arguments, as written: $(NAME) is not expanded."
                       workingDir:
                         type: string
                         description: The folder in which it starts.
@@ -1245,7 +1271,7 @@ spec:
                               maxLength: 253
                             value:
                               type: string
-                              description: Its value.
+                              description: "Its value, as written: $(NAME) is not expanded. A credential belongs in valueFrom."
                             valueFrom:
                               type: object
                               properties:
@@ -1449,12 +1475,12 @@ spec:
                   minLength: 1
                 podLabels:
                   type: object
-                  description: More labels for the pods.
+                  description: More labels for the pods. Those under weir.dev/ are left out.
                   additionalProperties:
                     type: string
                 podAnnotations:
                   type: object
-                  description: More annotations for the pods.
+                  description: More annotations for the pods. Those under weir.dev/ are left out.
                   additionalProperties:
                     type: string
                 securityContext:
@@ -1544,7 +1570,7 @@ spec:
                         type: string
                         description: When its status last changed.
                         format: date-time
-                  description: Ready and CaughtUp; Reconciling, Stalled and RolledBack while they are true.
+                  description: Ready and CaughtUp, and Autoscaling with workers.max; Reconciling, Stalled and RolledBack while they are true.
                   x-kubernetes-list-type: map
                   x-kubernetes-list-map-keys:
                     - type
@@ -1560,9 +1586,12 @@ spec:
                 lag:
                   type: integer
                   description: Unread records, those of the shuffle topics included.
+                rate:
+                  type: integer
+                  description: Rows read from the sources in a second.
                 lagTime:
                   type: string
-                  description: When lag last changed.
+                  description: When lag and rate were last written.
                   format: date-time
                 readyRevision:
                   type: string
