@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { afterAll, afterEach, beforeAll, expect } from 'vitest';
+import { afterAll, afterEach, beforeAll, expect, vi } from 'vitest';
 import { apiVersion } from '../../../crds/api.ts';
 import type { Condition } from '../../../crds/schema/resource.ts';
 import { checkConditions } from '../../../operator/testing/condition-rules.ts';
@@ -65,7 +65,8 @@ export class Namespace {
         (found: Condition) => found.type === type && found.observedGeneration === metadata.generation,
       );
     };
-    await expect.poll(condition, eventually).toMatchObject(expected);
+    // The global expect.poll fails in a concurrent test once any other has ended.
+    await vi.waitFor(async () => expect(await condition()).toMatchObject(expected), eventually);
   }
 
   /** The pods of a job that are not on their way out, by name. */
