@@ -1,7 +1,6 @@
 import { isIPv6 } from 'node:net';
 import { withoutPasswords } from '../../crds/credentials.ts';
 import {
-  type PartitionLoad,
   type RowCounts,
   type WorkerLoad,
   type WorkerStatus,
@@ -63,7 +62,8 @@ function loadOf(value: unknown): WorkerLoad | undefined {
   const listed: unknown[] = Array.isArray(Object(value).hottest) ? Object(value).hottest : [];
   const hottest = listed
     .slice(0, mostPartitions)
-    .flatMap((entry): PartitionLoad | [] => countsOf(entry, ['partition', 'read', 'backlog']) ?? []);
+    .map((entry) => countsOf(entry, ['partition', 'read', 'backlog']))
+    .filter((entry) => entry !== undefined);
   return { ...shares, ...times, hottest };
 }
 

@@ -56,6 +56,22 @@ function metricsOf(status: () => WorkerStatus): Registry {
     });
   }
 
+  // A worker's own totals start anew with each generation, which Prometheus takes as it takes a restart.
+  for (const [use, help] of [
+    ['busy', 'Time in which this worker was not waiting for records.'],
+    ['writing', 'Time in which this worker was writing to sinks and committing.'],
+  ] as const) {
+    new Counter({
+      name: `weir_${use}_seconds_total`,
+      help,
+      registers: [registry],
+      collect() {
+        this.reset();
+        this.inc((status().load?.[`${use}Ms`] ?? 0) / 1000);
+      },
+    });
+  }
+
   const gauge = (name: string, help: string, read: (status: WorkerStatus) => number | undefined) =>
     new Gauge({
       name,

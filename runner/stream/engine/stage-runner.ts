@@ -42,7 +42,7 @@ export class StageRunner {
 
   /** Whether `emit` has rows to emit. */
   get hasDue(): boolean {
-    return this.tasks.some((task) => this.#isDue(task));
+    return this.tasks.some((task) => this.isDue(task));
   }
 
   addTask(index: number, emitted?: number): StageTask {
@@ -69,7 +69,7 @@ export class StageRunner {
     const groups = new Map<number, StageTask[]>();
     for (const task of this.tasks) {
       const target = this.#target(task);
-      if (target > task.emitted || this.#isDue(task)) groups.set(target, [...(groups.get(target) ?? []), task]);
+      if (target > task.emitted || this.isDue(task)) groups.set(target, [...(groups.get(target) ?? []), task]);
     }
     for (const [target, tasks] of [...groups].sort(([a], [b]) => a - b))
       await this.#named(() => this.#logic.emit(tasks, target, outbox));
@@ -100,7 +100,7 @@ export class StageRunner {
     return this.#state.close();
   }
 
-  #isDue(task: StageTask): boolean {
+  isDue(task: StageTask): boolean {
     return task.due < Number.POSITIVE_INFINITY && task.due <= this.#target(task);
   }
 

@@ -1,7 +1,9 @@
 import { renameSync, rmSync } from 'node:fs';
 import { expect, it } from 'vitest';
 import { describeKafka, kafkaBroker } from '../../../e2e/rig/testing/kafka.ts';
+import { Cluster } from '../../connectors/kafka/cluster.ts';
 import { createTopic, withClient } from '../../connectors/kafka/testing/topics.ts';
+import { deleteGroups } from '../../connectors/kafka/wire/requests.ts';
 import { at, testFolder, writeRows } from '../../testing/run.ts';
 import { kafkaJob, patience } from '../testing/kafka-job.ts';
 
@@ -27,6 +29,24 @@ async function halfway() {
 }
 
 describeKafka('changing a running job', () => {
+  it('does not start over by itself when its group is gone', async () => {
+    const { job, worker } = await halfway();
+    await worker.stop();
+    const cluster = new Cluster({ brokers: [kafkaBroker()] }, {});
+    await cluster.sendToCoordinator({ group: job.id }, deleteGroups([job.id])).finally(() => cluster.close());
+
+    await expect(job.drain()).rejects.toMatchObject({
+      reason: 'StateLost',
+      message: expect.stringContaining('replay'),
+    });
+    await job.drain({ state: { ...job.spec.state, onChange: 'replay' } });
+    expect(totals(await job.results())).toEqual([
+      [0, 1],
+      [0, 1],
+      [10, 2],
+    ]);
+  });
+
   it('keeps the state through changes to layout, to what follows the grouping, and to later steps', async () => {
     const { job, worker } = await halfway();
     await worker.stop();

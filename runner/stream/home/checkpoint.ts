@@ -1,3 +1,4 @@
+import type { SourceWake, TaskWake } from '../../../crds/wake.ts';
 import { JobError } from '../../errors.ts';
 import { type Activity, beginning } from '../engine/marks.ts';
 
@@ -17,6 +18,9 @@ export interface Checkpoint {
   /** A source's newest event time, and whether that row was dated by its arrival. */
   readonly newest?: number;
   readonly byArrival?: boolean;
+  /** When a source's partition last brought a record, and whether a worker has since seen it stay quiet for `idleAfter`. */
+  readonly lastRecordAt?: number;
+  readonly quiet?: boolean;
   /** How many partitions a source had when the job began. */
   readonly firstPartitions?: number;
   /** A source's position where the offset itself cannot hold it: a file's row, or an offset in another cluster. */
@@ -26,6 +30,8 @@ export interface Checkpoint {
   readonly replayFrom?: number;
   /** About the bytes of the snapshot without its changes, which tells when a new one pays. */
   readonly snapshotCost?: number;
+  /** For the operator, which also reads `epoch`, `activity`, `watermark` and `position`. */
+  readonly wake?: SourceWake | TaskWake;
 }
 
 export interface Committed extends Checkpoint {

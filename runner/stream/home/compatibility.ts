@@ -20,6 +20,21 @@ export async function readEpoch(home: KafkaClient, layout: Layout): Promise<Epoc
   return decideEpoch(layout, [...sources, ...(await read(layout.shuffleStages))]);
 }
 
+/** Nothing is shuffled before offsets are committed. So a job with the one and not the other has lost its place, and is not new. */
+export async function refuseExpiredState(home: KafkaClient, layout: Layout): Promise<void> {
+  const { job, plan, shuffleStages } = layout;
+  const hasOffsets = async (): Promise<boolean> => {
+    const commits = await Promise.all(plan.stages.map((stage) => readCommits(home, layout, stage)));
+    return commits.flat().some((commit) => commit !== undefined);
+  };
+  if (job.onChange !== 'stall' || shuffleStages.length === 0 || (await hasOffsets())) return;
+  const ranges = await home.offsetRanges(shuffleStages.flatMap((stage) => layout.partitionsOf(stage)));
+  // Another worker may have begun in between.
+  if (ranges.every(({ end }) => end === 0) || (await hasOffsets())) return;
+  const message = `job ${job.id} has run before, but its consumer group has no offsets: it was deleted, or had no member for offsets.retention.minutes. To read the sources again from startFrom, which may repeat results, set state.onChange to "replay" or give the job a new id.`;
+  throw new JobError('StateLost', message, { permanent: true });
+}
+
 /** Refuses to carry on from a state that another plan made, unless the job says what to do, or that is not whole. */
 export function decideEpoch(
   layout: Pick<Layout, 'job' | 'plan'>,

@@ -89,6 +89,16 @@ export class Layout {
     return Math.max(0, ...this.receiversOf(stage).map((receiver) => lengthOf(receiver) + this.horizonOf(receiver)));
   }
 
+  /** By the name of each source before a stage, the watermark that it must reach for the stage's own to reach `time`. */
+  watermarksFor(stage: Stage, time: number): Record<string, number> {
+    if (stage.kind === 'source') return { [stage.source.input.name]: time };
+    const passed = Number.isFinite(stage.pane) ? Math.ceil(time / stage.pane) * stage.pane : time;
+    const senders = this.plan.stages.filter(({ id }) => stage.senders.includes(id));
+    const needed = senders.flatMap((sender) => Object.entries(this.watermarksFor(sender, passed)));
+    // Of two ways from one source, the later counts.
+    return Object.fromEntries(needed.sort(([, a], [, b]) => a - b));
+  }
+
   /** The topics that the job makes for itself. */
   ownTopics(): TopicSpec[] {
     const internal = this.plan.stages.flatMap((stage) => {

@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Tables } from '../engine/tables.ts';
 import { Fetcher } from './fetcher.ts';
+import { LoadRecord } from './load-record.ts';
 import type { Session } from './session.ts';
 import { ShuffleTasks } from './shuffle-tasks.ts';
 import type { StageTasks } from './stage-tasks.ts';
@@ -18,22 +19,33 @@ const handOverMs = 30;
 export async function runLoop(session: Session, stages: readonly StageTasks[], tables: Tables): Promise<void> {
   const { signal, context } = session;
   const fetcher = new Fetcher(session.layout, stages);
+  const load = new LoadRecord(session, stages);
   // The first turn tells the later stages who is here, which needs no records.
   let wait = 0;
   // Turns in a row that only pass a closing window on. New source rows would answer the fetch first, and delay each hop by a turn.
   let hops = 0;
   while (!signal.aborted) {
+    const [asked, hadBacklog] = [performance.now(), stages.some(({ lag }) => lag)];
     const fetched = await (hops > 0 ? fetcher.next(Math.min(wait, handOverMs), 'shuffles') : fetcher.next(wait));
     if (!fetched && hops === 0) await pause(wait, signal);
     if (signal.aborted) return;
+    // With a backlog, a fetch is part of the work and no wait for it.
+    const hasRecords = [...(fetched?.values() ?? [])].flat().some(({ offsets }) => offsets.length > 0);
+    const busyFrom = hadBacklog && hasRecords ? asked : performance.now();
     await tables.refresh();
     const started = performance.now();
-    const work = stages.map((stage) => stage.accept(fetched?.get(stage) ?? []));
+    const work = stages.map((tasks) => [tasks.stage.kind, tasks.accept(fetched?.get(tasks) ?? [])] as const);
     if (fetched) await fetcher.readAhead(fetched);
 
     const transaction = new Transaction(session);
-    for (const compute of work) await compute(transaction);
+    for (const [kind, compute] of work) {
+      const began = performance.now();
+      await compute(transaction);
+      load.add(`${kind}Ms`, performance.now() - began);
+    }
     await commit(session, stages, transaction);
+    load.add('writingMs', transaction.writingMs);
+    load.add('busyMs', performance.now() - busyFrom);
 
     const lag = totalLag(stages);
     const shuffled = stages.filter((stage) => stage instanceof ShuffleTasks);
@@ -47,6 +59,7 @@ export async function runLoop(session: Session, stages: readonly StageTasks[], t
       message: undefined,
       lag,
       received,
+      load: load.report(),
       watermark: Number.isFinite(emitted) ? emitted : undefined,
     });
     const urgencies = stages.map((stage) => stage.urgency);

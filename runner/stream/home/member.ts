@@ -8,7 +8,7 @@ import { StageRunner } from '../engine/stage-runner.ts';
 import type { Tables } from '../engine/tables.ts';
 import { tracerFor } from '../engine/tracer.ts';
 import { BatchNames } from './batch-names.ts';
-import { type Epoch, readEpoch, startingPoints } from './compatibility.ts';
+import { type Epoch, readEpoch, refuseExpiredState, startingPoints } from './compatibility.ts';
 import { FileTask } from './file-task.ts';
 import type { Layout } from './layout.ts';
 import { commit, pause, runLoop } from './loop.ts';
@@ -49,6 +49,7 @@ export class Member {
     // A worker that cannot use the state must change nothing, and leave the tasks with the workers that can.
     if (!this.#group) await readEpoch(home, layout);
     const sinkTopics = await this.#places.prepareTopics(layout);
+    if (!this.#group) await refuseExpiredState(home, layout);
     const topics = layout.plan.stages.map((stage) => layout.topicOf(stage));
     this.#group ??= home.group(job.id, {
       sessionTimeoutMs,
@@ -110,6 +111,7 @@ export class Member {
       if (!(signal.aborted && error instanceof Error && error.name === 'AbortError')) throw error;
     } finally {
       over.abort();
+      this.#context.report({ load: undefined });
     }
     if (drained)
       for (const stage of this.#stages.values()) if (stage instanceof TopicTasks) stage.batches.limit.finish();

@@ -1,3 +1,4 @@
+import type { SourceWake } from '../../../crds/wake.ts';
 import type { EventTime } from '../../job.ts';
 import { beginning, floorTime } from '../engine/marks.ts';
 
@@ -42,9 +43,15 @@ export class PartitionClock {
    * with that row has closed. Returns whether it has further to go.
    */
   tick(now: number, horizon: number): boolean {
-    if (!this.byArrival) return false;
-    const grace = Math.min(deliveryGraceMs, this.#time.idleAfter);
-    this.raiseTo(Math.min(now - this.#time.lateness - grace, this.newest + horizon));
-    return this.watermark < this.newest + horizon;
+    const ticks = this.ticks(horizon);
+    if (!ticks) return false;
+    this.raiseTo(Math.min(now - ticks.delay, ticks.until));
+    return this.watermark < ticks.until;
+  }
+
+  /** How `tick` moves the watermark, if it does. */
+  ticks(horizon: number): SourceWake['ticks'] {
+    const delay = this.#time.lateness + Math.min(deliveryGraceMs, this.#time.idleAfter);
+    return this.byArrival ? { delay, until: this.newest + horizon } : undefined;
   }
 }

@@ -1,3 +1,4 @@
+import type { SourceWake } from '../../../crds/wake.ts';
 import type { RecordBlock } from '../../connectors/kafka/protocol.ts';
 import { sliceLines } from '../../formats/shape.ts';
 import type { EventTime } from '../../job.ts';
@@ -8,10 +9,14 @@ import { PartitionClock } from './partition-clock.ts';
 /** How many rows a partition may send for windows that the others will not let close yet. */
 const rowsAheadAllowed = 200_000;
 
+/** What kept the job from running may have held up its producers too, so they get this long before a partition is quiet. */
+const takeoverGraceMs = 30_000;
+
 /** What one source partition has read, and what it may tell the stages after it. */
 export class PartitionTask {
   readonly index: number;
   readonly clock: PartitionClock;
+  readonly firstOffset: number;
   offset: number;
   activity: Activity;
   /**
@@ -23,13 +28,15 @@ export class PartitionTask {
   confirmed: boolean;
   lag?: number;
   saved?: string;
+  lastRecordAt: number;
+  /** Whether it has been seen to bring nothing for `idleAfter`. Arrival time is then moving on, or it is idle. */
+  quiet: boolean;
   readonly #time: EventTime;
   readonly #timed: boolean;
   readonly #shuffled: boolean;
   readonly #drainEnd: number;
   /** Only a fetch in the present turn counts: a partition that is paused or held back gets records unseen. */
   #drainedAt?: number;
-  #lastRecordAt: number;
   #sent: { watermark: number; rows: number }[] = [];
 
   constructor(
@@ -38,6 +45,7 @@ export class PartitionTask {
     source: { time: EventTime; timed: boolean; shuffled: boolean },
   ) {
     this.index = index;
+    this.firstOffset = start.offset;
     this.offset = start.offset;
     this.clock = new PartitionClock(source.time, start.checkpoint);
     this.activity = start.checkpoint?.activity ?? 'active';
@@ -47,7 +55,10 @@ export class PartitionTask {
     this.#timed = source.timed;
     this.#shuffled = source.shuffled;
     this.#drainEnd = start.drainEnd ?? Number.POSITIVE_INFINITY;
-    this.#lastRecordAt = start.now;
+    const { lastRecordAt = start.now, quiet = false } = start.checkpoint ?? {};
+    const earliest = quiet ? lastRecordAt : start.now - Math.max(0, source.time.idleAfter - takeoverGraceMs);
+    this.lastRecordAt = Math.min(start.now, Math.max(lastRecordAt, earliest));
+    this.quiet = quiet && start.now - lastRecordAt >= source.time.idleAfter;
   }
 
   get mark(): Mark {
@@ -60,6 +71,15 @@ export class PartitionTask {
 
   get isFarAhead(): boolean {
     return this.#sent.reduce((sum, { rows }) => sum + rows, 0) > rowsAheadAllowed;
+  }
+
+  /** When it will stop holding windows open, if no record comes. */
+  wake(horizon: number): Omit<SourceWake, 'source'> {
+    const { idleAfter } = this.#time;
+    if (!this.#timed || this.activity !== 'active' || !Number.isFinite(idleAfter)) return {};
+    const quietFrom = this.lastRecordAt + Math.max(0, idleAfter - takeoverGraceMs);
+    // Until it has been found quiet, that is the next thing to be there for.
+    return { quietFrom, ticks: this.quiet ? this.clock.ticks(horizon) : undefined };
   }
 
   /** Returns the records to compute now. A quiet partition that has some first has to wake, and fetches them again. */
@@ -75,7 +95,7 @@ export class PartitionTask {
     this.lag = Math.max(0, Math.min(block.stableEnd, this.#drainEnd) - this.offset);
     this.#drainedAt = this.offset >= block.end ? now : undefined;
     this.confirmed ||= this.lag === 0;
-    if (rows > 0) this.#lastRecordAt = now;
+    if (rows > 0) [this.lastRecordAt, this.quiet] = [now, false];
     if (rows === 0 || this.gate !== 'open') return undefined;
     if (this.#timed) this.#noteSent(rows);
     return block;
@@ -94,8 +114,9 @@ export class PartitionTask {
     }
     if (!mayRest || this.gate !== 'open') return;
     if (this.hasReachedDrainEnd) this.activity = 'ended';
-    const quiet = this.#drainedAt === now && now - this.#lastRecordAt >= this.#time.idleAfter;
-    if (this.#timed && this.activity === 'active' && quiet && !this.clock.tick(now, horizon)) this.activity = 'idle';
+    if (!this.#timed || this.#drainedAt !== now || now - this.lastRecordAt < this.#time.idleAfter) return;
+    this.quiet = true;
+    if (this.activity === 'active' && !this.clock.tick(now, horizon)) this.activity = 'idle';
   }
 
   #noteSent(rows: number): void {

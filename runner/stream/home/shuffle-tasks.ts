@@ -1,12 +1,13 @@
 import { rmSync } from 'node:fs';
+import type { TaskWake } from '../../../crds/wake.ts';
 import type { KafkaClient, Position, RecordBlock } from '../../connectors/kafka/protocol.ts';
 import { JobError } from '../../errors.ts';
 import { lineAt } from '../../formats/shape.ts';
 import { Pace } from '../../pace.ts';
 import type { ShuffleStage } from '../../plan/plan.ts';
-import type { Mark } from '../engine/marks.ts';
 import type { StageRunner } from '../engine/stage-runner.ts';
 import type { StageTask } from '../engine/stage-state.ts';
+import type { Checkpoint } from './checkpoint.ts';
 import { stateLost } from './compatibility.ts';
 import { readFiles } from './parquet.ts';
 import { checkpointOf, readCommits, type StageCommits } from './peers.ts';
@@ -123,12 +124,13 @@ export class ShuffleTasks implements StageTasks {
     const snapshotting = [...this.#tasks.values()].find((log) => log.wantsSnapshot);
     for (const [index, log] of this.#tasks) {
       const { watermark, activity } = this.#runner.markOf(log.task);
-      const progress = progressOf({ watermark, activity });
+      const wake = this.#wakeOf(log.task);
+      const progress = progressOf({ watermark, activity, wake });
       const { offset, saved } = log;
       const changed = (await log.noteWritten(transaction)) || saved?.offset !== offset || saved.progress !== progress;
       if (log === snapshotting) await log.takeSnapshot(this.#session, this.#runner, transaction);
       else if (!changed && index !== also) continue;
-      transaction.checkpoint({ ...log.shuffle, offset }, { activity, watermark, ...log.place }, (metadata) => {
+      transaction.checkpoint({ ...log.shuffle, offset }, { activity, watermark, ...log.place, wake }, (metadata) => {
         log.saved = { offset, metadata, progress };
       });
     }
@@ -137,6 +139,11 @@ export class ShuffleTasks implements StageTasks {
   async close(): Promise<void> {
     for (const log of this.#tasks.values()) log.close();
     await this.#runner.close();
+  }
+
+  #wakeOf(task: StageTask): TaskWake {
+    if (this.#runner.isDue(task)) return { owes: true };
+    return Number.isFinite(task.due) ? { awaits: this.#session.layout.watermarksFor(this.stage, task.due) } : {};
   }
 
   /** Returns the number of files that the records held. */
@@ -181,6 +188,6 @@ export class ShuffleTasks implements StageTasks {
   }
 }
 
-function progressOf({ watermark, activity }: Pick<Mark, 'watermark' | 'activity'>): string {
-  return `${watermark} ${activity}`;
+function progressOf({ watermark, activity, wake }: Pick<Checkpoint, 'watermark' | 'activity' | 'wake'>): string {
+  return `${watermark} ${activity} ${JSON.stringify(wake)}`;
 }

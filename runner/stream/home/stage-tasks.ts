@@ -12,6 +12,8 @@ export interface StageTasks {
   readonly count: number;
   /** Unread records, where that is known. */
   readonly lag: number | undefined;
+  /** For a Kafka source, the offsets that each partition has passed in this generation, and those ahead of it. */
+  readonly partitions?: readonly { partition: number; read: number; backlog?: number }[];
   /** Whether it has more records than it can work off in one turn. */
   readonly isBehind?: boolean;
   /** `now` has work that needs no fetch. `soon` waits for something that no fetch will announce. */

@@ -50,6 +50,14 @@ export class TopicTasks implements StageTasks {
       : this.#tasks.reduce((sum, { lag = 0 }) => sum + lag, 0);
   }
 
+  get partitions(): StageTasks['partitions'] {
+    return this.#tasks.map((task) => ({
+      partition: task.index,
+      read: task.offset - task.firstOffset,
+      backlog: task.lag,
+    }));
+  }
+
   get urgency(): StageTasks['urgency'] {
     if (this.#tasks.some((task) => task.gate === 'announcing')) return 'now';
     const waits = !this.#mayRest || this.#tasks.some((task) => task.gate !== 'open' || task.isFarAhead);
@@ -139,10 +147,11 @@ export class TopicTasks implements StageTasks {
   async checkpoint(transaction: Transaction, also?: number): Promise<void> {
     const { layout, generation } = this.#session;
     const inPlace = layout.commitsWhereItReads(this.stage);
-    const finest = Math.min(...layout.receiversOf(this.stage).map(({ pane }) => pane));
+    const panes = layout.receiversOf(this.stage).map(({ pane }) => pane);
+    const horizon = layout.horizonOf(this.stage);
     for (const task of this.#tasks) {
-      const { index, offset, activity, clock, confirmed } = task;
-      const progress = `${offset} ${activity} ${floorTime(clock.watermark, finest)}`;
+      const { index, offset, activity, clock, confirmed, lastRecordAt, quiet } = task;
+      const progress = `${offset} ${activity} ${quiet} ${panes.map((pane) => floorTime(clock.watermark, pane))}`;
       if (index !== also && (task.saved === progress || !confirmed)) continue;
       const { watermark, newest, byArrival } = clock;
       const checkpoint = {
@@ -150,8 +159,11 @@ export class TopicTasks implements StageTasks {
         watermark,
         newest,
         byArrival,
+        lastRecordAt,
+        quiet,
         firstPartitions: this.#firstPartitions,
         position: inPlace ? undefined : offset,
+        wake: { source: this.stage.source.input.name, ...task.wake(horizon) },
       };
       const place = { topic: layout.topicOf(this.stage), partition: index, offset: inPlace ? offset : 0 };
       transaction.checkpoint(place, { ...checkpoint, generation: confirmed ? generation.generationId : -1 }, () => {

@@ -32,6 +32,8 @@ export class Transaction implements Outbox {
   /** Whether it tells a later stage that windows may close. */
   announced = false;
   read = 0;
+  /** How long it has waited for sinks and for the home. */
+  writingMs = 0;
   readonly trace: Tracer;
   #remembered: (StateRecord & { readonly stage: ShuffleStage; readonly task: number })[] = [];
   readonly #wantOffsets = new WeakMap<Outgoing, StateRecord>();
@@ -116,7 +118,7 @@ export class Transaction implements Outbox {
     const { location } = sink;
     if (outputs.has(sink) || location.kind !== 'kafka') {
       this.#batch ??= this.#session.batchNames.next();
-      this.#written += await outputs.write(sink, rows, this.#batch);
+      this.#written += await this.#timed(outputs.write(sink, rows, this.#batch));
       return;
     }
 
@@ -135,7 +137,8 @@ export class Transaction implements Outbox {
     const { id } = this.#session.layout.job;
     const now = new Date();
     if (letters.length === 0) return;
-    const values = letters.map((letter) => Buffer.from(encodeDeadLetter(letter, id, now)));
+    const { context } = this.#session;
+    const values = letters.map((letter) => Buffer.from(encodeDeadLetter(context.fitToStore(letter), id, now)));
     for (const letter of letters) this.#letters.push(letter);
     await this.#queue(
       { topic: deadLetterTopic(id), partition: 0, values },
@@ -163,13 +166,20 @@ export class Transaction implements Outbox {
     });
 
     await this.#flush();
-    await producer.commit({ generation, positions });
-    if (this.#batch) await outputs.publish(this.#batch);
+    await this.#timed(producer.commit({ generation, positions }));
+    if (this.#batch) await this.#timed(outputs.publish(this.#batch));
 
     for (const [index, { onCommit }] of this.#checkpoints.entries()) onCommit(positions[index]?.metadata ?? '');
     for (const action of this.#afterCommit) action();
     context.count({ read: this.read, written: this.#written });
     context.kept(this.#letters, `the topic ${deadLetterTopic(layout.job.id)}`);
+  }
+
+  async #timed<Result>(writing: Promise<Result>): Promise<Result> {
+    const began = performance.now();
+    const result = await writing;
+    this.writingMs += performance.now() - began;
+    return result;
   }
 
   async #queue(outgoing: Outgoing, bytes: number): Promise<void> {
@@ -182,7 +192,7 @@ export class Transaction implements Outbox {
     const records = this.#waiting;
     this.#waiting = [];
     this.#waitingBytes = 0;
-    const offsets = records.length > 0 ? await this.#session.producer.send(records) : [];
+    const offsets = records.length > 0 ? await this.#timed(this.#session.producer.send(records)) : [];
     for (const [index, outgoing] of records.entries())
       Object.assign(this.#wantOffsets.get(outgoing) ?? {}, { offset: offsets[index] });
   }

@@ -58,6 +58,7 @@ export async function runWorker(context: RunContext, plan: StreamPlan, home: Kaf
           context.report({
             phase: error.reason === 'GroupBusy' ? 'running' : 'waiting',
             tasks: 0,
+            lag: undefined,
             message: error.message,
           });
           if (error.message !== lastComplaint) reporter.warn(`${error.message} Waiting for that to pass.`);
