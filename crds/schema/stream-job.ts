@@ -9,11 +9,28 @@ const optional = Type.Optional;
 
 const Count = (description: string, minimum: number) => optional(Type.Integer({ description, minimum, maximum: 1024 }));
 
+export const autoscaleDefaults = { catchUpWithin: '2m', scaleDownAfter: '5m', scaleToZeroAfter: '5m' } as const;
+
+const Setting = (name: keyof typeof autoscaleDefaults, description: string) =>
+  optional(FixedDuration(`${description} The default is ${autoscaleDefaults[name]}.`));
+
 const Workers = Type.Object(
   {
     replicas: Count('A fixed number of workers, which kubectl scale sets.', 0),
-    min: Count('The fewest workers. There is no autoscaling yet: the job runs this many, and at least one.', 0),
-    max: Count('The most workers.', 1),
+    min: Count(
+      'The fewest workers, by default 1. With 0, a quiet job has none until a record comes or a window is due.',
+      0,
+    ),
+    max: Count('The most workers. With it, their number follows the load.', 1),
+    catchUpWithin: Setting(
+      'catchUpWithin',
+      'Workers are added when a backlog would take longer than this to work off.',
+    ),
+    scaleDownAfter: Setting('scaleDownAfter', 'How long fewer workers must have been enough before any are removed.'),
+    scaleToZeroAfter: Setting(
+      'scaleToZeroAfter',
+      'With min 0, how long no record must have come before the last worker stops.',
+    ),
   },
   // The scale subresource cannot be read while replicas is absent.
   { description: 'How many workers share the job: replicas, or min and max.', default: { replicas: 1 } },
@@ -44,12 +61,15 @@ const Rollout = Type.Object(
 
 const Status = Type.Object(
   {
-    ...statusFields('Ready and CaughtUp; Reconciling, Stalled and RolledBack while they are true.'),
+    ...statusFields(
+      'Ready and CaughtUp, and Autoscaling with workers.max; Reconciling, Stalled and RolledBack while they are true.',
+    ),
     workers: optional(Type.Integer({ description: 'The workers that exist.' })),
     readyWorkers: optional(Type.Integer({ description: 'The workers that are running the present spec.' })),
     selector: optional(Type.String({ description: "The label selector of the job's pods." })),
     lag: optional(Type.Integer({ description: 'Unread records, those of the shuffle topics included.' })),
-    lagTime: optional(Time('When lag last changed.')),
+    rate: optional(Type.Integer({ description: 'Rows read from the sources in a second.' })),
+    lagTime: optional(Time('When lag and rate were last written.')),
     readyRevision: optional(
       Type.String({ description: 'The ControllerRevision of the last spec whose workers were all ready.' }),
     ),

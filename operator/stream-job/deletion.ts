@@ -1,6 +1,5 @@
 import { defaultJobId } from '../../crds/job-names.ts';
 import type { Home, StreamJobStatus } from '../../crds/schema/stream-job.ts';
-import { keyedSecret, type Secrets, secretError } from '../../runner/connectors/secrets/admin.ts';
 import type { Cluster } from '../kube/cluster.ts';
 import { type JobEvent, newsOf, standing, type Verdict } from '../kube/conditions.ts';
 import type { Outcome } from '../kube/controller.ts';
@@ -10,6 +9,7 @@ import { clipped } from '../workers/reports.ts';
 import type { StreamContext } from './context.ts';
 import { allHomes, idOf, isSameHome } from './homes.ts';
 import { caughtUp } from './lag.ts';
+import { secretsOf } from './secrets.ts';
 
 type Job = Objects['StreamJob'];
 
@@ -99,15 +99,6 @@ async function removeHome(
     const hopeless = lockedOut.includes(Object(error).reason) && (!everRan || (await cluster.isNamespaceDeleted(job)));
     return { event: { type: 'Warning', reason: 'StateLeftBehind', message }, worthRetrying: !hopeless };
   }
-}
-
-/** The operator reads a Secret only here, and only from the job's own namespace. */
-function secretsOf(job: Job, cluster: Cluster): Secrets {
-  return async (name) => {
-    const data = await cluster.secretData(job, name);
-    if (!data) throw secretError(`There is no Secret "${name}" in ${job.metadata.namespace}. Create it again.`);
-    return keyedSecret(name, (key) => data[key] && Buffer.from(data[key], 'base64').toString());
-  };
 }
 
 /** Brokers are not compared, since one cluster has many names. Jobs that are deleted together do not wait for each other. */

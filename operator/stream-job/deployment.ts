@@ -6,6 +6,7 @@ import type { Images } from '../workers/image.ts';
 import { podTemplate } from '../workers/pod-template.ts';
 import { homeOf } from './homes.ts';
 import type { Revision } from './revisions.ts';
+import type { Size } from './size.ts';
 
 type Pods = Pick<Revision, 'strategy' | 'template'>;
 
@@ -35,12 +36,13 @@ export function workerPods(
 export function workerDeployment(
   job: Objects['StreamJob'],
   { strategy, template }: Pods,
-  replicas: number,
+  { replicas, autoscaled }: Size,
 ): Desired<'Deployment'> {
+  const metadata = ownedMetadata(job, shortName(job.metadata.name));
   return {
     apiVersion: 'apps/v1',
     kind: 'Deployment',
-    metadata: ownedMetadata(job, shortName(job.metadata.name)),
+    metadata: { ...metadata, annotations: { ...metadata.annotations, ...autoscaled?.annotations } },
     // The operator does the undoing, from its own revisions: an old ReplicaSet names a manifest that has been pruned.
     spec: {
       replicas,

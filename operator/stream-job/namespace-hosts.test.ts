@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { withNamespaceHosts } from './namespace-hosts.ts';
+import { NamespaceHosts } from './namespace-hosts.ts';
 
 const exists = async (host: string) => host.endsWith('.brokers.team.svc');
 
@@ -11,7 +11,7 @@ test.each([
   ['::1', '::1'],
 ])('the bootstrap host %s is %s', async (host, expected) => {
   const seen: string[] = [];
-  await withNamespaceHosts('team', [`${host}:9092`], exists, async (resolve) => void seen.push(resolve(host)));
+  await new NamespaceHosts('team', exists).attempt([`${host}:9092`], async (resolve) => void seen.push(resolve(host)));
   expect(seen).toEqual([expected]);
 });
 
@@ -21,7 +21,7 @@ test('a failure is tried again only if an advertised name turns out to be short'
     ['a.test', ['a.test']],
   ] as const) {
     const seen: string[] = [];
-    const attempt = withNamespaceHosts('team', ['kafka:9092'], exists, async (resolve) => {
+    const attempt = new NamespaceHosts('team', exists).attempt(['kafka:9092'], async (resolve) => {
       seen.push(resolve(advertised));
       throw new Error('unreachable');
     });

@@ -23,7 +23,7 @@ describe('running', () => {
   });
 
   test.each([
-    [{ workers: { min: 0, max: 8 } }, 'no autoscaling yet'],
+    [{ workers: { min: 0, max: 8 }, sources: [{ name: 'a', file: { path: '/a' } }] }, 'no Kafka source'],
     [{ workers: { replicas: 4 }, sources: [{ name: 'a', file: { path: '/a' } }] }, 'no Kafka source'],
   ])('%j runs one worker and says why', async (spec, why) => {
     const { world, job } = await running(spec);

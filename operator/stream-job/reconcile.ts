@@ -1,6 +1,7 @@
 import type { StreamJobStatus } from '../../crds/schema/stream-job.ts';
 import { Refusal } from '../kube/cluster.ts';
 import type { Outcome } from '../kube/controller.ts';
+import { ownerKey } from '../kube/ownership.ts';
 import type { Objects } from '../kube/resources.ts';
 import { pruneManifests } from '../workers/manifest.ts';
 import { isAlive, observeWorkers } from '../workers/observe.ts';
@@ -16,7 +17,10 @@ import { hasRolledOut } from './verdict.ts';
 type Job = Objects['StreamJob'];
 
 export async function reconcileStreamJob(job: Job, context: StreamContext): Promise<Outcome<StreamJobStatus>> {
-  if (job.metadata.deletionTimestamp) return deleteStreamJob(job, context);
+  if (job.metadata.deletionTimestamp) {
+    context.lookout.forget(ownerKey(job));
+    return deleteStreamJob(job, context);
+  }
   // Before any worker, since a worker is what makes state.
   if (await settleFinalizer(job, context.cluster)) return { againInMs: 0 };
   try {
@@ -36,13 +40,14 @@ async function runWorkers(job: Job, context: StreamContext): Promise<Outcome<Str
   const pods = cluster.owned('Pod', job).filter((pod) => isAlive(pod, now()));
   const workers = await observeWorkers(pods, context);
   const load = meter.measure(job.metadata.uid, workers, now());
-  const size = sizeOf(job, running);
+  const size = sizeOf(job, { running, workers, load }, context);
 
   const manifest = manifestOf(job, running);
   await cluster.apply<'ConfigMap'>(manifest);
   const deployment = await cluster
-    .apply<'Deployment'>(workerDeployment(job, running, size.replicas))
+    .apply<'Deployment'>(workerDeployment(job, running, size))
     .catch((error) => (error instanceof Refusal ? error.fault : Promise.reject(error)));
+  if ('kind' in deployment) size.autoscaled?.remember();
   if ('kind' in deployment && hasRolledOut(deployment, workers)) {
     await pruneManifests(job, manifest, cluster);
     await pruneRevisions(job, [wanted.name, revisions.good?.name], context);

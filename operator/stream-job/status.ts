@@ -7,7 +7,6 @@ import {
   type JobEvent,
   newsOf,
   standing,
-  timestamp,
   type Verdict,
   verdictOf,
 } from '../kube/conditions.ts';
@@ -16,14 +15,13 @@ import { selectorOf } from '../kube/ownership.ts';
 import type { Objects } from '../kube/resources.ts';
 import type { Worker } from '../workers/observe.ts';
 import { allHomes } from './homes.ts';
-import { caughtUp, type Load } from './lag.ts';
+import { caughtUp, figuresOf, type Load } from './lag.ts';
 import { failureOf, followRollout, type Revisions, rolledBack } from './rollout.ts';
 import type { Size } from './size.ts';
 import { countWorking, currentWorkers, isLeaving, isReady, judgeWorkers } from './verdict.ts';
 
 type Job = Objects['StreamJob'];
 
-const lagWriteIntervalMs = 15_000;
 const pollMs = { ready: 5000, progressing: 2000, hindered: 5000, stalled: 15_000 };
 
 export interface Observed {
@@ -47,7 +45,9 @@ export function describeRefusal(job: Job, fault: Fault, now: number): Outcome<St
 }
 
 export function describeStreamJob(job: Job, observed: Observed, now: number): Outcome<StreamJobStatus> {
-  const { revisions, size, deployment, workers, load } = observed;
+  const { revisions, size, deployment, workers } = observed;
+  const { autoscaled } = size;
+  const load = autoscaled && size.replicas === 0 ? autoscaled.load : observed.load;
   const current = 'kind' in deployment ? currentWorkers(deployment, workers) : [];
   const ofWorkers =
     'kind' in deployment ? judgeWorkers(job, { deployment, workers, size }, now) : verdictOf(deployment);
@@ -66,27 +66,32 @@ export function describeStreamJob(job: Job, observed: Observed, now: number): Ou
     undone && isGivenUpNow
       ? [{ type: 'Warning', reason: 'RolledBack', message: undone.message }]
       : newsOf(job, verdict);
+  // The autoscaler's own Event has said more than that a size is on its way, or was reached.
+  const isTold =
+    verdict.state === 'ready' && [verdict, conditionOf(job, 'Ready')].some((cause) => cause?.reason === 'Scaling');
+  const own = [
+    lagClaim,
+    ...(autoscaled ? [autoscaled.condition] : []),
+    ...(undone ? [claim('RolledBack', true, undone)] : []),
+  ];
+  const isIdle = size.replicas === 0 && ofWorkers.state === 'ready' && workers.length === 0;
 
   return {
     status: {
-      ...standing(job, verdict, [lagClaim, ...(undone ? [claim('RolledBack', true, undone)] : [])], now),
+      ...standing(job, verdict, own, now),
       ...record,
       workers: workers.filter((worker) => !isLeaving(worker)).length,
       readyWorkers: countWorking(current, now),
       selector: Object.entries(selectorOf(job))
         .map(([label, value]) => `${label}=${value}`)
         .join(','),
-      ...lagFields(job, load, lagClaim.status, now),
+      ...figuresOf(job, load, lagClaim.status, now),
       // Only once a worker has run there, so that deletion does not wait for a broker that was a typing error.
       homes: !failure && current.some(isReady) ? allHomes(job) : job.status?.homes,
     },
-    events,
+    events: [...(('kind' in deployment && autoscaled?.events) || []), ...(isTold ? [] : events)],
     // The decision to go back is written first, and acted on by the next reconcile.
-    againInMs: isGivenUpNow
-      ? 0
-      : size.replicas === 0 && ofWorkers.state === 'ready'
-        ? undefined
-        : pollMs[ofWorkers.state],
+    againInMs: isGivenUpNow ? 0 : isIdle ? size.againInMs : pollMs[ofWorkers.state],
   };
 }
 
@@ -95,11 +100,4 @@ function withEarlier(verdict: Verdict, earlierServe: boolean): Verdict {
   return isFault && earlierServe
     ? { ...verdict, message: `${verdict.message}\nWorkers of the previous spec are still running.` }
     : verdict;
-}
-
-function lagFields(job: Job, load: Load | undefined, isCaughtUp: string, now: number): StreamJobStatus {
-  const { lag, lagTime } = job.status ?? {};
-  const isDue =
-    conditionOf(job, 'CaughtUp')?.status !== isCaughtUp || !lagTime || now - Date.parse(lagTime) >= lagWriteIntervalMs;
-  return isDue && load?.lag !== lag ? { lag: load?.lag, lagTime: timestamp(now) } : { lag, lagTime };
 }

@@ -1,4 +1,4 @@
-import { type Verdict, verdictOf } from '../kube/conditions.ts';
+import { conditionOf, holds, type Verdict, verdictOf } from '../kube/conditions.ts';
 import type { Objects } from '../kube/resources.ts';
 import { creationFault, faultOf, worstFault } from '../workers/faults.ts';
 import type { Worker } from '../workers/observe.ts';
@@ -42,7 +42,20 @@ export function judgeWorkers(
 
   const ready = countWorking(current, now);
   const count = `${ready} of ${replicas} ${replicas === 1 ? 'worker is' : 'workers are'} running`;
-  const progress = (reason: string, message: string): Verdict => ({ state: 'progressing', reason, message });
+  // A job that was ready stays so while it follows its load, or whoever watches its health would be told of every step.
+  const isScaling =
+    size.autoscaled &&
+    holds(job, 'Ready') &&
+    (size.autoscaled.isChanged || conditionOf(job, 'Ready')?.reason === 'Scaling') &&
+    job.status?.readyRevision === revisionOf(deployment.spec?.template);
+  const progress = (reason: string, message: string): Verdict =>
+    isScaling
+      ? {
+          state: 'ready',
+          reason: 'Scaling',
+          message: `The job is on its way to ${replicas} ${replicas === 1 ? 'worker' : 'workers'}.`,
+        }
+      : { state: 'progressing', reason, message };
   const { replicas: made = 0, updatedReplicas = 0 } = deployment.status ?? {};
   // At zero, stopping workers count too: whoever waits for that wants none at work.
   if (replicas === 0 && all.length > 0) return progress('ScalingDown', 'Workers are being stopped.');
@@ -54,10 +67,19 @@ export function judgeWorkers(
   if (!hasRolledOut(deployment, all))
     return progress('RollingOut', "Kubernetes has yet to act on the job's Deployment.");
 
-  if (job.spec.suspend) return { state: 'ready', reason: 'Suspended', message: 'suspend is set. The state is kept.' };
-  if (replicas === 0)
-    return { state: 'ready', reason: 'ScaledToZero', message: 'workers.replicas is 0. The state is kept.' };
-  return { state: 'ready', reason: 'Running', message: note ? `${count}. ${note}` : `${count}.` };
+  const settled = (reason: string, message: string): Verdict => ({
+    state: 'ready',
+    reason,
+    message: note ? `${message} ${note}` : message,
+  });
+  if (job.spec.suspend) return settled('Suspended', 'suspend is set. The state is kept.');
+  if (replicas > 0) return settled('Running', `${count}.`);
+  return settled(
+    'ScaledToZero',
+    size.autoscaled
+      ? 'The job has nothing to do. A worker starts when it has.'
+      : 'workers.replicas is 0. The state is kept.',
+  );
 }
 
 function isOf(deployment: Deployment, { pod }: Worker): boolean {

@@ -1,5 +1,8 @@
 import { manifestOf } from '../../crds/testing/cases.ts';
 import type { WorkerStatus } from '../../crds/worker.ts';
+import { States } from '../autoscale/autoscaler.ts';
+import type { Watched } from '../autoscale/lookout.ts';
+import type { Sighting } from '../autoscale/sleep.ts';
 import { reconcileBatchJob } from '../batch-job/reconcile.ts';
 import type { AppliedKind, Cluster, OwnedKind } from '../kube/cluster.ts';
 import { conditionOf, type JobEvent, timestamp } from '../kube/conditions.ts';
@@ -46,12 +49,25 @@ export class World implements Cluster {
   namespaceIsDeleted = false;
   removedStates: string[] = [];
   brokerError: Error | undefined;
+  /** What Kafka shows, and the job for which it is being asked. */
+  sighting: Sighting = {};
+  watched: Watched | undefined;
   #serial = 0;
 
   context: StreamContext = {
     cluster: this,
     images: { registry: 'registry.test', tag: '1.0' },
     meter: new LoadMeter(),
+    scalings: new States(),
+    lookout: {
+      look: (job) => {
+        this.watched = job;
+        return this.sighting;
+      },
+      forget: () => {
+        this.watched = undefined;
+      },
+    },
     now: () => this.time,
     startedAt: this.time,
     askWorker: async (pod) => ({
@@ -144,7 +160,7 @@ export class World implements Cluster {
     const live = this.all(desired.kind).find((object) => object.metadata.name === metadata.name);
     if (!live) return this.#add(desired);
     const before = JSON.stringify(live);
-    Object.assign(live, body);
+    Object.assign(live, body).metadata.annotations = metadata.annotations;
     if (JSON.stringify(live) !== before) live.metadata.generation = (live.metadata.generation ?? 0) + 1;
     return live;
   }

@@ -7,6 +7,9 @@ import { check, code } from './failures.ts';
 import { removeTopics } from './topics.ts';
 import { deleteGroups } from './wire/requests.ts';
 
+export type { CommittedPosition, Position } from './protocol.ts';
+export { type KafkaWatcher, type Unread, watchKafka } from './watcher.ts';
+
 /**
  * Deletes a job's group and internal topics, and can be repeated. While the group has members it fails and deletes
  * nothing.

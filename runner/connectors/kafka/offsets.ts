@@ -21,7 +21,7 @@ export function offsetRanges(cluster: Cluster, partitions: readonly TopicPartiti
     };
     // Offsets only grow, so asking in this order keeps each at or below the next.
     const starts = await list(earliest, readUncommitted);
-    const stableEnds = await list(latest, readCommitted);
+    const stable = await list(latest, readCommitted);
     const ends = await list(latest, readUncommitted);
     return partitions.map(({ topic, partition }) => {
       const key = partitionKey({ topic, partition });
@@ -29,7 +29,7 @@ export function offsetRanges(cluster: Cluster, partitions: readonly TopicPartiti
         topic,
         partition,
         start: starts.get(key) ?? 0,
-        stableEnd: stableEnds.get(key) ?? 0,
+        stableEnd: stable.get(key) ?? 0,
         end: ends.get(key) ?? 0,
       };
     });
@@ -50,6 +50,11 @@ export function offsetsAt(
   });
 }
 
+/** The last stable offset of each partition, in one request for each leader. */
+export function stableEnds(cluster: Cluster, partitions: readonly TopicPartition[]): Promise<number[]> {
+  return offsetsAt(cluster, partitions, latest).then((ends) => ends.map((end) => end ?? 0));
+}
+
 async function listAt(
   cluster: Cluster,
   leader: Address,
@@ -68,7 +73,7 @@ async function listAt(
 export async function committedPositions(
   cluster: Cluster,
   group: string,
-  partitions: readonly TopicPartition[],
+  partitions: readonly TopicPartition[] | 'all',
   stable: boolean,
 ): Promise<CommittedPosition[]> {
   if (partitions.length === 0) return [];

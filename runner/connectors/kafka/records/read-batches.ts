@@ -1,5 +1,6 @@
 import { crc32c } from '@node-rs/crc32';
 import { messageOf } from '../../../errors.ts';
+import { lineAt } from '../../../formats/shape.ts';
 import { attribute, header, magic, readLong } from './batch-format.ts';
 import { loadCodec } from './codecs.ts';
 import { CorruptBatch, type RecordColumns, type Section, unpackRecords } from './unpack-records.ts';
@@ -16,6 +17,8 @@ export interface BatchReading {
   /** No further batch is begun once the records take this many bytes, which bounds what compression can hide. */
   readonly enoughBytes: number;
 }
+
+type AbortFilter = (batch: Buffer, lastOffset: number) => boolean;
 
 /** A length, attributes, a time, an offset, a key, a value and a count of headers. */
 const smallestRecord = 7;
@@ -35,9 +38,7 @@ export async function readBatches(bytes: Buffer, reading: BatchReading): Promise
     const count = batch.readInt32BE(header.recordCount);
     // Compaction keeps a batch's last offset even when it removes all of its records.
     next = Math.max(next, lastOffset + 1);
-    if (isAborted(batch, lastOffset) || attributes & attribute.control || count === 0 || lastOffset < reading.from) {
-      continue;
-    }
+    if (!hasRecords(batch, lastOffset, reading.from, isAborted)) continue;
     let records = batch.subarray(header.size);
     const codec = attributes & attribute.codec;
     if (codec !== 0) {
@@ -55,6 +56,39 @@ export async function readBatches(bytes: Buffer, reading: BatchReading): Promise
     if (size >= reading.enoughBytes) break;
   }
   return { ...(isPlain ? unpackRecords(bytes, sections, reading.from) : unpackApart(sections, reading.from)), next };
+}
+
+/**
+ * Goes from `from` past markers, aborted records and those that `isEmpty` accepts, to the first batch that has any other.
+ * It expands nothing, so that a process which only watches a topic needs no memory for what is in it.
+ */
+export async function skipToRecords(
+  bytes: Buffer,
+  { from, aborted }: Omit<BatchReading, 'enoughBytes'>,
+  isEmpty?: (value: Buffer) => boolean,
+): Promise<{ next: number; found: boolean }> {
+  const isAborted = abortFilter(aborted);
+  const holdsNothing = async (batch: Buffer): Promise<boolean> => {
+    if (!isEmpty || batch.readInt16BE(header.attributes) & attribute.codec) return false;
+    const { values } = await readBatches(batch, { from, aborted: [], enoughBytes: batch.length });
+    return values.ends.every((_, index) => isEmpty(lineAt(values, index)));
+  };
+  let next = from;
+  for (const batch of wholeBatches(bytes)) {
+    const baseOffset = readLong(batch, header.baseOffset);
+    const lastOffset = baseOffset + batch.readInt32BE(header.lastOffsetDelta);
+    if (hasRecords(batch, lastOffset, from, isAborted) && !(await holdsNothing(batch)))
+      return { next: Math.max(next, baseOffset), found: true };
+    next = Math.max(next, lastOffset + 1);
+  }
+  return { next, found: false };
+}
+
+function hasRecords(batch: Buffer, lastOffset: number, from: number, isAborted: AbortFilter): boolean {
+  const isControl = (batch.readInt16BE(header.attributes) & attribute.control) !== 0;
+  return (
+    !isAborted(batch, lastOffset) && !isControl && batch.readInt32BE(header.recordCount) !== 0 && lastOffset >= from
+  );
 }
 
 /** A broker cuts its answer at a number of bytes, so the last batch may be incomplete. The next fetch brings it. */
@@ -78,7 +112,7 @@ function* wholeBatches(bytes: Buffer): Generator<Buffer> {
 }
 
 /** To be shown every batch in order. A producer's batches are aborted from a listed offset up to its abort marker. */
-function abortFilter(aborted: readonly AbortedTransaction[]): (batch: Buffer, lastOffset: number) => boolean {
+function abortFilter(aborted: readonly AbortedTransaction[]): AbortFilter {
   const ahead = aborted.toSorted((a, b) => b.firstOffset - a.firstOffset);
   const aborting = new Set<number>();
   return (batch, lastOffset) => {

@@ -6,6 +6,7 @@ import { Decoder, Encoder, type Request } from './kafkajs.ts';
 import type { Coded, TransactionOwner } from './requests.ts';
 
 const noTags = 0;
+const nullArray = 0;
 
 /** Version 3 names the member and its generation, so the group's coordinator can refuse a past owner. */
 export function txnOffsetCommit(
@@ -39,7 +40,7 @@ export function txnOffsetCommit(
 /** Version 7 can refuse to answer while a transaction holds offsets. An offset of -1 means no commit. */
 export function offsetFetch(
   groupId: string,
-  partitions: readonly TopicPartition[],
+  partitions: readonly TopicPartition[] | 'all',
   requireStable: boolean,
 ): Request<Coded & { partitions: (CommittedPosition & Coded)[] }> {
   return {
@@ -48,7 +49,8 @@ export function offsetFetch(
     apiVersion: 7,
     async encode() {
       const out = new Encoder().writeUVarInt(noTags).writeUVarIntString(groupId);
-      writePartitions(out, partitions, ({ partition }) => out.writeInt32(partition));
+      if (partitions === 'all') out.writeUVarInt(nullArray);
+      else writePartitions(out, partitions, ({ partition }) => out.writeInt32(partition));
       return out.writeBoolean(requireStable).writeUVarInt(noTags);
     },
     async decode(bytes) {
