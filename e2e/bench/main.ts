@@ -10,6 +10,7 @@ import { runOnRig } from '../rig/kubernetes/run-on-rig.ts';
 import { parseCount } from '../rig/parse-count.ts';
 import { compete } from './contest.ts';
 import { fleet } from './operator/fleet.ts';
+import { applyToResult, loadStep, zeroToResult } from './operator/scaling.ts';
 import { report } from './report.ts';
 import { latency } from './streams/latency.ts';
 import { recovery } from './streams/recovery.ts';
@@ -17,6 +18,7 @@ import { balance, skewedThroughput } from './streams/skew.ts';
 import { spill, states } from './streams/spill.ts';
 import { gnuTime } from './timed-process.ts';
 import { top3 } from './top3/top3.ts';
+import { warmUp } from './warm-up.ts';
 import type { Bench, ClusterWorkload, Outcome, Workload, WorkloadOptions } from './workload.ts';
 
 const workloads = {
@@ -30,7 +32,12 @@ const workloads = {
   'spill-function': (bench) => spill(bench, states.function),
 } satisfies Record<string, Workload>;
 
-const clusterWorkloads: Record<string, ClusterWorkload> = { fleet };
+const clusterWorkloads: Record<string, ClusterWorkload> = {
+  fleet,
+  'apply-to-result': applyToResult,
+  'load-step': loadStep,
+  'zero-to-result': zeroToResult,
+};
 
 interface Options extends WorkloadOptions {
   readonly workload: readonly string[];
@@ -62,9 +69,7 @@ async function runHere(names: readonly string[], options: Options): Promise<numb
     const kafka = await connectKafka({ brokers: server.brokers });
     const bench: Bench = { broker: server.brokers.join(), kafka, folder };
     try {
-      // The broker sets up its coordinators on first use, for which the first engine should not have to wait.
-      await kafka.transactionalProducer('warm-up', { timeoutMs: 10_000 });
-      await kafka.committed('warm-up', [{ topic: '__transaction_state', partition: 0 }], { stable: false });
+      await warmUp(kafka);
       return await runAll(names, (name) => workloads[name as keyof typeof workloads](bench, options));
     } finally {
       await kafka.close();

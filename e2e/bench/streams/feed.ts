@@ -8,7 +8,7 @@ export const partitions = 4;
 const tickMs = 10;
 
 /** A source and a sink topic for one run. */
-export async function openTopics({ kafka, broker }: Bench, name: string) {
+export async function openTopics({ kafka, broker }: Pick<Bench, 'kafka' | 'broker'>, name: string) {
   const [input, output] = [`${name}-in`, `${name}-out`];
   await kafka.ensureTopics([
     { topic: input, partitions },
