@@ -28,7 +28,8 @@ type WatchEvent<T> =
 interface Page<T> {
   apiVersion: string;
   metadata: { resourceVersion: string; continue?: string };
-  items: T[];
+  /** An empty list of metadata has null. */
+  items: T[] | null;
 }
 
 const usualWatchSeconds = 60;
@@ -111,7 +112,7 @@ export class Informer<K extends Kind> {
         query: { labelSelector: this.#options.labelSelector, limit: '250', continue: page?.metadata.continue },
       });
       // Lists of built-in kinds leave these two out of their items.
-      for (const item of page.items) {
+      for (const item of page.items ?? []) {
         if (this.#options.ignoresNamespace?.(item.metadata.namespace)) continue;
         const known = this.#objects.get(keyOf(item));
         const unchanged = known?.metadata.resourceVersion === item.metadata.resourceVersion;
@@ -128,7 +129,7 @@ export class Informer<K extends Kind> {
   async #watch(from: string, watchSeconds: number, stop: AbortSignal): Promise<string> {
     const { labelSelector, ignoresNamespace } = this.#options;
     const ending = new AbortController();
-    const end = (): void => ending.abort('it has gone silent');
+    const end = (): void => ending.abort();
     const deadline = setTimeout(end, watchSeconds * 1250);
     stop.addEventListener('abort', end);
     try {
@@ -154,6 +155,8 @@ export class Informer<K extends Kind> {
         else this.#update(event.object);
       }
       return version;
+    } catch (error) {
+      throw ending.signal.aborted ? new Error('The watch has gone silent.') : error;
     } finally {
       clearTimeout(deadline);
       stop.removeEventListener('abort', end);
