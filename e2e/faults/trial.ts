@@ -170,13 +170,18 @@ export class Trial {
     return partitions.map((_, index) => found.find(({ partition }) => partition === index)?.offset ?? 0);
   }
 
-  /** Waits until all that has been sent so far is read. */
+  /** Waits until all that has been sent so far is read. It gives up on a job that is stuck, but not on one that is slow. */
   async untilRead(): Promise<void> {
     const ranges = await rangesOf(this.kafka, this.input);
-    await this.until('the input is read', async () => {
+    const unread = async (): Promise<number> => {
       const positions = await this.positions();
-      return ranges.every(({ partition, stableEnd }) => (positions[partition] ?? 0) >= stableEnd);
-    });
+      return ranges.reduce(
+        (sum, { partition, stableEnd }) => sum + Math.max(0, stableEnd - (positions[partition] ?? 0)),
+        0,
+      );
+    };
+    for (let left = await unread(); left > 0; left = await unread())
+      await this.until(`any of the last ${left} records is read`, async () => (await unread()) < left);
   }
 
   /** Makes every use of the file sinks' folder fail, for root too, until the returned function is called. */
