@@ -31,7 +31,7 @@ export class Applier {
   }
 
   async apply<K extends AppliedKind>(desired: Desired<K>, live: Objects[K] | undefined): Promise<Objects[K]> {
-    const hash = hashOf(desired);
+    const hash = hashOf(inOrder(desired));
     const stamp = ({ metadata: m }: KubeObject): string =>
       hashOf([hash, m.generation, m.labels, m.ownerReferences, m.annotations]);
     const metadata = {
@@ -79,6 +79,14 @@ export class Applier {
   forget({ metadata }: KubeObject): void {
     this.#accepted.delete(metadata.uid);
   }
+}
+
+/** Parts of a desired object may have been stored and read back, which sorts their fields. */
+function inOrder(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(inOrder);
+  if (typeof value !== 'object' || value === null) return value;
+  const fields = Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1));
+  return Object.fromEntries(fields.map(([name, field]) => [name, inOrder(field)]));
 }
 
 /** Either sign will do, since an edit can have removed the other. */

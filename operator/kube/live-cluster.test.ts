@@ -68,6 +68,13 @@ test.each<[string, (stored: ReturnType<typeof JSON.parse>) => unknown]>([
   expect(server.writes).toBe(2);
 });
 
+test('the order of fields is no change', async () => {
+  const { server, cluster } = await holding();
+  await cluster.apply(desired({ paused: false, minReadySeconds: 1 }));
+  await cluster.apply(desired({ minReadySeconds: 1, paused: false }));
+  expect(server.writes).toBe(1);
+});
+
 test('a field that is no longer desired is noticed', async () => {
   const { server, cluster } = await holding();
   await cluster.apply(desired({ paused: true }));
