@@ -200,6 +200,12 @@ export class OwnOperator {
     });
   }
 
+  /** Resolves when it has written nothing for two seconds, which an operator in a fight never does. */
+  settled(): Promise<void> {
+    const quiet = () => performance.now() - (this.writes.at(-1)?.at ?? 0) > 2000;
+    return waitUntil('the operator has stopped writing', 120, quiet);
+  }
+
   async metric(series: RegExp): Promise<number> {
     return sumOf(series, await (await this.#ask('/metrics')).text());
   }
