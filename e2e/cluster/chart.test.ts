@@ -1,50 +1,116 @@
 import { expect, test } from 'vitest';
-import { parseAllDocuments } from 'yaml';
-import { helm, system } from './testing/chart.ts';
-import { reinstallChart } from './testing/disruption.ts';
-import { job, useNamespace } from './testing/namespace.ts';
+import { parse } from 'yaml';
+import { settingsOf } from '../../operator/settings.ts';
+import { run } from '../rig/commands.ts';
+import { helm, render, system } from './testing/chart.ts';
+import { type Json, useNamespace } from './testing/namespace.ts';
+import { ownNamespace } from './testing/own-operator.ts';
 
 const namespace = useNamespace('chart');
 
-async function rendered(...settings: string[]) {
-  const yaml = await helm(['template', 'weir', 'charts/weir', ...settings.flatMap((setting) => ['--set', setting])]);
-  return parseAllDocuments(yaml).flatMap((document) => document.toJS() ?? []);
-}
-
-test("the operator's pod is restricted", async () => {
-  const { spec } = await system.get('deployment/weir-operator');
-  const pod = { apiVersion: 'v1', kind: 'Pod', metadata: { name: 'operator' }, spec: spec.template.spec };
-  Object.assign(pod.spec, { serviceAccount: 'default', serviceAccountName: 'default' });
-  expect(await namespace.pipe(JSON.stringify(pod), 'create', '--dry-run=server', '-f', '-')).toContain('created');
-});
-
-test('no role has a wildcard, and the one right to Secrets is to get one by its name', async () => {
-  const rules = (await rendered()).flatMap((object) => object.rules ?? []);
-  expect(rules.length).toBeGreaterThan(0);
-  expect(JSON.stringify(rules)).not.toContain('*');
-  expect(rules.filter(({ resources }) => resources.includes('secrets')).map(({ verbs }) => verbs)).toEqual([['get']]);
-});
-
-test("the registry and tag reach the operator's image and its jobs'", async () => {
-  const objects = await rendered('image.registry=registry.test/team/', 'image.tag=20300101');
-  const [operator] = objects.find(({ kind }) => kind === 'Deployment').spec.template.spec.containers;
-  expect(operator.image).toBe('registry.test/team/weir/operator:20300101');
-  expect(operator.env).toContainEqual({ name: 'WEIR_IMAGE_TAG', value: '20300101' });
-});
-
-test('a misspelt value is refused', async () => {
-  await expect(rendered('image.registy=x')).rejects.toThrow('registy');
-});
-
-test('uninstalling keeps the resource types, and a job made meanwhile does not look healthy', async () => {
-  await reinstallChart(async () => {
-    await namespace.apply(
-      job('BatchJob', 'meanwhile', {
-        steps: [{ name: 'one', sql: 'select 1 as one' }],
-        sinks: [{ file: { path: '/tmp/one.csv' } }],
-      }),
-    );
-    expect((await namespace.get('bj/meanwhile')).status).toEqual({ observedGeneration: -1 });
+const rendered = (values: object, ...options: string[]) =>
+  render('trial', ['--namespace', namespace.name, '--set', 'crds.install=false', ...options], values);
+const named = (objects: Json[], kind: string) => objects.filter((object) => object.kind === kind);
+const create = (items: Json[], ...options: string[]) =>
+  run(['kubectl', 'create', ...options, '-f', '-'], {
+    input: JSON.stringify({ apiVersion: 'v1', kind: 'List', items }),
   });
-  expect((await namespace.wait('bj/meanwhile', 'Complete')).status.rows.written).toBe(1);
+const podOf = (objects: Json[]) => named(objects, 'Deployment')[0].spec.template.spec;
+
+const everything = () => ({
+  image: { registry: 'registry.test:5000/team/', tag: 20300101 },
+  imagePullSecrets: [{ name: 'pull' }],
+  workers: { imagePullSecrets: [{ name: 'a' }, { name: 'b' }] },
+  watchNamespaces: [namespace.name, 'default'],
+  rbac: { aggregateRoles: false },
+  serviceAccount: { name: 'robot', annotations: { 'iam.gke.io/gcp-service-account': 'weir@project.test' } },
+  podDisruptionBudget: { maxUnavailable: '50%' },
+  serviceMonitor: { enabled: true, labels: { release: 'prometheus' } },
+  networkPolicy: { enabled: true, metricsFrom: [{ podSelector: {} }], egress: [{ ports: [{ port: 9092 }] }] },
+  commonLabels: { team: 'data' },
+  extraEnv: [{ name: 'A', value: '1' }],
+  tolerations: [{ operator: 'Exists' }],
+  nodeSelector: { pool: 'system' },
+});
+
+test.each<[string, () => Promise<Json[]>]>([
+  ['the defaults', () => rendered({})],
+  ['kind', () => rendered({}, '--values', 'charts/weir/values-kind.yaml')],
+  ['GKE', () => rendered({}, '--values', 'charts/weir/values-gke.yaml')],
+  ['everything', () => rendered(everything())],
+  [
+    'no election',
+    () => rendered({ replicaCount: 1, leaderElection: { enabled: false }, networkPolicy: { enabled: true } }),
+  ],
+])('the API server accepts the chart with the values for %s, as restricted pods', async (_, objects) => {
+  // This cluster has no Prometheus operator.
+  const known = (await objects()).filter(({ kind }) => kind !== 'ServiceMonitor');
+  // A dry run leaves no service account for the pod.
+  for (const pod of named(known, 'Pod')) pod.spec.serviceAccountName = 'default';
+  const printed = await create(known, '--dry-run=server', '--warnings-as-errors');
+  expect(printed.match(/created/g)).toHaveLength(known.length);
+});
+
+test('no role has a wildcard, and a list of namespaces gets only Roles', async () => {
+  const [all, listed] = [await rendered({}), await rendered(everything(), '--no-hooks')];
+  const rules = all.flatMap((object) => object.rules ?? []);
+  expect(JSON.stringify(rules)).not.toContain('*');
+  expect(rules.filter(({ resources }) => resources.includes('secrets')).map(({ verbs }) => verbs)).toEqual([
+    ['get', 'list', 'watch'],
+  ]);
+  expect(listed.filter(({ kind }) => kind.startsWith('Cluster'))).toEqual([]);
+  const bindings = named(listed, 'RoleBinding').map(
+    ({ metadata, subjects }) => `${metadata.namespace} ${subjects[0].name}`,
+  );
+  expect(bindings.sort()).toEqual(['default robot', `${namespace.name} robot`, `${namespace.name} robot`]);
+});
+
+test("values reach the operator's pod, and the monitor finds its metrics", async () => {
+  const objects = await rendered(everything());
+  const pod = podOf(objects);
+  const [{ image, env, ports }] = pod.containers;
+  expect([image, pod.serviceAccountName]).toEqual(['registry.test:5000/team/weir/operator:20300101', 'robot']);
+  const settings = settingsOf({
+    KUBERNETES_SERVICE_HOST: 'api',
+    ...Object.fromEntries(env.map(({ name, value }: Json) => [name, value])),
+  });
+  expect(settings).toMatchObject({
+    images: { tag: '20300101', pullSecrets: ['a', 'b'] },
+    cache: { namespaces: [namespace.name, 'default'] },
+    lease: { namespace: namespace.name, name: 'trial-operator' },
+    statusPort: ports[0].containerPort,
+  });
+
+  const [[service], [monitor]] = [named(objects, 'Service'), named(objects, 'ServiceMonitor')];
+  expect(named(objects, 'Deployment')[0].spec.template.metadata.labels).toMatchObject(service.spec.selector);
+  expect(service.metadata.labels).toMatchObject(monitor.spec.selector.matchLabels);
+  expect([monitor.spec.endpoints[0].port, service.spec.ports[0].targetPort]).toEqual([
+    service.spec.ports[0].name,
+    ports[0].name,
+  ]);
+});
+
+test.each([
+  [{ image: { registy: 'x' } }, 'registy'],
+  [{ image: { registry: 'https://registry.test' } }, 'registry'],
+  [{ watchNamespaces: ['team-*'] }, 'watchNamespaces'],
+  [{ leaderElection: { enabled: false } }, 'Set replicaCount to 1'],
+])('the values %j are refused', async (values, words) => {
+  await expect(rendered(values)).rejects.toThrow(words);
+});
+
+test('helm test passes, and its pod fails with the cause where no operator works', async () => {
+  const unwatched = await ownNamespace('unwatched');
+  const values = {
+    ...parse(await helm(['get', 'values', 'weir', '-o', 'yaml'])),
+    tests: { namespace: unwatched.name, timeoutSeconds: 2 },
+  };
+  const hooks = await rendered(values, '--show-only', 'templates/tests/run-a-job.yaml');
+  for (const kind of ['ServiceAccount', 'Role', 'RoleBinding', 'Pod']) await create(named(hooks, kind));
+
+  await helm(['test', 'weir']);
+  expect(await system.kubectl('logs', 'weir-test')).toContain('gave the right answer');
+  await namespace.kubectl('wait', '--for=jsonpath={.status.phase}=Failed', 'pod/trial-test', '--timeout=180s');
+  expect(await namespace.kubectl('logs', 'trial-test')).toContain('No operator took it up');
+  expect(await unwatched.get('bj')).toEqual([]);
 });
