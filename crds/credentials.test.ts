@@ -31,7 +31,7 @@ test('references to credentials, and data that looks like one, are accepted', ()
         { name: 'PASSWORD', valueFrom: { secretKeyRef: { name: 's', key: 'k' } } },
         { name: 'PASSWORD_FILE', value: '/login/password' },
       ],
-      initContainers: [{ name: 'i', args: ['curl "https://ann:$PASSWORD@files.test"'] }],
+      initContainers: [{ name: 'i', args: ['curl "https://ann:$PASSWORD@files.test"', 'docker://data:1@sha256:ab'] }],
     }),
   ).toEqual([]);
 });

@@ -3,8 +3,8 @@ import type { Path } from './rules.ts';
 /** What stands in a text where a credential did. */
 export const hidden = '[hidden]';
 
-// A password that starts with `$` is a shell's reference to one.
-const urlPassword = /(?<=[a-z0-9]:\/\/[^\s:/?#@]{0,256}:)(?!\$)[^\s/?#"'<>{}[\]]+(?=@)/gi;
+// A password that starts with `$` is a shell's reference to one, and what precedes a digest is an image's tag.
+const urlPassword = /(?<=[a-z0-9]:\/\/[^\s:/?#@]{0,256}:)(?!\$)[^\s/?#"'<>{}[\]]+(?=@(?!sha256:))/gi;
 const addressPassword = /(?<=^[^\s:/@]+:)(?!\/\/)\S+(?=@[\w.-]+:\d+$)/;
 const credentialName =
   /(pass(word|wd|phrase)|(api|secret|private|secret_?access)_?key|(access|auth|api|bearer|session)_?token|(client|api)_?secret)$/i;
