@@ -14,7 +14,7 @@ const answering = (path: string) => ({
 });
 const runsOf = (name: string) => namespace.get('jobs', '-l', `weir.dev/name=${name}`);
 
-test.concurrent('a BatchJob runs once for each spec, whatever becomes of its Job', async () => {
+test.concurrent('a BatchJob runs once for each spec, whatever becomes of its Job', async ({ expect }) => {
   const target = 'batchjob/answer';
   await namespace.apply(job('BatchJob', 'answer', answering('/data/answer.jsonl')));
   const first = await namespace.wait(target, 'Complete');
@@ -97,7 +97,9 @@ test.concurrent.each([
   expect((await namespace.wait(`job/${run.metadata.name}`, 'Failed')).status.failed).toBe(1);
 });
 
-test.concurrent('a passing fault is retried with the same scheduled time, and a successor waits for that', async () => {
+test.concurrent('a passing fault is retried with the same scheduled time, and a successor waits for that', async ({
+  expect,
+}) => {
   const note = 'echo "$WEIR_SCHEDULED_TIME" >> /data/tries; test "`wc -l < /data/tries`" -gt 1';
   await namespace.apply(
     job('BatchJob', 'successor', {
@@ -138,7 +140,7 @@ test.concurrent('a schedule fires, and names its result by the date in its time 
   expect(await data.exec('cat', `/data/days/${date}.jsonl`)).toBe('{"answer":1}\n');
 });
 
-test.concurrent('suspend stops a pod at no cost in retries, and a deadline then ends the run', async () => {
+test.concurrent('suspend stops a pod at no cost in retries, and a deadline then ends the run', async ({ expect }) => {
   const slow = { name: 'slow', command: ['sh', '-c', 'trap "exit 1" TERM; sleep 600 & wait'] };
   await namespace.apply(job('BatchJob', 'slow', { ...answering('/tmp/x.jsonl'), retries: 0, initContainers: [slow] }));
   await expect.poll(() => namespace.podsOf('slow'), eventually).toHaveLength(1);

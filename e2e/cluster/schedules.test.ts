@@ -31,14 +31,14 @@ test.concurrent('a job runs once, though the operator is killed after each of it
   const namespace = await ownNamespace('once', test);
   const operator = new OwnOperator(namespace, { test });
   await namespace.apply(job('BatchJob', 'once', { ...plain, history: { completed: 0 } }));
-  const gone = () => expect.poll(() => namespace.get('jobs,pods'), eventually).toEqual([]);
+  const gone = () => test.expect.poll(() => namespace.get('jobs,pods'), eventually).toEqual([]);
   await killAfterEachWrite(operator, namespace.wait('bj/once', 'Complete').then(gone));
 
   const { status } = await namespace.get('bj/once');
   expect(status.runs).toMatchObject([{ result: 'Completed', attempts: 1, rows: { written: 1 } }]);
   await operator.settled();
   expect(await podsMade(namespace)).toEqual([status.jobName]);
-  expect(operator.writes.length).toBeGreaterThan(6);
+  expect(new Set(operator.writes.map(({ method }) => method))).toEqual(new Set(['POST', 'PUT', 'PATCH', 'DELETE']));
 });
 
 test.concurrent('a schedule fires once for each time, though the operator is killed after each write', async (test) => {
@@ -48,7 +48,7 @@ test.concurrent('a schedule fires once for each time, though the operator is kil
   const completed = new Set<string>();
   const countCompleted = async () => completed.add((await namespace.get('bj/times')).status.completedThrough).size;
   // The first value is that of no run.
-  await killAfterEachWrite(operator, (async () => expect.poll(countCompleted, eventually).toBeGreaterThan(2))());
+  await killAfterEachWrite(operator, (async () => test.expect.poll(countCompleted, eventually).toBeGreaterThan(2))());
   await namespace.patch('bj/times', { suspend: true });
   await namespace.expectCondition('bj/times', 'Ready', { reason: 'Suspended' });
   await operator.settled();
@@ -71,15 +71,15 @@ test.concurrent("a deposed leader's Job that arrives after its run is over never
 
   await startOperator(namespace, { test });
   const { status } = await namespace.wait('bj/late', 'Complete');
-  await expect.poll(() => namespace.get('jobs'), eventually).toEqual([]);
+  await test.expect.poll(() => namespace.get('jobs'), eventually).toEqual([]);
   expect(await deliver()).toBe(201);
   deposed.thaw();
-  await expect.poll(() => namespace.get('jobs'), eventually).toEqual([]);
+  await test.expect.poll(() => namespace.get('jobs'), eventually).toEqual([]);
   await deposed.settled();
   expect([await podsMade(namespace), (await namespace.get('bj/late')).status]).toEqual([[status.jobName], status]);
 });
 
-test.concurrent('the time to live fires on every way to end, also for an operator that saw no end', async (test) => {
+test.concurrent('the time to live fires on every way to end, across a restart of the operator', async (test) => {
   const namespace = await ownNamespace('ttl', test);
   const endings = {
     Completed: {},
@@ -106,7 +106,7 @@ test.concurrent('the time to live fires on every way to end, also for an operato
   await operator.kill();
   operator.proxy.intercept = undefined;
   await operator.start();
-  await expect.poll(() => namespace.get('bj,jobs,pods'), eventually).toEqual([]);
+  await test.expect.poll(() => namespace.get('bj,jobs,pods'), eventually).toEqual([]);
   expect(await namespace.get('configmaps', '-l', 'weir.dev/kind')).toEqual([]);
 });
 
@@ -129,7 +129,7 @@ test.concurrent('schedules that wait, are suspended or are wrong cause no writes
   await first.stop();
 
   const newer = await startOperator(namespace, { test, env: { WEIR_IMAGE_TAG: 'newer' } });
-  await expect
+  await test.expect
     .poll(() => newer.metric(/^weir_operator_reconcile_duration_seconds_count/), eventually)
     .toBeGreaterThan(4);
   expect(newer.writes).toEqual([]);

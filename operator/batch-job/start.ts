@@ -90,7 +90,10 @@ async function start(job: BatchJob, ledger: Ledger, run: Run, { cluster, images,
   try {
     const manifest = manifestConfigMap(job);
     await cluster.apply<'ConfigMap'>(manifest);
-    const made = await cluster.create(runJob(job, run, manifest.metadata.name, images));
+    // An operator that died before it could record the Job has left it behind.
+    const isLeft = cluster.owned('Job', job).some(({ metadata }) => metadata.name === run.name);
+    const left = isLeft ? await cluster.fresh('Job', job, run.name) : undefined;
+    const made = left ?? (await cluster.create(runJob(job, run, manifest.metadata.name, images)));
     if (!made.metadata.ownerReferences?.some(({ uid }) => uid === job.metadata.uid)) {
       const message = `A Job named "${run.name}" exists and is not this job's. Delete it.`;
       throw new Refusal({ reason: 'NameTaken', message, permanent: false });
