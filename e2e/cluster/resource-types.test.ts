@@ -51,7 +51,7 @@ test('short names, the category and the columns work', async () => {
   await namespace.apply(manifestOf('BatchJob', { nodeSelector: { 'weir.dev/test': 'no such node' } }));
   await namespace.wait('sj/job', 'Ready');
   expect(await namespace.kubectl('get', 'sj')).toMatch(
-    /NAME +READY +STATUS +WORKERS +LAG +AGE\njob +True +ScaledToZero +0 /,
+    /NAME +READY +STATUS +WORKERS +LAG +RATE +AGE\njob +True +ScaledToZero +0 /,
   );
   expect(await namespace.kubectl('get', 'bj')).toMatch(
     /NAME +READY +STATUS +SCHEDULE +NEXT +STARTED +DURATION +READ +WRITTEN +AGE\njob /,
