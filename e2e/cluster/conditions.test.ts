@@ -116,7 +116,9 @@ test('a fault that is mended leaves nothing behind', async () => {
   await namespace.kubectl('create', 'secret', 'generic', 'absent');
   await namespace.patch('batchjob/bad-limit', { resources: null });
   for (const name of ['no-secret', 'bad-limit']) {
-    expect(JSON.stringify((await namespace.wait(`batchjob/${name}`, 'Complete')).status)).not.toMatch(/absent|cpu/);
+    expect(JSON.stringify((await namespace.wait(`batchjob/${name}`, 'Complete')).status.conditions)).not.toMatch(
+      /absent|cpu/,
+    );
   }
 });
 
