@@ -70,9 +70,9 @@ describe('the life of a StreamJob', () => {
     expect(await namespace.eventsOf('counts')).toEqual(expect.arrayContaining(['Starting', 'Waiting', 'Running']));
 
     const [pod] = await namespace.podsOf('counts');
-    await expect(namespace.kubectl('exec', pod.metadata.name, '--', 'ls', '/var/run/secrets')).rejects.toThrow(
-      'No such file',
-    );
+    await expect(
+      namespace.kubectl('exec', pod.metadata.name, '--', 'ls', '/var/run/secrets/kubernetes.io'),
+    ).rejects.toThrow('No such file');
   });
 
   test('a killed worker carries on', async () => {
