@@ -7,9 +7,8 @@ import { eventually, kubectl } from './namespace.ts';
 
 export const onRig = process.env.WEIR_TEST_CLUSTER === 'rig';
 
-/** Uninstalls the chart, does something, and installs it again with the values that it had. */
-export async function reinstallChart(meanwhile: () => Promise<void> = async () => {}): Promise<void> {
-  const values = await helm(['get', 'values', 'weir', '-o', 'yaml']);
+/** Uninstalls the chart, does something, and installs it again from this checkout. */
+export async function reinstallChart(values: string, meanwhile: () => Promise<void>): Promise<void> {
   await helm(['uninstall', 'weir']);
   try {
     // Helm's own --wait can return while the operator is still there.
