@@ -32,7 +32,8 @@ export class Database {
   readonly connection: DuckDBConnection;
   readonly scratch: Scratch;
   readonly #instance: DuckDBInstance;
-  readonly #garbage = new Garbage();
+  /** For work that goes through many buffers between two statements. */
+  readonly garbage = new Garbage();
   /** Under lockdown, the files that DuckDB may open outside the scratch folder. */
   #allowed: ReadonlySet<string> | undefined;
   #names = 0;
@@ -90,7 +91,7 @@ export class Database {
   }
 
   read(sql: string, values?: Values): Promise<DuckDBResultReader> {
-    this.#garbage.collectIfGrown();
+    this.garbage.collectIfGrown();
     return this.connection.runAndReadAll(sql, values && Object.keys(values).length > 0 ? values : undefined);
   }
 

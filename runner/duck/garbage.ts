@@ -1,5 +1,6 @@
-import { setFlagsFromString } from 'node:v8';
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import { memoryLimit } from './limits.ts';
 
 const growthBytes = 32 * 1024 * 1024;
 
@@ -9,8 +10,10 @@ const growthBytes = 32 * 1024 * 1024;
  */
 export class Garbage {
   readonly #collect: () => void;
+  readonly #tightBytes = 0.8 * memoryLimit();
   /** The size at the last collection, or the least since. */
   #floor = process.memoryUsage.rss();
+  #buffersFloor = 0;
   #highest = 0;
   #lastAt = 0;
   #lastMs = 0;
@@ -24,13 +27,28 @@ export class Garbage {
     const resident = process.memoryUsage.rss();
     const began = performance.now();
     this.#floor = Math.min(this.#floor, resident);
-    // Collecting must stay a small share of the work, the more so while the process is smaller than it has been.
-    const restMs = this.#lastMs * (resident > this.#highest - growthBytes ? 10 : 50);
-    if (resident < this.#floor + growthBytes || began < this.#lastAt + restMs) return;
+    if (!(resident > this.#tightBytes ? this.#isPressing(resident) : this.#isWorthIt(resident, began))) return;
     this.#collect();
     this.#floor = resident;
+    this.#buffersFloor = getHeapStatistics().external_memory;
     this.#highest = Math.max(this.#highest, resident);
     this.#lastAt = performance.now();
     this.#lastMs = this.#lastAt - began;
+  }
+
+  /** Collecting must stay a small share of the work, the more so while the process is smaller than it has been. */
+  #isWorthIt(resident: number, now: number): boolean {
+    const restMs = this.#lastMs * (resident > this.#highest - growthBytes ? 10 : 50);
+    return resident >= this.#floor + growthBytes && now >= this.#lastAt + restMs;
+  }
+
+  /**
+   * Near the limit, time is no object. Buffers are counted apart: freed ones stay resident and are filled again, so
+   * by the size of the process alone, each round would leave room for more garbage than the last.
+   */
+  #isPressing(resident: number): boolean {
+    const buffers = getHeapStatistics().external_memory;
+    this.#buffersFloor = Math.min(this.#buffersFloor, buffers);
+    return Math.max(resident - this.#floor, buffers - this.#buffersFloor) >= growthBytes * 0.75;
   }
 }

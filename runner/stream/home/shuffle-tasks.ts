@@ -21,6 +21,8 @@ import type { Transaction } from './transaction.ts';
 export class ShuffleTasks implements StageTasks {
   readonly stage: ShuffleStage;
   readonly cluster: KafkaClient;
+  /** How long its last turn took, if it is a spread stage and had rows. */
+  spreadMs = 0;
   readonly #runner: StageRunner;
   readonly #tasks = new Map<number, TaskLog>();
   /** In records. Only a spread stage works on each as it comes. */
@@ -111,6 +113,7 @@ export class ShuffleTasks implements StageTasks {
       const files = await this.#absorb(taken);
       await this.#runner.emit(transaction);
       if (files > 0) this.#pace.record(files, performance.now() - began);
+      this.spreadMs = this.stage.passes && files > 0 ? performance.now() - began : 0;
       transaction.announce(
         this.stage,
         this.stage.tasks,
@@ -173,6 +176,7 @@ export class ShuffleTasks implements StageTasks {
       for await (const taken of replay(this.#session, ranges)) {
         await this.#absorb(taken);
         await this.#runner.compact('grown');
+        this.#session.context.database.garbage.collectIfGrown();
       }
     }
     if (this.stage.passes) await this.#runner.forgetRows();

@@ -195,5 +195,6 @@ export class Transaction implements Outbox {
     const offsets = records.length > 0 ? await this.#timed(this.#session.producer.send(records)) : [];
     for (const [index, outgoing] of records.entries())
       Object.assign(this.#wantOffsets.get(outgoing) ?? {}, { offset: offsets[index] });
+    this.#session.context.database.garbage.collectIfGrown();
   }
 }
