@@ -10,6 +10,7 @@ test.each([
   ['params.url', { params: { url } }],
   ['params.dbPassword', { params: { dbPassword: 'hunter2' } }],
   ['env[0].value', { env: [{ name: 'AWS_SECRET_ACCESS_KEY', value: 'hunter2' }] }],
+  ['env[0].value', { env: [{ name: 'AWS_SECRET_ACCESS_KEY', value: '/a/hunter2' }] }],
   ['env[0].value', { env: [{ name: 'FROM', value: url }] }],
   ['initContainers[0].args[0]', { initContainers: [{ name: 'i', args: [`curl ${url}`] }] }],
   ['sinks[0].file.path', { sinks: [{ file: { path: url } }] }],
@@ -25,10 +26,12 @@ test.each([
 test('references to credentials, and data that looks like one, are accepted', () => {
   expect(
     problemsOf({
-      params: { token: 'word', key: 'k', min_password: 8, site: 'https://a.test:8080/@ann' },
+      params: { token: 'word', key: 'k', min_password: 8, maskPassword: 'yes', site: 'https://a.test:8080/@ann' },
       steps: [{ name: 's', sql: `select '${url}'` }],
       env: [
         { name: 'PASSWORD', valueFrom: { secretKeyRef: { name: 's', key: 'k' } } },
+        { name: 'USE_API_KEY', value: 'false' },
+        { name: 'TLS_PRIVATE_KEY', value: '/login/tls.key' },
         { name: 'PASSWORD_FILE', value: '/login/password' },
       ],
       initContainers: [{ name: 'i', args: ['curl "https://ann:$PASSWORD@files.test"', 'docker://data:1@sha256:ab'] }],

@@ -8,6 +8,8 @@ const urlPassword = /(?<=[a-z0-9]:\/\/[^\s:/?#@]{0,256}:)(?!\$)[^\s/?#"'<>{}[\]]
 const addressPassword = /(?<=^[^\s:/@]+:)(?!\/\/)\S+(?=@[\w.-]+:\d+$)/;
 const credentialName =
   /(pass(word|wd|phrase)|(api|secret|private|secret_?access)_?key|(access|auth|api|bearer|session)_?token|(client|api)_?secret)$/i;
+/** What a setting with such a name may hold instead: a switch, as in `USE_API_KEY=false`, or the path of a key's file. */
+const noCredential = /^(|true|false|yes|no|on|off|0|1|\.{0,2}\/[\w./-]+\.(pem|key|p8|p12|pfx|jks|json))$/i;
 
 /** The passwords in a text's URLs, or in the text as one `user:password@host:port`. */
 export function passwordsIn(text: string): string[] {
@@ -40,13 +42,18 @@ export function writtenCredentials(value: unknown, path: Path = []): WrittenCred
   if (typeof value !== 'object' || value === null) return [];
   if (Array.isArray(value)) return value.flatMap((item, index) => writtenCredentials(item, [...path, index]));
   const { name, value: given } = value as Record<string, unknown>;
-  if (path.at(-2) === 'env' && given && namesCredential(String(name))) return [credentialAt([...path, 'value'])];
+  if (path.at(-2) === 'env' && setsCredential(String(name), String(given ?? '')))
+    return [credentialAt([...path, 'value'])];
   return Object.entries(value).flatMap(([field, child]) => writtenCredentials(child, [...path, field]));
+}
+
+function setsCredential(name: string, text: string): boolean {
+  return namesCredential(name) && !noCredential.test(text);
 }
 
 function isCredential(text: string, path: Path): boolean {
   const field = String(path.at(-1));
-  if (path[0] === 'params' && text !== '' && namesCredential(field)) return true;
+  if (path[0] === 'params' && setsCredential(field, text)) return true;
   return (path[0] === 'params' || !dataFields.includes(field)) && text.match(urlPassword) !== null;
 }
 
