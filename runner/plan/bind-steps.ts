@@ -5,7 +5,7 @@ import type { CallStep, Relation, WholeStep } from './plan.ts';
 import type { Binder, SqlColumn } from './sql/binder.ts';
 import { breachOf } from './sql/confinement.ts';
 import { diagnose } from './sql/diagnose.ts';
-import { pivotStandIn } from './sql/pivot-stand-in.ts';
+import { pivotStandIns } from './sql/pivot-stand-in.ts';
 import { scopeOf, streamsRead } from './sql/scope.ts';
 import { type QueryText, readQueryText } from './sql/text.ts';
 import type { QueryNode } from './sql/tree.ts';
@@ -52,10 +52,12 @@ export async function bindStep(
   const later = job.steps.map(({ name }) => name).filter((name) => !catalogue.has(name));
   const { tree, fault } = await binder.parse(text.sql);
   if (fault) return refuse(diagnose(fault, [], known, later), inSql(fault.offset));
-  const checked = tree ? { tree } : await binder.parse(pivotStandIn(text.sql));
-  if (!checked.tree) return refuse(checked.fault ? unreadablePivot : notAQuery);
-  const breach = breachOf(checked.tree, text.sql, known);
-  if (breach) return refuse(diagnose(breach, [], known, later), tree && inSql(breach.offset));
+  for (const sql of tree ? [text.sql] : pivotStandIns(text.sql)) {
+    const checked = tree ? { tree } : await binder.parse(sql);
+    if (!checked.tree) return refuse(checked.fault ? unreadablePivot : notAQuery);
+    const breach = breachOf(checked.tree, sql, known);
+    if (breach) return refuse(diagnose(breach, [], known, later), tree && inSql(breach.offset));
+  }
 
   const reads = tree
     ? [...new Set(streamsRead(tree, scopeOf(known)))]

@@ -7,17 +7,33 @@ interface Piece {
   readonly index: number;
 }
 
-const beforeQuery = [undefined, '(', ')', 'union', 'except', 'intersect', 'all', 'distinct', 'name'];
+const beforeQuery = [
+  undefined,
+  '(',
+  ')',
+  'union',
+  'except',
+  'intersect',
+  'all',
+  'distinct',
+  'name',
+  'summarize',
+  'describe',
+];
+const inQuery = ['select', 'from', 'values', 'table'];
 const afterPivot = ['union', 'except', 'intersect', 'order', 'limit', 'offset'];
 
 /**
  * DuckDB gives no tree for `pivot T on A using B`. This makes it `from T select A, B`, which means something else but
  * names the same tables and functions, so that what a pivot reads can be checked as in any query.
+ *
+ * Each list of `A in (…)` follows as a query of its own, since DuckDB runs it so, without the `with` lists around it.
  */
-export function pivotStandIn(sql: string): string {
+export function pivotStandIns(sql: string): string[] {
   const tokens = [...tokensOf(sql)];
   const texts = tokens.map(({ text }) => text);
   const pieces: Piece[] = [];
+  const lists: { from: number; to?: number }[] = [];
   let depth = 0;
   for (const [index, { text, isLayout, isWord }] of tokens.entries()) {
     if (text === ')') depth--;
@@ -40,14 +56,16 @@ export function pivotStandIn(sql: string): string {
     texts[on.index] = 'select';
     for (const [position, piece] of rest.entries()) {
       if (piece.depth !== pivot.depth || piece.index < on.index) continue;
-      if (piece.key === 'using') texts[piece.index] = ',';
+      if (piece.key === 'using') texts[piece.index] = rest[position - 1]?.key === ',' ? '' : ',';
       // The values of `A in (1 as one)` have names, as only those of a select can.
       const list = piece.key === 'in' && rest[position + 1]?.key === '(' ? inside(rest, position + 1) : [];
-      const isQuery = list.some(({ key }) => key === 'select' || key === 'from');
-      if (list[0] && !isQuery) texts[list[0].index] = `select ${texts[list[0].index]}`;
+      const [first] = list;
+      if (!first) continue;
+      if (!list.some(({ key }) => inQuery.includes(key))) texts[first.index] = `select ${texts[first.index]}`;
+      lists.push({ from: first.index, to: rest.slice(position + 2).find(({ depth }) => depth === pivot.depth)?.index });
     }
   }
-  return texts.join('');
+  return [texts, ...lists.map(({ from, to }) => texts.slice(from, to))].map((parts) => parts.join(''));
 }
 
 function until(pieces: readonly Piece[], isEnd: (piece: Piece) => boolean): readonly Piece[] {
