@@ -99,8 +99,10 @@ function endingOf(run: Run, { made, attempts }: Sighting, now: number): Ending |
   // Pods and Jobs come through different watches, and the record is written once: wait for the pod's last words.
   const isQuiet = !attempts.some(({ pod }) => isAlive(pod, now));
   if (complete) return isQuiet ? { ...facts, result: 'Completed' } : undefined;
-  // Kubernetes sees only an exit code, and would retry a fault that the worker knows to be permanent.
-  if (failure?.permanent) return { ...facts, ...failure, result: 'Failed' };
+  // Kubernetes sees only an exit code, and would retry a fault that the worker knows to be permanent. But a retry
+  // that began while the operator was away may have found the file that was missing.
+  const hasGoneOn = ['Running', 'Succeeded'].includes(last?.pod.status?.phase ?? '');
+  if (failure?.permanent && !hasGoneOn) return { ...facts, ...failure, result: 'Failed' };
 
   if (doomed?.reason === 'DeadlineExceeded') {
     const limit = `The run did not finish within its deadline of ${formatElapsed((spec?.activeDeadlineSeconds ?? 0) * 1000)}.`;

@@ -151,6 +151,17 @@ describe('faults', () => {
     expect(made.spec?.backoffLimit).toBe(0);
   });
 
+  test('one that a later attempt got past, while the operator was away, fails nothing', async () => {
+    const { world, job, made } = await running();
+    world.endPod(made, 1, { reason: 'FileMissing', message: 'No file.', permanent: true });
+    world.begin(made);
+    expect(await world.reconcile(job)).toMatchObject({ reason: 'Running' });
+    world.endPod(made, 0, done);
+    await world.settle(job);
+    world.mark(made, 'Complete');
+    expect(await world.reconcile(job)).toMatchObject({ reason: 'Completed' });
+  });
+
   test('a passing one is retried until Kubernetes gives up', async () => {
     const { world, job, made } = await running({ retries: 1 });
     world.endPod(made, 1, fullDisk);
