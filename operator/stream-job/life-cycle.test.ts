@@ -164,6 +164,65 @@ describe('a rollout', () => {
     expect(world.only('Deployment').spec?.replicas).toBe(0);
   });
 
+  test('waits out a broker that the old workers wait for too, and is timed from its return', async () => {
+    const { world, job, pod, good, added } = await changedTo(runningPod(false));
+    pod.status = runningPod(false);
+    for (const worker of [pod, added]) world.reports.set(worker, { phase: 'waiting', message: 'No broker.' });
+    await world.reconcile(job);
+    world.time += 3_600_000;
+    expect(await world.reconcile(job)).toMatchObject({ reason: 'Waiting', message: 'No broker.' });
+
+    pod.status = runningPod();
+    world.reports.delete(pod);
+    await world.reconcile(job);
+    expect(templateOf(world)).not.toEqual(good);
+    world.time += 600_000;
+    await world.reconcile(job);
+    expect(templateOf(world)).toEqual(good);
+  });
+
+  test.each([
+    ['1.0', undefined],
+    ['2.0', 'True'],
+  ])('for a changed Secret goes back only from another image (%s)', async (tag, status) => {
+    const spec = { envFrom: [{ secretRef: { name: 'login' } }] };
+    const { world, job } = await running(spec, { 'team/login': { password: btoa('first') } });
+    world.context.images = { ...world.context.images, tag };
+    world.secrets.set('team/login', { password: btoa('second') });
+    await world.reconcile(job);
+    world.addPod(world.only('Deployment'), crashing({ reason: 'AuthenticationFailed', permanent: true }));
+    world.time += 3_600_000;
+    expect(await world.reconcile(job)).toMatchObject({ reason: 'AuthenticationFailed' });
+    expect(conditionOf(job, 'RolledBack')?.status).toBe(status);
+  });
+
+  test('with a password in it is never stored, and the good spec can still be scaled and suspended', async () => {
+    const { world, job } = await running();
+    const good = templateOf(world);
+    world.change(job, { params: { password: 'hunter2' }, workers: { replicas: 2 } });
+    expect(await world.reconcile(job)).toMatchObject({ reason: 'InvalidSpec' });
+    expect(world.only('Deployment').spec).toMatchObject({ replicas: 2, template: good });
+    world.change(job, { suspend: true });
+    await world.reconcile(job);
+    expect(world.only('Deployment').spec?.replicas).toBe(0);
+    const written = [job.status, world.events, world.objects.filter((object) => object !== job)];
+    expect(JSON.stringify(written)).not.toContain('hunter2');
+  });
+
+  test('whose manifest is over a quota leaves the good spec in charge, and begins once there is room', async () => {
+    const { world, job } = await running();
+    const [good, kept, apply] = [templateOf(world), world.only('ConfigMap').metadata.name, world.apply];
+    world.apply = async (desired) => {
+      if (desired.kind !== 'ConfigMap' || desired.metadata.name === kept) return apply.call(world, desired);
+      throw new Refusal({ reason: 'Forbidden', message: 'Over quota.', permanent: false });
+    };
+    world.change(job, { ...newSteps, workers: { replicas: 2 } });
+    expect(await world.reconcile(job)).toMatchObject({ reason: 'Forbidden' });
+    expect(world.only('Deployment').spec).toMatchObject({ replicas: 2, template: good });
+    world.apply = apply;
+    expect(await world.reconcile(job)).toMatchObject({ reason: 'RollingOut' });
+  });
+
   test('does not go back once the new workers may have given up the state', async () => {
     const { world, job, pod, good } = await changedTo(badSql, { state: { onChange: 'replay' } });
     await world.remove(pod);

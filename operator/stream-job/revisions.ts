@@ -1,9 +1,10 @@
 import type { V1DeploymentSpec } from '@kubernetes/client-node';
-import type { JobEvent } from '../kube/conditions.ts';
+import { Refusal } from '../kube/cluster.ts';
+import type { Cause, JobEvent } from '../kube/conditions.ts';
 import { hashedName } from '../kube/names.ts';
 import { ownedMetadata } from '../kube/ownership.ts';
 import type { Desired, Objects, Raw } from '../kube/resources.ts';
-import { manifestConfigMap } from '../workers/manifest.ts';
+import { configMapOf, manifestConfigMap } from '../workers/manifest.ts';
 import type { JobContext } from '../workers/observe.ts';
 import { usedSecrets } from '../workers/used-secrets.ts';
 import { workerPods } from './deployment.ts';
@@ -25,6 +26,8 @@ export interface Revision extends Required<Pick<Raw<V1DeploymentSpec>, 'strategy
   readonly manifest: { readonly name: string; readonly data?: Record<string, string> };
   /** A digest for each Secret that the workers use. */
   readonly secrets: Readonly<Record<string, string | undefined>>;
+  /** Why the spec's manifest cannot be stored. All else is then the good revision's, and this one is never stored. */
+  readonly refusal?: Cause;
 }
 
 export function findRevision(job: Job, name: string | undefined, { cluster }: JobContext): Revision | undefined {
@@ -37,7 +40,9 @@ export function findRevision(job: Job, name: string | undefined, { cluster }: Jo
 /** The revision that the job's spec and Secrets ask for, stored if it is new. */
 export async function wantedRevision(job: Job, context: JobContext): Promise<{ wanted: Revision; events: JobEvent[] }> {
   const { cluster, images } = context;
-  const last = findRevision(job, job.status?.rollout?.revision ?? job.status?.readyRevision, context);
+  const { rollout, readyRevision } = job.status ?? {};
+  const good = findRevision(job, readyRevision, context);
+  const last = findRevision(job, rollout?.revision, context) ?? good;
   const secrets: Record<string, string | undefined> = {};
   // Workers that run go on while their Secret is gone, as it is for a moment when it is replaced.
   for (const name of usedSecrets(job.spec))
@@ -45,14 +50,22 @@ export async function wantedRevision(job: Job, context: JobContext): Promise<{ w
 
   const name = revisionName(job, secrets);
   const stored = findRevision(job, name, context);
-  const { metadata, data } = manifestConfigMap(job);
+  const manifest = stored?.manifest ?? (await acceptedManifest(job, context));
+  if (manifest instanceof Refusal) {
+    // Workers that are being tried may have given up the state that the good ones need.
+    if (!good || (rollout && !rollout.failure)) throw manifest;
+    // The job must still be woken, scaled and suspended. Under another name, the spec gets its attempt once it is stored.
+    const { reason, message } = manifest.fault;
+    const refused = hashedName(job.metadata.name, [name, 'refused']);
+    return { wanted: { ...good, name: refused, refusal: { reason, message } }, events: [] };
+  }
   const wanted: Revision = stored ?? {
     version: 1,
     name,
     generation: job.metadata.generation ?? 0,
-    manifest: { name: metadata.name, data },
+    manifest,
     secrets,
-    ...workerPods(job, { manifestName: metadata.name, revision: name }, images),
+    ...workerPods(job, { manifestName: manifest.name, revision: name }, images),
   };
   if (!stored) await cluster.apply<'ControllerRevision'>(controllerRevision(job, wanted));
 
@@ -69,8 +82,26 @@ export async function wantedRevision(job: Job, context: JobContext): Promise<{ w
   return { wanted, events };
 }
 
+async function acceptedManifest(job: Job, { cluster }: JobContext): Promise<Revision['manifest'] | Refusal> {
+  try {
+    const manifest = manifestConfigMap(job);
+    // To learn of a refusal while the good revision can still be chosen. A first spec has none.
+    if (job.status?.readyRevision) await cluster.apply<'ConfigMap'>(manifest);
+    return { name: manifest.metadata.name, data: manifest.data };
+  } catch (error) {
+    if (error instanceof Refusal) return error;
+    throw error;
+  }
+}
+
+/** Whether the job's spec is that of `earlier`, and `wanted` differs from it only in the values of its Secrets. */
+export function differsOnlyInSecrets(job: Job, wanted: Revision, earlier: Revision): boolean {
+  const imageOf = ({ template }: Revision): string | undefined => template.spec?.containers[0]?.image;
+  return revisionName(job, earlier.secrets) === earlier.name && imageOf(wanted) === imageOf(earlier);
+}
+
 export function manifestOf(job: Job, { manifest }: Revision): Desired<'ConfigMap'> {
-  return { ...manifestConfigMap(job), metadata: ownedMetadata(job, manifest.name), data: manifest.data };
+  return configMapOf(job, manifest.name, manifest.data);
 }
 
 export async function pruneRevisions(

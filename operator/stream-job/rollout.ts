@@ -2,7 +2,8 @@ import { parseDuration } from '../../crds/duration.ts';
 import type { StreamJobStatus } from '../../crds/schema/stream-job.ts';
 import { type Cause, timestamp, type Verdict } from '../kube/conditions.ts';
 import type { Objects } from '../kube/resources.ts';
-import { type Revision, restartAnnotation } from './revisions.ts';
+import { differsOnlyInSecrets, type Revision, restartAnnotation } from './revisions.ts';
+import type { WorkersVerdict } from './verdict.ts';
 
 type Job = Objects['StreamJob'];
 export type RolloutRecord = Pick<StreamJobStatus, 'readyRevision' | 'rollout'>;
@@ -19,7 +20,7 @@ export interface Revisions {
 
 export interface Attempt {
   /** How the workers of the wanted revision stand. */
-  readonly verdict: Verdict;
+  readonly verdict: WorkersVerdict;
   readonly replicas: number;
   /** Whether a worker of an earlier revision is still at work. */
   readonly earlierServe: boolean;
@@ -27,21 +28,26 @@ export interface Attempt {
 
 /** Why the wanted revision was given up, if it was. The good one then runs in its place. */
 export function failureOf({ status }: Job, { wanted, good }: Revisions): Cause | undefined {
-  return good && status?.rollout?.revision === wanted.name ? status.rollout.failure : undefined;
+  const recorded = status?.rollout?.revision === wanted.name ? status.rollout.failure : undefined;
+  return good && (wanted.refusal ?? recorded);
 }
 
 export function followRollout(job: Job, revisions: Revisions, attempt: Attempt, now: number): RolloutRecord {
   const { wanted, good } = revisions;
   const { readyRevision, rollout } = job.status ?? {};
   const { verdict, replicas } = attempt;
-  if (failureOf(job, revisions)) return { readyRevision, rollout };
+  const given = failureOf(job, revisions);
+  if (given)
+    return { readyRevision, rollout: { ...(!wanted.refusal && rollout), revision: wanted.name, failure: given } };
   if (wanted.name === readyRevision || (verdict.state === 'ready' && replicas > 0))
     return { readyRevision: wanted.name };
-  // With no workers asked for, nothing is being tried, and the deadline does not run.
-  if (replicas === 0) return { readyRevision, rollout: { revision: wanted.name } };
+  // With no workers asked for, nothing is being tried, and the deadline does not run. Nor does it in an outage.
+  if (replicas === 0 || verdict.isOutage) return { readyRevision, rollout: { revision: wanted.name } };
 
   const startTime = (rollout?.revision === wanted.name && rollout.startTime) || timestamp(now);
-  const failure = good && giveUp(job, attempt, now - Date.parse(startTime));
+  // The good revision's pods would be given the same Secrets, and the job would stay stalled when those have come right.
+  const canGoBack = good && !differsOnlyInSecrets(job, wanted, good);
+  const failure = canGoBack ? giveUp(job, attempt, now - Date.parse(startTime)) : undefined;
   return { readyRevision, rollout: { revision: wanted.name, startTime, failure } };
 }
 

@@ -7,6 +7,11 @@ import type { Size } from './size.ts';
 
 type Deployment = Objects['Deployment'];
 
+export interface WorkersVerdict extends Verdict {
+  /** The workers of earlier specs wait for a broker or a topic as these do, so the spec is not to blame. */
+  readonly isOutage?: boolean;
+}
+
 /** Whether the pods of earlier specs are gone and no more will be made. */
 export function hasRolledOut(deployment: Deployment, workers: readonly Worker[]): boolean {
   const { observedGeneration, replicas = 0, updatedReplicas = 0 } = deployment.status ?? {};
@@ -31,14 +36,18 @@ export function judgeWorkers(
   job: Objects['StreamJob'],
   { deployment, workers: all, size }: { deployment: Deployment; workers: readonly Worker[]; size: Size },
   now: number,
-): Verdict {
+): WorkersVerdict {
   const { replicas, note } = size;
   const current = currentWorkers(deployment, all);
   const refused = deployment.status?.conditions?.find(
     ({ type, status }) => type === 'ReplicaFailure' && status === 'True',
   );
   const fault = worstFault(current, now) ?? (refused && creationFault(refused.message ?? ''));
-  if (fault && replicas > 0) return verdictOf(fault);
+  if (fault && replicas > 0) {
+    const earlier = all.filter((worker) => !isOf(deployment, worker) && !isLeaving(worker));
+    const allWait = earlier.length > 0 && earlier.every(({ report }) => report?.phase === 'waiting');
+    return { ...verdictOf(fault), isOutage: fault.reason === 'Waiting' && allWait };
+  }
 
   const ready = countWorking(current, now);
   const count = `${ready} of ${replicas} ${replicas === 1 ? 'worker is' : 'workers are'} running`;

@@ -16,13 +16,12 @@ export function manifestConfigMap(job: Owner): Desired<'ConfigMap'> {
     Object.entries(job.spec).filter(([field]) => field in pipelineFields || field in streamFields),
   );
   const manifest = { apiVersion, kind, metadata: { name: metadata.name, namespace: metadata.namespace }, spec };
-  return {
-    apiVersion: 'v1',
-    kind: 'ConfigMap',
-    metadata: ownedMetadata(job, hashedName(metadata.name, manifest)),
-    immutable: true,
-    data: { [posix.basename(workerManifestPath)]: JSON.stringify(manifest, null, 2) },
-  };
+  const data = { [posix.basename(workerManifestPath)]: JSON.stringify(manifest, null, 2) };
+  return configMapOf(job, hashedName(metadata.name, manifest), data);
+}
+
+export function configMapOf(job: Owner, name: string, data: Record<string, string> | undefined): Desired<'ConfigMap'> {
+  return { apiVersion: 'v1', kind: 'ConfigMap', metadata: ownedMetadata(job, name), immutable: true, data };
 }
 
 /** Only for when no pod of an earlier spec is left or can still be made. */
