@@ -49,6 +49,9 @@ export async function runLoop(session: Session, stages: readonly StageTasks[], t
 
     const lag = totalLag(stages);
     const shuffled = stages.filter((stage) => stage instanceof ShuffleTasks);
+    const spreadMs = shuffled.reduce((sum, stage) => sum + stage.spreadMs, 0);
+    const isBehind = shuffled.some((stage) => stage.isBehind);
+    for (const stage of stages) stage.noteSpread?.(spreadMs, isBehind);
     const timed = shuffled.filter(({ stage }) => Number.isFinite(stage.pane));
     const emitted = Math.min(...timed.flatMap(({ tasks }) => tasks.map((task) => task.emitted)));
     const received = shuffled.flatMap(({ stage, tasks }) =>

@@ -25,6 +25,8 @@ export interface StageTasks {
   wanted(): Promise<Position[]>;
   /** Moves past fetched records at once, so that the next fetch can start, and returns the work of computing them. */
   accept(blocks: readonly RecordBlock[]): (transaction: Transaction) => Promise<void>;
+  /** After each turn: how long the worker's spread stages worked in it, and whether they have more to do. */
+  noteSpread?(ms: number, isBehind: boolean): void;
   /** Adds what has changed to the transaction, and the task `also` even if it has not. */
   checkpoint(transaction: Transaction, also?: number): Promise<void>;
   close(): Promise<void>;

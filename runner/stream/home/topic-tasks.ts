@@ -7,6 +7,7 @@ import { PartitionTask } from './partition-task.ts';
 import { checkpointOf, type StageCommits } from './peers.ts';
 import type { Session } from './session.ts';
 import { SourceBatches } from './source-batch.ts';
+import { SpreadPace } from './spread-pace.ts';
 import type { StageTasks } from './stage-tasks.ts';
 import { firstOffset, resumedOffset } from './start-offsets.ts';
 import type { Transaction } from './transaction.ts';
@@ -27,7 +28,7 @@ export class TopicTasks implements StageTasks {
   #session: Session;
   #tasks: PartitionTask[] = [];
   #everyoneConfirmed: Promise<unknown> = Promise.resolve();
-  readonly #pace = new Pace(2048, Number.POSITIVE_INFINITY);
+  readonly #pace: Pace | SpreadPace;
   #firstPartitions = 0;
   #mayRest = false;
   #failure?: unknown;
@@ -37,6 +38,8 @@ export class TopicTasks implements StageTasks {
     this.#source = source;
     this.stage = stage;
     this.cluster = source.cluster;
+    const pace = new Pace(2048, Number.POSITIVE_INFINITY);
+    this.#pace = session.layout.receiversOf(stage).some(({ passes }) => passes) ? new SpreadPace(pace) : pace;
     this.batches = new SourceBatches(session.context.database, stage, flow, session.layout.receiversOf(stage));
   }
 
@@ -142,6 +145,10 @@ export class TopicTasks implements StageTasks {
       const marks = this.#tasks.filter((task) => task.confirmed).map((task) => task.mark);
       transaction.announce(this.stage, layout.tasksOf(this.stage), marks);
     };
+  }
+
+  noteSpread(ms: number, isBehind: boolean): void {
+    if (this.#pace instanceof SpreadPace) this.#pace.endTurn(ms, isBehind, performance.now());
   }
 
   async checkpoint(transaction: Transaction, also?: number): Promise<void> {
