@@ -58,6 +58,8 @@ const target = { up: 0.8, down: 0.65 };
 const capacityLastsMs = 7 * 86_400_000;
 const ceilingMs = { first: 15 * 60_000, longest: 4 * 3_600_000 };
 const mostCaution = 8;
+/** Bounds the search, whatever number of slots a worker claims. */
+const beyondAnyMax = 2048;
 
 /** The size of a job that has workers, given a new reading of them. */
 export function decide(before: Memory, reading: Reading, replicas: number, settings: Settings): Decision {
@@ -104,7 +106,7 @@ function grow(before: Memory, { settings, replicas, sample, now }: Moment): Deci
     ? undefined
     : held && upTo(settings.max) > size
       ? held.cause
-      : limitOf(demand, settings, upTo(sample.slots) > size);
+      : limitOf(demand, settings, upTo(beyondAnyMax) > size);
   if (size === replicas) return { memory: { ...memory, limit }, replicas };
 
   // A step down that is soon undone makes the next one wait longer, so that bursts are ridden out at one size.

@@ -80,7 +80,8 @@ export function figuresOf(
   const isNews = conditionOf(job, 'CaughtUp')?.status !== isCaughtUp;
   const hasMoved = (from?: number, to?: number): boolean =>
     from !== to && (isNews || from === undefined || to === undefined || Math.abs(to - from) > leastChange * from);
-  const isDue = isNews || !lagTime || now - Date.parse(lagTime) >= writeIntervalMs;
+  const isFirstRate = rate === undefined && next.rate !== undefined;
+  const isDue = isNews || isFirstRate || !lagTime || now - Date.parse(lagTime) >= writeIntervalMs;
   return isDue && (hasMoved(lag, next.lag) || hasMoved(rate, next.rate))
     ? { ...next, lagTime: timestamp(now) }
     : { lag, rate, lagTime };

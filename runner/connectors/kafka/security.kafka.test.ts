@@ -8,7 +8,7 @@ import { describeKafka, uniqueName } from '../../../e2e/rig/testing/kafka.ts';
 import { resolveJob } from '../../manifest/resolve.ts';
 import { kafkaJob, patience } from '../../stream/testing/kafka-job.ts';
 import { at, startJob, testFolder } from '../../testing/run.ts';
-import { removeJobState } from './admin.ts';
+import { removeJobState, watchKafka } from './admin.ts';
 import { connectKafka } from './client.ts';
 import { Cluster } from './cluster.ts';
 import { serve } from './testing/relay.ts';
@@ -237,6 +237,13 @@ describeKafka('a secured broker', () => {
     expect((await job.results()).map(({ v }) => v)).toEqual([2, 4, 2]);
     expect(await job.letters()).toHaveLength(1);
     expect([...first.warnings, ...second.warnings].filter((warning) => /Kafka/.test(warning))).toEqual([]);
+
+    const watcher = watchKafka(sasl(), {});
+    onTestFinished(() => watcher.close());
+    expect(await watcher.committed(job.id)).toContainEqual(expect.objectContaining({ topic: job.input }));
+    expect(await watcher.unread([{ topic: job.input, partition: 1, offset: 3 }])).toMatchObject([{ lag: 1 }]);
+    expect(await watcher.offsetRetentionMs(job.id)).toBeUndefined();
+    await watcher.renew(job.id, never);
 
     await removeJobState(sasl(), job.id, { timeoutMs: 60_000 });
     const admin = await plainAdmin(kafka.open);
