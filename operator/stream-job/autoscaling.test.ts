@@ -251,6 +251,20 @@ describe('at zero', () => {
     expect([replicas(), world.watched?.places]).toMatchObject([0, { id: 'team.job', sources: [] }]);
     world.change(job, { suspend: false });
     await world.reconcile(job);
+    await startPods();
     expect([replicas(), world.watched]).toEqual([1, undefined]);
   });
 });
+
+test.each([{ replicas: 1 }, { min: 0, max: 8 }])(
+  'the group of %j is kept while no worker can start',
+  async (workers) => {
+    const { world, job, pod } = await running({ workers });
+    pod.status = { phase: 'Pending' };
+    await world.reconcile(job);
+    expect(world.watched?.places).toMatchObject({ id: 'team.job', sources: [] });
+    pod.status = runningPod();
+    await world.reconcile(job);
+    expect(world.watched).toBeUndefined();
+  },
+);

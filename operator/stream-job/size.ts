@@ -13,6 +13,7 @@ import { homeOf, isSameHome } from './homes.ts';
 import type { Load } from './lag.ts';
 import type { Revision } from './revisions.ts';
 import { secretsOf } from './secrets.ts';
+import { isReady } from './verdict.ts';
 
 type Job = Objects['StreamJob'];
 
@@ -55,35 +56,37 @@ export function sizeOf(job: Job, seen: Seen, context: StreamContext): Size {
   const isShared = seen.running.strategy.type !== 'Recreate';
   if (settings && isShared) return autoscaled(job, settings, seen, context);
 
-  context.lookout.forget(ownerKey(job));
+  keepGroup(job, seen, context);
   return !isShared && (settings || replicas > 1)
     ? { replicas: 1, note: 'Workers share a job through Kafka, and this one has no Kafka source or state.kafka.' }
     : { replicas };
 }
 
-/** A job that is told to have no workers is never woken, but Kafka must not forget it. */
-function stopped(job: Job, { workers }: Seen, { cluster, lookout }: StreamContext): Size {
+/** A job that is told to have no workers is never woken. */
+function stopped(job: Job, seen: Seen, context: StreamContext): Size {
+  const { failure } = keepGroup(job, seen, context);
+  const note =
+    failure && `Kafka will expire it after offsets.retention.minutes, since the operator cannot renew it: ${failure}`;
+  return { replicas: 0, note, againInMs: job.status?.homes && idleReconcileMs };
+}
+
+/** Kafka must not forget a job while no worker is in its group, whether none is wanted or none can start. */
+function keepGroup(job: Job, { workers }: Seen, { cluster, lookout }: StreamContext): Sighting {
   const home = homeOf(job);
   // The present spec may never have run, and then the state is where the last one left it.
   const kept = job.status?.homes?.findLast((known) => home && isSameHome(known, home)) ?? job.status?.homes?.at(-1);
-  if (!kept) return { replicas: 0 };
+  const key = ownerKey(job);
+  if (!kept || workers.some(isReady)) {
+    lookout.forget(key);
+    return {};
+  }
   const places = { id: kept.id, home: home && isSameHome(kept, home) ? home : kept, sources: [] };
   const { namespace } = job.metadata;
-  const hasWorkers = workers.length > 0;
-  const { failure } = lookout.look({
-    key: ownerKey(job),
-    namespace,
-    places,
-    hasWorkers,
-    secrets: secretsOf(job, cluster),
-  });
-  const note =
-    failure && `Kafka will expire it after offsets.retention.minutes, since the operator cannot renew it: ${failure}`;
-  return { replicas: 0, note, againInMs: idleReconcileMs };
+  return lookout.look({ key, namespace, places, hasWorkers: false, secrets: secretsOf(job, cluster) });
 }
 
 function autoscaled(job: Job, settings: Settings, seen: Seen, context: StreamContext): Size {
-  const { cluster, lookout, scalings, startedAt } = context;
+  const { cluster, scalings, startedAt } = context;
   const { running, load } = seen;
   const now = context.now();
   const [deployment] = cluster.owned('Deployment', job).filter(({ metadata }) => !metadata.deletionTimestamp);
@@ -114,7 +117,7 @@ function autoscaled(job: Job, settings: Settings, seen: Seen, context: StreamCon
   });
   const { change, obstacle, sleep } = next;
   // What was seen before a job had work must not put it to sleep afterwards.
-  if (!sleep && (!hasLooked || replicas === 0)) lookout.forget(ownerKey(job));
+  if (!sleep && (!hasLooked || replicas === 0)) keepGroup(job, seen, context);
 
   const isChanged = next.replicas !== replicas;
   const capacity = isChanged ? next.state.policy.capacity : note.capacity;
