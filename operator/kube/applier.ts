@@ -1,4 +1,4 @@
-import { type ApiClient, ApiError, hasStatus } from './client.ts';
+import { type ApiClient, ApiError, hasStatus, isNamespaceEnding } from './client.ts';
 import { type AppliedKind, Refusal } from './cluster.ts';
 import { contains } from './drift.ts';
 import { hashOf } from './names.ts';
@@ -117,7 +117,7 @@ function isForeignCopy(live: KubeObject, desired: object): boolean {
 }
 
 export function refusalOf(error: unknown, kind: Kind): Refusal | undefined {
-  if (!(error instanceof ApiError)) return undefined;
+  if (!(error instanceof ApiError) || isNamespaceEnding(error)) return undefined;
   const message = `Kubernetes refused the job's ${kind}: ${error.message}`;
   // Server-side apply reports an unknown or mistyped field as an internal error.
   if (hasStatus(error, 400, 413, 422) || error.message.includes('failed to create typed patch object')) {

@@ -24,6 +24,11 @@ export function hasStatus(error: unknown, ...statuses: number[]): boolean {
   return error instanceof ApiError && statuses.includes(error.status);
 }
 
+/** Nothing can be made in a namespace that is being deleted. */
+export function isNamespaceEnding(error: unknown): boolean {
+  return hasStatus(error, 403) && String(error).includes('because it is being terminated');
+}
+
 export interface ApiRequest {
   readonly method: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   readonly path: string;

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
-import type { JobKind } from '../../crds/api.ts';
-import { hasStatus } from './client.ts';
+import { type JobKind, jobKinds } from '../../crds/api.ts';
+import { hasStatus, isNamespaceEnding } from './client.ts';
 import type { JobEvent } from './conditions.ts';
 import type { LiveCluster } from './live-cluster.ts';
 import type { Handler } from './queue.ts';
@@ -12,7 +12,10 @@ import type { Term } from './term.ts';
 export interface Outcome<Status> {
   /** The whole status. It is written only if it differs. */
   readonly status?: Status;
+  /** What the status newly shows. If that cannot be written, the next reconcile has the same news. */
   readonly events?: readonly JobEvent[];
+  /** What has been done already, and will not be decided again. These are recorded whatever becomes of the status. */
+  readonly deeds?: readonly JobEvent[];
   /** It can come sooner, and does within an hour. */
   readonly againInMs?: number;
 }
@@ -29,24 +32,33 @@ export function controller(
   observe: ReconcileObserver,
   term: Term,
 ): Handler {
-  async function reconcile<K extends JobKind>(kind: K, owner: Objects[K], log: Logger): Promise<number | undefined> {
-    const { status, events = [], againInMs } = await reconcilers[kind](owner);
-    // Through JSON, to drop the fields that are undefined.
-    if (status && !isDeepStrictEqual(JSON.parse(JSON.stringify(status)), owner.status)) {
-      await cluster.writeStatus(owner, status);
-    }
+  // Jobs that are about to go with their namespace, and whose objects are not worth making again. Weakly, by the
+  // cached version: the deletion is a new one.
+  const doomed = new WeakSet<object>();
+
+  async function record(owner: Objects[JobKind], events: readonly JobEvent[], log: Logger): Promise<void> {
     for (const event of events) {
       log[event.type === 'Warning' ? 'warn' : 'info']({ reason: event.reason }, event.message);
       // A namespace that is being deleted takes no Events, and none is worth a second reconcile.
       await cluster.record(owner, event).catch((error) => log.debug({ err: error }, 'an Event was not recorded'));
     }
+  }
+
+  async function reconcile<K extends JobKind>(kind: K, owner: Objects[K], log: Logger): Promise<number | undefined> {
+    const { status, events = [], deeds = [], againInMs } = await reconcilers[kind](owner);
+    await record(owner, deeds, log);
+    // Through JSON, to drop the fields that are undefined.
+    if (status && !isDeepStrictEqual(JSON.parse(JSON.stringify(status)), owner.status)) {
+      await cluster.writeStatus(owner, status);
+    }
+    await record(owner, events, log);
     return againInMs;
   }
 
   return async (key) => {
     const [kind, namespace, name] = key.split('/') as [JobKind, string, string];
     const owner = Object.hasOwn(reconcilers, kind) && cluster.cache.get(kind, { namespace, name });
-    if (!owner || !term.isHeld()) return undefined;
+    if (!owner || doomed.has(owner) || !term.isHeld()) return undefined;
 
     const log = rootLog.child({ kind, namespace, job: name });
     const began = performance.now();
@@ -55,6 +67,11 @@ export function controller(
       return await reconcile(kind, owner, log);
     } catch (error) {
       if (!term.isHeld()) return undefined;
+      if (isNamespaceEnding(error) && !owner.metadata.deletionTimestamp) {
+        for (const job of jobKinds.flatMap((each): Objects[JobKind][] => cluster.all(each)))
+          if (job.metadata.namespace === namespace && !job.metadata.deletionTimestamp) doomed.add(job);
+        return undefined;
+      }
       // The cache was behind. That is routine, and the retry will read a newer one.
       result = hasStatus(error, 404, 409) ? 'conflict' : 'error';
       log[result === 'error' ? 'error' : 'debug']({ err: error }, 'the reconcile failed and will be retried');
