@@ -30,6 +30,7 @@ interface Autoscaled {
   /** For the Deployment. */
   readonly annotations: Record<string, string>;
   readonly condition: Claim;
+  readonly changes: readonly JobEvent[];
   readonly events: readonly JobEvent[];
   readonly isChanged: boolean;
   /** At zero, from Kafka. */
@@ -128,10 +129,8 @@ function autoscaled(job: Job, settings: Settings, seen: Seen, context: StreamCon
     autoscaled: {
       annotations: annotationsOf({ capacity, asleepSince: sleep?.since }),
       condition: claim('Autoscaling', !obstacle, obstacle ?? following(settings, look !== undefined)),
-      events: [
-        ...(change ? [{ ...change, type: 'Normal' } as const] : []),
-        ...(isNewObstacle ? [{ ...obstacle, type: 'Warning' } as const] : []),
-      ],
+      changes: change ? [{ ...change, type: 'Normal' }] : [],
+      events: isNewObstacle ? [{ ...obstacle, type: 'Warning' }] : [],
       isChanged,
       load: sleep && loadAtZero(job, sleep),
       remember: () => scalings.set(running.name, next.state, now),

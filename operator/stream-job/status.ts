@@ -89,6 +89,7 @@ export function describeStreamJob(job: Job, observed: Observed, now: number): Ou
       // Only once a worker has run there, so that deletion does not wait for a broker that was a typing error.
       homes: !failure && current.some(isReady) ? allHomes(job) : job.status?.homes,
     },
+    deeds: 'kind' in deployment ? autoscaled?.changes : [],
     events: [...(('kind' in deployment && autoscaled?.events) || []), ...(isTold ? [] : events)],
     // The decision to go back is written first, and acted on by the next reconcile.
     againInMs: isGivenUpNow ? 0 : isIdle ? size.againInMs : pollMs[ofWorkers.state],

@@ -104,9 +104,10 @@ export class World implements Cluster {
     const {
       status,
       events = [],
+      deeds = [],
       againInMs,
     } = await (job.kind === 'StreamJob' ? reconcileStreamJob(job, this.context) : reconcileBatchJob(job, this.context));
-    this.events.push(...events);
+    this.events.push(...deeds, ...events);
     if (status) {
       job.status = JSON.parse(JSON.stringify(status));
       checkConditions(job);
