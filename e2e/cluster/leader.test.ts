@@ -1,6 +1,6 @@
 import { type TestContext, test } from 'vitest';
 import { Applier } from '../../operator/kube/applier.ts';
-import { ApiClient } from '../../operator/kube/client.ts';
+import { ApiClient, isNamespaceEnding } from '../../operator/kube/client.ts';
 import { apiAccessOf } from '../../operator/kube/config.ts';
 import { idleJob, markOf } from './testing/idle-job.ts';
 import { eventually } from './testing/namespace.ts';
@@ -78,4 +78,14 @@ test.concurrent('the API server refuses every kind of late write', async (contex
   await expect(applier.apply(holding('resurrection'), second)).rejects.toMatchObject(conflict);
   await applier.apply<'ConfigMap'>(holding('namesake'), undefined);
   await expect(applier.apply(holding('late update'), second)).rejects.toMatchObject(conflict);
+
+  await namespace.kubectl('patch', 'configmap/c', '-p', '{"metadata":{"finalizers":["weir.dev/test"]}}');
+  context.onTestFinished(async () => {
+    await namespace.kubectl('patch', 'configmap/c', '-p', '{"metadata":{"finalizers":null}}');
+  });
+  await namespace.kubectl('delete', 'namespace', namespace.name, '--wait=false');
+  const another = { ...holding('too late'), metadata: { ...metadata, name: 'another' } };
+  await expect
+    .poll(() => applier.apply(another, undefined).then(() => false, isNamespaceEnding), eventually)
+    .toBe(true);
 });
