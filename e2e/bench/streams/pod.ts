@@ -1,9 +1,10 @@
 import { type ChildProcess, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { WorkerStatus } from '../../../crds/worker.ts';
+import { checkout } from '../../rig/checkout.ts';
 import { lastLines, RigError } from '../../rig/commands.ts';
 import { freePorts } from '../../rig/ports.ts';
 import { weirCommand } from '../weir-command.ts';
@@ -12,6 +13,11 @@ const patienceMs = 600_000;
 
 export function streamJob(name: string, spec: object): object {
   return { apiVersion: 'weir.dev/v1alpha1', kind: 'StreamJob', metadata: { name, namespace: 'bench' }, spec };
+}
+
+function imageVariables(): Record<string, string> {
+  const lines = readFileSync(join(checkout, 'runner/Containerfile'), 'utf8').match(/(?<=^ENV ).*/gm) ?? [];
+  return Object.fromEntries(lines.flatMap((line) => line.split(' ')).map((variable) => variable.split('=')));
 }
 
 /** A worker as the operator would start it, with its status endpoint on loopback. */
@@ -39,6 +45,7 @@ export class Pod {
     writeFileSync(join(folder, 'job.json'), JSON.stringify(manifest));
     const env = {
       ...process.env,
+      ...imageVariables(),
       TMPDIR: folder,
       WEIR_MANIFEST: join(folder, 'job.json'),
       WEIR_STATUS_HOST: '127.0.0.1',
