@@ -11,10 +11,10 @@ async function podsMade(namespace: Namespace): Promise<string[]> {
 }
 
 /** No process of the operator lives to hear the answer to a write. At the end one runs in peace. */
-async function killAfterEachWrite(operator: OwnOperator, until: Promise<unknown>): Promise<void> {
-  const over = until.then(() => 'over');
+async function killAfterEachWrite(operator: OwnOperator, until: Promise<unknown> | number): Promise<void> {
+  const over = typeof until === 'number' ? new Promise(() => {}) : until.then(() => 'over');
   over.catch(() => {});
-  for (let end: unknown; end !== 'over'; ) {
+  for (let end: unknown, kills = 0; end !== 'over' && kills !== until; kills++) {
     const killed = operator.killAfterWrite(1);
     await operator.start();
     end = await Promise.race([over, killed]);
@@ -45,10 +45,12 @@ test.concurrent('a schedule fires once for each time, though the operator is kil
   const namespace = await ownNamespace('times', test);
   const operator = new OwnOperator(namespace, { test });
   await namespace.apply(job('BatchJob', 'times', { ...plain, schedule: '*/15 * * * * *', history: { completed: 0 } }));
-  const completed = new Set<string>();
+  const completed = new Set<string | undefined>();
   const countCompleted = async () => completed.add((await namespace.get('bj/times')).status.completedThrough).size;
-  // The first value is that of no run.
-  await killAfterEachWrite(operator, (async () => test.expect.poll(countCompleted, eventually).toBeGreaterThan(2))());
+  // Enough for two runs. Killing until they complete would never end where operators start more slowly than times come.
+  await killAfterEachWrite(operator, 24);
+  completed.add(undefined);
+  await test.expect.poll(countCompleted, eventually).toBeGreaterThan(2);
   await namespace.patch('bj/times', { suspend: true });
   await namespace.expectCondition('bj/times', 'Ready', { reason: 'Suspended' });
   await operator.settled();
