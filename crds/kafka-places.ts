@@ -1,4 +1,4 @@
-import type { Sink, Source, State } from './schema/pipeline.ts';
+import type { State } from './schema/pipeline.ts';
 import type { KafkaCluster } from './schema/places.ts';
 
 export const saslMechanisms = ['PLAIN', 'SCRAM-SHA-256', 'SCRAM-SHA-512'] as const;
@@ -15,7 +15,7 @@ export function clusterOf({ brokers, tls, sasl, secret, caSecret }: KafkaCluster
   };
 }
 
-type Placed = Pick<Source | Sink, 'kafka'>;
+type Placed = Partial<Record<'kafka' | 'mongodb' | 'cassandra', Pick<KafkaCluster, 'secret' | 'caSecret'>>>;
 
 /** The Secrets that a job's places name, each once and in order. */
 export function secretNames(spec: {
@@ -25,6 +25,9 @@ export function secretNames(spec: {
   readonly state?: State;
 }): string[] {
   const { sources = [], tables = [], sinks = [], state = {} } = spec;
-  const names = [...sources, ...tables, ...sinks, state].flatMap(({ kafka }) => [kafka?.secret, kafka?.caSecret]);
+  const placed: Placed[] = [...sources, ...tables, ...sinks, state];
+  const names = placed
+    .flatMap(({ kafka, mongodb, cassandra }) => [kafka, mongodb, cassandra])
+    .flatMap((place) => [place?.secret, place?.caSecret]);
   return [...new Set(names.filter((name) => name !== undefined))].sort();
 }

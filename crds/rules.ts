@@ -26,7 +26,7 @@ type Spec = StreamJob['spec'] | BatchJob['spec'];
 type Workers = NonNullable<StreamJob['spec']['workers']>;
 type Named = 'sources' | 'tables' | 'steps' | 'sinks';
 
-const places = ['kafka', 'file'];
+const places = ['kafka', 'mongodb', 'cassandra', 'file'];
 const volumeKinds = 'persistentVolumeClaim configMap secret emptyDir ephemeral csi projected downwardAPI image'.split(
   ' ',
 );
@@ -61,7 +61,7 @@ function atLeastOne(at: string, fields: string[], message: string): Rule {
 function inputRules(noun: 'source' | 'table'): Rule[] {
   const at = `spec.${noun}s[]`;
   return [
-    atMostOne(at, places, `a ${noun} has one place: keep either ${oneOf(places)}`),
+    atMostOne(at, places, `a ${noun} has one place: keep one of ${oneOf(places)}`),
     {
       at,
       message: `a ${noun} needs a place to read from: add ${oneOf(places)}`,
@@ -207,7 +207,7 @@ const pipelineRules: Rule[] = [
   },
   ...inputRules('source'),
   ...inputRules('table'),
-  atMostOne('spec.sinks[]', places, `a sink has one place: keep either ${oneOf(places)}, or add a second sink`),
+  atMostOne('spec.sinks[]', places, `a sink has one place: keep one of ${oneOf(places)}, or add a second sink`),
   { ...atLeastOne('spec.sinks[]', places, `a sink needs a place to write to: add ${oneOf(places)}`), jobsOnly: true },
   atMostOne('spec.sinks[]', ['file', 'key'], 'a file has no keys: remove key'),
   ...['sources', 'tables', 'sinks'].flatMap((list) => kafkaRules(`spec.${list}[].kafka`)),

@@ -23,6 +23,8 @@ export interface DeadLetter {
 export type Origin =
   | { readonly kind: 'kafka'; readonly topic: string; readonly partition: number; readonly offset: number }
   | FileOrigin
+  /** `name` is that of a collection or table, and `key` the row's `_id` or primary key, as JSON. */
+  | { readonly kind: 'mongodb' | 'cassandra'; readonly name: string; readonly key?: string }
   /** A row that a step made. `row` counts from 1. */
   | { readonly kind: 'step'; readonly name: string; readonly row?: number }
   | { readonly kind: 'window'; readonly start: string; readonly end: string };
@@ -63,6 +65,9 @@ export function describeOrigin(origin: Origin): string {
       return `topic ${origin.topic}, partition ${origin.partition}, offset ${origin.offset}`;
     case 'file':
       return origin.line === undefined ? origin.path : `${origin.path}:${origin.line}`;
+    case 'mongodb':
+    case 'cassandra':
+      return origin.key === undefined ? origin.name : `${origin.name}, key ${origin.key}`;
     case 'step':
       return `${origin.row === undefined ? 'a row' : `row ${origin.row}`} of ${origin.name}`;
     case 'window':

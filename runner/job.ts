@@ -1,3 +1,5 @@
+import type { CassandraInput, CassandraSink } from '../crds/schema/cassandra.ts';
+import type { MongoInput, MongoSink } from '../crds/schema/mongodb.ts';
 import type { Params } from '../crds/schema/pipeline.ts';
 import type { Format, KafkaCluster, KafkaSink } from '../crds/schema/places.ts';
 import type { BalanceOptions } from './balanced-partitioner.ts';
@@ -11,9 +13,16 @@ export interface KafkaAccess extends KafkaCluster {
 
 export type KafkaLocation = { readonly kind: 'kafka' } & KafkaSink & KafkaAccess;
 
+/** `fromEnvironment` is for a URL: the WEIR_MONGODB_* or WEIR_CASSANDRA_* variables then say how to be let in. */
+export type MongoLocation = { readonly kind: 'mongodb'; readonly fromEnvironment?: true } & MongoInput & MongoSink;
+export type CassandraLocation = { readonly kind: 'cassandra'; readonly fromEnvironment?: true } & CassandraInput &
+  CassandraSink;
+export type DatabaseLocation = MongoLocation | CassandraLocation;
+
 export type Location =
   | KafkaLocation
-  | { readonly kind: 'file'; readonly path: string }
+  | DatabaseLocation
+  | { readonly kind: 'file'; readonly path: string; readonly watch?: boolean }
   /** Standard input for an input, standard output for a sink. */
   | { readonly kind: 'standard' };
 
@@ -123,6 +132,20 @@ export interface Job {
   readonly tasks: number;
   /** What to do with state that this job cannot carry on from. */
   readonly onChange: 'stall' | 'replay' | 'fresh';
+}
+
+export function isDatabase(location: Location | undefined): location is DatabaseLocation {
+  return location?.kind === 'mongodb' || location?.kind === 'cassandra';
+}
+
+/** Whether a source goes on for ever, though it is no topic. */
+export function isWatched(location: Location | undefined): boolean {
+  return location !== undefined && 'watch' in location && location.watch === true;
+}
+
+/** `database.collection`, or `keyspace.table`. */
+export function nameInDatabase(location: DatabaseLocation): string {
+  return location.kind === 'mongodb' ? location.collection : location.table;
 }
 
 export function sameCluster(a: KafkaCluster, b: KafkaCluster): boolean {

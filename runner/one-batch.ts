@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import type { Rows } from './connectors/connector.ts';
-import type { Sink } from './job.ts';
+import { isDatabase, type Sink } from './job.ts';
 import { Outputs } from './outputs.ts';
 import type { RunContext } from './run-context.ts';
 
@@ -14,8 +14,8 @@ export async function inOneBatch(context: RunContext, run: (write: WriteRows) =>
   try {
     context.report({ phase: 'running', tasks: 1 });
     await run(async (sink, rows) => {
-      const written = await outputs.write(sink, rows, batch);
-      if (sink.location.kind === 'standard') context.count({ written });
+      const written = await outputs.write(sink, rows, batch, { reject: (letters) => context.keepInFile(letters) });
+      if (sink.location.kind === 'standard' || isDatabase(sink.location)) context.count({ written });
       else unpublished += written;
     });
     context.throwIfStopped();

@@ -1,4 +1,4 @@
-import type { Output, Rows } from './connectors/connector.ts';
+import type { Output, Rows, WriteTerms } from './connectors/connector.ts';
 import { connectorFor } from './connectors/registry.ts';
 import { identifier } from './duck/quote.ts';
 import type { Sink } from './job.ts';
@@ -31,8 +31,8 @@ export class Outputs {
     return this.#outputs.has(sink);
   }
 
-  async write(sink: Sink, rows: Rows, batch: string): Promise<number> {
-    return (await this.#outputs.get(sink)?.write(rows, batch)) ?? 0;
+  async write(sink: Sink, rows: Rows, batch: string, terms: WriteTerms): Promise<number> {
+    return (await this.#outputs.get(sink)?.write(rows, batch, terms)) ?? 0;
   }
 
   async publish(batch: string): Promise<void> {

@@ -28,6 +28,8 @@ const originFields: ReadonlyMap<unknown, Checks> = new Map(
   Object.entries<Checks>({
     kafka: { topic: isText, partition: isCount, offset: isCount },
     file: { path: isText, line: optional(isCount), delimiter: optional(isText), header: optional(isText) },
+    mongodb: { name: isText, key: optional(isText) },
+    cassandra: { name: isText, key: optional(isText) },
     step: { name: isText, row: optional(isCount) },
     window: { start: isText, end: isText },
   }),

@@ -13,6 +13,7 @@ import { JobError } from '../../runner/errors.ts';
 import type { Location } from '../../runner/job.ts';
 import { typeByExtension } from '../../runner/manifest/place.ts';
 import { describeFileError } from '../../runner/manifest/read-text.ts';
+import { UsageError } from '../../runner/manifest/usage-error.ts';
 import { openTopicWriter } from '../topic-writer.ts';
 
 type Rows = string | readonly string[];
@@ -29,6 +30,10 @@ export async function openTarget(location: Location, partitions: number): Promis
     const write = writerTo(process.stdout, 'standard output');
     return { write: (rows) => write(asLines(rows)), close: async () => {} };
   }
+  if (location.kind !== 'file')
+    throw new UsageError([
+      'generate writes to a file, a topic or standard output. To fill a database, pipe it into weir run.',
+    ]);
   await mkdir(dirname(location.path), { recursive: true }).catch((error) => fail(location.path, error));
   return typeByExtension(location) === 'parquet' ? parquetTarget(location.path) : fileTarget(location.path);
 }

@@ -161,6 +161,90 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   },
                   "additionalProperties": false
                 },
+                "mongodb": {
+                  "type": "object",
+                  "required": [
+                    "servers",
+                    "collection"
+                  ],
+                  "properties": {
+                    "servers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as mongodb:27017",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "collection": {
+                      "type": "string",
+                      "pattern": "^[^./ \"$]+[.][^$]+$",
+                      "expects": "a database and a collection, such as blog.posts",
+                      "maxLength": 255
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "cassandra": {
+                  "type": "object",
+                  "required": [
+                    "servers",
+                    "table"
+                  ],
+                  "properties": {
+                    "servers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as cassandra:9042",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "table": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$",
+                      "expects": "a keyspace and a table, such as reviews.hotel_reviews",
+                      "maxLength": 271
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    }
+                  },
+                  "additionalProperties": false
+                },
                 "file": {
                   "type": "object",
                   "required": [
@@ -351,6 +435,90 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                         }
                       },
                       "additionalProperties": false
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "mongodb": {
+                  "type": "object",
+                  "required": [
+                    "servers",
+                    "collection"
+                  ],
+                  "properties": {
+                    "servers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as mongodb:27017",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "collection": {
+                      "type": "string",
+                      "pattern": "^[^./ \"$]+[.][^$]+$",
+                      "expects": "a database and a collection, such as blog.posts",
+                      "maxLength": 255
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "cassandra": {
+                  "type": "object",
+                  "required": [
+                    "servers",
+                    "table"
+                  ],
+                  "properties": {
+                    "servers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as cassandra:9042",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "table": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$",
+                      "expects": "a keyspace and a table, such as reviews.hotel_reviews",
+                      "maxLength": 271
+                    },
+                    "tls": {
+                      "type": "boolean"
                     },
                     "secret": {
                       "type": "string",
@@ -709,6 +877,90 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                         "lz4"
                       ],
                       "type": "string"
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "mongodb": {
+                  "type": "object",
+                  "required": [
+                    "servers",
+                    "collection"
+                  ],
+                  "properties": {
+                    "servers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as mongodb:27017",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "collection": {
+                      "type": "string",
+                      "pattern": "^[^./ \"$]+[.][^$]+$",
+                      "expects": "a database and a collection, such as blog.posts",
+                      "maxLength": 255
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "cassandra": {
+                  "type": "object",
+                  "required": [
+                    "servers",
+                    "table"
+                  ],
+                  "properties": {
+                    "servers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as cassandra:9042",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "table": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$",
+                      "expects": "a keyspace and a table, such as reviews.hotel_reviews",
+                      "maxLength": 271
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
                     }
                   },
                   "additionalProperties": false
@@ -1730,6 +1982,90 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   },
                   "additionalProperties": false
                 },
+                "mongodb": {
+                  "type": "object",
+                  "required": [
+                    "servers",
+                    "collection"
+                  ],
+                  "properties": {
+                    "servers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as mongodb:27017",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "collection": {
+                      "type": "string",
+                      "pattern": "^[^./ \"$]+[.][^$]+$",
+                      "expects": "a database and a collection, such as blog.posts",
+                      "maxLength": 255
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "cassandra": {
+                  "type": "object",
+                  "required": [
+                    "servers",
+                    "table"
+                  ],
+                  "properties": {
+                    "servers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as cassandra:9042",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "table": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$",
+                      "expects": "a keyspace and a table, such as reviews.hotel_reviews",
+                      "maxLength": 271
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    }
+                  },
+                  "additionalProperties": false
+                },
                 "file": {
                   "type": "object",
                   "required": [
@@ -1920,6 +2256,90 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                         }
                       },
                       "additionalProperties": false
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "mongodb": {
+                  "type": "object",
+                  "required": [
+                    "servers",
+                    "collection"
+                  ],
+                  "properties": {
+                    "servers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as mongodb:27017",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "collection": {
+                      "type": "string",
+                      "pattern": "^[^./ \"$]+[.][^$]+$",
+                      "expects": "a database and a collection, such as blog.posts",
+                      "maxLength": 255
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "cassandra": {
+                  "type": "object",
+                  "required": [
+                    "servers",
+                    "table"
+                  ],
+                  "properties": {
+                    "servers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as cassandra:9042",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "table": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$",
+                      "expects": "a keyspace and a table, such as reviews.hotel_reviews",
+                      "maxLength": 271
+                    },
+                    "tls": {
+                      "type": "boolean"
                     },
                     "secret": {
                       "type": "string",
@@ -2278,6 +2698,90 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                         "lz4"
                       ],
                       "type": "string"
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "mongodb": {
+                  "type": "object",
+                  "required": [
+                    "servers",
+                    "collection"
+                  ],
+                  "properties": {
+                    "servers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as mongodb:27017",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "collection": {
+                      "type": "string",
+                      "pattern": "^[^./ \"$]+[.][^$]+$",
+                      "expects": "a database and a collection, such as blog.posts",
+                      "maxLength": 255
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "cassandra": {
+                  "type": "object",
+                  "required": [
+                    "servers",
+                    "table"
+                  ],
+                  "properties": {
+                    "servers": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "pattern": "^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$",
+                        "expects": "one address as host:port, such as cassandra:9042",
+                        "maxLength": 300
+                      },
+                      "minItems": 1,
+                      "maxItems": 32
+                    },
+                    "table": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$",
+                      "expects": "a keyspace and a table, such as reviews.hotel_reviews",
+                      "maxLength": 271
+                    },
+                    "tls": {
+                      "type": "boolean"
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "caSecret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
                     }
                   },
                   "additionalProperties": false

@@ -1,5 +1,7 @@
 import Type, { type Static } from 'typebox';
+import { CassandraInput, CassandraSink } from './cassandra.ts';
 import { ColumnNames, Duration, Name, optional } from './fields.ts';
+import { MongoInput, MongoSink } from './mongodb.ts';
 import { FileLocation, Format, InputFormat, KafkaCluster, KafkaSink, KafkaTopic } from './places.ts';
 import { Step } from './steps.ts';
 
@@ -28,11 +30,13 @@ export const EventTime = Type.Object(
 
 const inputFields = {
   kafka: optional(KafkaTopic),
+  mongodb: optional(MongoInput),
+  cassandra: optional(CassandraInput),
   file: optional(FileLocation),
   format: optional(InputFormat),
   columns: optional(
     Type.String({
-      description: 'A SQL column list, with "not null" and "check". Files can do without it.',
+      description: 'A SQL column list, with "not null" and "check". Files and databases can do without it.',
       minLength: 1,
       maxLength: 16384,
     }),
@@ -111,10 +115,12 @@ export const Sink = Type.Object({
   ),
   key: optional(
     ColumnNames(
-      "The columns of a Kafka record's key, which picks its partition. One gives its text, and several a JSON object.",
+      "For a database, the columns by which a row replaces an earlier one. For Kafka, those of a record's key, which picks its partition: one gives its text, and several a JSON object.",
     ),
   ),
   kafka: optional(KafkaSink),
+  mongodb: optional(MongoSink),
+  cassandra: optional(CassandraSink),
   file: optional(FileLocation),
   format: optional(Format),
   atLeastOnce: optional(

@@ -2,19 +2,20 @@ import Type, { type Static } from 'typebox';
 import { saslMechanisms } from '../kafka-places.ts';
 import { optional } from './fields.ts';
 
-const Broker = Type.String({
-  pattern: '^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$',
-  expects: 'one address as host:port, such as kafka:9092',
-  maxLength: 300,
-});
+export const Address = (example: string) =>
+  Type.String({
+    pattern: '^([A-Za-z0-9._-]+|\\[[0-9A-Fa-f:.]+\\]):[0-9]{1,5}$',
+    expects: `one address as host:port, such as ${example}`,
+    maxLength: 300,
+  });
 
-const Brokers = Type.Array(Broker, {
+const Brokers = Type.Array(Address('kafka:9092'), {
   description: 'Addresses of one or more brokers, as host:port.',
   minItems: 1,
   maxItems: 32,
 });
 
-const SecretName = (description: string) =>
+export const SecretName = (description: string) =>
   Type.String({
     description,
     pattern: '^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$',
@@ -36,6 +37,16 @@ export const kafkaAccessFields = {
     ),
   ),
   caSecret: optional(SecretName("A Secret whose ca.crt signed the brokers' certificates, in place of that in secret.")),
+};
+
+export const databaseAccessFields = {
+  tls: optional(Type.Boolean({ description: "Connects with TLS, and checks the servers' certificates and names." })),
+  secret: optional(
+    SecretName(
+      "A Secret in the job's namespace: username and password to log in, tls.crt and tls.key for mutual TLS, and ca.crt for a private CA.",
+    ),
+  ),
+  caSecret: optional(SecretName("A Secret whose ca.crt signed the servers' certificates, in place of that in secret.")),
 };
 
 export const KafkaCluster = Type.Object(

@@ -1,7 +1,7 @@
 import type { DeadLetter } from '../dead-letter.ts';
 import type { Database } from '../duck/database.ts';
 import type { ColumnList, Shape } from '../formats/shape.ts';
-import type { Input, Sink } from '../job.ts';
+import type { Input, Sink, Source } from '../job.ts';
 
 export interface LoadContext {
   readonly database: Database;
@@ -27,6 +27,41 @@ export interface BoundedInput {
     rows: readonly number[],
     database: Database,
   ): Promise<Map<number, Pick<DeadLetter, 'origin' | 'raw'>>>;
+  /** Like `load`, but only the rows whose `columns` equal those of a row of `query`, which are distinct and not null. */
+  lookUp?(
+    keys: { columns: readonly string[]; query: string },
+    shape: Shape,
+    table: string,
+    context: LoadContext,
+  ): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** The next part of a source without an end. */
+export interface Portion {
+  /** The number of good rows in its table. */
+  readonly rows: number;
+  /** What to add to the journal, in the transaction that holds the rows. Each entry names its format's version. */
+  readonly entries: readonly string[];
+  /** For each row or for all, the time in epoch milliseconds that dates those without one. A repeat should give the same. */
+  readonly arrivals: Float64Array | number;
+  /**
+   * `ordered` rows move time on one by one, as a partition's do. The rows of a file or a snapshot come in any order, so
+   * time stands still while their portions are `partial`, and moves on after the `last`.
+   */
+  readonly order: 'ordered' | 'partial' | 'last';
+  /** About how many rows are left. Zero only if the source was just seen to have no more. */
+  readonly lag: number;
+}
+
+/** A source without an end that is not Kafka. One task reads it, and its place is a journal in the job's home. */
+export interface FollowedInput {
+  /** Creates `table` as `load` does, with about `mostRows` at most. It does not wait for rows. After a failure it is only closed. */
+  next(shape: Shape, table: string, mostRows: number, context: LoadContext): Promise<Portion>;
+  /** Entries that can replace the whole journal so far. */
+  summary(): string[];
+  /** As for a bounded input, by the rows' places in the last portion. */
+  originals?: BoundedInput['originals'];
   close(): Promise<void>;
 }
 
@@ -38,13 +73,24 @@ export interface Rows {
   readonly windowed: boolean;
 }
 
+/** What a write to a database must keep to. */
+export interface WriteTerms {
+  /**
+   * In a stream with a home: microseconds since 1970, higher for each write, and for a new owner higher than any that
+   * the last one can still use. A row must not replace one that was written with a higher version.
+   */
+  readonly version?: number;
+  /** For rows that the server refuses. Awaited, with a bounded number of letters at a time. */
+  reject(letters: readonly DeadLetter[]): Promise<void>;
+}
+
 /** A sink outside the job's Kafka transaction. */
 export interface Output {
   /**
    * Writes rows, durably but unseen where the system allows that, and returns their number. A batch takes one or more
    * writes. In an unbounded job the rows of one window always come in one write.
    */
-  write(rows: Rows, batch: string): Promise<number>;
+  write(rows: Rows, batch: string, terms: WriteTerms): Promise<number>;
   /** Shows a batch. It can be repeated, by any process, after a crash at any point; an unknown batch is no fault. */
   publish(batch: string): Promise<void>;
   /** Removes the unpublished batches whose name passes the test. */
@@ -65,6 +111,8 @@ export interface OutputContext {
 /** One for each kind of location. It is imported only by a job that uses it. */
 export interface Connector {
   input(input: Input): Promise<BoundedInput>;
+  /** For a source whose location says `watch`. It goes on after the journal, which is empty at first. */
+  follow?(source: Source, journal: readonly string[]): Promise<FollowedInput>;
   /** Fails at once if the place cannot be written to. */
   output(sink: Sink, context: OutputContext): Promise<Output>;
 }

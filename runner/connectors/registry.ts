@@ -8,6 +8,10 @@ export async function connectorFor(location: Location): Promise<Connector> {
       return (await import('./file/connector.ts')).fileConnector;
     case 'standard':
       return (await import('./standard/connector.ts')).standardConnector;
+    case 'mongodb':
+      return (await import('./mongodb/connector.ts')).mongoConnector;
+    case 'cassandra':
+      return (await import('./cassandra/connector.ts')).cassandraConnector;
     case 'kafka':
       return (await import('./kafka/connector.ts')).kafkaConnector;
   }

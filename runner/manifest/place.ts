@@ -5,20 +5,25 @@ import type { Location } from '../job.ts';
 import { didYouMean } from '../suggest.ts';
 import { UsageError } from './usage-error.ts';
 
-const defaultKafkaPort = 9092;
+const defaultPorts = { kafka: 9092, mongodb: 27017, cassandra: 9042 };
 
 /** Reads the WHERE of `--input` and `--output`: a path, a glob, `-` or a URL. */
 export function parsePlace(where: string, complain: (message: string) => void): Location | undefined {
   if (where === '-') return { kind: 'standard' };
   const scheme = schemeOf(where);
   if (scheme === 'kafka') return parseKafkaUrl(where, complain);
+  if (scheme === 'mongodb' || scheme === 'cassandra') return parseDatabaseUrl(scheme, where, complain);
   if (scheme === 'file' && /^file:\/\/\/(?!.*%(2f|(?![0-9a-f]{2})))/i.test(where)) {
     return { kind: 'file', path: fileURLToPath(where) };
   }
   if (scheme === undefined && where !== '') return { kind: 'file', path: where };
 
-  const cause = scheme ? `${scheme}:// is not supported.${didYouMean(scheme, ['kafka'])}` : 'the place is empty.';
-  complain(`${cause} Give a path, a glob, - or kafka://host:port/topic.`);
+  const cause = scheme
+    ? `${scheme}:// is not supported.${didYouMean(scheme, ['kafka', 'mongodb', 'cassandra'])}`
+    : 'the place is empty.';
+  complain(
+    `${cause} Give a path, a glob, -, kafka://host:port/topic, mongodb://host:port/db/collection or cassandra://host:port/keyspace/table.`,
+  );
   return undefined;
 }
 
@@ -40,14 +45,42 @@ function parseKafkaUrl(url: string, complain: (message: string) => void): Locati
     ]);
   }
   const [, hosts = '', topic] = /^kafka:\/\/([^/]+)\/([\w.-]{1,249})$/i.exec(url) ?? [];
-  const brokers = hosts.split(',').flatMap((address) => {
-    const [, host, port = defaultKafkaPort] = /^([\w.-]+|\[[\da-f:.]+\])(?::(\d+))?$/i.exec(address) ?? [];
-    return host && Number(port) >= 1 && Number(port) <= 65535 ? [`${host}:${port}`] : [];
-  });
-  if (topic && brokers.length === hosts.split(',').length)
-    return { kind: 'kafka', brokers, topic, fromEnvironment: true };
+  const brokers = parseHosts(hosts, defaultPorts.kafka);
+  if (topic && brokers) return { kind: 'kafka', brokers, topic, fromEnvironment: true };
   complain('this is not the address of a topic. Write kafka://host:port/topic, with commas between several brokers.');
   return undefined;
+}
+
+function parseDatabaseUrl(
+  kind: 'mongodb' | 'cassandra',
+  url: string,
+  complain: (message: string) => void,
+): Location | undefined {
+  if (/[@?]/.test(url)) {
+    const [user, password, tls] = ['USERNAME', 'PASSWORD', 'TLS'].map((name) => `WEIR_${kind.toUpperCase()}_${name}`);
+    throw new UsageError([
+      `${withoutLogin(url)}: this URL takes no login or options. Set ${user}, ${password} or ${tls}.`,
+    ]);
+  }
+  const path = kind === 'mongodb' ? /^\w+:\/\/([^/]+)\/([^./ "$]+)\/([^$]+)$/ : /^\w+:\/\/([^/]+)\/(\w+)\/(\w+)$/;
+  const [, hosts = '', space, name] = path.exec(url) ?? [];
+  const servers = parseHosts(hosts, defaultPorts[kind]);
+  if (servers && kind === 'mongodb') return { kind, servers, collection: `${space}.${name}`, fromEnvironment: true };
+  if (servers && kind === 'cassandra') return { kind, servers, table: `${space}.${name}`, fromEnvironment: true };
+  const [what, form] = kind === 'mongodb' ? ['collection', 'db/collection'] : ['table', 'keyspace/table'];
+  complain(
+    `this is not the address of a ${what}. Write ${kind}://host:port/${form}, with commas between several servers.`,
+  );
+  return undefined;
+}
+
+/** Nothing, unless each is an address. */
+function parseHosts(hosts: string, defaultPort: number): string[] | undefined {
+  const addresses = hosts.split(',').flatMap((address) => {
+    const [, host, port = defaultPort] = /^([\w.-]+|\[[\da-f:.]+\])(?::(\d+))?$/i.exec(address) ?? [];
+    return host && Number(port) >= 1 && Number(port) <= 65535 ? [`${host}:${port}`] : [];
+  });
+  return addresses.length === hosts.split(',').length ? addresses : undefined;
 }
 
 export function typeByExtension(location: Location | undefined): Format['type'] {
@@ -71,6 +104,10 @@ export function describePlace(location: Location): string {
   switch (location.kind) {
     case 'kafka':
       return `topic ${location.topic}`;
+    case 'mongodb':
+      return `collection ${location.collection}`;
+    case 'cassandra':
+      return `table ${location.table}`;
     case 'file':
       return location.path;
     case 'standard':

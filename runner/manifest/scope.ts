@@ -38,12 +38,18 @@ export function resolveDuration(written: string, path: SpecPath, scope: Scope, l
 }
 
 export function hasPlace(fields: Source | Sink): boolean {
-  return Boolean(fields.kafka ?? fields.file);
+  return Boolean(fields.kafka ?? fields.mongodb ?? fields.cassandra ?? fields.file);
 }
 
 /** The place that a manifest gives an input or a sink. */
-export function resolvePlace({ kafka, file }: Source | Sink, specPath: SpecPath, scope: Scope): Location | undefined {
+export function resolvePlace(
+  { kafka, mongodb, cassandra, file }: Source | Sink,
+  specPath: SpecPath,
+  scope: Scope,
+): Location | undefined {
   if (kafka) return { kind: 'kafka', ...kafka };
+  if (mongodb) return { kind: 'mongodb', ...mongodb };
+  if (cassandra) return { kind: 'cassandra', ...cassandra };
   const filePath = [...specPath, 'file', 'path'];
   const path = file && resolveText(file.path, filePath, scope);
   if (path === undefined) return undefined;

@@ -1,7 +1,7 @@
 import { basename, join, resolve } from 'node:path';
 import type { Sink as SinkFields } from '../../crds/schema/pipeline.ts';
 import type { KafkaCluster } from '../../crds/schema/places.ts';
-import { type Input, type Location, type Sink, sameCluster } from '../job.ts';
+import { type Input, isDatabase, type Location, type Sink, sameCluster } from '../job.ts';
 import { suggestChoice } from './choices.ts';
 import { withManifestAccess } from './kafka-access.ts';
 import { type Complain, optionPath, sameName } from './manifest.ts';
@@ -75,7 +75,9 @@ function resolveSink(
     label: own.name ?? describePlace(location),
     specPath,
     from: from ?? wanted,
-    ...((instead ?? location).kind === 'kafka' ? withKey(fields) : { columns: fields.columns }),
+    ...((instead ?? location).kind === 'kafka' || isDatabase(instead ?? location)
+      ? withKey(fields)
+      : { columns: fields.columns }),
     location,
     format: { ...formatAt(shape?.format ?? {}, location), ...own.format },
     atLeastOnce: fields.atLeastOnce ?? false,

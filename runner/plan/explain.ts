@@ -1,4 +1,5 @@
 import type { Job, Location, Sink, Window } from '../job.ts';
+import { describePlace } from '../manifest/place.ts';
 import type { Flow, Plan, PlannedInput, ShuffleStage, Stage, StreamPlan } from './plan.ts';
 
 /** The stages, what is shuffled between them, and what state each keeps. */
@@ -45,7 +46,9 @@ function streamSections(job: Job, plan: StreamPlan): string[][] {
 
 function describeTasks(stage: Stage): string {
   if (stage.kind === 'shuffle') return stage.tasks === 1 ? '1 task' : `${stage.tasks} tasks`;
-  return stage.source.input.location?.kind === 'file' ? '1 task' : 'a task for each partition';
+  return stage.source.input.location && stage.source.input.location.kind !== 'kafka'
+    ? '1 task'
+    : 'a task for each partition';
 }
 
 function sourceLines({ source, flow }: Extract<Stage, { kind: 'source' }>): string[] {
@@ -101,16 +104,15 @@ function columnNames(names: readonly string[]): string {
 }
 
 function describeInput({ name, input, shape }: PlannedInput): string {
-  return `${name} (${columnNames(shape.used)})${input.location ? ` from ${describePlace(input.location, 'input')}` : ''}`;
+  return `${name} (${columnNames(shape.used)})${input.location ? ` from ${nameOfPlace(input.location, 'input')}` : ''}`;
 }
 
 function describeSink(sink: Sink): string {
-  return `${sink.from} to ${describePlace(sink.location, 'output')}`;
+  return `${sink.from} to ${nameOfPlace(sink.location, 'output')}`;
 }
 
-function describePlace(location: Location, direction: 'input' | 'output'): string {
-  if (location.kind === 'kafka') return `topic ${location.topic}`;
-  return location.kind === 'file' ? location.path : `standard ${direction}`;
+function nameOfPlace(location: Location, direction: 'input' | 'output'): string {
+  return location.kind === 'standard' ? `standard ${direction}` : describePlace(location);
 }
 
 function describeWindow({ span, size, every, session }: Window): string {

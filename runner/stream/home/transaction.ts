@@ -118,7 +118,9 @@ export class Transaction implements Outbox {
     const { location } = sink;
     if (outputs.has(sink) || location.kind !== 'kafka') {
       this.#batch ??= this.#session.batchNames.next();
-      this.#written += await this.#timed(outputs.write(sink, rows, this.#batch));
+      this.#written += await this.#timed(
+        outputs.write(sink, rows, this.#batch as string, { reject: (letters) => this.setAside(letters) }),
+      );
       return;
     }
 

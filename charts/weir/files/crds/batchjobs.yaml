@@ -161,6 +161,90 @@ spec:
                             message: 'the secret would not be used: add "tls: true", sasl or both'
                           - rule: "!has(self.caSecret) || (has(self.tls) && self.tls)"
                             message: 'a caSecret is for TLS: add "tls: true"'
+                      mongodb:
+                        type: object
+                        required:
+                          - servers
+                          - collection
+                        properties:
+                          servers:
+                            type: array
+                            items:
+                              type: string
+                              maxLength: 300
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}$')
+                                  message: must be one address as host:port, such as mongodb:27017
+                            description: Addresses of one or more members or routers, as host:port.
+                            minItems: 1
+                            maxItems: 32
+                          collection:
+                            type: string
+                            description: The database and the collection, as database.collection.
+                            maxLength: 255
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[^./ "$]+[.][^$]+$')
+                                message: must be a database and a collection, such as blog.posts
+                          tls:
+                            type: boolean
+                            description: Connects with TLS, and checks the servers' certificates and names.
+                          secret:
+                            type: string
+                            description: "A Secret in the job's namespace: username and password to log in, tls.crt and tls.key for mutual TLS, and ca.crt for a private CA."
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          caSecret:
+                            type: string
+                            description: A Secret whose ca.crt signed the servers' certificates, in place of that in secret.
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                        description: A MongoDB collection.
+                      cassandra:
+                        type: object
+                        required:
+                          - servers
+                          - table
+                        properties:
+                          servers:
+                            type: array
+                            items:
+                              type: string
+                              maxLength: 300
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}$')
+                                  message: must be one address as host:port, such as cassandra:9042
+                            description: Addresses of one or more nodes, as host:port.
+                            minItems: 1
+                            maxItems: 32
+                          table:
+                            type: string
+                            description: The keyspace and the table, as keyspace.table.
+                            maxLength: 271
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$')
+                                message: must be a keyspace and a table, such as reviews.hotel_reviews
+                          tls:
+                            type: boolean
+                            description: Connects with TLS, and checks the servers' certificates and names.
+                          secret:
+                            type: string
+                            description: "A Secret in the job's namespace: username and password to log in, tls.crt and tls.key for mutual TLS, and ca.crt for a private CA."
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          caSecret:
+                            type: string
+                            description: A Secret whose ca.crt signed the servers' certificates, in place of that in secret.
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                        description: A Cassandra table.
                       file:
                         type: object
                         required:
@@ -209,7 +293,7 @@ spec:
                         description: How rows are written down. What is left out follows from the extension or the content.
                       columns:
                         type: string
-                        description: A SQL column list, with "not null" and "check". Files can do without it.
+                        description: A SQL column list, with "not null" and "check". Files and databases can do without it.
                         minLength: 1
                         maxLength: 16384
                       fromRecord:
@@ -284,10 +368,10 @@ spec:
                         description: "What to do when records that the job has not read are gone from the topic: stall (the default), or go on from the earliest or the latest."
                         type: string
                     x-kubernetes-validations:
-                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.file) ? 1 : 0) <= 1"
-                        message: "a source has one place: keep either kafka or file"
-                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.file) ? 1 : 0) > 0 || (has(self.optional) && self.optional)"
-                        message: "a source needs a place to read from: add kafka or file"
+                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) + (has(self.file) ? 1 : 0) <= 1"
+                        message: "a source has one place: keep one of kafka, mongodb, cassandra or file"
+                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) + (has(self.file) ? 1 : 0) > 0 || (has(self.optional) && self.optional)"
+                        message: "a source needs a place to read from: add kafka, mongodb, cassandra or file"
                   description: Where rows come from.
                   maxItems: 32
                 tables:
@@ -366,6 +450,90 @@ spec:
                             message: 'the secret would not be used: add "tls: true", sasl or both'
                           - rule: "!has(self.caSecret) || (has(self.tls) && self.tls)"
                             message: 'a caSecret is for TLS: add "tls: true"'
+                      mongodb:
+                        type: object
+                        required:
+                          - servers
+                          - collection
+                        properties:
+                          servers:
+                            type: array
+                            items:
+                              type: string
+                              maxLength: 300
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}$')
+                                  message: must be one address as host:port, such as mongodb:27017
+                            description: Addresses of one or more members or routers, as host:port.
+                            minItems: 1
+                            maxItems: 32
+                          collection:
+                            type: string
+                            description: The database and the collection, as database.collection.
+                            maxLength: 255
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[^./ "$]+[.][^$]+$')
+                                message: must be a database and a collection, such as blog.posts
+                          tls:
+                            type: boolean
+                            description: Connects with TLS, and checks the servers' certificates and names.
+                          secret:
+                            type: string
+                            description: "A Secret in the job's namespace: username and password to log in, tls.crt and tls.key for mutual TLS, and ca.crt for a private CA."
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          caSecret:
+                            type: string
+                            description: A Secret whose ca.crt signed the servers' certificates, in place of that in secret.
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                        description: A MongoDB collection.
+                      cassandra:
+                        type: object
+                        required:
+                          - servers
+                          - table
+                        properties:
+                          servers:
+                            type: array
+                            items:
+                              type: string
+                              maxLength: 300
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}$')
+                                  message: must be one address as host:port, such as cassandra:9042
+                            description: Addresses of one or more nodes, as host:port.
+                            minItems: 1
+                            maxItems: 32
+                          table:
+                            type: string
+                            description: The keyspace and the table, as keyspace.table.
+                            maxLength: 271
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$')
+                                message: must be a keyspace and a table, such as reviews.hotel_reviews
+                          tls:
+                            type: boolean
+                            description: Connects with TLS, and checks the servers' certificates and names.
+                          secret:
+                            type: string
+                            description: "A Secret in the job's namespace: username and password to log in, tls.crt and tls.key for mutual TLS, and ca.crt for a private CA."
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          caSecret:
+                            type: string
+                            description: A Secret whose ca.crt signed the servers' certificates, in place of that in secret.
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                        description: A Cassandra table.
                       file:
                         type: object
                         required:
@@ -414,7 +582,7 @@ spec:
                         description: How rows are written down. What is left out follows from the extension or the content.
                       columns:
                         type: string
-                        description: A SQL column list, with "not null" and "check". Files can do without it.
+                        description: A SQL column list, with "not null" and "check". Files and databases can do without it.
                         minLength: 1
                         maxLength: 16384
                       fromRecord:
@@ -453,10 +621,10 @@ spec:
                           - rule: self.matches(r'^(([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
                             message: must be a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter
                     x-kubernetes-validations:
-                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.file) ? 1 : 0) <= 1"
-                        message: "a table has one place: keep either kafka or file"
-                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.file) ? 1 : 0) > 0 || (has(self.optional) && self.optional)"
-                        message: "a table needs a place to read from: add kafka or file"
+                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) + (has(self.file) ? 1 : 0) <= 1"
+                        message: "a table has one place: keep one of kafka, mongodb, cassandra or file"
+                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) + (has(self.file) ? 1 : 0) > 0 || (has(self.optional) && self.optional)"
+                        message: "a table needs a place to read from: add kafka, mongodb, cassandra or file"
                   description: Look-up tables, loaded whole.
                   maxItems: 32
                 steps:
@@ -644,7 +812,7 @@ spec:
                           type: string
                           minLength: 1
                           maxLength: 255
-                        description: The columns of a Kafka record's key, which picks its partition. One gives its text, and several a JSON object.
+                        description: "For a database, the columns by which a row replaces an earlier one. For Kafka, those of a record's key, which picks its partition: one gives its text, and several a JSON object."
                         minItems: 1
                         maxItems: 16
                       kafka:
@@ -717,6 +885,90 @@ spec:
                             message: 'the secret would not be used: add "tls: true", sasl or both'
                           - rule: "!has(self.caSecret) || (has(self.tls) && self.tls)"
                             message: 'a caSecret is for TLS: add "tls: true"'
+                      mongodb:
+                        type: object
+                        required:
+                          - servers
+                          - collection
+                        properties:
+                          servers:
+                            type: array
+                            items:
+                              type: string
+                              maxLength: 300
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}$')
+                                  message: must be one address as host:port, such as mongodb:27017
+                            description: Addresses of one or more members or routers, as host:port.
+                            minItems: 1
+                            maxItems: 32
+                          collection:
+                            type: string
+                            description: The database and the collection, as database.collection.
+                            maxLength: 255
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[^./ "$]+[.][^$]+$')
+                                message: must be a database and a collection, such as blog.posts
+                          tls:
+                            type: boolean
+                            description: Connects with TLS, and checks the servers' certificates and names.
+                          secret:
+                            type: string
+                            description: "A Secret in the job's namespace: username and password to log in, tls.crt and tls.key for mutual TLS, and ca.crt for a private CA."
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          caSecret:
+                            type: string
+                            description: A Secret whose ca.crt signed the servers' certificates, in place of that in secret.
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                        description: A MongoDB collection.
+                      cassandra:
+                        type: object
+                        required:
+                          - servers
+                          - table
+                        properties:
+                          servers:
+                            type: array
+                            items:
+                              type: string
+                              maxLength: 300
+                              x-kubernetes-validations:
+                                - rule: self.matches(r'^([A-Za-z0-9._-]+|\[[0-9A-Fa-f:.]+\]):[0-9]{1,5}$')
+                                  message: must be one address as host:port, such as cassandra:9042
+                            description: Addresses of one or more nodes, as host:port.
+                            minItems: 1
+                            maxItems: 32
+                          table:
+                            type: string
+                            description: The keyspace and the table, as keyspace.table.
+                            maxLength: 271
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$')
+                                message: must be a keyspace and a table, such as reviews.hotel_reviews
+                          tls:
+                            type: boolean
+                            description: Connects with TLS, and checks the servers' certificates and names.
+                          secret:
+                            type: string
+                            description: "A Secret in the job's namespace: username and password to log in, tls.crt and tls.key for mutual TLS, and ca.crt for a private CA."
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          caSecret:
+                            type: string
+                            description: A Secret whose ca.crt signed the servers' certificates, in place of that in secret.
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                        description: A Cassandra table.
                       file:
                         type: object
                         required:
@@ -760,10 +1012,10 @@ spec:
                         type: boolean
                         description: Accepts repeats after a crash. A Kafka sink outside the job's home needs it.
                     x-kubernetes-validations:
-                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.file) ? 1 : 0) <= 1"
-                        message: "a sink has one place: keep either kafka or file, or add a second sink"
-                      - rule: has(self.kafka) || has(self.file)
-                        message: "a sink needs a place to write to: add kafka or file"
+                      - rule: "(has(self.kafka) ? 1 : 0) + (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) + (has(self.file) ? 1 : 0) <= 1"
+                        message: "a sink has one place: keep one of kafka, mongodb, cassandra or file, or add a second sink"
+                      - rule: has(self.kafka) || has(self.mongodb) || has(self.cassandra) || has(self.file)
+                        message: "a sink needs a place to write to: add kafka, mongodb, cassandra or file"
                       - rule: "(has(self.file) ? 1 : 0) + (has(self.key) ? 1 : 0) <= 1"
                         message: "a file has no keys: remove key"
                   description: Where results go.
