@@ -3,6 +3,7 @@ import { scheduleProblems } from '../../crds/schedule.ts';
 import type { Params } from '../../crds/schema/pipeline.ts';
 import { type Finding, ManifestError } from '../errors.ts';
 import type { Input, Job, KafkaAccess, Source, Step } from '../job.ts';
+import { isWatched } from '../job.ts';
 import { parseInputOptions, resolveSource, resolveTable } from './inputs.ts';
 import { checkOneUserAtHome } from './kafka-access.ts';
 import { type Complain, type JobSpec, type Manifest, type Overrides, optionPath, sameName } from './manifest.ts';
@@ -95,7 +96,7 @@ function paramsOf({ kind, spec }: Manifest, options: ResolveOptions, complain: C
 // Someone who points a job at files does not want it to reach for the cluster in its manifest.
 function chooseHome(spec: JobSpec, sources: readonly Source[], overridden: boolean): KafkaAccess | undefined {
   const [first] = sources.flatMap(({ location }) => (location?.kind === 'kafka' ? [location] : []));
-  if (!first) return overridden ? undefined : spec.state?.kafka;
+  if (!first) return overridden && !sources.some(({ location }) => isWatched(location)) ? undefined : spec.state?.kafka;
   const { kind: _kind, topic: _topic, ...cluster } = first;
   return spec.state?.kafka ?? cluster;
 }

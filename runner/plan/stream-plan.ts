@@ -1,5 +1,6 @@
 import { type Finding, ManifestError } from '../errors.ts';
 import type { Job, Source, Table } from '../job.ts';
+import { isWatched } from '../job.ts';
 import { type BoundStep, type Catalogue, stepFinding, wholeStep } from './bind-steps.ts';
 import { carryThrough, inInputOrder } from './carry.ts';
 import { draftKeyedCall, draftSessions, draftSpread } from './keyed-drafts.ts';
@@ -26,6 +27,11 @@ export async function planStream(binder: Binder, bound: BoundJob): Promise<Strea
   const graph = new StageGraph(job);
   const tableSteps: WholeStep[] = [];
   for (const source of bound.sources) graph.addSource(source);
+  const watched = job.sources.find(({ location }) => isWatched(location));
+  if (watched && !job.home) {
+    const message = `source "${watched.name}" is watched, and the job has no Kafka in which to keep its place. Name one in state.kafka, or remove watch to read the source once.`;
+    throw new ManifestError([{ path: watched.specPath, message }]);
+  }
 
   for (const current of bound.steps) {
     const { step, call, reads, columns } = current;

@@ -1,3 +1,5 @@
+import type { Origin } from '../../dead-letter.ts';
+import { isDatabase, type Location, nameInDatabase } from '../../job.ts';
 import type { SourceStage, StreamPlan } from '../../plan/plan.ts';
 import type { RunContext } from '../../run-context.ts';
 import type { RowOrigin, Traced, Tracer } from './origins.ts';
@@ -28,6 +30,15 @@ async function traceFile(
     source,
     origins.map(({ position }) => position),
   );
-  const somewhere = { kind: 'file', path: location?.kind === 'file' ? location.path : '-' } as const;
-  return origins.map(({ position }) => ({ input: source.name, origin: somewhere, ...originals.get(position) }));
+  return origins.map(({ position }) => ({
+    input: source.name,
+    origin: somewhereIn(location),
+    ...originals.get(position),
+  }));
+}
+
+/** The origin of a row that its input can no longer find. */
+export function somewhereIn(location: Location | undefined): Origin {
+  if (isDatabase(location)) return { kind: location.kind, name: nameInDatabase(location) };
+  return { kind: 'file', path: location?.kind === 'file' ? location.path : '-' };
 }

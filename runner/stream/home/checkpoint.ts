@@ -15,6 +15,8 @@ export interface Checkpoint {
   readonly watermark: number;
   /** A batch of files that this commit owes to the sinks. */
   readonly staged?: string;
+  /** The highest version with which its worker may write to a database before its next commit. */
+  readonly versions?: number;
   /** A source's newest event time, and whether that row was dated by its arrival. */
   readonly newest?: number;
   readonly byArrival?: boolean;
@@ -28,6 +30,8 @@ export interface Checkpoint {
   /** Where in the state topic the last snapshot and the changes since lie, and the shuffle offset from which rows are not in it. */
   readonly snapshot?: { readonly offset: number; readonly records: number };
   readonly replayFrom?: number;
+  /** Where in its position topic the journal of a watched source lies. */
+  readonly journal?: { readonly offset: number; readonly records: number };
   /** About the bytes of the snapshot without its changes, which tells when a new one pays. */
   readonly snapshotCost?: number;
   /** For the operator, which also reads `epoch`, `activity`, `watermark` and `position`. */

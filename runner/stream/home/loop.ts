@@ -33,6 +33,8 @@ export async function runLoop(session: Session, stages: readonly StageTasks[], t
     const hasRecords = [...(fetched?.values() ?? [])].flat().some(({ offsets }) => offsets.length > 0);
     const busyFrom = hadBacklog && hasRecords ? asked : performance.now();
     await tables.refresh();
+    if (session.versions?.isStale && (hasRecords || stages.some(({ urgency }) => urgency === 'now')))
+      await commit(session, stages, new Transaction(session), true);
     const started = performance.now();
     const work = stages.map((tasks) => [tasks.stage.kind, tasks.accept(fetched?.get(tasks) ?? [])] as const);
     if (fetched) await fetcher.readAhead(fetched);
@@ -76,8 +78,14 @@ export async function runLoop(session: Session, stages: readonly StageTasks[], t
   }
 }
 
-export async function commit(session: Session, stages: readonly StageTasks[], transaction: Transaction): Promise<void> {
-  const keeper = transaction.hasStaged ? session.generation.slots[0] : undefined;
+/** `always` commits even when nothing has changed. */
+export async function commit(
+  session: Session,
+  stages: readonly StageTasks[],
+  transaction: Transaction,
+  always = false,
+): Promise<void> {
+  const keeper = always || transaction.hasStaged ? session.generation.slots[0] : undefined;
   for (const stage of stages) await stage.checkpoint(transaction, keeper);
   await transaction.commit();
 }

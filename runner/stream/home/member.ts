@@ -1,4 +1,5 @@
 import type { Generation, GroupMember, TransactionalProducer } from '../../connectors/kafka/protocol.ts';
+import { isWatched } from '../../job.ts';
 import type { Outputs } from '../../outputs.ts';
 import type { Stage } from '../../plan/plan.ts';
 import type { RunContext } from '../../run-context.ts';
@@ -20,6 +21,8 @@ import type { StageTasks } from './stage-tasks.ts';
 import { TopicTasks } from './topic-tasks.ts';
 import { traceRecords } from './trace.ts';
 import { Transaction } from './transaction.ts';
+import { WatchedTask } from './watched-task.ts';
+import { versionsFor } from './write-versions.ts';
 
 const sessionTimeoutMs = 10_000;
 const rebalanceTimeoutMs = 120_000;
@@ -80,6 +83,7 @@ export class Member {
         outputs: this.#outputs,
         batchNames: new BatchNames(job.id, generation),
         epoch: epoch.number,
+        versions: await versionsFor(home, layout),
         sinkTopics,
         trace: this.#tracer(layout),
         announced: new Map(),
@@ -170,8 +174,9 @@ export class Member {
     if (stage.kind === 'shuffle')
       return new ShuffleTasks(session, await StageRunner.create(session.context.database, stage));
     const topic = this.#places.sourceOf(stage);
-    if (!topic) return new FileTask(session, stage);
-    return new TopicTasks(session, stage, topic, await FlowRunner.create(session.context.database, stage.flow));
+    if (!topic && !isWatched(stage.source.input.location)) return new FileTask(session, stage);
+    const flow = await FlowRunner.create(session.context.database, stage.flow);
+    return topic ? new TopicTasks(session, stage, topic, flow) : new WatchedTask(session, stage, flow);
   }
 
   #tracer({ plan }: Layout): Tracer {

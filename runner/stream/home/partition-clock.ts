@@ -11,6 +11,7 @@ export class PartitionClock {
   newest: number;
   byArrival: boolean;
   readonly #time: EventTime;
+  #isHeld = false;
 
   constructor(time: EventTime, saved: { watermark?: number; newest?: number; byArrival?: boolean } = {}) {
     this.#time = time;
@@ -31,7 +32,17 @@ export class PartitionClock {
     if (time < this.newest) return;
     this.newest = time;
     this.byArrival = byArrival;
-    this.raiseTo(time - this.#time.lateness);
+    if (!this.#isHeld) this.raiseTo(time - this.#time.lateness);
+  }
+
+  /** Keeps the watermark where it is, for rows that come in no order. */
+  hold(): void {
+    this.#isHeld = true;
+  }
+
+  release(): void {
+    this.#isHeld = false;
+    this.raiseTo(this.newest - this.#time.lateness);
   }
 
   raiseTo(watermark: number): void {

@@ -34,7 +34,7 @@ export class PartitionTask {
   readonly #time: EventTime;
   readonly #timed: boolean;
   readonly #shuffled: boolean;
-  readonly #drainEnd: number;
+  #drainEnd: number;
   /** Only a fetch in the present turn counts: a partition that is paused or held back gets records unseen. */
   #drainedAt?: number;
   #sent: { watermark: number; rows: number }[] = [];
@@ -85,7 +85,11 @@ export class PartitionTask {
   /** Returns the records to compute now. A quiet partition that has some first has to wake, and fetches them again. */
   accept(fetched: RecordBlock, now: number, mostRows: number): RecordBlock | undefined {
     const block = upTo(fetched, Math.min(this.#drainEnd, fetched.offsets[mostRows] ?? Number.POSITIVE_INFINITY));
-    const rows = block.offsets.length;
+    return this.advance(block.offsets.length, block, now) ? block : undefined;
+  }
+
+  /** Moves past rows, and returns whether there are any to compute now. */
+  advance(rows: number, block: Pick<RecordBlock, 'next' | 'stableEnd' | 'end'>, now: number): boolean {
     if (rows > 0 && this.activity !== 'active') {
       this.activity = 'active';
       this.confirmed = true;
@@ -96,9 +100,14 @@ export class PartitionTask {
     this.#drainedAt = this.offset >= block.end ? now : undefined;
     this.confirmed ||= this.lag === 0;
     if (rows > 0) [this.lastRecordAt, this.quiet] = [now, false];
-    if (rows === 0 || this.gate !== 'open') return undefined;
+    if (rows === 0 || this.gate !== 'open') return false;
     if (this.#timed) this.#noteSent(rows);
-    return block;
+    return true;
+  }
+
+  /** For `--drain` on a source whose end cannot be known beforehand. */
+  endHere(): void {
+    this.#drainEnd = this.offset;
   }
 
   /** Rows sent up to this watermark no longer count as ahead. */

@@ -5,6 +5,7 @@ import type { Tracer } from '../engine/origins.ts';
 import type { BatchNames } from './batch-names.ts';
 import type { Layout } from './layout.ts';
 import type { Peers } from './peers.ts';
+import type { WriteVersions } from './write-versions.ts';
 
 export interface SinkTopic {
   readonly partitions: number;
@@ -22,6 +23,8 @@ export interface Session {
   readonly outputs: Outputs;
   readonly batchNames: BatchNames;
   readonly epoch: number;
+  /** Only for a job that writes to a database. */
+  readonly versions?: WriteVersions;
   /** By name, for the sinks in the home. */
   readonly sinkTopics: ReadonlyMap<string, SinkTopic>;
   readonly trace: Tracer;

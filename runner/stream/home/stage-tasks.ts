@@ -12,7 +12,7 @@ export interface StageTasks {
   readonly count: number;
   /** Unread records, where that is known. */
   readonly lag: number | undefined;
-  /** For a Kafka source, the offsets that each partition has passed in this generation, and those ahead of it. */
+  /** For a source without an end, the offsets that each partition has passed in this generation, and those ahead of it. */
   readonly partitions?: readonly { partition: number; read: number; backlog?: number }[];
   /** Whether it has more records than it can work off in one turn. */
   readonly isBehind?: boolean;

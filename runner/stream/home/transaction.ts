@@ -1,6 +1,6 @@
 import { deadLetterTopic } from '../../../crds/job-names.ts';
 import type { Rows } from '../../connectors/connector.ts';
-import type { Outgoing, Position } from '../../connectors/kafka/protocol.ts';
+import type { Outgoing, Position, TopicPartition } from '../../connectors/kafka/protocol.ts';
 import { type DeadLetter, encodeDeadLetter } from '../../dead-letter.ts';
 import type { Feed, PlannedSink, Relation, ShuffleStage, Stage } from '../../plan/plan.ts';
 import { floorTime, type Mark } from '../engine/marks.ts';
@@ -88,6 +88,12 @@ export class Transaction implements Outbox {
     }
   }
 
+  /** Sends records at once, and returns the offset of the first. */
+  async append(place: TopicPartition, values: readonly Buffer[]): Promise<number> {
+    const [offset = 0] = await this.#timed(this.#session.producer.send([{ ...place, values }]));
+    return offset;
+  }
+
   /** The records written to a task's state since the last call. */
   async takeStateRecords(stage: ShuffleStage, task: number): Promise<StateRecord[]> {
     const own = this.#remembered.filter((written) => written.stage === stage && written.task === task);
@@ -119,7 +125,10 @@ export class Transaction implements Outbox {
     if (outputs.has(sink) || location.kind !== 'kafka') {
       this.#batch ??= this.#session.batchNames.next();
       this.#written += await this.#timed(
-        outputs.write(sink, rows, this.#batch as string, { reject: (letters) => this.setAside(letters) }),
+        outputs.write(sink, rows, this.#batch, {
+          version: this.#session.versions?.next(),
+          reject: (letters) => this.setAside(letters),
+        }),
       );
       return;
     }
@@ -161,14 +170,19 @@ export class Transaction implements Outbox {
     const { generation, producer, outputs, layout, context } = this.#session;
     if (this.#checkpoints.length === 0) return;
     const keeper = this.#checkpoints.find(({ place }) => place.partition === generation.slots[0]);
+    const claim = this.#session.versions?.claim();
     const positions = this.#checkpoints.map((entry) => {
       const staged = entry === keeper ? this.#batch : undefined;
       const stamp = { plan: layout.plan.fingerprint, epoch: this.#session.epoch, generation: generation.generationId };
-      return { ...entry.place, metadata: encodeCheckpoint({ ...stamp, ...entry.checkpoint, staged }) };
+      return {
+        ...entry.place,
+        metadata: encodeCheckpoint({ ...stamp, ...entry.checkpoint, staged, versions: claim?.until }),
+      };
     });
 
     await this.#flush();
     await this.#timed(producer.commit({ generation, positions }));
+    claim?.confirm();
     if (this.#batch) await this.#timed(outputs.publish(this.#batch));
 
     for (const [index, { onCommit }] of this.#checkpoints.entries()) onCommit(positions[index]?.metadata ?? '');

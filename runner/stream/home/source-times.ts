@@ -1,0 +1,88 @@
+import type { DeadLetter } from '../../dead-letter.ts';
+import type { Database } from '../../duck/database.ts';
+import { readNumbers } from '../../duck/numbers.ts';
+import type { ShuffleStage, SourceStage } from '../../plan/plan.ts';
+import { epochMilliseconds, timeColumn } from '../engine/source-rows.ts';
+import type { PartitionClock } from './partition-clock.ts';
+
+export type Verdict = Pick<DeadLetter, 'kind' | 'step' | 'cause'>;
+
+interface Timing {
+  /** The arrival of each decoded row, if any row needs it. */
+  readonly arrivals?: Float64Array;
+  readonly ahead: number[];
+  readonly late: Map<string, number[]>;
+}
+
+/** Reads the times of a source's rows, and finds those that are late or too far ahead. */
+export class SourceTimes {
+  readonly #database: Database;
+  readonly #stage: SourceStage;
+  readonly #receivers: readonly ShuffleStage[];
+
+  constructor(database: Database, stage: SourceStage, receivers: readonly ShuffleStage[]) {
+    this.#database = database;
+    this.#stage = stage;
+    this.#receivers = receivers.filter(({ pane }) => Number.isFinite(pane));
+  }
+
+  /** The time of each decoded row, or NaN where it has none. */
+  async read(table: string, rows: number): Promise<Float64Array> {
+    const column = timeColumn(this.#stage);
+    if (!column) return new Float64Array(rows).fill(Number.NaN);
+    return readNumbers(this.#database, `select ${epochMilliseconds(column)}::double from ${table}`);
+  }
+
+  /** Walks each partition in order, moving its clock. It overwrites `times` with the arrivals. */
+  judge(
+    blocks: readonly { block: { readonly timestamps: Float64Array }; clock: PartitionClock }[],
+    times: Float64Array,
+    undecoded: readonly number[],
+    verdicts: Map<number, Verdict>,
+  ): Timing {
+    const late = new Map(this.#receivers.map(({ id }) => [id, [] as number[]]));
+    const timed = this.#receivers.length > 0;
+    const ahead: number[] = [];
+    const now = Date.now();
+    let needsArrivals = false;
+    let [row, decoded, skipped] = [0, 0, 0];
+
+    for (const { block, clock } of blocks) {
+      for (let index = 0; index < block.timestamps.length; index++, row++) {
+        if (undecoded[skipped] === row) {
+          skipped++;
+          continue;
+        }
+        const stamp = block.timestamps[index] as number;
+        const arrival = stamp >= 0 ? stamp : now;
+        const own = times[decoded] as number;
+        const byArrival = Number.isNaN(own);
+        const time = byArrival ? arrival : own;
+        times[decoded++] = arrival;
+        needsArrivals ||= byArrival;
+        if (!timed) continue;
+
+        if (clock.isTooFarAhead(time, arrival)) {
+          ahead.push(row);
+          const cause = `its time ${iso(time)} is too far after its ${this.#stage.source.input.location?.kind === 'kafka' ? 'Kafka timestamp' : 'arrival'} ${iso(arrival)}. If that is right, raise eventTime.maxAhead`;
+          verdicts.set(row, { kind: 'rejected', cause });
+        } else if (time >= clock.watermark) {
+          clock.see(time, byArrival);
+        } else {
+          for (const { id, step } of this.#receivers.filter(({ pane }) => clock.hasClosed(time, pane))) {
+            late.get(id)?.push(row);
+            const cause = `its time ${iso(time)} is too old, as its partition had already reached ${iso(clock.watermark)}. To wait longer, raise eventTime.lateness`;
+            verdicts.set(row, { kind: 'late', step, cause });
+          }
+        }
+      }
+    }
+    const used = needsArrivals && (timed || timeColumn(this.#stage) !== undefined);
+    return { arrivals: used ? times : undefined, ahead, late };
+  }
+}
+
+function iso(time: number): string {
+  const date = new Date(time);
+  return Number.isNaN(date.getTime()) ? `${time} ms after 1970` : date.toISOString();
+}
