@@ -3,6 +3,7 @@ import { lockdownFor } from './connectors/file/named-files.ts';
 import { Database } from './duck/database.ts';
 import { type Finding, JobError } from './errors.ts';
 import type { Job } from './job.ts';
+import { schemeOf } from './manifest/place.ts';
 import { explainPlan } from './plan/explain.ts';
 import { type Planned, planJob } from './plan/planner.ts';
 
@@ -22,7 +23,7 @@ async function planOffline(job: Job): Promise<Planned> {
   const inputs = new BoundedInputs(database);
   try {
     return await planJob(database, job, async (input) => {
-      if (input.location?.kind !== 'file') return undefined;
+      if (input.location?.kind !== 'file' || schemeOf(input.location.path)) return undefined;
       return inputs.inferColumns(input).catch((error) => {
         if (error instanceof JobError) return undefined;
         throw error;

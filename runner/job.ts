@@ -15,7 +15,10 @@ export type KafkaLocation = { readonly kind: 'kafka' } & KafkaSink & KafkaAccess
 
 /** `fromEnvironment` is for a URL: the WEIR_MONGODB_* or WEIR_CASSANDRA_* variables then say how to be let in. */
 export type MongoLocation = { readonly kind: 'mongodb'; readonly fromEnvironment?: true } & MongoInput & MongoSink;
-export type CassandraLocation = { readonly kind: 'cassandra'; readonly fromEnvironment?: true } & CassandraInput &
+export type CassandraLocation = { readonly kind: 'cassandra'; readonly fromEnvironment?: true } & Omit<
+  CassandraInput,
+  'consistency'
+> &
   CassandraSink;
 export type DatabaseLocation = MongoLocation | CassandraLocation;
 
@@ -24,7 +27,7 @@ export type Location =
   | DatabaseLocation
   | { readonly kind: 'file'; readonly path: string; readonly watch?: boolean }
   /** Standard input for an input, standard output for a sink. */
-  | { readonly kind: 'standard' };
+  | { readonly kind: 'standard'; readonly asTable?: true };
 
 /** A source or a table. */
 export interface Input {
@@ -34,6 +37,8 @@ export interface Input {
   readonly location?: Location;
   readonly format: Format;
   readonly columns?: string;
+  /** Lets a topic without `columns` show its own. That suits one query, and not a job, whose types must stay. */
+  readonly guessColumns?: true;
   /** For some columns, the part of a Kafka record that fills them. */
   readonly fromRecord?: Readonly<Record<string, string>>;
   readonly aliases: Readonly<Record<string, readonly string[]>>;
@@ -108,6 +113,8 @@ export interface Sink {
   readonly from: string;
   readonly columns?: readonly string[];
   readonly key?: readonly string[];
+  /** The planner chose `key`. It is empty for a result of one row. */
+  readonly keyIsDefault?: true;
   /** The last of `columns`, which are there for the key alone and are no part of a record's value. */
   readonly keyOnly?: readonly string[];
   readonly location: Location;

@@ -10,7 +10,8 @@ import type { RunOptions } from './report.ts';
 
 /** What every kind of run needs: its database, its inputs, its figures and a file for dead letters. */
 export class RunContext {
-  readonly job: Job;
+  /** Once it is planned, with its sinks' default keys. */
+  job: Job;
   readonly database: Database;
   readonly options: RunOptions;
   readonly inputs: BoundedInputs;

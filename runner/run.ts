@@ -20,7 +20,9 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
   const context = new RunContext(job, database, options);
   try {
     context.report({});
-    const { plan, warnings, unplanned } = await planJob(database, job, (input) => context.inputs.inferColumns(input));
+    const planned = await planJob(database, job, (input) => context.inputs.inferColumns(input));
+    const { plan, warnings, unplanned } = planned;
+    context.job = planned.job;
     if (unplanned.length > 0) throw new ManifestError(warnings);
     for (const { message } of warnings) options.reporter.warn(message);
     // The first would answer a correlated look-up by grouping the whole table, for every micro-batch. The second fails
@@ -42,7 +44,7 @@ function missingPlaces(job: Job): Finding[] {
   return [
     ...inputs.map(({ name, specPath }) => ({
       path: specPath,
-      message: `"${name}" has no place to be read from. Give it kafka or file, or pass --input ${name}=WHERE.`,
+      message: `"${name}" has no place to be read from. Give it file, kafka, mongodb or cassandra, or pass --input ${name}=WHERE.`,
     })),
     ...(job.sinks.length > 0
       ? []

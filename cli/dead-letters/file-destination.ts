@@ -114,8 +114,9 @@ export class FileDestination implements Destination {
 
 // An extension that contradicts the job's format would make `--input` drop that format's delimiter and quote.
 function namingOf({ origin }: StoredLetter): Pick<Sheet, 'extension' | 'types'> {
-  if (origin.kind !== 'file') return { extension: '.txt', types: [undefined, 'jsonl', 'csv', 'tsv'] };
-  if (origin.delimiter === undefined) return { extension: '.jsonl', types: [undefined, 'jsonl'] };
+  if (origin.kind === 'kafka') return { extension: '.txt', types: [undefined, 'jsonl', 'csv', 'tsv'] };
+  if (origin.kind !== 'file' || origin.delimiter === undefined)
+    return { extension: '.jsonl', types: [undefined, 'jsonl'] };
   const type = typeByExtension(origin.path);
   if (type === 'csv' || type === 'tsv') return { extension: `.${type}`, types: [undefined, type] };
   return { extension: '.txt', types: [undefined, origin.delimiter === '\t' ? 'tsv' : 'csv'] };

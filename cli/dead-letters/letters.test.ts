@@ -4,6 +4,8 @@ import stringWidth from 'string-width';
 import { describe, expect, it } from 'vitest';
 import { encodeDeadLetter } from '../../runner/dead-letter.ts';
 import { jobOf } from '../../runner/manifest/testing/job-of.ts';
+import { testFolder } from '../../runner/testing/run.ts';
+import { FileDestination } from './file-destination.ts';
 import { filterOf } from './filter.ts';
 import { asJsonLine, drawLetters } from './listing.ts';
 import { routeOf } from './routes.ts';
@@ -138,5 +140,23 @@ describe('a letter goes back', () => {
     expect(routeOf(letters[0], job('StreamJob', 'other'))).toEqual(refused('no source "payments"'));
     expect(routeOf(letters[0], job('StreamJob', 'payments', 'local.pay'))).toEqual(refused('--namespace'));
     expect(routeOf(letters[0], { ...job('StreamJob'), kind: 'batch' })).toEqual(refused('count twice'));
+  });
+});
+
+describe('a letter from a database', () => {
+  const origin = { kind: 'mongodb', name: 'blog.posts', key: '{"$oid":"65f1a2b3c4d5e6f708192a3b"}' };
+
+  it('is listed under its collection, and is not sent back', async () => {
+    const letter = edited({ origin });
+    expect((await drawLetters([letter], 200, 5)).text).toContain('blog.posts {"$oid":"65f1');
+    expect(routeOf(letter, jobOf('BatchJob', {})).refusal).toContain('came from a database');
+  });
+
+  it('goes to a file of JSON Lines', async () => {
+    const folder = testFolder();
+    const destination = new FileDestination(`${folder}/`, false, []);
+    await destination.add(edited({ origin, input: 'posts' }));
+    await destination.finish();
+    expect(readFileSync(`${folder}/posts-1.jsonl`, 'utf8')).toBe('{"cents":"ten"}\n');
   });
 });

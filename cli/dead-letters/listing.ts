@@ -108,6 +108,7 @@ function drawRows(rows: readonly string[][], width: number): string {
 function briefly(origin: Origin): string {
   if (origin.kind === 'kafka') return `${origin.topic}[${origin.partition}]@${origin.offset}`;
   if (origin.kind === 'window') return `window from ${origin.start}`;
+  if (origin.kind === 'mongodb' || origin.kind === 'cassandra') return `${origin.name} ${origin.key ?? ''}`.trimEnd();
   const whole = describeOrigin(origin);
   return whole.length > 32 ? `…${whole.slice(-31)}` : whole;
 }

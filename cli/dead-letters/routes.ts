@@ -31,8 +31,12 @@ export function routeOf(letter: StoredLetter, job: Job): Route | Refusal {
   const { origin, input } = letter;
   const refusal = refusalToWrite(letter);
   if (refusal) return refusal;
-  if (origin.kind !== 'kafka')
+  if (origin.kind === 'file') {
     return { refusal: 'the row came from a file. --output FILE writes such rows to a new one.' };
+  }
+  if (origin.kind !== 'kafka') {
+    return { refusal: 'the row came from a database. Mend it there, or write it to a file with --output FILE.' };
+  }
   if (letter.job !== job.id) {
     return { refusal: `the job was ${letter.job}, and this is ${job.id}. Choose it with --namespace or --id.` };
   }

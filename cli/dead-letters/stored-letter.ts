@@ -86,7 +86,8 @@ export function parseObject(bytes: Buffer): Fields {
 
 function originOf(origin: unknown): Origin {
   const fields = isObject(origin) && originFields.get(origin.kind);
-  if (!fields) throw wrong('origin', 'an object of the kind "kafka", "file", "step" or "window"');
+  if (!fields)
+    throw wrong('origin', 'an object of the kind "kafka", "file", "mongodb", "cassandra", "step" or "window"');
   const [unfit] = Object.entries(fields).find(([name, fits]) => !fits(origin[name])) ?? [];
   if (unfit) throw wrong(`origin.${unfit}`, 'as Weir wrote it');
   return origin as Origin;

@@ -2,11 +2,20 @@ import type { Source as SourceFields, Table as TableFields } from '../../crds/sc
 import type { SpecPath } from '../errors.ts';
 import type { Input, Location, Source, Table } from '../job.ts';
 import { suggestChoice } from './choices.ts';
-import { withManifestAccess } from './kafka-access.ts';
 import { type Complain, optionPath, sameName, splitAssignment } from './manifest.ts';
 import type { Entry } from './merge.ts';
 import { formatAt, parsePlace, withoutLogin } from './place.ts';
-import { hasPlace, quietly, resolveDuration, resolvePlace, resolveText, type Scope } from './scope.ts';
+import {
+  checkDatabaseFields,
+  hasPlace,
+  placeFields,
+  quietly,
+  resolveDuration,
+  resolvePlace,
+  resolveText,
+  type Scope,
+} from './scope.ts';
+import { standIn } from './stand-in.ts';
 
 const defaults = { maxRejected: 0.5, lateness: '0s', maxAhead: '1d', idleAfter: '30s' };
 
@@ -41,14 +50,12 @@ function resolveInput({ own, shape, specPath }: Entry<SourceFields>, places: Inp
   const replaced = places.has(name.toLowerCase());
   const placed = hasPlace(own) ? own : fields;
   const written = resolvePlace(placed, specPath, replaced ? quietly(scope) : scope);
-  const location = replaced ? withManifestAccess(places.get(name.toLowerCase()), written, scope.spec) : written;
+  const location = replaced ? standIn(places.get(name.toLowerCase()), written, scope.spec) : written;
   const optional = !replaced && (fields.optional ?? false);
   if (!replaced && !hasPlace(placed) && !optional && scope.needsPlaces) {
-    scope.complain(
-      specPath,
-      `it has no place. Give it a file or a kafka in the manifest, or pass --input ${name}=PATH.`,
-    );
+    scope.complain(specPath, `it has no place. Give it ${placeFields} in the manifest, or pass --input ${name}=PATH.`);
   }
+  if (!replaced) checkDatabaseFields(own, specPath, scope);
   const ownFormat = own === shape ? {} : (own.format ?? {});
   return {
     name,

@@ -1,7 +1,5 @@
-import { existsSync } from 'node:fs';
-import { readFile } from 'node:fs/promises';
+import { createReadStream, existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { buffer } from 'node:stream/consumers';
 import { apiGroup, jobKinds } from '../../crds/api.ts';
 import { type SchemaProblem, validateManifest, validatePipeline } from '../../crds/validate.ts';
 import { type Finding, ManifestError } from '../errors.ts';
@@ -9,6 +7,7 @@ import type { Job } from '../job.ts';
 import { didYouMean } from '../suggest.ts';
 import { suggestChoice } from './choices.ts';
 import { describeFinding, describeSchemaProblem, type ManifestDocument } from './describe.ts';
+import { mostManifestBytes, readUpToLimit } from './limits.ts';
 import type { Manifest, Overrides } from './manifest.ts';
 import { findPipelines } from './packs.ts';
 import { decodeText, describeFileError } from './read-text.ts';
@@ -43,9 +42,14 @@ export async function readManifests(source: string, packFolders: readonly string
   const pipelines = source === '-' || existsSync(source) ? new Map<string, string>() : findPipelines(packFolders);
   const path = pipelines.get(source) ?? source;
   const file = source === '-' ? 'standard input' : path;
-  const bytes = await (source === '-' ? buffer(process.stdin) : readFile(path)).catch((error) => {
+  const bytes = await readUpToLimit(source === '-' ? process.stdin : createReadStream(path)).catch((error) => {
     throw new UsageError([`${file}: ${describeFileError(error)}${didYouMean(source, pipelines.keys())}`]);
   });
+  if (bytes.length > mostManifestBytes) {
+    throw new UsageError([
+      `${file}: this is larger than 1 MiB, the limit for a manifest. If it is data, give it with --input. Keep long lists in a table's file.`,
+    ]);
+  }
   const text = decodeText(bytes);
   if (text.includes('\0')) throw new UsageError([`${file}: this is not text. A manifest is YAML or JSON, in UTF-8.`]);
   const documents = parseDocuments(text, file);

@@ -1,7 +1,7 @@
 import { fileURLToPath } from 'node:url';
 import type { Format } from '../../crds/schema/places.ts';
 import { typeByExtension as typeOfPath } from '../formats/dialect.ts';
-import type { Location } from '../job.ts';
+import { isDatabase, type Location } from '../job.ts';
 import { didYouMean } from '../suggest.ts';
 import { UsageError } from './usage-error.ts';
 
@@ -92,6 +92,7 @@ export function typeByExtension(location: Location | undefined): Format['type'] 
  * quote go with it: IMDb's "no quotes" would misread a CSV file.
  */
 export function formatAt(format: Format, location: Location | undefined, previous?: Location): Format {
+  if (isDatabase(location)) return {};
   const was = format.type ?? typeByExtension(previous);
   const is = typeByExtension(location);
   const contradicts = location?.kind === 'kafka' ? was === 'parquet' : was && is && was !== is;

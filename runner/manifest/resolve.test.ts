@@ -153,7 +153,7 @@ describe('--input', () => {
     [['x.tsv'], 'Write --input votes=x.tsv'],
     [['votes='], 'the place is empty'],
     [['votes=a', 'VOTES=b'], 'given twice'],
-    [['votes=mongodb://h/db/c'], 'mongodb:// is not supported'],
+    [['votes=hdfs://h/db/c'], 'hdfs:// is not supported'],
     [['votes=kafka://h:9092'], 'kafka://host:port/topic'],
     [['votes=kafka://h:99999/t'], 'kafka://host:port/topic'],
     [['votes=-', 'titles=-'], 'standard input is already read by "votes"'],

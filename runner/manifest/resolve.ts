@@ -2,8 +2,7 @@ import { defaultJobId } from '../../crds/job-names.ts';
 import { scheduleProblems } from '../../crds/schedule.ts';
 import type { Params } from '../../crds/schema/pipeline.ts';
 import { type Finding, ManifestError } from '../errors.ts';
-import type { Input, Job, KafkaAccess, Source, Step } from '../job.ts';
-import { isWatched } from '../job.ts';
+import { type Input, isWatched, type Job, type KafkaAccess, type Source, type Step } from '../job.ts';
 import { parseInputOptions, resolveSource, resolveTable } from './inputs.ts';
 import { checkOneUserAtHome } from './kafka-access.ts';
 import { type Complain, type JobSpec, type Manifest, type Overrides, optionPath, sameName } from './manifest.ts';
@@ -12,6 +11,7 @@ import { resolveParams } from './params.ts';
 import { isScheduledParam, type Occasion, scheduledParams } from './scheduled-time.ts';
 import { checkInputsSurvive, resolveOutput, resolveSinks } from './sinks.ts';
 import { resolveStep } from './steps.ts';
+import { checkWatching } from './watching.ts';
 
 const defaultTasks = 8;
 
@@ -62,11 +62,13 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
   checkStandardInput([...sources, ...tables], complain);
   checkInputsSurvive(sinks, [...sources, ...tables], complain);
   if (home && kind === 'StreamJob') checkOneUserAtHome(home, [...sources, ...sinks], complain);
+  const jobKind = kind === 'StreamJob' ? 'stream' : 'batch';
+  checkWatching({ kind: jobKind, sources, tables, sinks }, complain);
   checkId(overrides.id, complain);
   if (findings.length > 0) throw new ManifestError(findings);
 
   return {
-    kind: kind === 'StreamJob' ? 'stream' : 'batch',
+    kind: jobKind,
     name: metadata.name,
     id: overrides.id ?? spec.id ?? defaultJobId(namespace, metadata.name),
     pipeline: spec.pipeline,

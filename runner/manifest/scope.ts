@@ -37,6 +37,19 @@ export function resolveDuration(written: string, path: SpecPath, scope: Scope, l
   return duration ?? Number.NaN;
 }
 
+export const placeFields = 'file, kafka, mongodb or cassandra';
+
+/** Fields that a database would leave without effect. */
+export function checkDatabaseFields(fields: Source | Sink, specPath: SpecPath, scope: Scope): void {
+  if (!(fields.mongodb ?? fields.cassandra)) return;
+  if (fields.format) {
+    scope.complain([...specPath, 'format'], 'a database holds typed values, and no text to be split. Remove format.');
+  }
+  if ('fromRecord' in fields) {
+    scope.complain([...specPath, 'fromRecord'], 'only a Kafka record has a key and headers. Remove fromRecord.');
+  }
+}
+
 export function hasPlace(fields: Source | Sink): boolean {
   return Boolean(fields.kafka ?? fields.mongodb ?? fields.cassandra ?? fields.file);
 }

@@ -3,11 +3,11 @@ import type { Sink as SinkFields } from '../../crds/schema/pipeline.ts';
 import type { KafkaCluster } from '../../crds/schema/places.ts';
 import { type Input, isDatabase, type Location, type Sink, sameCluster } from '../job.ts';
 import { suggestChoice } from './choices.ts';
-import { withManifestAccess } from './kafka-access.ts';
 import { type Complain, optionPath, sameName } from './manifest.ts';
 import type { Entry, MergedSpec } from './merge.ts';
 import { describePlace, formatAt, parsePlace, withoutLogin } from './place.ts';
-import { hasPlace, quietly, resolvePlace, type Scope } from './scope.ts';
+import { checkDatabaseFields, hasPlace, placeFields, quietly, resolvePlace, type Scope } from './scope.ts';
+import { standIn } from './stand-in.ts';
 
 const standardOutput: Location = { kind: 'standard' };
 
@@ -17,8 +17,9 @@ export function resolveSinks(merged: MergedSpec, scope: Scope): Sink[] {
   }
   return merged.sinks.map((entry) => {
     if (!hasPlace(entry.own) && scope.needsPlaces) {
-      scope.complain(entry.specPath, 'it has no place. Give it a file or a kafka in the manifest, or pass --output -.');
+      scope.complain(entry.specPath, `it has no place. Give it ${placeFields} in the manifest, or pass --output -.`);
     }
+    checkDatabaseFields(entry.own, entry.specPath, scope);
     return resolveSink(entry, merged, scope);
   });
 }
@@ -30,7 +31,7 @@ export function resolveOutput(where: string, merged: MergedSpec, home: KafkaClus
   const shapeOf = (entry: Entry<SinkFields>): Sink => resolveSink(entry, merged, quietly(scope), place);
   const last = shapeOf({ own: {}, specPath });
   const replaced = [...merged.sinks, ...merged.outputs].map(shapeOf).find((sink) => sink.from === last.from) ?? last;
-  const location = withFileName(withManifestAccess(place, replaced.location, scope.spec), replaced.location);
+  const location = withFileName(standIn(place, replaced.location, scope.spec), replaced.location);
   return {
     ...replaced,
     specPath: (replaced.columns ?? replaced.key) ? replaced.specPath : specPath,

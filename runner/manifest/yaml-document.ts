@@ -12,6 +12,7 @@ import {
   type YAMLError,
 } from 'yaml';
 import { messageOf, type SpecPath } from '../errors.ts';
+import { deepestNesting, tooDeepAt } from './limits.ts';
 import { UsageError } from './usage-error.ts';
 
 /** One document of a YAML or JSON file, which can say on which line each of its values stands. */
@@ -33,6 +34,13 @@ const syntaxAdvice: Partial<Record<YAMLError['code'], string>> = {
 
 /** The documents in a text, but for empty ones. */
 export function parseDocuments(text: string, file: string): YamlDocument[] {
+  const tooDeep = tooDeepAt(text);
+  if (tooDeep !== undefined) {
+    const line = text.slice(0, tooDeep).split('\n').length;
+    throw new UsageError([
+      `${file}:${line}: this is nested more than ${deepestNesting} deep, the limit for a manifest. Check its brackets and indentation.`,
+    ]);
+  }
   const lineCounter = new LineCounter();
   const lineAt = (position: number) => lineCounter.linePos(Math.min(position, text.trimEnd().length)).line;
   const documents = parseAllDocuments(text, { lineCounter, merge: true, prettyErrors: false, logLevel: 'error' });

@@ -1,4 +1,4 @@
-import type { Job, Location, Sink, Window } from '../job.ts';
+import { isDatabase, type Job, type Location, type Sink, type Window } from '../job.ts';
 import { describePlace } from '../manifest/place.ts';
 import type { Flow, Plan, PlannedInput, ShuffleStage, Stage, StreamPlan } from './plan.ts';
 
@@ -108,7 +108,8 @@ function describeInput({ name, input, shape }: PlannedInput): string {
 }
 
 function describeSink(sink: Sink): string {
-  return `${sink.from} to ${nameOfPlace(sink.location, 'output')}`;
+  const key = isDatabase(sink.location) && sink.key?.length ? `, by the key ${sink.key.join(', ')}` : '';
+  return `${sink.from} to ${nameOfPlace(sink.location, 'output')}${key}`;
 }
 
 function nameOfPlace(location: Location, direction: 'input' | 'output'): string {

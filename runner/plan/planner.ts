@@ -5,6 +5,7 @@ import { type Finding, ManifestError } from '../errors.ts';
 import type { Input, Job } from '../job.ts';
 import { bindCall } from './bind-call.ts';
 import { type BoundStep, bindStep, stepFinding, usedColumns, wholeStep } from './bind-steps.ts';
+import { withDefaultKeys } from './default-keys.ts';
 import { mergedRelation, noRows } from './hidden-columns.ts';
 import {
   checkEventTime,
@@ -23,6 +24,8 @@ import { unrepeatable, unusedConstraints } from './warnings.ts';
 import { withAddedColumns } from './window-query.ts';
 
 export interface Planned {
+  /** The job with its sinks' default keys. */
+  readonly job: Job;
   readonly plan: Plan;
   /** The inputs whose columns could not be found, and the steps that depend on them. The plan leaves these out. */
   readonly unplanned: readonly string[];
@@ -92,8 +95,9 @@ export async function planJob(database: Database, job: Job, infer: InferColumns)
     running,
     ({ step }) => step.windows.length > 0 || Boolean(step.call?.key.length),
   );
+  const sinks = job.sinks.filter(({ from }) => !unplanned.has(from));
   const bound = {
-    job: { ...job, sinks: job.sinks.filter(({ from }) => !unplanned.has(from)) },
+    job: { ...job, sinks: await withDefaultKeys(binder, sinks, running, catalogue) },
     sources: planInputs(sources, (source) => (timed.has(source.name) ? [eventTimeColumn(source)?.name ?? ''] : [])),
     tables: planInputs(tables, () => []),
     steps: running,
@@ -116,7 +120,7 @@ export async function planJob(database: Database, job: Job, infer: InferColumns)
         };
   for (const name of [...catalogue.keys(), mergedRelation])
     await database.run(`drop table if exists ${identifier(name)}`);
-  return { plan, warnings, unplanned: [...unplanned] };
+  return { job: bound.job, plan, warnings, unplanned: [...unplanned] };
 }
 
 const batchCasts: ReadonlyMap<string, string> = new Map([

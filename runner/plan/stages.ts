@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { identifier } from '../duck/quote.ts';
-import type { Job, Sink, Source, Window } from '../job.ts';
+import { isDatabase, type Job, nameInDatabase, type Sink, type Source, type Window } from '../job.ts';
 import type { BoundStep } from './bind-steps.ts';
 import type { CallStep, Flow, PlannedInput, Relation, RowStep, ShuffleStage, Stage } from './plan.ts';
 import { closedWindows, type StageDraft } from './windowed-step.ts';
@@ -52,7 +52,8 @@ export class StageGraph {
       flow: emptyFlow(),
     };
     const { location, eventTime } = source.input;
-    const place = location?.kind === 'kafka' ? location.topic : 'file';
+    const table = isDatabase(location) ? `${location.kind}:${nameInDatabase(location)}` : undefined;
+    const place = location?.kind === 'kafka' ? location.topic : (table ?? 'file');
     this.#stages.push(stage);
     this.#streams.set(source.name, {
       stages: [stage],

@@ -19,6 +19,9 @@ export interface Expression {
   arg_orders?: Ordering[];
   relation_name?: string;
   exclude_list?: string[];
+  qualified_exclude_list?: unknown[];
+  replace_list?: { key: string }[];
+  rename_list?: unknown[];
   expr?: Expression | null;
 }
 
@@ -61,7 +64,7 @@ export interface TableRef {
 
 export interface Cte {
   key: string;
-  value: { query: { node: QueryNode } };
+  value: { query: { node: QueryNode }; aliases?: string[] };
 }
 
 interface AnyNode {
