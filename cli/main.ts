@@ -6,6 +6,7 @@ import { packageRoot, packFolders } from '../runner/manifest/packs.ts';
 import { addDeadLetters } from './dead-letters/commands.ts';
 import { exitCodeFor } from './failure.ts';
 import { addReplay } from './replay/command.ts';
+import { addSql } from './sql/command.ts';
 
 // Each command imports its own code when it runs, so that none pays for another's.
 
@@ -35,8 +36,12 @@ function jobCommand(name: string, description: string): Command {
   return program
     .command(name)
     .description(description)
-    .option('--input <NAME=WHERE>', 'read an input from a path, a glob, - or kafka://host:port/topic', collect)
-    .option('--output <WHERE>', 'write the last step to a path, - or kafka://host:port/topic', onlyOnce)
+    .option(
+      '--input <NAME=WHERE>',
+      'read an input from a path, a glob, -, or an s3://, kafka://, mongodb:// or cassandra:// URL',
+      collect,
+    )
+    .option('--output <WHERE>', 'write the last step to a path, - or such a URL', onlyOnce)
     .option('--param <KEY=VALUE>', 'set a parameter', collect)
     .option('--id <ID>', "name a stream's group and internal topics (default: local.NAME)");
 }
@@ -69,6 +74,16 @@ jobCommand('explain', "Show a job's stages, what is shuffled and what state is k
   .argument('<manifest>', manifestHelp)
   .addHelpText('after', examples('weir explain imdb/trending', 'weir explain job.yaml --input votes=votes.tsv'))
   .action(async (manifest, options) => (await import('./explain.ts')).explain(manifest, options, packs));
+
+addSql(program).addHelpText(
+  'after',
+  examples(
+    "weir sql 'select tconst, avg(score) from votes group by all' --input votes=votes.tsv",
+    "weir sql 'from posts where likes >= $least' --input posts=mongodb://localhost/blog/posts --param least=10 --format csv",
+    "weir sql 'from votes join titles using (tconst)' --input votes=kafka://localhost/votes --input titles=titles.tsv \\",
+    "  --columns 'votes=tconst varchar, score integer, time timestamp' --output joined.parquet",
+  ),
+);
 
 addDeadLetters(program, packs);
 

@@ -73,12 +73,14 @@ export class RunReport implements Reporter {
 
   close(outcome: 'Done' | 'Stopped' | 'Failed' | 'Killed', rows: RowCounts = this.#status.rows): void {
     this.#terminal.hideProgress();
-    if (this.#keptIn.size > 0) this.#pointToLetters([...this.#keptIn]);
+    this.pointToLetters();
     const elapsed = formatElapsed(performance.now() - this.#began);
     this.#terminal.say(`${outcome} ${outcome === 'Done' ? 'in' : 'after'} ${elapsed}. Rows: ${formatRows(rows)}.`);
   }
 
-  #pointToLetters(places: readonly string[]): void {
+  pointToLetters(): void {
+    const places = [...this.#keptIn];
+    if (places.length === 0) return;
     // A file holds this run's letters alone, whereas the job's name gives those of every run.
     const words = places.every((place) => isAbsolute(place)) ? places : this.#jobWords;
     this.#terminal.say(`Dead letters are kept in ${places.join(' and ')}`);

@@ -9,6 +9,7 @@ import type { BoundedInput, LoadContext } from '../connector.ts';
 import { BlockDecoder } from './block-decoder.ts';
 import { connectKafka } from './client.ts';
 import { hasReason } from './failures.ts';
+import { guessColumns } from './guess-columns.ts';
 import type { RecordBlock } from './protocol.ts';
 import { readTopic } from './read-topic.ts';
 import { envelopeAt } from './records/envelopes.ts';
@@ -18,7 +19,12 @@ const lettersAtOnce = 1000;
 /** A topic as an input with an end. It joins no group, and holds no connection between loads. */
 export function topicInput(input: Input, location: KafkaTopic): BoundedInput {
   return {
-    async inferColumns() {
+    async inferColumns(database) {
+      if (input.guessColumns) {
+        // The load that follows gives the warnings.
+        const quietly = { signal: new AbortController().signal, warn: () => {} };
+        return guessColumns(database, input.name, location.topic, blocksOf(input, location, quietly));
+      }
       throw new JobError(
         'ColumnsNeeded',
         `${input.name}: a topic does not show its columns. Give "${input.name}" a list of them, such as "columns: id varchar, score integer".`,
@@ -30,7 +36,11 @@ export function topicInput(input: Input, location: KafkaTopic): BoundedInput {
   };
 }
 
-async function* blocksOf(input: Input, location: KafkaTopic, context: LoadContext): AsyncIterable<RecordBlock> {
+async function* blocksOf(
+  input: Input,
+  location: KafkaTopic,
+  context: Pick<LoadContext, 'signal' | 'warn'>,
+): AsyncIterable<RecordBlock> {
   const { signal } = context;
   const client = await connectKafka(location, { signal });
   const close = (): Promise<void> => client.close();

@@ -18,7 +18,8 @@ export const standardConnector: Connector = {
       });
     }
     const outlet = new Outlet(process.stdout, 'standard output');
-    if (process.stdout.isTTY && type === undefined) {
+    const asTable = sink.location.kind === 'standard' && sink.location.asTable;
+    if (asTable || (process.stdout.isTTY && type === undefined)) {
       // string-width takes long to load, and only people need it.
       const { TableOutput } = await import('./table-output.ts');
       return new TableOutput(outlet, context);
