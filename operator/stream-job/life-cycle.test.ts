@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { Refusal } from '../kube/cluster.ts';
 import { conditionOf } from '../kube/conditions.ts';
-import { container, exit, runningPod } from '../testing/world.ts';
+import { container, exit, runningPod, World } from '../testing/world.ts';
 import { newSteps, running, settle } from './testing/running.ts';
 
 const templateOf = (world) => structuredClone(world.only('Deployment').spec.template);
@@ -26,6 +26,13 @@ async function changedTo(status, spec = {}, before = {}) {
 }
 
 describe('suspend', () => {
+  test('holds at once for a new job, with one Event', async () => {
+    const world = new World();
+    const job = world.addJob('StreamJob', { suspend: true });
+    expect(await world.reconcile(job)).toMatchObject({ status: 'True', reason: 'Suspended' });
+    expect(reasons(world)).toEqual(['Suspended']);
+  });
+
   test('stops the workers, keeps the state, and resumes with the same pods', async () => {
     const { world, job, pod } = await running({ workers: { replicas: 1 } });
     const template = templateOf(world);

@@ -15,8 +15,10 @@ export interface WorkersVerdict extends Verdict {
 /** Whether the pods of earlier specs are gone and no more will be made. */
 export function hasRolledOut(deployment: Deployment, workers: readonly Worker[]): boolean {
   const { observedGeneration, replicas = 0, updatedReplicas = 0 } = deployment.status ?? {};
+  // One that has never asked for a pod has nothing to wait for.
+  const wasAlwaysEmpty = deployment.metadata.generation === 1 && deployment.spec?.replicas === 0;
   return (
-    observedGeneration === deployment.metadata.generation &&
+    (wasAlwaysEmpty || observedGeneration === deployment.metadata.generation) &&
     replicas === updatedReplicas &&
     workers.every((worker) => isOf(deployment, worker))
   );
