@@ -1,0 +1,86 @@
+import { afterAll, beforeAll, onTestFinished } from 'vitest';
+import type { DeadLetter } from '../../dead-letter.ts';
+import { Database } from '../../duck/database.ts';
+import { parseColumnList } from '../../formats/column-list.ts';
+import type { Shape } from '../../formats/shape.ts';
+import type { Location, Sink } from '../../job.ts';
+import type { LoadContext, OutputContext } from '../connector.ts';
+import { connectorFor } from '../registry.ts';
+
+export interface ReadOptions extends Partial<Pick<Shape, 'used' | 'aliases' | 'maxRejected'>> {
+  /** Without them, they are inferred. */
+  readonly columns?: string;
+  readonly optional?: boolean;
+  /** Looks rows up by the columns of this query, in place of loading them all. */
+  readonly keys?: string;
+  readonly progress?: LoadContext['progress'];
+}
+
+/** A database for one test file, and short ways to put rows through any connector. */
+export function useConnectors() {
+  let database: Database;
+  beforeAll(async () => {
+    database = await Database.open({ threads: 1 });
+  });
+  afterAll(() => database.close());
+  const { signal } = new AbortController();
+  const namesOf = async (query: string) => (await database.describe(query)).map(({ name }) => name);
+
+  /** An output that stays open until the test ends. */
+  async function open(location: Location, fields: Partial<Sink> = {}, context: Partial<OutputContext> = {}) {
+    const sink = { label: 'things', specPath: ['sinks', 0], from: 'step', format: {}, atLeastOnce: true, ...fields };
+    const connector = await connectorFor(location);
+    const output = await connector.output(
+      { ...sink, location },
+      { database, bounded: true, signal, warn() {}, ...context },
+    );
+    onTestFinished(() => output.close());
+    const letters: DeadLetter[] = [];
+    const reject = async (some: readonly DeadLetter[]) => void letters.push(...some);
+    const write = async (query: string, version?: number) =>
+      output.write({ query, columns: await namesOf(query), windowed: false }, 'run', { version, reject });
+    return { output, letters, write };
+  }
+
+  /** One whole run of a bounded job's sink. */
+  async function write(location: Location, query: string, fields: Partial<Sink> = {}) {
+    const { output, letters, write } = await open(location, fields);
+    const count = await write(query);
+    await output.publish('run');
+    return { count, letters };
+  }
+
+  async function read(location: Location, { columns, keys, progress, optional = false, ...options }: ReadOptions = {}) {
+    const common = { name: 'things', format: {}, aliases: {}, maxRejected: 1, ...options };
+    const connector = await connectorFor(location);
+    const input = await connector.input({ ...common, specPath: ['sources', 0], location, columns, optional });
+    const table = database.uniqueName('loaded');
+    const noted = { letters: [] as DeadLetter[], warnings: [] as string[], seen: 0 };
+    const context: LoadContext = {
+      database,
+      signal,
+      reject: async (some) => void noted.letters.push(...some),
+      warn: (message) => void noted.warnings.push(message),
+      progress(rows) {
+        noted.seen += rows;
+        progress?.(rows);
+      },
+    };
+    try {
+      const list = columns ? await parseColumnList(database, columns, []) : await input.inferColumns(database);
+      const shape = { used: list.columns.map(({ name }) => name), ...common, ...list };
+      if (keys) await input.lookUp?.({ columns: await namesOf(keys), query: keys }, shape, table, context);
+      else await input.load(shape, table, context);
+      return { ...noted, table, rows: await database.rows(`from ${table} order by all limit 1000`) };
+    } finally {
+      await input.close();
+    }
+  }
+
+  /** The rows that only one of a table and a query has. DuckDB compares them, so no digit is lost. */
+  const differences = (table: string, query: string) =>
+    database.rows(`(select 'unexpected' as fault, * from (from ${table} except all (${query})) limit 5)
+      union all (select 'missing', * from ((${query}) except all from ${table}) limit 5)`);
+
+  return { database: () => database, open, write, read, differences };
+}
