@@ -122,7 +122,7 @@ function defaultProperties(node: NodeAddress, all: readonly NodeAddress[]): Prop
 }
 
 // Kills the command when its standard input closes, which happens however this process ends.
-const tether = 'exec 3<&0; (read -r _ <&3; kill -9 $$) >/dev/null 2>&1 & exec "$@"';
+export const tether = 'exec 3<&0; (read -r _ <&3; kill -9 $$) >/dev/null 2>&1 & exec "$@"';
 
 class NodeProcess implements KafkaNode {
   readonly id: number;

@@ -10,7 +10,7 @@ declare module 'vitest' {
   }
 }
 
-/** Vitest runs this once, and only when a test of the `kafka` project is selected. */
+/** Vitest runs this once for each project that needs Kafka, and only when a test of it is selected. */
 export default async function shareKafka(project: TestProject): Promise<(() => Promise<void>) | undefined> {
   if (process.env.WEIR_TEST_KAFKA) {
     project.provide('kafkaBroker', process.env.WEIR_TEST_KAFKA);
@@ -27,6 +27,11 @@ export default async function shareKafka(project: TestProject): Promise<(() => P
   }
 
   const kafka = await startKafka();
-  project.provide('kafkaBroker', kafka.brokers.join(','));
-  return kafka.stop;
+  // The next project that needs a broker finds this one.
+  process.env.WEIR_TEST_KAFKA = kafka.brokers.join(',');
+  project.provide('kafkaBroker', process.env.WEIR_TEST_KAFKA);
+  return () => {
+    delete process.env.WEIR_TEST_KAFKA;
+    return kafka.stop();
+  };
 }
