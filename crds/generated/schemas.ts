@@ -199,6 +199,19 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
                       "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
                       "maxLength": 253
+                    },
+                    "authSource": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 64
+                    },
+                    "filter": {
+                      "type": "string",
+                      "minLength": 2,
+                      "maxLength": 65536
+                    },
+                    "watch": {
+                      "type": "boolean"
                     }
                   },
                   "additionalProperties": false
@@ -227,6 +240,11 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "expects": "a keyspace and a table, such as reviews.hotel_reviews",
                       "maxLength": 271
                     },
+                    "dataCenter": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
+                    },
                     "tls": {
                       "type": "boolean"
                     },
@@ -241,6 +259,19 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
                       "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
                       "maxLength": 253
+                    },
+                    "consistency": {
+                      "enum": [
+                        "one",
+                        "two",
+                        "three",
+                        "quorum",
+                        "all",
+                        "localOne",
+                        "localQuorum",
+                        "eachQuorum"
+                      ],
+                      "type": "string"
                     }
                   },
                   "additionalProperties": false
@@ -255,6 +286,33 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "type": "string",
                       "minLength": 1,
                       "maxLength": 4096
+                    },
+                    "endpoint": {
+                      "type": "string",
+                      "pattern": "^https?://[^/@?# ]+(/[^?# ]*)?$",
+                      "expects": "a URL without a login, such as http://minio:9000 or https://storage.googleapis.com",
+                      "maxLength": 300
+                    },
+                    "region": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9-]+$",
+                      "expects": "a region such as eu-west-1",
+                      "maxLength": 63
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "watch": {
+                      "type": "boolean"
+                    },
+                    "settle": {
+                      "type": "string",
+                      "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                      "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                      "maxLength": 64
                     }
                   },
                   "additionalProperties": false
@@ -286,6 +344,35 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     "nullValue": {
                       "type": "string",
                       "maxLength": 16
+                    },
+                    "escapeFormulas": {
+                      "type": "boolean"
+                    },
+                    "encoding": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9_-]+$",
+                      "expects": "the name of an encoding, such as windows-1252",
+                      "maxLength": 32
+                    },
+                    "decimal": {
+                      "enum": [
+                        ".",
+                        ","
+                      ],
+                      "type": "string"
+                    },
+                    "dateOrder": {
+                      "enum": [
+                        "dmy",
+                        "mdy",
+                        "ymd"
+                      ],
+                      "type": "string"
+                    },
+                    "sheet": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
                     },
                     "template": {
                       "type": "string",
@@ -489,6 +576,19 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
                       "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
                       "maxLength": 253
+                    },
+                    "authSource": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 64
+                    },
+                    "filter": {
+                      "type": "string",
+                      "minLength": 2,
+                      "maxLength": 65536
+                    },
+                    "watch": {
+                      "type": "boolean"
                     }
                   },
                   "additionalProperties": false
@@ -517,6 +617,11 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "expects": "a keyspace and a table, such as reviews.hotel_reviews",
                       "maxLength": 271
                     },
+                    "dataCenter": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
+                    },
                     "tls": {
                       "type": "boolean"
                     },
@@ -531,6 +636,19 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
                       "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
                       "maxLength": 253
+                    },
+                    "consistency": {
+                      "enum": [
+                        "one",
+                        "two",
+                        "three",
+                        "quorum",
+                        "all",
+                        "localOne",
+                        "localQuorum",
+                        "eachQuorum"
+                      ],
+                      "type": "string"
                     }
                   },
                   "additionalProperties": false
@@ -545,6 +663,24 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "type": "string",
                       "minLength": 1,
                       "maxLength": 4096
+                    },
+                    "endpoint": {
+                      "type": "string",
+                      "pattern": "^https?://[^/@?# ]+(/[^?# ]*)?$",
+                      "expects": "a URL without a login, such as http://minio:9000 or https://storage.googleapis.com",
+                      "maxLength": 300
+                    },
+                    "region": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9-]+$",
+                      "expects": "a region such as eu-west-1",
+                      "maxLength": 63
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
                     }
                   },
                   "additionalProperties": false
@@ -576,6 +712,35 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     "nullValue": {
                       "type": "string",
                       "maxLength": 16
+                    },
+                    "escapeFormulas": {
+                      "type": "boolean"
+                    },
+                    "encoding": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9_-]+$",
+                      "expects": "the name of an encoding, such as windows-1252",
+                      "maxLength": 32
+                    },
+                    "decimal": {
+                      "enum": [
+                        ".",
+                        ","
+                      ],
+                      "type": "string"
+                    },
+                    "dateOrder": {
+                      "enum": [
+                        "dmy",
+                        "mdy",
+                        "ymd"
+                      ],
+                      "type": "string"
+                    },
+                    "sheet": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
                     },
                     "template": {
                       "type": "string",
@@ -626,6 +791,13 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
                   "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
                   "maxLength": 64
+                },
+                "lookup": {
+                  "enum": [
+                    "loaded",
+                    "live"
+                  ],
+                  "type": "string"
                 }
               },
               "additionalProperties": false
@@ -919,6 +1091,63 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
                       "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
                       "maxLength": 253
+                    },
+                    "authSource": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 64
+                    },
+                    "indexes": {
+                      "type": "array",
+                      "items": {
+                        "type": "object",
+                        "required": [
+                          "columns"
+                        ],
+                        "properties": {
+                          "columns": {
+                            "type": "array",
+                            "items": {
+                              "type": "string",
+                              "minLength": 1,
+                              "maxLength": 255
+                            },
+                            "minItems": 1,
+                            "maxItems": 16
+                          },
+                          "descending": {
+                            "type": "array",
+                            "items": {
+                              "type": "string",
+                              "minLength": 1,
+                              "maxLength": 255
+                            },
+                            "minItems": 1,
+                            "maxItems": 16
+                          },
+                          "unique": {
+                            "type": "boolean"
+                          },
+                          "expireAfter": {
+                            "type": "string",
+                            "pattern": "^([0-9]{1,9}(ms|s|m|h|d|w))+$",
+                            "expects": "a duration such as 30s, 10m, 1h30m or 7d",
+                            "maxLength": 64
+                          }
+                        },
+                        "additionalProperties": false
+                      },
+                      "maxItems": 32
+                    },
+                    "objectIds": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "minLength": 1,
+                        "maxLength": 255
+                      },
+                      "minItems": 1,
+                      "maxItems": 16
                     }
                   },
                   "additionalProperties": false
@@ -947,6 +1176,11 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "expects": "a keyspace and a table, such as reviews.hotel_reviews",
                       "maxLength": 271
                     },
+                    "dataCenter": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
+                    },
                     "tls": {
                       "type": "boolean"
                     },
@@ -961,6 +1195,78 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
                       "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
                       "maxLength": 253
+                    },
+                    "consistency": {
+                      "enum": [
+                        "any",
+                        "one",
+                        "two",
+                        "three",
+                        "quorum",
+                        "all",
+                        "localOne",
+                        "localQuorum",
+                        "eachQuorum"
+                      ],
+                      "type": "string"
+                    },
+                    "nulls": {
+                      "enum": [
+                        "skip",
+                        "delete"
+                      ],
+                      "type": "string"
+                    },
+                    "create": {
+                      "type": "object",
+                      "properties": {
+                        "replication": {
+                          "type": "integer",
+                          "minimum": 1,
+                          "maximum": 16
+                        },
+                        "partitionKey": {
+                          "type": "array",
+                          "items": {
+                            "type": "string",
+                            "minLength": 1,
+                            "maxLength": 255
+                          },
+                          "minItems": 1,
+                          "maxItems": 16
+                        },
+                        "clusteringKey": {
+                          "type": "array",
+                          "items": {
+                            "type": "string",
+                            "minLength": 1,
+                            "maxLength": 255
+                          },
+                          "minItems": 1,
+                          "maxItems": 16
+                        },
+                        "descending": {
+                          "type": "array",
+                          "items": {
+                            "type": "string",
+                            "minLength": 1,
+                            "maxLength": 255
+                          },
+                          "minItems": 1,
+                          "maxItems": 16
+                        },
+                        "types": {
+                          "type": "object",
+                          "maxProperties": 256,
+                          "additionalProperties": {
+                            "type": "string",
+                            "pattern": "^[A-Za-z][A-Za-z0-9_<>, ]*$",
+                            "expects": "a CQL type, such as timeuuid or set<text>",
+                            "maxLength": 255
+                          }
+                        }
+                      },
+                      "additionalProperties": false
                     }
                   },
                   "additionalProperties": false
@@ -975,6 +1281,24 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "type": "string",
                       "minLength": 1,
                       "maxLength": 4096
+                    },
+                    "endpoint": {
+                      "type": "string",
+                      "pattern": "^https?://[^/@?# ]+(/[^?# ]*)?$",
+                      "expects": "a URL without a login, such as http://minio:9000 or https://storage.googleapis.com",
+                      "maxLength": 300
+                    },
+                    "region": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9-]+$",
+                      "expects": "a region such as eu-west-1",
+                      "maxLength": 63
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
                     }
                   },
                   "additionalProperties": false
@@ -1006,6 +1330,9 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     "nullValue": {
                       "type": "string",
                       "maxLength": 16
+                    },
+                    "escapeFormulas": {
+                      "type": "boolean"
                     }
                   },
                   "additionalProperties": false
@@ -2020,6 +2347,19 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
                       "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
                       "maxLength": 253
+                    },
+                    "authSource": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 64
+                    },
+                    "filter": {
+                      "type": "string",
+                      "minLength": 2,
+                      "maxLength": 65536
+                    },
+                    "watch": {
+                      "type": "boolean"
                     }
                   },
                   "additionalProperties": false
@@ -2048,6 +2388,11 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "expects": "a keyspace and a table, such as reviews.hotel_reviews",
                       "maxLength": 271
                     },
+                    "dataCenter": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
+                    },
                     "tls": {
                       "type": "boolean"
                     },
@@ -2062,6 +2407,19 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
                       "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
                       "maxLength": 253
+                    },
+                    "consistency": {
+                      "enum": [
+                        "one",
+                        "two",
+                        "three",
+                        "quorum",
+                        "all",
+                        "localOne",
+                        "localQuorum",
+                        "eachQuorum"
+                      ],
+                      "type": "string"
                     }
                   },
                   "additionalProperties": false
@@ -2076,6 +2434,33 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "type": "string",
                       "minLength": 1,
                       "maxLength": 4096
+                    },
+                    "endpoint": {
+                      "type": "string",
+                      "pattern": "^https?://[^/@?# ]+(/[^?# ]*)?$",
+                      "expects": "a URL without a login, such as http://minio:9000 or https://storage.googleapis.com",
+                      "maxLength": 300
+                    },
+                    "region": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9-]+$",
+                      "expects": "a region such as eu-west-1",
+                      "maxLength": 63
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
+                    },
+                    "watch": {
+                      "type": "boolean"
+                    },
+                    "settle": {
+                      "type": "string",
+                      "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
+                      "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
+                      "maxLength": 64
                     }
                   },
                   "additionalProperties": false
@@ -2107,6 +2492,35 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     "nullValue": {
                       "type": "string",
                       "maxLength": 16
+                    },
+                    "escapeFormulas": {
+                      "type": "boolean"
+                    },
+                    "encoding": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9_-]+$",
+                      "expects": "the name of an encoding, such as windows-1252",
+                      "maxLength": 32
+                    },
+                    "decimal": {
+                      "enum": [
+                        ".",
+                        ","
+                      ],
+                      "type": "string"
+                    },
+                    "dateOrder": {
+                      "enum": [
+                        "dmy",
+                        "mdy",
+                        "ymd"
+                      ],
+                      "type": "string"
+                    },
+                    "sheet": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
                     },
                     "template": {
                       "type": "string",
@@ -2310,6 +2724,19 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
                       "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
                       "maxLength": 253
+                    },
+                    "authSource": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 64
+                    },
+                    "filter": {
+                      "type": "string",
+                      "minLength": 2,
+                      "maxLength": 65536
+                    },
+                    "watch": {
+                      "type": "boolean"
                     }
                   },
                   "additionalProperties": false
@@ -2338,6 +2765,11 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "expects": "a keyspace and a table, such as reviews.hotel_reviews",
                       "maxLength": 271
                     },
+                    "dataCenter": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
+                    },
                     "tls": {
                       "type": "boolean"
                     },
@@ -2352,6 +2784,19 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
                       "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
                       "maxLength": 253
+                    },
+                    "consistency": {
+                      "enum": [
+                        "one",
+                        "two",
+                        "three",
+                        "quorum",
+                        "all",
+                        "localOne",
+                        "localQuorum",
+                        "eachQuorum"
+                      ],
+                      "type": "string"
                     }
                   },
                   "additionalProperties": false
@@ -2366,6 +2811,24 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "type": "string",
                       "minLength": 1,
                       "maxLength": 4096
+                    },
+                    "endpoint": {
+                      "type": "string",
+                      "pattern": "^https?://[^/@?# ]+(/[^?# ]*)?$",
+                      "expects": "a URL without a login, such as http://minio:9000 or https://storage.googleapis.com",
+                      "maxLength": 300
+                    },
+                    "region": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9-]+$",
+                      "expects": "a region such as eu-west-1",
+                      "maxLength": 63
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
                     }
                   },
                   "additionalProperties": false
@@ -2397,6 +2860,35 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     "nullValue": {
                       "type": "string",
                       "maxLength": 16
+                    },
+                    "escapeFormulas": {
+                      "type": "boolean"
+                    },
+                    "encoding": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9_-]+$",
+                      "expects": "the name of an encoding, such as windows-1252",
+                      "maxLength": 32
+                    },
+                    "decimal": {
+                      "enum": [
+                        ".",
+                        ","
+                      ],
+                      "type": "string"
+                    },
+                    "dateOrder": {
+                      "enum": [
+                        "dmy",
+                        "mdy",
+                        "ymd"
+                      ],
+                      "type": "string"
+                    },
+                    "sheet": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
                     },
                     "template": {
                       "type": "string",
@@ -2447,6 +2939,13 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                   "pattern": "^(([0-9]+(ms|s|m|h|d|w))+|\\$[A-Za-z_][A-Za-z0-9_]*)$",
                   "expects": "a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter",
                   "maxLength": 64
+                },
+                "lookup": {
+                  "enum": [
+                    "loaded",
+                    "live"
+                  ],
+                  "type": "string"
                 }
               },
               "additionalProperties": false
@@ -2740,6 +3239,63 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
                       "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
                       "maxLength": 253
+                    },
+                    "authSource": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 64
+                    },
+                    "indexes": {
+                      "type": "array",
+                      "items": {
+                        "type": "object",
+                        "required": [
+                          "columns"
+                        ],
+                        "properties": {
+                          "columns": {
+                            "type": "array",
+                            "items": {
+                              "type": "string",
+                              "minLength": 1,
+                              "maxLength": 255
+                            },
+                            "minItems": 1,
+                            "maxItems": 16
+                          },
+                          "descending": {
+                            "type": "array",
+                            "items": {
+                              "type": "string",
+                              "minLength": 1,
+                              "maxLength": 255
+                            },
+                            "minItems": 1,
+                            "maxItems": 16
+                          },
+                          "unique": {
+                            "type": "boolean"
+                          },
+                          "expireAfter": {
+                            "type": "string",
+                            "pattern": "^([0-9]{1,9}(ms|s|m|h|d|w))+$",
+                            "expects": "a duration such as 30s, 10m, 1h30m or 7d",
+                            "maxLength": 64
+                          }
+                        },
+                        "additionalProperties": false
+                      },
+                      "maxItems": 32
+                    },
+                    "objectIds": {
+                      "type": "array",
+                      "items": {
+                        "type": "string",
+                        "minLength": 1,
+                        "maxLength": 255
+                      },
+                      "minItems": 1,
+                      "maxItems": 16
                     }
                   },
                   "additionalProperties": false
@@ -2768,6 +3324,11 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "expects": "a keyspace and a table, such as reviews.hotel_reviews",
                       "maxLength": 271
                     },
+                    "dataCenter": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
+                    },
                     "tls": {
                       "type": "boolean"
                     },
@@ -2782,6 +3343,78 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
                       "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
                       "maxLength": 253
+                    },
+                    "consistency": {
+                      "enum": [
+                        "any",
+                        "one",
+                        "two",
+                        "three",
+                        "quorum",
+                        "all",
+                        "localOne",
+                        "localQuorum",
+                        "eachQuorum"
+                      ],
+                      "type": "string"
+                    },
+                    "nulls": {
+                      "enum": [
+                        "skip",
+                        "delete"
+                      ],
+                      "type": "string"
+                    },
+                    "create": {
+                      "type": "object",
+                      "properties": {
+                        "replication": {
+                          "type": "integer",
+                          "minimum": 1,
+                          "maximum": 16
+                        },
+                        "partitionKey": {
+                          "type": "array",
+                          "items": {
+                            "type": "string",
+                            "minLength": 1,
+                            "maxLength": 255
+                          },
+                          "minItems": 1,
+                          "maxItems": 16
+                        },
+                        "clusteringKey": {
+                          "type": "array",
+                          "items": {
+                            "type": "string",
+                            "minLength": 1,
+                            "maxLength": 255
+                          },
+                          "minItems": 1,
+                          "maxItems": 16
+                        },
+                        "descending": {
+                          "type": "array",
+                          "items": {
+                            "type": "string",
+                            "minLength": 1,
+                            "maxLength": 255
+                          },
+                          "minItems": 1,
+                          "maxItems": 16
+                        },
+                        "types": {
+                          "type": "object",
+                          "maxProperties": 256,
+                          "additionalProperties": {
+                            "type": "string",
+                            "pattern": "^[A-Za-z][A-Za-z0-9_<>, ]*$",
+                            "expects": "a CQL type, such as timeuuid or set<text>",
+                            "maxLength": 255
+                          }
+                        }
+                      },
+                      "additionalProperties": false
                     }
                   },
                   "additionalProperties": false
@@ -2796,6 +3429,24 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "type": "string",
                       "minLength": 1,
                       "maxLength": 4096
+                    },
+                    "endpoint": {
+                      "type": "string",
+                      "pattern": "^https?://[^/@?# ]+(/[^?# ]*)?$",
+                      "expects": "a URL without a login, such as http://minio:9000 or https://storage.googleapis.com",
+                      "maxLength": 300
+                    },
+                    "region": {
+                      "type": "string",
+                      "pattern": "^[A-Za-z0-9-]+$",
+                      "expects": "a region such as eu-west-1",
+                      "maxLength": 63
+                    },
+                    "secret": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 253
                     }
                   },
                   "additionalProperties": false
@@ -2827,6 +3478,9 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     "nullValue": {
                       "type": "string",
                       "maxLength": 16
+                    },
+                    "escapeFormulas": {
+                      "type": "boolean"
                     }
                   },
                   "additionalProperties": false

@@ -197,6 +197,19 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
                                 message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          authSource:
+                            type: string
+                            description: The database that holds the user, admin by default. $external logs in by the client certificate.
+                            minLength: 1
+                            maxLength: 64
+                          filter:
+                            type: string
+                            description: A MongoDB query as Extended JSON text. The server applies it.
+                            minLength: 2
+                            maxLength: 65536
+                          watch:
+                            type: boolean
+                            description: "For a stream's source: reads the documents, and then follows their changes."
                         description: A MongoDB collection.
                       cassandra:
                         type: object
@@ -222,6 +235,11 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$')
                                 message: must be a keyspace and a table, such as reviews.hotel_reviews
+                          dataCenter:
+                            type: string
+                            description: The data centre whose nodes are used. The default is that of the first server that answers.
+                            minLength: 1
+                            maxLength: 255
                           tls:
                             type: boolean
                             description: Connects with TLS, and checks the servers' certificates and names.
@@ -239,6 +257,18 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
                                 message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          consistency:
+                            enum:
+                              - one
+                              - two
+                              - three
+                              - quorum
+                              - all
+                              - localOne
+                              - localQuorum
+                              - eachQuorum
+                            description: How many replicas must answer. The default is localQuorum.
+                            type: string
                         description: A Cassandra table.
                       file:
                         type: object
@@ -247,10 +277,41 @@ spec:
                         properties:
                           path:
                             type: string
-                            description: A file, a folder or a glob, or $name for a parameter. The path of a sink may hold {window_start}, {window_end} and {span}, for one file a window.
+                            description: A file, a folder or a glob, on a disk or as s3://bucket/key, or $name for a parameter. The path of a sink may hold {window_start}, {window_end} and {span}, for one file a window.
                             minLength: 1
                             maxLength: 4096
-                        description: Files on a disk or a mounted volume.
+                          endpoint:
+                            type: string
+                            description: For s3://, a server other than Amazon S3. The default is AWS_ENDPOINT_URL.
+                            maxLength: 300
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^https?://[^/@?# ]+(/[^?# ]*)?$')
+                                message: must be a URL without a login, such as http://minio:9000 or https://storage.googleapis.com
+                          region:
+                            type: string
+                            description: For s3://, the bucket's region. The default is AWS_REGION, or else us-east-1.
+                            maxLength: 63
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z0-9-]+$')
+                                message: must be a region such as eu-west-1
+                          secret:
+                            type: string
+                            description: For s3://, a Secret in the job's namespace with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and optionally AWS_SESSION_TOKEN. The default is the AWS SDK's usual credentials.
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          watch:
+                            type: boolean
+                            description: In a StreamJob, goes on to read each new file, once.
+                          settle:
+                            type: string
+                            description: How long a watched file on a disk must stay unchanged before it is read. The default is 5s. A duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter.
+                            maxLength: 64
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^(([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
+                                message: must be a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter
+                        description: Files on a disk or a mounted volume, or objects in S3.
                       format:
                         type: object
                         properties:
@@ -278,6 +339,34 @@ spec:
                             type: string
                             description: The text that stands for null.
                             maxLength: 16
+                          escapeFormulas:
+                            type: boolean
+                            description: Whether text that a spreadsheet would compute has an apostrophe before it. The default is true for CSV files.
+                          encoding:
+                            type: string
+                            description: The encoding of a file without a byte-order mark, such as windows-1252 or macintosh.
+                            maxLength: 32
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z0-9_-]+$')
+                                message: must be the name of an encoding, such as windows-1252
+                          decimal:
+                            enum:
+                              - "."
+                              - ","
+                            description: The decimal mark. The other one parts thousands.
+                            type: string
+                          dateOrder:
+                            enum:
+                              - dmy
+                              - mdy
+                              - ymd
+                            description: The order of day, month and year in a date such as 03/04/2026.
+                            type: string
+                          sheet:
+                            type: string
+                            description: The name of the sheet to read in an .xlsx workbook.
+                            minLength: 1
+                            maxLength: 255
                           template:
                             type: string
                             description: 'One more form that a line may have, such as "{user}: {text}". Nothing in it is quoted, and the last column takes the rest.'
@@ -350,7 +439,7 @@ spec:
                         description: Where the time of a row comes from, and how long windows wait for it.
                       startFrom:
                         type: string
-                        description: "Where a job that has no position yet begins in a topic: earliest (the default), latest, a time such as 2026-01-01T00:00:00Z, or $name."
+                        description: "Where a job that has no position yet begins in a topic or among watched files: earliest (the default), latest, a time such as 2026-01-01T00:00:00Z, or $name."
                         maxLength: 64
                         x-kubernetes-validations:
                           - rule: self.matches(r'^(earliest|latest|[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9:.]+(Z|[+-][0-9]{2}:[0-9]{2})?)?|\$[A-Za-z_][A-Za-z0-9_]*)$')
@@ -486,6 +575,19 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
                                 message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          authSource:
+                            type: string
+                            description: The database that holds the user, admin by default. $external logs in by the client certificate.
+                            minLength: 1
+                            maxLength: 64
+                          filter:
+                            type: string
+                            description: A MongoDB query as Extended JSON text. The server applies it.
+                            minLength: 2
+                            maxLength: 65536
+                          watch:
+                            type: boolean
+                            description: "For a stream's source: reads the documents, and then follows their changes."
                         description: A MongoDB collection.
                       cassandra:
                         type: object
@@ -511,6 +613,11 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$')
                                 message: must be a keyspace and a table, such as reviews.hotel_reviews
+                          dataCenter:
+                            type: string
+                            description: The data centre whose nodes are used. The default is that of the first server that answers.
+                            minLength: 1
+                            maxLength: 255
                           tls:
                             type: boolean
                             description: Connects with TLS, and checks the servers' certificates and names.
@@ -528,6 +635,18 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
                                 message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          consistency:
+                            enum:
+                              - one
+                              - two
+                              - three
+                              - quorum
+                              - all
+                              - localOne
+                              - localQuorum
+                              - eachQuorum
+                            description: How many replicas must answer. The default is localQuorum.
+                            type: string
                         description: A Cassandra table.
                       file:
                         type: object
@@ -536,10 +655,31 @@ spec:
                         properties:
                           path:
                             type: string
-                            description: A file, a folder or a glob, or $name for a parameter. The path of a sink may hold {window_start}, {window_end} and {span}, for one file a window.
+                            description: A file, a folder or a glob, on a disk or as s3://bucket/key, or $name for a parameter. The path of a sink may hold {window_start}, {window_end} and {span}, for one file a window.
                             minLength: 1
                             maxLength: 4096
-                        description: Files on a disk or a mounted volume.
+                          endpoint:
+                            type: string
+                            description: For s3://, a server other than Amazon S3. The default is AWS_ENDPOINT_URL.
+                            maxLength: 300
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^https?://[^/@?# ]+(/[^?# ]*)?$')
+                                message: must be a URL without a login, such as http://minio:9000 or https://storage.googleapis.com
+                          region:
+                            type: string
+                            description: For s3://, the bucket's region. The default is AWS_REGION, or else us-east-1.
+                            maxLength: 63
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z0-9-]+$')
+                                message: must be a region such as eu-west-1
+                          secret:
+                            type: string
+                            description: For s3://, a Secret in the job's namespace with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and optionally AWS_SESSION_TOKEN. The default is the AWS SDK's usual credentials.
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                        description: Files on a disk or a mounted volume, or objects in S3.
                       format:
                         type: object
                         properties:
@@ -567,6 +707,34 @@ spec:
                             type: string
                             description: The text that stands for null.
                             maxLength: 16
+                          escapeFormulas:
+                            type: boolean
+                            description: Whether text that a spreadsheet would compute has an apostrophe before it. The default is true for CSV files.
+                          encoding:
+                            type: string
+                            description: The encoding of a file without a byte-order mark, such as windows-1252 or macintosh.
+                            maxLength: 32
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z0-9_-]+$')
+                                message: must be the name of an encoding, such as windows-1252
+                          decimal:
+                            enum:
+                              - "."
+                              - ","
+                            description: The decimal mark. The other one parts thousands.
+                            type: string
+                          dateOrder:
+                            enum:
+                              - dmy
+                              - mdy
+                              - ymd
+                            description: The order of day, month and year in a date such as 03/04/2026.
+                            type: string
+                          sheet:
+                            type: string
+                            description: The name of the sheet to read in an .xlsx workbook.
+                            minLength: 1
+                            maxLength: 255
                           template:
                             type: string
                             description: 'One more form that a line may have, such as "{user}: {text}". Nothing in it is quoted, and the last column takes the rest.'
@@ -615,12 +783,18 @@ spec:
                         x-kubernetes-validations:
                           - rule: self.matches(r'^(([0-9]+(ms|s|m|h|d|w))+|\$[A-Za-z_][A-Za-z0-9_]*)$')
                             message: must be a duration such as 500ms, 30s, 10m, 1h30m or 7d, or $name for a parameter
+                      lookup:
+                        enum:
+                          - loaded
+                          - live
+                        description: loaded, the default, keeps the whole table in each worker. live asks a database for the rows with each batch's keys.
+                        type: string
                     x-kubernetes-validations:
                       - rule: "(has(self.kafka) ? 1 : 0) + (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) + (has(self.file) ? 1 : 0) <= 1"
                         message: "a table has one place: keep one of kafka, mongodb, cassandra or file"
                       - rule: "(has(self.kafka) ? 1 : 0) + (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) + (has(self.file) ? 1 : 0) > 0 || (has(self.optional) && self.optional)"
                         message: "a table needs a place to read from: add kafka, mongodb, cassandra or file"
-                  description: Look-up tables, loaded whole.
+                  description: Look-up tables, loaded whole or asked by key.
                   maxItems: 32
                 steps:
                   type: array
@@ -931,6 +1105,58 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
                                 message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          authSource:
+                            type: string
+                            description: The database that holds the user, admin by default. $external logs in by the client certificate.
+                            minLength: 1
+                            maxLength: 64
+                          indexes:
+                            type: array
+                            items:
+                              type: object
+                              required:
+                                - columns
+                              properties:
+                                columns:
+                                  type: array
+                                  items:
+                                    type: string
+                                    minLength: 1
+                                    maxLength: 255
+                                  description: The fields of the index, in order. A dot leads into a nested document.
+                                  minItems: 1
+                                  maxItems: 16
+                                descending:
+                                  type: array
+                                  items:
+                                    type: string
+                                    minLength: 1
+                                    maxLength: 255
+                                  description: Those of the columns that are sorted downwards.
+                                  minItems: 1
+                                  maxItems: 16
+                                unique:
+                                  type: boolean
+                                  description: A row that repeats another's values is then a dead letter.
+                                expireAfter:
+                                  type: string
+                                  description: The server deletes a document this long after the time in the one column. A duration such as 30s, 10m, 1h30m or 7d.
+                                  maxLength: 64
+                                  x-kubernetes-validations:
+                                    - rule: self.matches(r'^([0-9]{1,9}(ms|s|m|h|d|w))+$')
+                                      message: must be a duration such as 30s, 10m, 1h30m or 7d
+                              description: An index, which is created if it is missing.
+                            description: Indexes beside the unique one on the key.
+                            maxItems: 32
+                          objectIds:
+                            type: array
+                            items:
+                              type: string
+                              minLength: 1
+                              maxLength: 255
+                            description: Text columns to write as ObjectIds. A dot leads into a struct.
+                            minItems: 1
+                            maxItems: 16
                         description: A MongoDB collection.
                       cassandra:
                         type: object
@@ -956,6 +1182,11 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$')
                                 message: must be a keyspace and a table, such as reviews.hotel_reviews
+                          dataCenter:
+                            type: string
+                            description: The data centre whose nodes are used. The default is that of the first server that answers.
+                            minLength: 1
+                            maxLength: 255
                           tls:
                             type: boolean
                             description: Connects with TLS, and checks the servers' certificates and names.
@@ -973,6 +1204,71 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
                                 message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                          consistency:
+                            enum:
+                              - any
+                              - one
+                              - two
+                              - three
+                              - quorum
+                              - all
+                              - localOne
+                              - localQuorum
+                              - eachQuorum
+                            description: How many replicas must answer. The default is localQuorum.
+                            type: string
+                          nulls:
+                            enum:
+                              - skip
+                              - delete
+                            description: What a null does. skip, the default, writes nothing, so an earlier value stays. delete removes it with a tombstone.
+                            type: string
+                          create:
+                            type: object
+                            properties:
+                              replication:
+                                type: integer
+                                description: The copies that a new keyspace keeps in the data centre. The default is 3, or the number of nodes if that is less.
+                                minimum: 1
+                                maximum: 16
+                              partitionKey:
+                                type: array
+                                items:
+                                  type: string
+                                  minLength: 1
+                                  maxLength: 255
+                                description: The columns that choose a row's partition. The default is the sink's key, less clusteringKey.
+                                minItems: 1
+                                maxItems: 16
+                              clusteringKey:
+                                type: array
+                                items:
+                                  type: string
+                                  minLength: 1
+                                  maxLength: 255
+                                description: The columns that order a partition's rows. The default is the rest of the sink's key.
+                                minItems: 1
+                                maxItems: 16
+                              descending:
+                                type: array
+                                items:
+                                  type: string
+                                  minLength: 1
+                                  maxLength: 255
+                                description: The clustering columns that are kept from high to low.
+                                minItems: 1
+                                maxItems: 16
+                              types:
+                                type: object
+                                description: For some columns, the CQL type in place of the one that follows from the SQL type.
+                                maxProperties: 256
+                                additionalProperties:
+                                  type: string
+                                  maxLength: 255
+                                  x-kubernetes-validations:
+                                    - rule: self.matches(r'^[A-Za-z][A-Za-z0-9_<>, ]*$')
+                                      message: must be a CQL type, such as timeuuid or set<text>
+                            description: Creates the keyspace and the table if they are not there. Ones that exist are never changed.
                         description: A Cassandra table.
                       file:
                         type: object
@@ -981,10 +1277,31 @@ spec:
                         properties:
                           path:
                             type: string
-                            description: A file, a folder or a glob, or $name for a parameter. The path of a sink may hold {window_start}, {window_end} and {span}, for one file a window.
+                            description: A file, a folder or a glob, on a disk or as s3://bucket/key, or $name for a parameter. The path of a sink may hold {window_start}, {window_end} and {span}, for one file a window.
                             minLength: 1
                             maxLength: 4096
-                        description: Files on a disk or a mounted volume.
+                          endpoint:
+                            type: string
+                            description: For s3://, a server other than Amazon S3. The default is AWS_ENDPOINT_URL.
+                            maxLength: 300
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^https?://[^/@?# ]+(/[^?# ]*)?$')
+                                message: must be a URL without a login, such as http://minio:9000 or https://storage.googleapis.com
+                          region:
+                            type: string
+                            description: For s3://, the bucket's region. The default is AWS_REGION, or else us-east-1.
+                            maxLength: 63
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[A-Za-z0-9-]+$')
+                                message: must be a region such as eu-west-1
+                          secret:
+                            type: string
+                            description: For s3://, a Secret in the job's namespace with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and optionally AWS_SESSION_TOKEN. The default is the AWS SDK's usual credentials.
+                            maxLength: 253
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                        description: Files on a disk or a mounted volume, or objects in S3.
                       format:
                         type: object
                         properties:
@@ -1012,6 +1329,9 @@ spec:
                             type: string
                             description: The text that stands for null.
                             maxLength: 16
+                          escapeFormulas:
+                            type: boolean
+                            description: Whether text that a spreadsheet would compute has an apostrophe before it. The default is true for CSV files.
                         description: How rows are written down. What is left out follows from the extension or the content.
                       atLeastOnce:
                         type: boolean

@@ -1,0 +1,64 @@
+import { checkServerIdentity, type PeerCertificate } from 'node:tls';
+import { auth, Client, type HostMap, policies, types } from 'cassandra-driver';
+import { JobError } from '../../errors.ts';
+import type { CassandraLocation } from '../../job.ts';
+import { didYouMean } from '../../suggest.ts';
+import type { DatabaseAccess } from '../database/access.ts';
+
+const { DCAwareRoundRobinPolicy, TokenAwarePolicy } = policies.loadBalancing;
+
+export interface Connected {
+  readonly client: Client;
+  readonly dataCenter: string;
+}
+
+/** The driver insists on being told a data centre. This takes that of the node that answered, unless one is named. */
+class LocalNodes extends DCAwareRoundRobinPolicy {
+  declare localDc: string;
+  readonly #location: CassandraLocation;
+
+  constructor(location: CassandraLocation) {
+    super(location.dataCenter as string);
+    this.#location = location;
+  }
+
+  override init(client: Client, hosts: HostMap, done: (error: Error) => void): void {
+    const known = [...new Set(hosts.values().map((host) => host.datacenter))];
+    this.localDc ??= known[0] as string;
+    if (known.includes(this.localDc)) {
+      super.init(client, hosts, done);
+      return;
+    }
+    const message = `Cassandra at ${this.#location.servers.join(', ')} has no data centre "${this.localDc}".${didYouMean(this.localDc, known)} Set dataCenter to one of ${known.join(', ')}, or leave it out.`;
+    done(new JobError('DataCenterMissing', message, { permanent: true }));
+  }
+}
+
+export async function connectClient(location: CassandraLocation, { tls, login }: DatabaseAccess): Promise<Connected> {
+  const hosts = location.servers.map((server) => server.replace(/^\[|\]?:\d+$/g, ''));
+  const nodes = new LocalNodes(location);
+  // The driver connects by IP address, so a certificate may be for that, or for a name that the user gave.
+  const checkName = (address: string, certificate: PeerCertificate): Error | undefined => {
+    const faults = [...hosts, address].map((name) => checkServerIdentity(name, certificate));
+    return faults.every(Boolean) ? faults[0] : undefined;
+  };
+  const client = new Client({
+    contactPoints: [...location.servers],
+    // Nodes tell of each other without a port.
+    protocolOptions: { port: Number(location.servers[0]?.split(':').at(-1)), maxVersion: types.protocolVersion.v4 },
+    policies: {
+      loadBalancing: new TokenAwarePolicy(nodes),
+      reconnection: new policies.reconnection.ExponentialReconnectionPolicy(500, 10_000, true),
+    },
+    queryOptions: { consistency: types.consistencies[location.consistency ?? 'localQuorum'], isIdempotent: true },
+    socketOptions: { connectTimeout: 10_000, readTimeout: 30_000 },
+    encoding: { map: Map, copyBuffer: false, useBigIntAsLong: true, useBigIntAsVarint: true },
+    applicationName: 'weir',
+    monitorReporting: { enabled: false },
+    ...(login && { authProvider: new auth.PlainTextAuthProvider(login.username, login.password) }),
+    // Left to itself, the driver accepts any certificate.
+    ...(tls && { sslOptions: { ...tls.options, rejectUnauthorized: true, checkServerIdentity: checkName } }),
+  });
+  await client.connect();
+  return { client, dataCenter: nodes.localDc };
+}

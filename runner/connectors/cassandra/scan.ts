@@ -1,0 +1,132 @@
+import type { QueryOptions } from 'cassandra-driver';
+import { identifier, identifiers } from '../../duck/quote.ts';
+import type { CqlColumn } from './cql-types.ts';
+import { nextPageRows } from './page-size.ts';
+import { renderValue } from './render-value.ts';
+import type { Patience, Session } from './session.ts';
+import type { CqlTable } from './table.ts';
+import { RangeCutter, type TokenRange } from './token-ranges.ts';
+
+/** The selected columns of a row, as text. */
+export type TextRow = (string | null)[];
+
+export interface TextPage {
+  readonly rows: readonly TextRow[];
+  readonly bytes: number;
+  /** Where the next page begins, if there is one. */
+  readonly state?: string;
+}
+
+interface Request {
+  readonly where: string;
+  readonly params: unknown[];
+  readonly routingKey?: QueryOptions['routingKey'];
+  /** Told how many rows it gave in all. */
+  done?(rows: number): void;
+}
+
+const rangesInFlight = 8;
+const keysInFlight = 64;
+
+/** Reads some columns of a table in pages. A page that fails is asked for again, so a restart neither loses nor repeats a row. */
+export class Scan {
+  readonly #session: Session;
+  readonly #table: CqlTable;
+  readonly #columns: readonly CqlColumn[];
+  readonly #patience: Patience;
+  #pageRows = 200;
+
+  constructor(session: Session, table: CqlTable, columns: readonly CqlColumn[], patience: Patience) {
+    this.#session = session;
+    this.#table = table;
+    this.#columns = columns;
+    this.#patience = patience;
+  }
+
+  /** All rows, in the order of their tokens, which is the same in every run. */
+  async *all(): AsyncIterable<TextPage> {
+    const ring = await this.#session.run(async ({ client }) => client.metadata, this.#patience);
+    const tokens = [...ring.getTokenRanges()].map(({ end }) => end);
+    if (tokens[0]?.constructor.name !== 'Murmur3Token') {
+      yield* this.#inOrder([{ where: '', params: [] }], 1);
+      return;
+    }
+    const cutter = new RangeCutter(tokens.map((token) => BigInt(token.toString())));
+    const token = `token(${identifiers(this.#table.partitionKey.map(({ name }) => name))})`;
+    const requestFor = (range: TokenRange): Request => ({
+      where: `where ${token} > ? and ${token} <= ?`,
+      params: [range.start, range.end],
+      routingKey: ring.newToken(String(range.end)) as unknown as Buffer,
+      done: (rows) => cutter.record(range, rows),
+    });
+    const nextRange = (): TokenRange | undefined => cutter.next(Math.ceil(this.#pageRows * 0.85));
+    function* requests(): Iterable<Request> {
+      for (let range = nextRange(); range; range = nextRange()) yield requestFor(range);
+    }
+    yield* this.#inOrder(requests(), rangesInFlight);
+  }
+
+  /** The rows whose primary key begins with one of `keys`, which all have one length. */
+  byKeys(keys: readonly unknown[][]): AsyncIterable<TextPage> {
+    const columns = this.#table.primaryKey.slice(0, keys[0]?.length);
+    const where = `where ${columns.map(({ name }) => `${identifier(name)} = ?`).join(' and ')}`;
+    return this.#inOrder(
+      keys.map((params) => ({ where, params })),
+      keysInFlight,
+    );
+  }
+
+  async sample(rows: number): Promise<readonly TextRow[]> {
+    this.#pageRows = rows;
+    return (await this.#fetch({ where: `limit ${rows}`, params: [] })).rows;
+  }
+
+  async *#inOrder(requests: Iterable<Request>, most: number): AsyncIterable<TextPage> {
+    const waiting = requests[Symbol.iterator]();
+    const begun: { request: Request; first: Promise<TextPage> }[] = [];
+    const beginMore = (): void => {
+      while (begun.length < most) {
+        const { done, value: request } = waiting.next();
+        if (done) return;
+        begun.push({ request, first: this.#fetch(request) });
+      }
+    };
+    for (beginMore(); begun[0]; beginMore()) {
+      const { request, first } = begun[0];
+      let rows = 0;
+      for (let coming: Promise<TextPage> | undefined = first; coming; ) {
+        const page: TextPage = await coming;
+        coming = page.state ? this.#fetch(request, page.state) : undefined;
+        rows += page.rows.length;
+        yield page;
+      }
+      request.done?.(rows);
+      begun.shift();
+    }
+  }
+
+  #fetch({ where, params, routingKey }: Request, pageState?: string): Promise<TextPage> {
+    // The driver makes each name a property of a row, where "get" or "__proto__" would do harm.
+    const columns = this.#columns.map(({ name, type }, at) => ({ name, type, alias: `c${at}` }));
+    const selection = columns.map(({ name, alias }) => `${identifier(name)} as ${alias}`).join(', ');
+    const query = `select ${selection} from ${this.#table.quoted} ${where}`;
+    const options = { prepare: true, fetchSize: this.#pageRows, pageState, routingKey };
+    const page = this.#session
+      .run(({ client }) => client.execute(query, params, options), this.#patience)
+      .then((result) => {
+        let bytes = 0;
+        const rows = result.rows.map((row) =>
+          columns.map(({ type, alias }) => {
+            const text = renderValue(type, row[alias]);
+            bytes += 8 + (text?.length ?? 0);
+            return text;
+          }),
+        );
+        if (rows.length > 0) this.#pageRows = nextPageRows(rows.length, bytes);
+        return { rows, bytes, state: result.pageState };
+      });
+    // It may fail before its turn, or after the reader has given up.
+    page.catch(() => {});
+    return page;
+  }
+}

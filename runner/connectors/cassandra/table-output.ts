@@ -1,0 +1,196 @@
+import { types } from 'cassandra-driver';
+import type { DeadLetter } from '../../dead-letter.ts';
+import type { Column } from '../../duck/database.ts';
+import { identifier, identifiers } from '../../duck/quote.ts';
+import { messageOf } from '../../errors.ts';
+import { typeSql } from '../../formats/column-types.ts';
+import { normalName } from '../../formats/names.ts';
+import type { CassandraLocation, Sink } from '../../job.ts';
+import { didYouMean } from '../../suggest.ts';
+import type { Output, OutputContext, Rows, WriteTerms } from '../connector.ts';
+import { strayField } from './cql-types.ts';
+import { checkKey, createTable, type NewTable, newTableOf, sinkError } from './create-table.ts';
+import { wireTypeOf } from './encode-value.ts';
+import { isRefusedRow } from './failures.ts';
+import { InFlight } from './in-flight.ts';
+import { Session } from './session.ts';
+import { type Binding, type RefusedRow, StagedRows, sizeOf } from './staged-rows.ts';
+import { type CqlTable, findTable, missingTable } from './table.ts';
+
+const mostInFlight = { tasks: 256, bytes: 8 * 2 ** 20 };
+const lettersAtOnce = 1000;
+
+interface Target {
+  readonly table: CqlTable;
+  /** The primary key first. */
+  readonly bindings: readonly Binding[];
+  readonly insert: string;
+}
+
+/** Upserts by the primary key. Rows are seen as soon as they are written, so there is nothing to publish. */
+export class TableOutput implements Output {
+  readonly #sink: Sink;
+  readonly #session: Session;
+  readonly #context: OutputContext;
+  /** A new table waits for the first write, which shows the types. */
+  readonly #found: CqlTable | NewTable;
+  #target: Target | undefined;
+  #lastTimestamp = 0;
+
+  private constructor(sink: Sink, session: Session, context: OutputContext, found: CqlTable | NewTable) {
+    this.#sink = sink;
+    this.#session = session;
+    this.#context = context;
+    this.#found = found;
+  }
+
+  static async open(sink: Sink, location: CassandraLocation, context: OutputContext): Promise<Output> {
+    const session = await Session.open(location);
+    try {
+      const table = await findTable(session, context);
+      if (table) return new TableOutput(sink, session, context, writable(table, sink, session.place));
+      // A URL has no other way to ask for its table.
+      const create = location.create ?? (location.fromEnvironment && sink.key?.length ? {} : undefined);
+      if (create) return new TableOutput(sink, session, context, newTableOf(create, sink, session.place));
+      const how = location.fromEnvironment ? 'give the sink a key' : 'add "create: {}" beside the table';
+      throw await missingTable(session, `Create it, or ${how} to have it created.`);
+    } catch (error) {
+      await session.close();
+      throw error;
+    }
+  }
+
+  async write(rows: Rows, _batch: string, terms: WriteTerms): Promise<number> {
+    this.#target ??= await this.#prepare(rows);
+    const { table, bindings } = this.#target;
+    const key = { partition: table.partitionKey.length, all: table.primaryKey.length };
+    const staged = await StagedRows.of(this.#context.database, rows.query, bindings, key);
+    try {
+      return staged.count - (await this.#send(staged, this.#target, terms));
+    } finally {
+      await staged.drop();
+    }
+  }
+
+  async publish(): Promise<void> {}
+
+  async discard(): Promise<void> {}
+
+  close(): Promise<void> {
+    return this.#session.close();
+  }
+
+  async #prepare(rows: Rows): Promise<Target> {
+    const session = this.#session;
+    const { database } = this.#context;
+    const given = (await database.describe(rows.query)).slice(0, rows.columns.length);
+    // The fields of row(…) have no names until they are stored.
+    const stored = given.map(({ name, type }) => `null::${typeSql(type)} as ${identifier(name)}`);
+    const columns = await database.describe(`select ${stored.join(', ')}`);
+    let table = this.#found;
+    if (!('quoted' in table)) {
+      await createTable(session, table, columns, this.#context);
+      const created = await findTable(session, this.#context);
+      if (!created) throw await missingTable(session, 'It was just created: check that the nodes agree on the schema.');
+      table = writable(created, this.#sink, session.place);
+    }
+    const bindings = bind(columns, table, session.place);
+    const names = identifiers(bindings.map(({ to }) => to.name));
+    return { table, bindings, insert: `insert into ${table.quoted} (${names}) values (${bindings.map(() => '?')})` };
+  }
+
+  /** Returns how many rows were refused. */
+  async #send(staged: StagedRows, { insert }: Target, terms: WriteTerms): Promise<number> {
+    const context = this.#context;
+    // One timestamp for every attempt, so that a request that arrives late cannot undo a later write.
+    this.#lastTimestamp = terms.version ?? Math.max(this.#lastTimestamp + 1, Date.now() * 1000);
+    const options = { prepare: true, timestamp: types.Long.fromNumber(this.#lastTimestamp) };
+    const forNull = this.#session.location.nulls === 'delete' ? null : types.unset;
+    const inFlight = new InFlight(mostInFlight);
+    const refusals: RefusedRow[] = [];
+    let refusedInAll = 0;
+    const reportRefusals = async (): Promise<void> => {
+      while (refusals.length > 0) {
+        const some = refusals.splice(0, lettersAtOnce);
+        refusedInAll += some.length;
+        await terms.reject(await this.#lettersFor(some, staged));
+      }
+    };
+    try {
+      for await (const { rows, refused } of staged.pages()) {
+        // A stream that is stopping still has its last commit to write.
+        if (context.bounded) context.signal.throwIfAborted();
+        for (const { id, values } of rows) {
+          const params = values.map((value) => value ?? forNull);
+          const noteRefusal = (error: unknown): void => {
+            if (!isRefusedRow(error)) throw error;
+            refusals.push({ id, cause: `Cassandra refused the row: ${messageOf(error).slice(0, 500)}` });
+          };
+          await inFlight.start(sizeOf(values), () =>
+            this.#session.run(
+              ({ client }) => client.execute(insert, params, options).then(() => {}, noteRefusal),
+              context,
+            ),
+          );
+        }
+        refusals.push(...refused);
+        await reportRefusals();
+      }
+    } finally {
+      await inFlight.finish();
+    }
+    await reportRefusals();
+    return refusedInAll;
+  }
+
+  async #lettersFor(refusals: readonly RefusedRow[], staged: StagedRows): Promise<DeadLetter[]> {
+    const given = await staged.asJson(refusals.map(({ id }) => id));
+    return refusals.map(({ id, cause }) => ({
+      kind: 'rejected',
+      input: this.#sink.from,
+      origin: { kind: 'cassandra', name: this.#session.location.table, key: given.get(id)?.key.slice(0, 1000) },
+      cause,
+      raw: Buffer.from(given.get(id)?.row ?? ''),
+      rebuilt: true,
+    }));
+  }
+}
+
+function writable(table: CqlTable, sink: Sink, place: string): CqlTable {
+  if (table.columns.some(({ type }) => type.kind === 'counter')) {
+    throw sinkError(
+      place,
+      'it holds counters, which a repeated write would raise twice. Write totals to a bigint column.',
+    );
+  }
+  const names = table.primaryKey.map(({ name }) => name);
+  checkKey(sink, names, place);
+  return table;
+}
+
+function bind(columns: readonly Column[], table: CqlTable, place: string): Binding[] {
+  const names = table.columns.map(({ name }) => name);
+  const bindings = columns.map((from) => {
+    const to =
+      table.columns.find(({ name }) => name === from.name) ??
+      table.columns.find(({ name }) => normalName(name) === normalName(from.name));
+    if (!to) {
+      const fix = "Add it with ALTER TABLE, rename it in the step, or leave it out of the sink's columns.";
+      throw sinkError(place, `it has no column "${from.name}".${didYouMean(from.name, names)} ${fix}`);
+    }
+    const stray = strayField(from.type, wireTypeOf(to.type, from.type));
+    if (stray)
+      throw sinkError(
+        place,
+        `the type of "${to.name}" has no field "${stray}". Add it there, or leave it out in the step.`,
+      );
+    return { from, to };
+  });
+  const absent = table.primaryKey.find((key) => !bindings.some(({ to }) => to === key));
+  if (absent)
+    throw sinkError(
+      place,
+      `the rows have no column "${absent.name}", which is in the primary key. Add it to the step.`,
+    );
+  return bindings.sort((a, b) => table.columns.indexOf(a.to) - table.columns.indexOf(b.to));
+}

@@ -1,0 +1,62 @@
+import type { DatabaseLocation } from '../../job.ts';
+import { type Login, loginOf } from '../secrets/login.ts';
+import { type Environment, type Secret, secretError, secretsIn, variablesSecret } from '../secrets/secret.ts';
+import { holdsCertificates, type Tls, tlsOf } from '../secrets/tls.ts';
+
+/** What a client needs to be let in. It holds credentials, so it is never part of an error or a log. */
+export interface DatabaseAccess {
+  readonly tls?: Tls;
+  readonly login?: Login;
+  readonly secret?: Secret;
+  /** The ways out of a mismatch with the server, in the terms in which the user set things. */
+  readonly advice: { readonly addTls: string; readonly dropTls: string; readonly addLogin: string };
+}
+
+/** `at` names the servers in messages, as in "MongoDB at host:27017". */
+export async function databaseAccess(
+  place: DatabaseLocation,
+  at: string,
+  environment: Environment = process.env,
+): Promise<DatabaseAccess> {
+  const accessWith = (tls: boolean, logsIn: boolean, secret?: Secret, caSecret?: Secret) => ({
+    secret,
+    tls: tls ? tlsOf(secret, caSecret, `TLS with ${at}`) : undefined,
+    login: secret && logsIn ? loginOf(secret, `Logging in to ${at}`) : undefined,
+  });
+  if (place.fromEnvironment) {
+    const prefix = `WEIR_${place.kind.toUpperCase()}`;
+    const variables = variablesSecret(environment, prefix);
+    const advice = {
+      addTls: `Set ${prefix}_TLS=true`,
+      dropTls: `Set ${prefix}_TLS=false`,
+      addLogin: `Set ${prefix}_USERNAME and ${prefix}_PASSWORD`,
+    };
+    return { ...accessWith(wantsTls(variables), holdsLogin(variables), variables), advice };
+  }
+  const [secret, caSecret] = await Promise.all(
+    [place.secret, place.caSecret].map((name) => (name === undefined ? undefined : secretsIn(environment)(name))),
+  );
+  const tls = place.tls === true;
+  // A Secret that gives nothing at all is a mistake, which the missing username reports.
+  const logsIn = secret !== undefined && (holdsLogin(secret) || !(tls && holdsCertificates(secret)));
+  const advice = {
+    addTls: 'Add "tls: true" beside the servers',
+    dropTls: 'Remove "tls: true"',
+    addLogin: 'Name a secret with a username and a password beside the servers',
+  };
+  return { ...accessWith(tls, logsIn, secret, caSecret), advice };
+}
+
+function holdsLogin(secret: Secret): boolean {
+  return Boolean(secret.get('username') || secret.get('password'));
+}
+
+/** For the WEIR_SYSTEM_* variables: what TLS says, or else whether there are certificates. */
+export function wantsTls(variables: Secret): boolean {
+  const said = variables.get('tls')?.trim().toLowerCase();
+  if (!said) return holdsCertificates(variables);
+  // Anything else must not pass for "no", or a typing error would send a password in the clear.
+  if (!['true', '1', 'false', '0'].includes(said))
+    throw secretError(`${variables.describe('tls')} must be true or false.`);
+  return said === 'true' || said === '1';
+}
