@@ -46,6 +46,18 @@ export class BoundedInputs {
     if (replaced) await this.#database.run(`drop table ${replaced}`);
   }
 
+  /** Creates `table` with the rows that have some keys. */
+  async lookUp(
+    { input, shape }: PlannedInput,
+    keys: { columns: readonly string[]; query: string },
+    table: string,
+    context: LoadContext,
+  ): Promise<void> {
+    const opened = await this.#get(input);
+    if (!opened?.lookUp) throw new TypeError(`${input.name} cannot be asked by key.`);
+    await opened.lookUp(keys, shape, table, context);
+  }
+
   /** The input that `loadNamed` has loaded under a name. */
   named(name: string): PlannedInput | undefined {
     return [...this.#tables.keys()].find((input) => input.name === name);

@@ -58,6 +58,8 @@ export interface EventTime {
 export interface Table extends Input {
   /** Milliseconds between two looks at whether it has changed. */
   readonly refresh?: number;
+  /** With `live`, a database is asked for each batch's keys. Any other place that stands in for it is loaded. */
+  readonly lookup?: 'loaded' | 'live';
 }
 
 export interface Source extends Input {
@@ -143,6 +145,14 @@ export interface Job {
 
 export function isDatabase(location: Location | undefined): location is DatabaseLocation {
   return location?.kind === 'mongodb' || location?.kind === 'cassandra';
+}
+
+export function isLive(input: Input | Table): boolean {
+  return 'lookup' in input && input.lookup === 'live' && isDatabase(input.location);
+}
+
+export function isS3(path: string): boolean {
+  return path.startsWith('s3://');
 }
 
 /** Whether a source goes on for ever, though it is no topic. */

@@ -6,6 +6,7 @@ import { DeadLetterFile } from './dead-letter-file.ts';
 import type { Database } from './duck/database.ts';
 import { JobError } from './errors.ts';
 import type { Job } from './job.ts';
+import { LiveTables } from './live-tables.ts';
 import type { RunOptions } from './report.ts';
 
 /** What every kind of run needs: its database, its inputs, its figures and a file for dead letters. */
@@ -15,6 +16,7 @@ export class RunContext {
   readonly database: Database;
   readonly options: RunOptions;
   readonly inputs: BoundedInputs;
+  readonly liveTables = new LiveTables(this);
   readonly startedAt = new Date();
   readonly #letters: DeadLetterFile;
   #status: WorkerStatus = {

@@ -101,6 +101,12 @@ export const Table = Type.Object({
   refresh: optional(
     Duration('How often a running stream loads the table again, if it has changed. The default is never.'),
   ),
+  lookup: optional(
+    Type.Enum(['loaded', 'live'], {
+      description:
+        "loaded, the default, keeps the whole table in each worker. live asks a database for the rows with each batch's keys.",
+    }),
+  ),
 });
 
 export const Sink = Type.Object({
@@ -170,7 +176,7 @@ export const pipelineFields = {
   ),
   params: optional(Params),
   sources: optional(Type.Array(Source, { description: 'Where rows come from.', maxItems: 32 })),
-  tables: optional(Type.Array(Table, { description: 'Look-up tables, loaded whole.', maxItems: 32 })),
+  tables: optional(Type.Array(Table, { description: 'Look-up tables, loaded whole or asked by key.', maxItems: 32 })),
   steps: optional(Type.Array(Step, { description: 'What is computed, in order.', minItems: 1, maxItems: 64 })),
   sinks: optional(Type.Array(Sink, { description: 'Where results go.', maxItems: 32 })),
 };

@@ -1,4 +1,5 @@
 import { identifier } from '../duck/quote.ts';
+import { isLive } from '../job.ts';
 import { inOneBatch } from '../one-batch.ts';
 import { rowsOf } from '../outputs.ts';
 import type { BatchPlan } from '../plan/plan.ts';
@@ -10,7 +11,8 @@ export async function runBatch(context: RunContext, plan: BatchPlan): Promise<vo
   await inOneBatch(context, async (write) => {
     for (const input of plan.inputs) {
       const isSource = job.sources.some(({ name }) => name === input.name);
-      await context.inputs.loadNamed(input, context.loading(isSource ? 'source' : 'table'));
+      if (isLive(input.input)) await context.liveTables.declare(input);
+      else await context.inputs.loadNamed(input, context.loading(isSource ? 'source' : 'table'));
     }
     for (const step of plan.steps) await runWholeStep(context, step);
     for (const sink of plan.sinks) {

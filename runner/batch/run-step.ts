@@ -13,6 +13,7 @@ export async function runWholeStep(context: RunContext, step: WholeStep): Promis
   const interrupt = () => database.connection.interrupt();
   options.signal.addEventListener('abort', interrupt);
   try {
+    await context.liveTables.fetch(step.lookUps ?? [], ({ sql }, into) => database.run(`insert into ${into} ${sql}`));
     await database.run(`create or replace table ${identifier(step.name)} as select * from (${step.sql}\n)`);
   } catch (error) {
     context.throwIfStopped();

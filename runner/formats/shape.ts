@@ -16,6 +16,13 @@ export interface ColumnList {
   readonly checks: readonly Check[];
 }
 
+/** A column compared with a constant. Several values, which only `=` has, are alternatives. Texts are only held equal. */
+export interface Condition {
+  readonly column: string;
+  readonly operator: '=' | '<' | '<=' | '>' | '>=';
+  readonly values: readonly (string | number | boolean | Date)[];
+}
+
 /** All that is needed to turn an input's bytes into rows. */
 export interface Shape extends ColumnList {
   readonly name: string;
@@ -27,6 +34,8 @@ export interface Shape extends ColumnList {
    */
   readonly used: readonly string[];
   readonly maxRejected: number;
+  /** What every reader requires of a row. They still test it, so a connector may leave out rows that fail, or not. */
+  readonly conditions?: readonly Condition[];
 }
 
 /** Many byte strings in one buffer: the form in which records pass between Kafka and DuckDB. */

@@ -75,8 +75,19 @@ function resolveInput({ own, shape, specPath }: Entry<SourceFields>, places: Inp
 
 export function resolveTable(entry: Entry<TableFields>, places: InputPlaces, scope: Scope): Table {
   const refresh = entry.own.refresh ?? entry.shape?.refresh;
+  const lookup = entry.own.lookup ?? entry.shape?.lookup;
+  const { own, shape, specPath } = entry;
+  if (own !== shape && own.lookup === 'live' && (own.file ?? own.kafka)) {
+    scope.complain(
+      [...specPath, 'lookup'],
+      'only a database can be asked by key. Remove lookup, and use refresh to see changes.',
+    );
+  } else if (lookup === 'live' && own.refresh !== undefined && (own.mongodb ?? own.cassandra)) {
+    scope.complain([...specPath, 'refresh'], 'a live table is never loaded, and always up to date. Remove refresh.');
+  }
   return {
     ...resolveInput(entry, places, scope),
+    ...(lookup && { lookup }),
     refresh: refresh === undefined ? undefined : resolveDuration(refresh, [...entry.specPath, 'refresh'], scope, 1),
   };
 }

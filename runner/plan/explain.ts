@@ -1,6 +1,6 @@
-import { isDatabase, type Job, type Location, type Sink, type Window } from '../job.ts';
+import { isDatabase, isLive, type Job, type Location, type Sink, type Window } from '../job.ts';
 import { describePlace } from '../manifest/place.ts';
-import type { Flow, Plan, PlannedInput, ShuffleStage, Stage, StreamPlan } from './plan.ts';
+import type { Flow, LookUp, Plan, PlannedInput, ShuffleStage, Stage, StreamPlan } from './plan.ts';
 
 /** The stages, what is shuffled between them, and what state each keeps. */
 export function explainPlan(job: Job, plan: Plan): string {
@@ -14,8 +14,8 @@ export function explainPlan(job: Job, plan: Plan): string {
           ],
           [
             'Stage 1',
-            ...plan.inputs.map((input) => line('reads', describeInput(input))),
-            ...plan.steps.map((step) => line('runs', step.name)),
+            ...plan.inputs.filter(({ input }) => !isLive(input)).map((input) => line('reads', describeInput(input))),
+            ...plan.steps.flatMap((step) => [...lookUpLines(step), line('runs', step.name)]),
             ...plan.sinks.map((sink) => line('writes', describeSink(sink))),
           ],
         ];
@@ -27,10 +27,12 @@ function streamSections(job: Job, plan: StreamPlan): string[][] {
     ? `Its id is ${job.id}. Positions, shuffles and state are kept in Kafka at ${job.home.brokers.join(', ')}.`
     : 'Its sources have an end, so it runs in one process and shuffles in memory.';
   const tables = [
-    ...plan.tables.map((table) => {
-      const { refresh } = table.input;
-      return line('loads', `${describeInput(table)}${refresh ? `, again every ${formatDuration(refresh)}` : ''}`);
-    }),
+    ...plan.tables
+      .filter(({ input }) => !isLive(input))
+      .map((table) => {
+        const { refresh } = table.input;
+        return line('loads', `${describeInput(table)}${refresh ? `, again every ${formatDuration(refresh)}` : ''}`);
+      }),
     ...plan.tableSteps.map((step) => line('runs', `${step.name}, after each load`)),
   ];
   return [
@@ -80,19 +82,30 @@ function windowLines(stage: ShuffleStage): string[] {
   return [
     ...(stage.windows.length > 0 ? [line('windows', stage.windows.map(describeWindow).join('; '))] : []),
     line('state', state),
+    ...lookUpLines(stage.query ?? {}),
     ...(runs ? [line('runs', runs)] : []),
   ];
 }
 
 function flowLines(flow: Flow, plan: StreamPlan): string[] {
   return [
-    ...flow.steps.map((step) => line('runs', `${step.name}, ${step.kind === 'call' ? 'a function, ' : ''}row by row`)),
-    ...flow.feeds.map((feed) => {
+    ...flow.steps.flatMap((step) => [
+      ...lookUpLines(step),
+      line('runs', `${step.name}, ${step.kind === 'call' ? 'a function, ' : ''}row by row`),
+    ]),
+    ...flow.feeds.flatMap((feed) => {
       const index = plan.stages.findIndex((stage) => stage.id === feed.stage);
-      return line('shuffles', `${(plan.stages[index] as ShuffleStage).summary}, to stage ${index + 1}`);
+      return [
+        ...lookUpLines(feed),
+        line('shuffles', `${(plan.stages[index] as ShuffleStage).summary}, to stage ${index + 1}`),
+      ];
     }),
     ...flow.sinks.map(({ sink }) => line('writes', describeSink(sink))),
   ];
+}
+
+function lookUpLines({ lookUps = [] }: { readonly kind?: string; readonly lookUps?: readonly LookUp[] }): string[] {
+  return lookUps.map(({ table, columns }) => line('looks up', `${describeInput(table)}, by ${columns.join(', ')}`));
 }
 
 function line(verb: string, text: string): string {
@@ -104,7 +117,11 @@ function columnNames(names: readonly string[]): string {
 }
 
 function describeInput({ name, input, shape }: PlannedInput): string {
-  return `${name} (${columnNames(shape.used)})${input.location ? ` from ${nameOfPlace(input.location, 'input')}` : ''}`;
+  const conditions = (shape.conditions ?? []).map(({ column, operator, values }) =>
+    values.length > 1 ? `${column} in ${JSON.stringify(values)}` : `${column} ${operator} ${JSON.stringify(values[0])}`,
+  );
+  const where = conditions.length > 0 ? `, where ${conditions.join(' and ')}` : '';
+  return `${name} (${columnNames(shape.used)})${input.location ? ` from ${nameOfPlace(input.location, 'input')}` : ''}${where}`;
 }
 
 function describeSink(sink: Sink): string {

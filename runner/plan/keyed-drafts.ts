@@ -75,7 +75,7 @@ export function draftSpread(bound: BoundStep, spread: Spread, streams: readonly 
 /** A session belongs to one `group by` key, so that key must be one that a row of the stream has by itself. */
 export async function draftSessions(
   binder: Binder,
-  { bound, columns, streams, tasks, aggregates }: WindowedStep,
+  { bound, columns, streams, tasks, aggregates, live }: WindowedStep,
 ): Promise<StageDraft> {
   const { step, tree, text } = bound;
   const refuse = (message: string) => new ManifestError([stepFinding(step, message)]);
@@ -102,7 +102,8 @@ export async function draftSessions(
       return binding && !binding.cte && !candidate.column_name_alias?.length;
     });
   const items = [...keys.map((key, index) => aliased(key, `__weir_k${index}`)), star()];
-  const rows = await binder.print(select(items, ref ?? tableRef(stream.name)));
+  const rowsTree = select(items, ref ?? tableRef(stream.name));
+  const rows = await binder.print(rowsTree);
   const isKeyed = keys.length > 0 && ref && (await binder.columns(overEmptyStreams([stream], rows)));
   if (groups && !isKeyed && !(grouping && keys.length === 0)) {
     throw refuse(
@@ -117,12 +118,15 @@ export async function draftSessions(
   return {
     role: 'session',
     tasks: count,
-    inputs: [{ stored, feed: { reads: [stream], sql } }],
-    query: await planWindowQuery(
-      binder,
-      { step: step.name, sql: text.sql, tree, reads: [stream], columns, spans: 1 },
-      aggregates,
-    ),
+    inputs: [{ stored, feed: { reads: [stream], sql, lookUps: await live.lookUps(bound, streams, rowsTree) } }],
+    query: {
+      ...(await planWindowQuery(
+        binder,
+        { step: step.name, sql: text.sql, tree, reads: [stream], columns, spans: 1 },
+        aggregates,
+      )),
+      lookUps: await live.lookUps(bound, streams),
+    },
     summary: keys.length > 0 ? 'raw rows, by their "group by" key' : 'raw rows, all to one task',
     basis: rows,
   };

@@ -16,8 +16,20 @@ export interface PlannedInput<Kind extends Input = Input> extends Relation {
   readonly shape: Shape;
 }
 
+/** One place where a query reads a table with `lookup: live`. */
+export interface LookUp {
+  readonly table: PlannedInput;
+  readonly columns: readonly string[];
+  /** The values of `columns` in all the rows that can matter there. It reads what the query does, without carried columns. */
+  readonly sql: string;
+  /** Whether each row of a stream gives its keys by itself. */
+  readonly rowWise: boolean;
+}
+
 /** A step that runs once, over whole relations: any step of a batch, and a stream's steps that read only tables. */
-export type WholeStep = { readonly kind: 'sql'; readonly name: string; readonly sql: string } | CallStep;
+export type WholeStep =
+  | { readonly kind: 'sql'; readonly name: string; readonly sql: string; readonly lookUps?: readonly LookUp[] }
+  | CallStep;
 
 export interface CallStep extends Relation {
   readonly kind: 'call';
@@ -40,6 +52,7 @@ export interface CallStep extends Relation {
 export interface StreamQuery {
   readonly reads: readonly Relation[];
   readonly sql: string;
+  readonly lookUps?: readonly LookUp[];
 }
 
 /** A row-wise step. It gives its own columns, then the carried ones. */
@@ -91,6 +104,7 @@ export interface WindowQuery {
   readonly dynamic: boolean;
   /** For one window, whose bounds are in variables. */
   readonly single: string;
+  readonly lookUps?: readonly LookUp[];
   /** For many windows at once, where the query sees one row at a time. */
   readonly rowWise?: string;
   /** For many windows at once, as a lateral subquery. `order` sorts each window's result by columns `c0`, `c1`, …. */

@@ -3,8 +3,9 @@ import type { Database } from '../duck/database.ts';
 import { identifier } from '../duck/quote.ts';
 import { type Finding, ManifestError } from '../errors.ts';
 import type { Input, Job } from '../job.ts';
+import { planBatch } from './batch-plan.ts';
 import { bindCall } from './bind-call.ts';
-import { type BoundStep, bindStep, stepFinding, usedColumns, wholeStep } from './bind-steps.ts';
+import { type BoundStep, bindStep, stepFinding, usedColumns } from './bind-steps.ts';
 import { withDefaultKeys } from './default-keys.ts';
 import { mergedRelation, noRows } from './hidden-columns.ts';
 import {
@@ -109,15 +110,7 @@ export async function planJob(database: Database, job: Job, infer: InferColumns)
     warnings.push(...[...bound.sources, ...bound.tables].flatMap(unusedConstraints));
   if (job.kind === 'stream') warnings.push(...running.flatMap(unrepeatable));
 
-  const plan: Plan =
-    job.kind === 'stream'
-      ? await planStream(binder, bound)
-      : {
-          kind: 'batch',
-          inputs: [...bound.sources, ...bound.tables],
-          steps: running.map(wholeStep),
-          sinks: bound.job.sinks,
-        };
+  const plan = job.kind === 'stream' ? await planStream(binder, bound) : await planBatch(binder, bound);
   for (const name of [...catalogue.keys(), mergedRelation])
     await database.run(`drop table if exists ${identifier(name)}`);
   return { job: bound.job, plan, warnings, unplanned: [...unplanned] };

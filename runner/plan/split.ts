@@ -21,6 +21,8 @@ import {
 export interface Split {
   /** A row-wise query that gives the keys and the aggregates' arguments. */
   readonly rows: string;
+  /** The same, without carried columns. */
+  readonly rowsTree: QueryNode;
   readonly partials: readonly string[];
   /** The keys, then the partials. */
   readonly stored: readonly SqlColumn[];
@@ -103,6 +105,7 @@ export async function splitQuery(
   );
   return {
     rows,
+    rowsTree,
     partials: named('partial'),
     stored,
     merge: {

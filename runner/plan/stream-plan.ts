@@ -1,9 +1,9 @@
 import { type Finding, ManifestError } from '../errors.ts';
-import type { Job, Source, Table } from '../job.ts';
-import { isWatched } from '../job.ts';
+import { isWatched, type Job, type Source, type Table } from '../job.ts';
 import { type BoundStep, type Catalogue, stepFinding, wholeStep } from './bind-steps.ts';
 import { carryThrough, inInputOrder } from './carry.ts';
 import { draftKeyedCall, draftSessions, draftSpread } from './keyed-drafts.ts';
+import { LiveSteps } from './live-steps.ts';
 import type { PlannedInput, Relation, RowStep, StreamPlan, WholeStep } from './plan.ts';
 import { findObstacle } from './row-wise.ts';
 import { type Binder, offsetOfByte } from './sql/binder.ts';
@@ -25,6 +25,7 @@ export async function planStream(binder: Binder, bound: BoundJob): Promise<Strea
   const { job, catalogue } = bound;
   const aggregates = await binder.aggregateNames();
   const graph = new StageGraph(job);
+  const live = new LiveSteps(binder, bound.tables);
   const tableSteps: WholeStep[] = [];
   for (const source of bound.sources) graph.addSource(source);
   const watched = job.sources.find(({ location }) => isWatched(location));
@@ -40,11 +41,23 @@ export async function planStream(binder: Binder, bound: BoundJob): Promise<Strea
     if (!reads.some((name) => graph.has(name))) {
       if (step.windows.length > 0)
         throw refuse('it has windows but reads no stream. Read a source, or remove the windows.');
+      live.refuseAny(
+        current,
+        'this step reads no stream, so it would run only once. Join the table in a step that reads one.',
+      );
       tableSteps.push(wholeStep(current));
     } else if (!columns || streams.length === 0) {
       throw refuse("it reads a pivot whose columns depend on the rows. List them: pivot … on column in ('a', 'b').");
     } else if (step.windows.length > 0) {
-      const windowed = { bound: current, columns, streams, pane: paneOf(step.windows), tasks: job.tasks, aggregates };
+      const windowed = {
+        bound: current,
+        columns,
+        streams,
+        pane: paneOf(step.windows),
+        tasks: job.tasks,
+        aggregates,
+        live,
+      };
       const sessions = step.windows.some(({ session }) => session);
       graph.addStatefulStep(
         current,
@@ -54,7 +67,14 @@ export async function planStream(binder: Binder, bound: BoundJob): Promise<Strea
       graph.addStatefulStep(current, [await draftKeyedCall(binder, call, job.tasks)]);
     } else {
       const spread = step.spread && draftSpread(current, step.spread, streams, job.tasks);
-      graph.addRowStep(current, call ?? (await planRowStep(binder, current, streams, aggregates)), spread);
+      graph.addRowStep(
+        current,
+        call ?? {
+          ...(await planRowStep(binder, current, streams, aggregates)),
+          lookUps: await live.lookUps(current, streams),
+        },
+        spread,
+      );
     }
   }
 

@@ -12,6 +12,16 @@ const volatile = new Set(
   ),
 );
 
+function volatileName(expression: Expression): string | undefined {
+  const keyword = bareName(expression);
+  const name = expression.function_name ?? (keyword?.startsWith('current_') ? keyword : '');
+  return volatile.has(name) ? name : undefined;
+}
+
+export function isVolatile(expression: Expression): boolean {
+  return volatileName(expression) !== undefined;
+}
+
 /** What can make a stream's answer differ between two runs over the same rows. */
 export function unrepeatable({ step, text, tree }: BoundStep): Finding[] {
   const warn = (message: string, expression?: Expression | null): Finding => {
@@ -22,9 +32,8 @@ export function unrepeatable({ step, text, tree }: BoundStep): Finding[] {
   const nodes = everywhere(tree, isQueryNode);
   const expressions = everywhere(tree, isExpression);
   const findings = expressions.flatMap((expression) => {
-    const keyword = bareName(expression);
-    const name = expression.function_name ?? (keyword?.startsWith('current_') ? keyword : '');
-    return volatile.has(name)
+    const name = volatileName(expression);
+    return name
       ? [warn(`${name} gives another value on a replay. Use the row's own time or keys if that matters.`, expression)]
       : [];
   });

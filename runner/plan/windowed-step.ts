@@ -3,6 +3,7 @@ import { type BoundStep, usedColumns } from './bind-steps.ts';
 import { type Grouping, resolveGrouping } from './grouping.ts';
 import { floorTo, mergedRelation, namesOf, nulls, windowsRelation } from './hidden-columns.ts';
 import { joinKeys } from './join-keys.ts';
+import type { LiveSteps } from './live-steps.ts';
 import type { CallStep, Feed, Merge, Relation, ShuffleStage, StreamQuery, WindowQuery } from './plan.ts';
 import { groupsStandAlone, looksAcrossRows, routableKeys, routingItems, streamKeys, taskOf } from './routing.ts';
 import { findObstacle } from './row-wise.ts';
@@ -36,6 +37,7 @@ export interface WindowedStep {
   readonly pane: number;
   readonly tasks: number;
   readonly aggregates: ReadonlySet<string>;
+  readonly live: LiveSteps;
 }
 
 export async function draftWindowedStep(binder: Binder, step: WindowedStep): Promise<StageDraft[]> {
@@ -100,7 +102,10 @@ async function rawRows(
     role: 'rows',
     tasks,
     inputs,
-    query: await planWindowQuery(binder, { ...source, reads: streams, columns }, step.aggregates),
+    query: {
+      ...(await planWindowQuery(binder, { ...source, reads: streams, columns }, step.aggregates)),
+      lookUps: await step.live.lookUps(bound, streams),
+    },
     summary: tasks > 1 ? `raw rows, by ${byKey}` : 'raw rows, each window whole',
     basis: byKey,
   };
@@ -128,7 +133,11 @@ async function partials(binder: Binder, step: WindowedStep, stream: Relation, sp
     inputs: [
       {
         stored: { name: stream.name, columns: stored },
-        feed: { reads: [stream], sql: answersForNoGroups ? `${rows} union all ${markers}` : rows },
+        feed: {
+          reads: [stream],
+          sql: answersForNoGroups ? `${rows} union all ${markers}` : rows,
+          lookUps: await step.live.lookUps(bound, [stream], split.rowsTree),
+        },
       },
     ],
     merge,
@@ -142,7 +151,10 @@ async function partials(binder: Binder, step: WindowedStep, stream: Relation, sp
     tree: split.rest,
     spans: bound.step.windows.length,
   };
-  const query = await planWindowQuery(binder, { ...rest, reads: [merge.result], columns }, aggregates);
+  const query = {
+    ...(await planWindowQuery(binder, { ...rest, reads: [merge.result], columns }, aggregates)),
+    lookUps: await step.live.lookUps(bound, [merge.result], split.rest),
+  };
   if (tasks === 1 || !across) return [{ ...merging, query }];
 
   const passed = await groupsToGather(binder, split.groups);

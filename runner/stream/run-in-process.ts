@@ -75,6 +75,7 @@ function handOver(
     shuffle: async (feed, rows) => runners.get(feed.stage)?.absorb(feed.input, rows),
     remember: async () => {},
     trace: tracerFor(context, plan),
+    liveTables: context.liveTables,
     announce(from: Stage, tasks, marks) {
       for (const runner of runners.values()) {
         for (const task of runner.tasks) task.senders.observe({ stage: from.id, tasks, marks });

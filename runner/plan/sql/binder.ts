@@ -125,6 +125,14 @@ export class Binder {
     }
   }
 
+  /** The one row of a query that reads no table, or nothing if it fails. */
+  constants(sql: string): Promise<unknown[] | undefined> {
+    return this.#database.read(sql).then(
+      (result) => result.getRows()[0],
+      () => undefined,
+    );
+  }
+
   /** For each table that a query scans (in lower case), the positions of the columns that can affect its result. */
   async scans(sql: string): Promise<Map<string, Set<number>> | undefined> {
     await this.#database.run(`set disabled_optimizers = '${pruningOptimisers}'`);

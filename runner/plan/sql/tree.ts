@@ -14,6 +14,12 @@ export interface Expression {
   value?: { type: { id: string; type_info: unknown }; is_null: boolean; value?: unknown };
   left?: Expression;
   right?: Expression;
+  child?: Expression;
+  input?: Expression;
+  lower?: Expression;
+  upper?: Expression;
+  subquery_type?: string;
+  comparison_type?: string;
   partitions?: Expression[];
   orders?: Ordering[];
   arg_orders?: Ordering[];

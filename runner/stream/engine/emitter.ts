@@ -4,6 +4,7 @@ import { type RowFailure, stepTolerance, tooManyFailures } from '../../failure-l
 import { namesOf, windowsRelation } from '../../plan/hidden-columns.ts';
 import type { Relation, ShuffleStage } from '../../plan/plan.ts';
 import type { FlowRunner } from './flow.ts';
+import { keysOfWindows } from './look-up-keys.ts';
 import { lettersFor } from './origins.ts';
 import type { Outbox } from './outbox.ts';
 import { WindowResults } from './window-results.ts';
@@ -48,6 +49,8 @@ export class Emitter {
         for (const input of inputs) await this.#run([input, [windowsRelation, markers]], rows.rows, lane, outbox);
         return;
       }
+      const { query } = this.#stage;
+      if (query?.lookUps) await outbox.liveTables.fetch(query.lookUps, keysOfWindows(this.#database, query, rows));
       let unjudged = rows.rows;
       for await (const { table, rows: count, failures } of this.#results.over(rows)) {
         for (const [name, relation] of inputs) {

@@ -5,10 +5,12 @@ import { appendNumbers, readNumbers } from '../../duck/numbers.ts';
 import { identifier } from '../../duck/quote.ts';
 import type { RowFailure } from '../../failure-log.ts';
 import { Caller } from '../../functions/caller.ts';
+import type { LiveTables } from '../../live-tables.ts';
 import { rowsOf } from '../../outputs.ts';
 import { carriedColumns, carriedNames, namesOf, noRows, withRelations } from '../../plan/hidden-columns.ts';
 import type { CallStep, Feed, Flow, StreamQuery } from '../../plan/plan.ts';
 import { exceptRows, runAroundFailures } from './isolate.ts';
+import { keysOfRows } from './look-up-keys.ts';
 import type { Lane, Outbox } from './outbox.ts';
 
 /** The rows that a stage has just produced. */
@@ -29,6 +31,7 @@ interface Pass {
   readonly relations: Map<string, string>;
   readonly failures: Map<number, RowFailure>;
   readonly tables: string[];
+  readonly liveTables: LiveTables;
 }
 
 /** A function's output with the carried columns of the input rows, which `inputs` gives in the order of the call. */
@@ -61,7 +64,13 @@ export class FlowRunner {
 
   /** Returns the rows on which a step failed, in order. */
   async run(batch: MicroBatch, outbox: Outbox): Promise<RowFailure[]> {
-    const pass: Pass = { batch, relations: new Map(batch.relations), failures: new Map(), tables: [] };
+    const pass: Pass = {
+      batch,
+      relations: new Map(batch.relations),
+      failures: new Map(),
+      tables: [],
+      liveTables: outbox.liveTables,
+    };
     try {
       for (const step of this.#flow.steps) {
         const table =
@@ -96,14 +105,17 @@ export class FlowRunner {
     only = 'true',
   ): Promise<{ table: string; rows: number }> {
     const table = this.#newTable(pass);
-    const statement = (condition: string): string => {
-      const inputs = query.reads.map(({ name, columns }) => {
+    const inputs = (condition: string, carried: boolean) =>
+      query.reads.map(({ name, columns }) => {
         const rows = pass.relations.get(name) ?? noRows([...columns, ...carriedColumns]);
-        return [name, `select * from (${rows}) where ${only} and ${condition}`] as const;
+        const items = carried ? '*' : namesOf(columns).join(', ');
+        return [name, `select ${items} from (${rows}) where ${only} and ${condition}`] as const;
       });
-      return `create or replace table ${table} as ${withRelations(inputs, query.sql)}`;
-    };
+    const statement = (condition: string): string =>
+      `create or replace table ${table} as ${withRelations(inputs(condition, true), query.sql)}`;
     const { rows, tolerance } = pass.batch;
+    const findKeys = keysOfRows(this.#database, { step, rows }, (condition) => inputs(condition, false));
+    await pass.liveTables.fetch(query.lookUps ?? [], findKeys);
     const { written, failures } = await runAroundFailures(this.#database, {
       step,
       statement,

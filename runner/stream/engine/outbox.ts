@@ -1,5 +1,6 @@
 import type { Rows } from '../../connectors/connector.ts';
 import type { DeadLetter } from '../../dead-letter.ts';
+import type { LiveTables } from '../../live-tables.ts';
 import type { Feed, PlannedSink, ShuffleStage, Stage } from '../../plan/plan.ts';
 import type { Mark } from './marks.ts';
 import type { Tracer } from './origins.ts';
@@ -18,6 +19,7 @@ export interface Outbox {
   /** Makes rows durable that a stage has added to its own state. */
   remember(stage: ShuffleStage, input: number, rows: string): Promise<void>;
   readonly trace: Tracer;
+  readonly liveTables: LiveTables;
   /** Follows the rows that it covers. */
   announce(from: Stage, tasks: number, marks: readonly Mark[]): void;
   /** `relation` gives the same rows with their carried columns. */

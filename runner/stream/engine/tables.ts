@@ -1,6 +1,6 @@
 import { runWholeStep } from '../../batch/run-step.ts';
 import { JobError } from '../../errors.ts';
-import type { Table } from '../../job.ts';
+import { isLive, type Table } from '../../job.ts';
 import type { PlannedInput, StreamPlan } from '../../plan/plan.ts';
 import type { RunContext } from '../../run-context.ts';
 
@@ -17,7 +17,8 @@ export class Tables {
 
   static async load(context: RunContext, plan: StreamPlan): Promise<Tables> {
     const tables = new Tables(context, plan);
-    for (const table of plan.tables) await tables.#load(table);
+    for (const table of plan.tables)
+      await (isLive(table.input) ? context.liveTables.declare(table) : tables.#load(table));
     await tables.#runSteps();
     return tables;
   }

@@ -27,6 +27,11 @@ const windowColumns = ['__weir_time', '__weir_start', '__weir_span'];
 /** A lateral join costs more to plan than this many plain queries do to run. */
 const windowsWorthJoining = 3;
 
+/** Gives `$window_start` and `$window_end` their values. */
+export function boundsSql({ start, end }: Pick<ClosingWindow, 'start' | 'end'>): string {
+  return `set variable window_start = epoch_ms(${start}::bigint); set variable window_end = epoch_ms(${end}::bigint)`;
+}
+
 /** Runs a step's query over closing windows: all in one statement where that is safe, and otherwise one by one. */
 export class WindowResults {
   readonly #database: Database;
@@ -111,9 +116,7 @@ export class WindowResults {
     into: string,
   ): Promise<Omit<WindowResult, 'table'>> {
     const { reads, result, single } = this.#query;
-    await this.#database.run(
-      `set variable window_start = epoch_ms(${start}::bigint); set variable window_end = epoch_ms(${end}::bigint)`,
-    );
+    await this.#database.run(boundsSql({ start, end }));
     const query = (condition: string): string => {
       const inputs = reads.map(
         ({ name, columns }, input) =>

@@ -2,6 +2,7 @@ import { deadLetterTopic } from '../../../crds/job-names.ts';
 import type { Rows } from '../../connectors/connector.ts';
 import type { Outgoing, Position, TopicPartition } from '../../connectors/kafka/protocol.ts';
 import { type DeadLetter, encodeDeadLetter } from '../../dead-letter.ts';
+import type { LiveTables } from '../../live-tables.ts';
 import type { Feed, PlannedSink, Relation, ShuffleStage, Stage } from '../../plan/plan.ts';
 import { floorTime, type Mark } from '../engine/marks.ts';
 import type { Tracer } from '../engine/origins.ts';
@@ -35,6 +36,7 @@ export class Transaction implements Outbox {
   /** How long it has waited for sinks and for the home. */
   writingMs = 0;
   readonly trace: Tracer;
+  readonly liveTables: LiveTables;
   #remembered: (StateRecord & { readonly stage: ShuffleStage; readonly task: number })[] = [];
   readonly #wantOffsets = new WeakMap<Outgoing, StateRecord>();
   readonly #session: Session;
@@ -49,6 +51,7 @@ export class Transaction implements Outbox {
   constructor(session: Session) {
     this.#session = session;
     this.trace = session.trace;
+    this.liveTables = session.context.liveTables;
   }
 
   /** Whether a sink outside Kafka has been written to, so that the worker's first slot must record the batch. */

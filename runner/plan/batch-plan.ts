@@ -1,0 +1,17 @@
+import { isLive } from '../job.ts';
+import { withConditions } from './conditions.ts';
+import { LiveSteps } from './live-steps.ts';
+import type { BatchPlan, PlannedInput, WholeStep } from './plan.ts';
+import type { Binder } from './sql/binder.ts';
+import type { BoundJob } from './stream-plan.ts';
+
+export async function planBatch(binder: Binder, bound: BoundJob): Promise<BatchPlan> {
+  const inputs: PlannedInput[] = [];
+  for (const planned of [...bound.sources, ...bound.tables]) {
+    inputs.push(isLive(planned.input) ? planned : await withConditions(binder, bound.job, bound.steps, planned));
+  }
+  const live = new LiveSteps(binder, bound.tables);
+  const steps: WholeStep[] = [];
+  for (const step of bound.steps) steps.push(await live.wholeStep(step));
+  return { kind: 'batch', inputs, steps, sinks: bound.job.sinks };
+}
