@@ -15,7 +15,7 @@ export function clusterOf({ brokers, tls, sasl, secret, caSecret }: KafkaCluster
   };
 }
 
-type Placed = Partial<Record<'kafka' | 'mongodb' | 'cassandra', Pick<KafkaCluster, 'secret' | 'caSecret'>>>;
+type Placed = Partial<Record<'kafka' | 'mongodb' | 'cassandra' | 'file', Pick<KafkaCluster, 'secret' | 'caSecret'>>>;
 
 /** The Secrets that a job's places name, each once and in order. */
 export function secretNames(spec: {
@@ -27,7 +27,7 @@ export function secretNames(spec: {
   const { sources = [], tables = [], sinks = [], state = {} } = spec;
   const placed: Placed[] = [...sources, ...tables, ...sinks, state];
   const names = placed
-    .flatMap(({ kafka, mongodb, cassandra }) => [kafka, mongodb, cassandra])
+    .flatMap(({ kafka, mongodb, cassandra, file }) => [kafka, mongodb, cassandra, file])
     .flatMap((place) => [place?.secret, place?.caSecret]);
   return [...new Set(names.filter((name) => name !== undefined))].sort();
 }

@@ -3,12 +3,12 @@ import { appendFile, mkdir } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { type DeadLetter, encodeDeadLetter } from './dead-letter.ts';
 import { JobError, messageOf } from './errors.ts';
-import type { Job } from './job.ts';
+import { isS3, type Job } from './job.ts';
 
 /** Where a pod keeps letters: in the deepest folder of the first file sink that is the same for every window. */
 export function deadLettersBesideResults({ sinks }: Job): string | undefined {
   const paths = sinks.flatMap(({ location }) => (location.kind === 'file' ? [location.path] : []));
-  const path = paths.find((candidate) => !/^\/(dev|proc)\//.test(candidate));
+  const path = paths.find((candidate) => !/^\/(dev|proc)\//.test(candidate) && !isS3(candidate));
   return path && join(dirname(`${path.split(/\{(?:window_start|window_end|span)\}/)[0]}_`), '.weir', 'dead-letters');
 }
 

@@ -1,7 +1,7 @@
 import type { CassandraInput, CassandraSink } from '../crds/schema/cassandra.ts';
 import type { MongoInput, MongoSink } from '../crds/schema/mongodb.ts';
 import type { Params } from '../crds/schema/pipeline.ts';
-import type { Format, KafkaCluster, KafkaSink } from '../crds/schema/places.ts';
+import type { FileLocation as FileFields, Format, KafkaCluster, KafkaSink } from '../crds/schema/places.ts';
 import type { BalanceOptions } from './balanced-partitioner.ts';
 import type { SpecPath } from './errors.ts';
 
@@ -22,10 +22,18 @@ export type CassandraLocation = { readonly kind: 'cassandra'; readonly fromEnvir
   CassandraSink;
 export type DatabaseLocation = MongoLocation | CassandraLocation;
 
+/** Files on a disk, or objects in S3. */
+export interface FileLocation extends Readonly<FileFields> {
+  readonly kind: 'file';
+  readonly watch?: boolean;
+  /** In milliseconds. */
+  readonly settle?: number;
+}
+
 export type Location =
   | KafkaLocation
   | DatabaseLocation
-  | { readonly kind: 'file'; readonly path: string; readonly watch?: boolean }
+  | FileLocation
   /** Standard input for an input, standard output for a sink. */
   | { readonly kind: 'standard'; readonly asTable?: true };
 

@@ -10,7 +10,7 @@ import type { KafkaTopic } from '../../crds/schema/places.ts';
 import type { Outgoing } from '../../runner/connectors/kafka/protocol.ts';
 import { identifier, literal } from '../../runner/duck/quote.ts';
 import { JobError } from '../../runner/errors.ts';
-import type { Location } from '../../runner/job.ts';
+import { isS3, type Location } from '../../runner/job.ts';
 import { typeByExtension } from '../../runner/manifest/place.ts';
 import { describeFileError } from '../../runner/manifest/read-text.ts';
 import { UsageError } from '../../runner/manifest/usage-error.ts';
@@ -30,9 +30,9 @@ export async function openTarget(location: Location, partitions: number): Promis
     const write = writerTo(process.stdout, 'standard output');
     return { write: (rows) => write(asLines(rows)), close: async () => {} };
   }
-  if (location.kind !== 'file')
+  if (location.kind !== 'file' || isS3(location.path))
     throw new UsageError([
-      'generate writes to a file, a topic or standard output. To fill a database, pipe it into weir run.',
+      'generate writes to a file, a topic or standard output. To fill a database or a bucket, pipe it into weir run.',
     ]);
   await mkdir(dirname(location.path), { recursive: true }).catch((error) => fail(location.path, error));
   return typeByExtension(location) === 'parquet' ? parquetTarget(location.path) : fileTarget(location.path);

@@ -2,7 +2,7 @@ import Type, { type Static } from 'typebox';
 import { CassandraInput, CassandraSink } from './cassandra.ts';
 import { ColumnNames, Duration, Name, optional } from './fields.ts';
 import { MongoInput, MongoSink } from './mongodb.ts';
-import { FileLocation, Format, InputFormat, KafkaCluster, KafkaSink, KafkaTopic } from './places.ts';
+import { FileLocation, FileSource, Format, InputFormat, KafkaCluster, KafkaSink, KafkaTopic } from './places.ts';
 import { Step } from './steps.ts';
 
 export const EventTime = Type.Object(
@@ -76,11 +76,12 @@ const inputFields = {
 export const Source = Type.Object({
   name: Name('The name by which steps read this source.'),
   ...inputFields,
+  file: optional(FileSource),
   eventTime: optional(EventTime),
   startFrom: optional(
     Type.String({
       description:
-        'Where a job that has no position yet begins in a topic: earliest (the default), latest, a time such as 2026-01-01T00:00:00Z, or $name.',
+        'Where a job that has no position yet begins in a topic or among watched files: earliest (the default), latest, a time such as 2026-01-01T00:00:00Z, or $name.',
       pattern:
         '^(earliest|latest|[0-9]{4}-[0-9]{2}-[0-9]{2}([T ][0-9:.]+(Z|[+-][0-9]{2}:[0-9]{2})?)?|\\$[A-Za-z_][A-Za-z0-9_]*)$',
       expects: 'earliest, latest, a time such as 2026-01-01T00:00:00Z, or $name for a parameter',

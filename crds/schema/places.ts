@@ -1,6 +1,6 @@
 import Type, { type Static } from 'typebox';
 import { saslMechanisms } from '../kafka-places.ts';
-import { optional } from './fields.ts';
+import { Duration, optional } from './fields.ts';
 
 export const Address = (example: string) =>
   Type.String({
@@ -82,12 +82,44 @@ export const FileLocation = Type.Object(
   {
     path: Type.String({
       description:
-        'A file, a folder or a glob, or $name for a parameter. The path of a sink may hold {window_start}, {window_end} and {span}, for one file a window.',
+        'A file, a folder or a glob, on a disk or as s3://bucket/key, or $name for a parameter. The path of a sink may hold {window_start}, {window_end} and {span}, for one file a window.',
       minLength: 1,
       maxLength: 4096,
     }),
+    endpoint: optional(
+      Type.String({
+        description: 'For s3://, a server other than Amazon S3. The default is AWS_ENDPOINT_URL.',
+        pattern: '^https?://[^/@?# ]+(/[^?# ]*)?$',
+        expects: 'a URL without a login, such as http://minio:9000 or https://storage.googleapis.com',
+        maxLength: 300,
+      }),
+    ),
+    region: optional(
+      Type.String({
+        description: "For s3://, the bucket's region. The default is AWS_REGION, or else us-east-1.",
+        pattern: '^[A-Za-z0-9-]+$',
+        expects: 'a region such as eu-west-1',
+        maxLength: 63,
+      }),
+    ),
+    secret: optional(
+      SecretName(
+        "For s3://, a Secret in the job's namespace with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and optionally AWS_SESSION_TOKEN. The default is the AWS SDK's usual credentials.",
+      ),
+    ),
   },
-  { description: 'Files on a disk or a mounted volume.' },
+  { description: 'Files on a disk or a mounted volume, or objects in S3.' },
+);
+
+export const FileSource = Type.Object(
+  {
+    ...FileLocation.properties,
+    watch: optional(Type.Boolean({ description: 'In a StreamJob, goes on to read each new file, once.' })),
+    settle: optional(
+      Duration('How long a watched file on a disk must stay unchanged before it is read. The default is 5s.'),
+    ),
+  },
+  { description: 'Files on a disk or a mounted volume, or objects in S3.' },
 );
 
 export const Format = Type.Object(
@@ -97,6 +129,12 @@ export const Format = Type.Object(
     delimiter: optional(Type.String({ description: 'The text between two fields.', minLength: 1, maxLength: 16 })),
     quote: optional(Type.String({ description: 'The character that quotes a field. Empty for none.', maxLength: 1 })),
     nullValue: optional(Type.String({ description: 'The text that stands for null.', maxLength: 16 })),
+    escapeFormulas: optional(
+      Type.Boolean({
+        description:
+          'Whether text that a spreadsheet would compute has an apostrophe before it. The default is true for CSV files.',
+      }),
+    ),
   },
   { description: 'How rows are written down. What is left out follows from the extension or the content.' },
 );
@@ -104,6 +142,23 @@ export const Format = Type.Object(
 export const InputFormat = Type.Object(
   {
     ...Format.properties,
+    encoding: optional(
+      Type.String({
+        description: 'The encoding of a file without a byte-order mark, such as windows-1252 or macintosh.',
+        pattern: '^[A-Za-z0-9_-]+$',
+        expects: 'the name of an encoding, such as windows-1252',
+        maxLength: 32,
+      }),
+    ),
+    decimal: optional(Type.Enum(['.', ','], { description: 'The decimal mark. The other one parts thousands.' })),
+    dateOrder: optional(
+      Type.Enum(['dmy', 'mdy', 'ymd'], {
+        description: 'The order of day, month and year in a date such as 03/04/2026.',
+      }),
+    ),
+    sheet: optional(
+      Type.String({ description: 'The name of the sheet to read in an .xlsx workbook.', minLength: 1, maxLength: 255 }),
+    ),
     template: optional(
       Type.String({
         description:
@@ -120,4 +175,5 @@ export const InputFormat = Type.Object(
 export type KafkaCluster = Static<typeof KafkaCluster>;
 export type KafkaTopic = Static<typeof KafkaTopic>;
 export type KafkaSink = Static<typeof KafkaSink>;
+export type FileLocation = Static<typeof FileLocation>;
 export type Format = Static<typeof InputFormat>;

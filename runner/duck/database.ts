@@ -73,7 +73,8 @@ export class Database {
    */
   async admit(file: string, path: string): Promise<void> {
     const real = await realpath(file);
-    if (this.#allowed?.has(real) ?? true) await symlink(real, path);
+    const isOurs = real.startsWith(`${await realpath(this.scratch.folder)}/`);
+    if (isOurs || (this.#allowed?.has(real) ?? true)) await symlink(real, path);
     else await copyFile(real, path, constants.COPYFILE_FICLONE);
   }
 

@@ -81,7 +81,7 @@ test.each([
   ['in/*.csv', 'in/out/a.csv', false],
   ['in/**/*.csv', 'in/out/a.csv', true],
 ])('watching %s and writing %s is a loop: %s', (watched, written, isLoop) => {
-  const sources = [{ specPath: [], location: { kind: 'file', path: watched, watch: true } }];
+  const sources = [{ specPath: [], columns: 'id integer', location: { kind: 'file', path: watched, watch: true } }];
   const sinks = [{ specPath: [], location: { kind: 'file', path: written } }];
   const complaints = [];
   checkWatching({ kind: 'stream', sources, tables: [], sinks }, (_, message) => complaints.push(message));

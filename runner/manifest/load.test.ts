@@ -86,7 +86,7 @@ it.each([
   [sales.replace('BatchJob', 'StreamJob'), /^job.yaml:2: shop\/sales is a BatchJob/],
   [sales.replace('shop/sales', 'imdb/top-3'), /^job.yaml:5: .*Did you mean "imdb\/top3"\?$/],
   [sales.replace('shop/sales', 'weather/rain'), /^job.yaml:5: .*WEIR_PACKS/],
-  [sales.replace('orders.csv', '"s3://bucket/a"'), /^job.yaml:8: source "orders": s3:\/\/ is not supported/],
+  [sales.replace('orders.csv', '"gs://bucket/a"'), /^job.yaml:8: source "orders": gs:\/\/ is not supported/],
 ])('refuses %j', async (text, message) => {
   expect(await problems(text)).toEqual([expect.stringMatching(message)]);
 });

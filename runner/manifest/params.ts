@@ -74,6 +74,7 @@ function mentionedNames({ steps = [], sources = [], tables = [], sinks = [] }: J
     ]),
     ...steps.flatMap(({ call, spread }) => [call?.module, call?.ttl, spread?.partitioner]),
     ...sources.map(({ startFrom }) => startFrom),
+    ...sources.map(({ file }) => file?.settle),
     ...tables.map(({ refresh }) => refresh),
     ...sources.flatMap(({ eventTime }) => [eventTime?.lateness, eventTime?.maxAhead, eventTime?.idleAfter]),
     ...[...sources, ...tables, ...sinks].map(({ file }) => file?.path),

@@ -13,6 +13,8 @@ export function parsePlace(where: string, complain: (message: string) => void): 
   const scheme = schemeOf(where);
   if (scheme === 'kafka') return parseKafkaUrl(where, complain);
   if (scheme === 'mongodb' || scheme === 'cassandra') return parseDatabaseUrl(scheme, where, complain);
+  const url = parseObjectUrl(where, complain);
+  if (url !== undefined) return { kind: 'file', path: url };
   if (scheme === 'file' && /^file:\/\/\/(?!.*%(2f|(?![0-9a-f]{2})))/i.test(where)) {
     return { kind: 'file', path: fileURLToPath(where) };
   }
@@ -22,9 +24,21 @@ export function parsePlace(where: string, complain: (message: string) => void): 
     ? `${scheme}:// is not supported.${didYouMean(scheme, ['kafka', 'mongodb', 'cassandra'])}`
     : 'the place is empty.';
   complain(
-    `${cause} Give a path, a glob, -, kafka://host:port/topic, mongodb://host:port/db/collection or cassandra://host:port/keyspace/table.`,
+    `${cause} Give a path, a glob, -, s3://bucket/key, kafka://host:port/topic, mongodb://host:port/db/collection or cassandra://host:port/keyspace/table.`,
   );
   return undefined;
+}
+
+/** An S3 URL in its one spelling, or nothing for another scheme. Hadoop writes s3a://. */
+export function parseObjectUrl(url: string, complain: (message: string) => void): string | undefined {
+  const [, bucket, key = ''] = /^s3[an]?:\/\/([^/]*)(?:\/(.*))?$/is.exec(url) ?? [];
+  if (bucket === undefined) return undefined;
+  if (!/^[\w.-]{1,255}$/.test(bucket) || /^\.+$/.test(bucket)) {
+    complain(
+      'this names no bucket. Write s3://bucket/key. The server goes in endpoint or AWS_ENDPOINT_URL, and the keys in a secret or in AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY.',
+    );
+  }
+  return `s3://${bucket}/${key}`;
 }
 
 export function schemeOf(where: string): string | undefined {
@@ -33,7 +47,8 @@ export function schemeOf(where: string): string | undefined {
 
 /** What was typed, fit to be shown again: without a URL's login or options. */
 export function withoutLogin(typed: string): string {
-  if (/file:\/\//i.test(typed)) return typed;
+  // A key may hold "@" and "?", and a bucket's name no colon.
+  if (/file:\/\/|s3[an]?:\/\/[\w.-]+(\/|$)/i.test(typed)) return typed;
   return typed.replace(/:\/\/.*@/s, '://…@').replace(/(:\/\/[^?]*\?).*/s, '$1…');
 }
 

@@ -4,7 +4,7 @@ import type { SpecPath } from '../errors.ts';
 import type { Location } from '../job.ts';
 import type { Complain, JobSpec } from './manifest.ts';
 import { substitute } from './params.ts';
-import { schemeOf } from './place.ts';
+import { parseObjectUrl, schemeOf } from './place.ts';
 
 /** What every part of a spec is resolved in. */
 export interface Scope {
@@ -65,12 +65,30 @@ export function resolvePlace(
   if (cassandra) return { kind: 'cassandra', ...cassandra };
   const filePath = [...specPath, 'file', 'path'];
   const path = file && resolveText(file.path, filePath, scope);
-  if (path === undefined) return undefined;
+  if (!file || path === undefined) return undefined;
   if (path === '-') return { kind: 'standard' };
   const scheme = schemeOf(path);
-  if (scheme) scope.complain(filePath, `${scheme}:// is not supported in a path. Name a file, a folder or a glob.`);
+  const url = scheme && parseObjectUrl(path, (message) => scope.complain(filePath, message));
+  if (scheme && url === undefined) {
+    scope.complain(
+      filePath,
+      `${scheme}:// is not supported in a path. Name a file, a folder, a glob or s3://bucket/key.`,
+    );
+  }
   if (path === '') scope.complain(filePath, `the path is ${file?.path}, which is empty. Give the parameter a value.`);
-  return { kind: 'file', path };
+  const { settle, ...fields }: NonNullable<Source['file']> = file;
+  // A parameter may stand for a bucket in one run and for a folder in the next.
+  for (const field of ['endpoint', 'region', 'secret'] as const) {
+    if (fields[field] === undefined || scheme || path !== file.path) continue;
+    scope.complain(
+      [...specPath, 'file', field],
+      `${field} is for an s3:// path, and ${path} is on a disk. Remove it, or write s3://bucket/key.`,
+    );
+  }
+  if (settle === undefined) return { kind: 'file', ...fields, path: url ?? path };
+  const settlePath = [...specPath, 'file', 'settle'];
+  if (!fields.watch) scope.complain(settlePath, 'settle is for files that are watched. Add watch: true, or remove it.');
+  return { kind: 'file', ...fields, path: url ?? path, settle: resolveDuration(settle, settlePath, scope) };
 }
 
 /** The same scope, for a look at what an override is about to replace. */

@@ -1,7 +1,7 @@
 import { basename, join, resolve } from 'node:path';
 import type { Sink as SinkFields } from '../../crds/schema/pipeline.ts';
 import type { KafkaCluster } from '../../crds/schema/places.ts';
-import { type Input, isDatabase, type Location, type Sink, sameCluster } from '../job.ts';
+import { type Input, isDatabase, isS3, type Location, type Sink, sameCluster } from '../job.ts';
 import { suggestChoice } from './choices.ts';
 import { type Complain, optionPath, sameName } from './manifest.ts';
 import type { Entry, MergedSpec } from './merge.ts';
@@ -96,5 +96,6 @@ function withKey({ columns, key }: SinkFields): Pick<Sink, 'columns' | 'key' | '
 function withFileName(place: Location, replaced: Location): Location {
   const isFolder = place.kind === 'file' && place.path.endsWith('/');
   if (!isFolder || replaced.kind !== 'file') return place;
-  return { kind: 'file', path: join(place.path, basename(replaced.path)) };
+  if (!isS3(place.path)) return { ...place, path: join(place.path, basename(replaced.path)) };
+  return replaced.path.endsWith('/') ? place : { ...place, path: place.path + basename(replaced.path) };
 }

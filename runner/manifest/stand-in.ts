@@ -1,4 +1,4 @@
-import { type DatabaseLocation, isDatabase, type Location, nameInDatabase } from '../job.ts';
+import { type DatabaseLocation, type FileLocation, isDatabase, isS3, type Location, nameInDatabase } from '../job.ts';
 import { withManifestAccess } from './kafka-access.ts';
 import type { JobSpec } from './manifest.ts';
 
@@ -12,6 +12,7 @@ export function standIn<Place extends Location | undefined>(
   replaced: Location | undefined,
   spec: JobSpec,
 ): Place | Location {
+  if (place?.kind === 'file') return replaced?.kind === 'file' ? fileStandIn(place, replaced) : place;
   if (!isDatabase(place)) return withManifestAccess(place, replaced, spec);
   const own = replaced?.kind === place.kind ? [replaced] : [];
   const { sources = [], tables = [], sinks = [] } = spec;
@@ -27,6 +28,14 @@ export function standIn<Place extends Location | undefined>(
   const settings = fieldsOf(own[0] ?? {}, (name) => ![...accessFields, ...addressFields].includes(name));
   const { fromEnvironment: _fromEnvironment, ...address } = place;
   return { ...settings, ...access, ...(access?.tls || access?.secret ? address : place) } as DatabaseLocation;
+}
+
+/** The server and keys hold for the same bucket. One file is read once, which is how a job is tried on a sample. */
+function fileStandIn({ path }: FileLocation, replaced: FileLocation): FileLocation {
+  const isSameBucket = isS3(path) && isS3(replaced.path) && path.split('/')[2] === replaced.path.split('/')[2];
+  const isOneFile = /^[^*?[{]*\.[A-Za-z]\w*$/.test(path);
+  const kept = [...(isSameBucket ? ['endpoint', 'region', 'secret'] : []), ...(isOneFile ? [] : ['watch', 'settle'])];
+  return { ...fieldsOf(replaced, (name) => kept.includes(name)), kind: 'file', path };
 }
 
 export function sameTable(a: Location, b: Location): boolean {

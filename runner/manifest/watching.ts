@@ -22,6 +22,10 @@ export function checkWatching(
   for (const { path } of watched(tables)) {
     complain(path, 'only a source can be watched. To keep a table up to date, give it refresh in place of watch.');
   }
+  for (const { location, columns, specPath } of sources) {
+    if (location?.kind !== 'file' || !location.watch || columns) continue;
+    complain(specPath, 'files that have yet to come cannot show their columns. Declare them in columns.');
+  }
   for (const { name, location } of watched(sources)) {
     for (const { specPath } of sinks.filter((sink) => feeds(sink.location, location))) {
       complain(specPath, `the job watches this place as "${name}", so it would read its own results. Write elsewhere.`);

@@ -2,7 +2,7 @@ import { createReadStream, createWriteStream } from 'node:fs';
 import { realpath } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { sinkFormat } from '../../formats/sink-format.ts';
-import type { Location } from '../../job.ts';
+import type { FileLocation, Location } from '../../job.ts';
 import type { Connector } from '../connector.ts';
 import { standardConnector } from '../standard/connector.ts';
 import { Outlet } from '../standard/outlet.ts';
@@ -12,11 +12,15 @@ import { FileNames } from './file-names.ts';
 import { FileOutput } from './file-output.ts';
 import { findFiles, missingFile, statIfThere } from './find-files.ts';
 import { refuseCredentials } from './named-files.ts';
+import { diskStore } from './watch/disk-store.ts';
+import { FollowedFiles } from './watch/followed-files.ts';
+
+const usualSettleMs = 5000;
 
 export const fileConnector: Connector = {
   async input(input) {
     if (!input.location) return filesInput([], input.format);
-    const path = pathOf(input.location);
+    const { path } = fileLocation(input.location);
     if (descriptorOf(path) === 0) return standardConnector.input(input);
     const found = await statIfThere(path);
     if (found && !found.isFile() && !found.isDirectory()) {
@@ -28,8 +32,13 @@ export const fileConnector: Connector = {
     return filesInput(paths ?? [], input.format);
   },
 
+  async follow(source, journal) {
+    const { path, settle = usualSettleMs } = fileLocation(source.location);
+    return new FollowedFiles(diskStore(source.name, path, settle), source, journal, settle);
+  },
+
   async output(sink, context) {
-    const path = pathOf(sink.location);
+    const { path } = fileLocation(sink.location);
     const descriptor = descriptorOf(path);
     if (descriptor === 1) return standardConnector.output(sink, context);
     const format = sinkFormat(sink.format, path.replace(/\/+$/, ''));
@@ -47,9 +56,9 @@ export const fileConnector: Connector = {
   },
 };
 
-function pathOf(location: Location): string {
-  if (location.kind !== 'file') throw new Error(`The file connector was given a ${location.kind} location`);
-  return location.path;
+export function fileLocation(location: Location | undefined): FileLocation {
+  if (location?.kind !== 'file') throw new Error(`The file connector was given a ${location?.kind} location`);
+  return location;
 }
 
 function descriptorOf(path: string): number | undefined {

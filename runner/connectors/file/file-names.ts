@@ -9,6 +9,8 @@ const placeholders = ['window_start', 'window_end', 'span'];
 /** Decides what a sink's files are called. Names are relative to `root`, the deepest folder that all of them share. */
 export class FileNames {
   readonly root: string;
+  /** The path, as the user knows it. */
+  readonly label: string;
   /** Tells this sink from others that write to the same root. */
   readonly pattern: string;
   /** Whether the path itself asks for one file a window. */
@@ -17,11 +19,12 @@ export class FileNames {
   readonly #bounded: boolean;
   readonly #extension: string;
 
-  constructor(path: string, options: { isFolder: boolean; format: SinkFormat; bounded: boolean }) {
+  constructor(path: string, options: { isFolder: boolean; format: SinkFormat; bounded: boolean; label?: string }) {
+    this.label = options.label ?? path;
     for (const [, word = ''] of path.matchAll(/\{(\w+)\}/g)) {
       if (placeholders.includes(word)) continue;
       const advice = didYouMean(word, placeholders) || ' A path may hold {window_start}, {window_end} and {span}.';
-      throw new JobError('WrongPath', `${path}: {${word}} stands for nothing.${advice}`, { permanent: true });
+      throw new JobError('WrongPath', `${this.label}: {${word}} stands for nothing.${advice}`, { permanent: true });
     }
     const first = path.search(/\{\w+\}/);
     this.needsWindows = first >= 0;

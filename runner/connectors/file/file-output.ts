@@ -53,7 +53,7 @@ export class FileOutput implements Output {
   write(rows: Rows, batchName: string): Promise<number> {
     return this.#explaining(async () => {
       if (this.#names.needsWindows && !rows.windowed) {
-        const message = `The path ${this.#names.root}/${this.#names.pattern} names a file for each window, but its rows come from no step with windows. Give a plain path.`;
+        const message = `The path ${this.#names.label} names a file for each window, but its rows come from no step with windows. Give a plain path.`;
         throw new JobError('WrongPath', message, { permanent: true });
       }
       const batch = await this.#open(batchName);

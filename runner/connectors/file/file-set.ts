@@ -17,13 +17,25 @@ interface Part {
   lost?: true;
 }
 
+/** How the bytes of some files come to be at their paths. */
+export interface FileAccess {
+  /** Changes whenever the file may have. */
+  stampOf(file: DataFile): Promise<string>;
+  /** Each file is there until the next one is asked for. */
+  inTurn(files: readonly DataFile[], signal?: AbortSignal): Iterable<DataFile> | AsyncIterable<DataFile>;
+}
+
+const onDisk: FileAccess = { stampOf, inTurn: (files) => files };
+
 /** The files of one input, and which of the loaded rows each gave. */
 export class FileSet {
   readonly files: readonly DataFile[];
+  readonly #access: FileAccess;
   #parts: Part[] | undefined;
 
-  constructor(files: readonly DataFile[]) {
+  constructor(files: readonly DataFile[], access = onDisk) {
     this.files = files;
+    this.#access = access;
   }
 
   async version(): Promise<string> {
@@ -34,7 +46,8 @@ export class FileSet {
     this.close();
     const stamps = await this.#stamps();
     let rows = 0;
-    this.#parts = (await loadFiles(this.files, shape, table, context)).map((loaded, index) => {
+    const files = this.#access.inTurn(this.files, context.signal);
+    this.#parts = (await loadFiles(files, shape, table, context)).map((loaded, index) => {
       rows += loaded.rows;
       return { loaded, stamp: stamps[index], first: rows - loaded.rows };
     });
@@ -52,7 +65,8 @@ export class FileSet {
         own.push((sorted[next++] as number) - part.first);
       }
       if (own.length === 0 || part.lost) continue;
-      for (const [row, original] of await findIn(part, own, shape, database)) found.set(part.first + row, original);
+      const originals = await findIn(part, own, { shape, database, access: this.#access });
+      for (const [row, original] of originals) found.set(part.first + row, original);
     }
     return found;
   }
@@ -63,7 +77,7 @@ export class FileSet {
   }
 
   #stamps(): Promise<string[]> {
-    return Promise.all(this.files.map(stampOf));
+    return Promise.all(this.files.map((file) => this.#access.stampOf(file)));
   }
 
   /** A row can fail after a shuffle, in a worker that never loaded its file. */
@@ -81,13 +95,19 @@ export class FileSet {
   }
 }
 
-async function findIn(part: Part, rows: number[], shape: Shape, database: Database): Promise<Map<number, Original>> {
+async function findIn(
+  part: Part,
+  rows: number[],
+  { shape, database, access }: { shape: Shape; database: Database; access: FileAccess },
+): Promise<Map<number, Original>> {
   // Only a job in which a row fails loads this code, and the codec that it uses.
   part.originals ??= new (await import('../../formats/file-originals.ts')).FileOriginals(part.loaded, shape, database);
-  const reads = part.originals.needsFile(rows);
   try {
-    const found = await part.originals.find(rows);
-    if (!reads || (await stampOf(part.loaded.file)) === part.stamp) return found;
+    if (!part.originals.needsFile(rows)) return await part.originals.find(rows);
+    for await (const file of access.inTurn([part.loaded.file])) {
+      const found = await part.originals.find(rows);
+      if ((await access.stampOf(file)) === part.stamp) return found;
+    }
   } catch (error) {
     if (!(error instanceof JobError) && (error as NodeJS.ErrnoException).code !== 'ENOSPC') throw error;
   }

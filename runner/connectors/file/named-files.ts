@@ -4,7 +4,7 @@ import { secretsFolderVariable } from '../../../crds/worker.ts';
 import type { Lockdown } from '../../duck/lockdown.ts';
 import { JobError } from '../../errors.ts';
 import { typeByExtension } from '../../formats/dialect.ts';
-import type { Job } from '../../job.ts';
+import { isS3, type Job } from '../../job.ts';
 import { findFiles } from './find-files.ts';
 
 /**
@@ -12,7 +12,9 @@ import { findFiles } from './find-files.ts';
  * scratch folder, and a file whose name does not tell may be either.
  */
 export async function lockdownFor({ sources, tables }: Job): Promise<Lockdown> {
-  const paths = [...sources, ...tables].flatMap(({ location }) => (location?.kind === 'file' ? [location.path] : []));
+  const paths = [...sources, ...tables].flatMap(({ location }) =>
+    location?.kind === 'file' && !isS3(location.path) && !location.watch ? [location.path] : [],
+  );
   // A path that cannot be reached is reported when its input is opened.
   const found = await Promise.all(paths.map((path) => findFiles(path).catch(() => undefined)));
   const files = found.flatMap((files) => files ?? []);
