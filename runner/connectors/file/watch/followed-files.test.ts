@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { expect, test, vi } from 'vitest';
 import { testFolder } from '../../../testing/run.ts';
 import { Ledger } from './ledger.ts';
+import { OpenFile } from './open-file.ts';
 import { csvOf, useFollowers } from './testing/follower.ts';
 
 const follow = useFollowers();
@@ -109,6 +110,22 @@ test('a file that is renamed, rotated or away for a moment is not new, but anoth
   renameSync(at('.b.csv'), at('b.csv'));
   put({ 'c.csv': csvOf(30) });
   expect(await job.after(2000)).toEqual([30]);
+  expect(job.letters).toEqual([]);
+});
+
+test.each([
+  ['grows', (file) => appendFileSync(file, '2,row\n'), [1, 2]],
+  ['goes', (file) => rmSync(file), []],
+])('a file that %s while it is loaded gives nothing until the next look', async (_, meddle, ids) => {
+  const { path, at } = folder({ 'a.csv': csvOf(1) });
+  const job = await follow({ path });
+  const spy = vi.spyOn(OpenFile.prototype, 'load').mockImplementationOnce(function (this: OpenFile, ...all) {
+    spy.mockRestore();
+    meddle(at('a.csv'));
+    return this.load(...all);
+  });
+  expect((await job.next()).ids).toEqual([]);
+  expect(await job.after(2000)).toEqual(ids);
   expect(job.letters).toEqual([]);
 });
 
