@@ -10,7 +10,13 @@ const best = 'select name, sum(score) as points from votes join titles using (ti
 
 test('joins files, and prints JSON Lines, a table, or a file', async () => {
   const desk = new Desk(files);
-  const { stdout, stderr } = await desk.ok('sql', `${best} limit $n;`, ...inputs, '--param', 'n=1');
+  const { stdout, stderr } = await desk.ok(
+    'sql',
+    `${best} limit $n;`,
+    ...inputs,
+    '--param=n=1',
+    '--input=idle=absent.csv',
+  );
   expect([jsonLines(stdout), stderr]).toEqual([[{ name: 'Alien', points: 16 }], '']);
   expect((await desk.ok('sql', best, ...inputs, '--format', 'table')).stdout).toMatch(
     /name +points\n.*\n ?Alien +16\n/,

@@ -21,8 +21,11 @@ export function queryJob(query: string, options: QueryOptions): Job {
   const declared = declaredColumns(options.columns ?? [], names);
   let step = 'query';
   while (names.some((name) => sameName(name, step))) step += '_';
+  // Finding an input's columns reads all of it, which is wasted on one that the query never names.
+  const columnsOf = (name: string) =>
+    declared.get(name) ?? (query.toLowerCase().includes(name.toLowerCase()) ? undefined : 'unread boolean');
   const spec = {
-    sources: names.map((name) => ({ name, columns: declared.get(name) })),
+    sources: names.map((name) => ({ name, columns: columnsOf(name) })),
     steps: [{ name: step, sql: query }],
     sinks: [{ key: options.key?.split(',').map((column) => column.trim()) }],
   };
