@@ -72,7 +72,8 @@ export async function planJob(database: Database, job: Job, infer: InferColumns)
   if (findings.length > 0) throw new ManifestError(findings);
 
   const needed = neededRelations(job, steps);
-  for (const { step } of steps.filter((bound) => !needed.has(bound.step.name))) {
+  // The user of a packaged pipeline takes some of its outputs, and cannot remove the steps of the others.
+  for (const { step } of steps.filter((bound) => !job.pipeline && !needed.has(bound.step.name))) {
     warnings.push(stepFinding(step, 'no sink needs its result, so it does not run.'));
   }
   const missing = unknown.filter((input) => needed.has(input.name));
