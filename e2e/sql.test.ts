@@ -12,7 +12,7 @@ test('joins files, and prints JSON Lines, a table, or a file', async () => {
   const desk = new Desk(files);
   const { stdout, stderr } = await desk.ok(
     'sql',
-    `${best} limit $n;`,
+    `-- The best.\n${best} limit $n;`,
     ...inputs,
     '--param=n=1',
     '--input=idle=absent.csv',

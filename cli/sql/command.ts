@@ -6,8 +6,11 @@ export function addSql(program: Command): Command {
   const collect = (value: string, earlier: string[] = []) => [...earlier, value];
   const once = (value: string, earlier?: string) =>
     earlier === undefined ? value : program.error('error: --output is given twice. A query has one result.');
-  return program
-    .command('sql')
+  const command = program.command('sql');
+  // A query that opens with a comment would be taken for an option.
+  const parseOptions = command.parseOptions.bind(command);
+  command.parseOptions = (words) => parseOptions(words.map((word) => (/^--[\w-]*\s/.test(word) ? ` ${word}` : word)));
+  return command
     .description('Run one query over files, topics, collections and tables')
     .argument('<query>', "a query in DuckDB's SQL, or - for standard input")
     .option(
