@@ -47,7 +47,7 @@ test('what DuckDB reads of a clean block is what the scanner reads', async () =>
           (cut ? text : text.slice(0, -1)).replaceAll('|', delimiter).replaceAll('\n', lineEnd),
         );
         const layout: Layout = {
-          ...{ json: 'none', header: ['x', 'y', 'z'], bodyStart: 0, warnings: [] },
+          ...{ format, json: 'none', header: ['x', 'y', 'z'], bodyStart: 0, warnings: [] },
           ...{ dialect: dialectOf(format, delimiter), expected: { width: 3, dump: false } },
         };
         const clean = asCleanBlock(bytes, layout);

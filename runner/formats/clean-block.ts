@@ -32,6 +32,11 @@ export function asCleanBlock(bytes: Buffer, layout: Layout): CleanBlock | undefi
     : [`${delimiter} ${quote}`, `\n ${quote}`, `  ${quote}`, `${quote} ${delimiter}`, `${quote}${nullValue}${quote}`];
   if (hasQuotes && doubtful.some(holds)) return undefined;
 
+  if (layout.repeatedHeader && startsALine(bytes, layout.repeatedHeader)) return undefined;
+  const mayHoldEmptyRow = [delimiter, ' '].some((first) => holds(`\n${first}`));
+  if (mayHoldEmptyRow && new RegExp(`(^|\\n)[ \\t${delimiter}]+\\r?(\\n|$)`).test(bytes.toString('latin1')))
+    return undefined;
+
   const lineFeeds = count(bytes, 0x0a);
   const returns = count(bytes, 0x0d);
   if (returns > 0 && (returns !== lineFeeds || count(bytes, 0x0d, 0x0a) !== returns)) return undefined;
@@ -55,6 +60,14 @@ export function asCleanBlock(bytes: Buffer, layout: Layout): CleanBlock | undefi
 function widthOfFirstLine(bytes: Buffer, { dialect, expected }: Layout): number {
   const fields = new Fields();
   return new DelimitedScanner(dialect, expected).scan(bytes, 0, bytes.length, true, fields) < 0 ? 0 : fields.count;
+}
+
+/** A byte-order mark may come first, whose last byte is BF. */
+function startsALine(bytes: Buffer, text: Buffer): boolean {
+  for (let at = bytes.indexOf(text); at >= 0; at = bytes.indexOf(text, at + 1)) {
+    if (at === 0 || bytes[at - 1] === 0x0a || bytes[at - 1] === 0xbf) return true;
+  }
+  return false;
 }
 
 function count(bytes: Buffer, byte: number, followedBy?: number): number {

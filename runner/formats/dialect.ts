@@ -30,7 +30,7 @@ const extensions: Readonly<Record<string, FormatType>> = {
 };
 
 export function typeByExtension(path: string): FormatType | undefined {
-  return extensions[extname(path.replace(/\.gz$/i, '')).toLowerCase()];
+  return extensions[extname(path.replace(/\.(gz|bz2|zstd?)$/i, '')).toLowerCase()];
 }
 
 /** The delimiter that a format states, outright or by its type. */

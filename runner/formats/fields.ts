@@ -57,6 +57,16 @@ export class Fields {
     return this.kinds[index] === Kind.doubled ? text.replaceAll(quote + quote, () => quote) : text;
   }
 
+  /** Whether there is nothing between the delimiters, as in a spreadsheet's empty row. */
+  areEmpty(bytes: Buffer): boolean {
+    for (let index = 0; index < this.count; index++) {
+      const start = this.starts[index] as number;
+      const end = this.ends[index] as number;
+      if (start < end || bytes[start - 1] === this.quote) return false;
+    }
+    return !this.keyed;
+  }
+
   texts(bytes: Buffer): string[] {
     return Array.from({ length: this.count }, (_, index) => this.text(bytes, index));
   }

@@ -61,11 +61,6 @@ export class FileLoad {
     this.#origin = { ...this.#origin, delimiter, ...(header !== undefined && { header }) };
   }
 
-  /** For a line that is neither a row nor rejected. */
-  passOver(line: number): void {
-    this.#leftOut.push(line);
-  }
-
   /** Adds the good rows to the table, and gives their number. */
   insert(converter: RowConverter, raw: RawRows): Promise<number> {
     return this.#insert(converter.good(raw, this.#selection));
@@ -107,6 +102,10 @@ export class FileLoad {
     if (this.#causes.total / this.#rows > this.shape.maxRejected) {
       throw this.#causes.tooMany(this.#place, `${which} ${this.#rows} rows`, this.shape.maxRejected);
     }
+  }
+
+  ambiguity(cause: string): JobError {
+    return new JobError('UnreadableFile', `${this.#place}: ${cause}.`, { permanent: true });
   }
 
   warn(message: string): void {

@@ -5,6 +5,8 @@ import { familyOf } from './column-types.ts';
 import type { Expectation } from './delimited-scanner.ts';
 import { type Dialect, dialectOf, statedDelimiter, typeByExtension } from './dialect.ts';
 import { Fields, recordBytes } from './fields.ts';
+import { escapesFormulas, unescapeFormula } from './formulas.ts';
+import { filled, headerUnderTitle, looksLikeData, mostLinesAboveHeader } from './header.ts';
 import { JsonScanner } from './json-scanner.ts';
 import { LineTemplate } from './line-template.ts';
 import { type Declared, positionsByName } from './names.ts';
@@ -12,6 +14,8 @@ import { type SampleRecord, sampleRecords, usualWidth } from './sample.ts';
 
 /** How a text file is written, as far as its format, its name and its first lines tell. */
 export interface Layout {
+  /** The settings that hold for this file. */
+  readonly format: Format;
   /** Which lines are JSON objects. A file without a header may mix them with delimited lines, as a topic may. */
   readonly json: 'all' | 'most' | 'some' | 'none';
   readonly dialect: Dialect;
@@ -21,6 +25,10 @@ export interface Layout {
   readonly header?: readonly string[];
   /** The header as it is written. */
   readonly headerLine?: string;
+  /** A line with these bytes is no row. Files that were joined with cat repeat their header. */
+  readonly repeatedHeader?: Buffer;
+  /** Whether an apostrophe before a formula is no part of the value. */
+  readonly escapedFormulas?: boolean;
   /** Where the rows start. */
   readonly bodyStart: number;
   readonly warnings: readonly string[];
@@ -29,25 +37,27 @@ export interface Layout {
 interface Reading {
   readonly dialect: Dialect;
   readonly records: readonly SampleRecord[];
-  /** The index of the record that names the most declared columns, and how many, or -1 and 0. */
+  /** The index of the record that names the most declared columns or else stands under a title, or -1. */
   readonly header: number;
+  /** How many declared columns it names. */
   readonly named: number;
   readonly width: number;
   readonly regularity: number;
 }
 
 const sampleBytes = 256 * 1024;
-const mostLinesAboveHeader = 10;
 
-export function detectLayout(text: ByteStream, file: DataFile, format: Format, declared?: Declared): Layout {
+export function detectLayout(text: ByteStream, file: DataFile, stated: Format, declared?: Declared): Layout {
+  const format = text.madeFrom === 'sheet' ? sheetFormat(stated) : stated;
   const cut = text.whole ? text.head.length : text.head.indexOf(0x0a, sampleBytes - 4096) + 1;
   const sample = text.head.subarray(0, cut || text.head.length);
   const width = declared?.columns.length ?? 0;
   const template = format.template === undefined ? undefined : new LineTemplate(format.template, declared?.columns);
   const fits = template ? linesThatFit(sample, template) : [];
-  if (holdsJson(sample, file, format)) {
-    const mayMix = format.type === undefined && declared;
+  if (text.madeFrom === 'json' || holdsJson(sample, file, format)) {
+    const mayMix = format.type === undefined && !text.madeFrom && declared;
     return {
+      format,
       json: mayMix ? 'most' : 'all',
       template: mayMix && fits.includes(true) ? template : undefined,
       dialect: dialectOf(format, format.delimiter ?? '\t'),
@@ -57,9 +67,11 @@ export function detectLayout(text: ByteStream, file: DataFile, format: Format, d
     };
   }
 
-  const [separatorLine = '', separator] = /^"?sep=([^\r\n"])"?\r?\n/i.exec(sample.toString('latin1', 0, 12)) ?? [];
+  const [separatorLine = '', separator] =
+    /^"?sep=([^\r\n"])"?[,;\t]*\r?\n/i.exec(sample.toString('latin1', 0, 256)) ?? [];
   const start = separatorLine.length;
-  const readings = (separator ? [separator] : candidates(file, format)).map((delimiter) =>
+  const known = text.madeFrom === 'sheet' ? ',' : separator;
+  const readings = (known ? [known] : candidates(file, format)).map((delimiter) =>
     read(sample, start, dialectOf(format, delimiter), declared),
   );
   const { dialect, records, ...reading } = likeliest(readings, format, declared);
@@ -69,7 +81,7 @@ export function detectLayout(text: ByteStream, file: DataFile, format: Format, d
   const headerIndex = format.header === false ? -1 : headerAmong(records, reading.header, format, declared);
   const header = records[headerIndex];
   if (header && !isUtf8(sample.subarray(header.start, header.end)) && !declared) {
-    throw unreadableFile(file, 'its header is not valid UTF-8. Save the file as UTF-8.');
+    throw unreadableFile(file, 'its header is not valid UTF-8. Set format.encoding, or save the file as UTF-8.');
   }
   if (header?.misquoted) throw unreadableFile(file, 'a quote in its header is not closed. Mend the line.');
   const doubts = header ? [] : delimiterDoubts(records, readings, file, declared);
@@ -79,18 +91,30 @@ export function detectLayout(text: ByteStream, file: DataFile, format: Format, d
     : dialect.quoteMayBeText && records.every(({ quoted, marksNull }) => quoted && !marksNull);
   const laterNames = header?.fields.slice(1) ?? [];
   const spaced = laterNames.length > 0 && laterNames.every((name) => name.startsWith(' '));
+  const escapedFormulas = escapesFormulas(format, dialect.delimiter);
+  const headerBytes = header && recordBytes(sample, header.start, header.end);
+  // In a single column of text, the name could well be a value too.
+  const isPlainlyNoRow = header?.fields.length !== 1 || declared?.columns.some(({ type }) => familyOf(type) !== 'text');
   return {
+    format,
+    escapedFormulas,
+    repeatedHeader: isPlainlyNoRow ? headerBytes : undefined,
     json: header || format.type !== undefined ? 'none' : 'some',
     dialect: { ...dialect, spaced, ...(quotesAll && { quote: dialect.quote || '"', quoteMayBeText: false }) },
     expected: {
       width: header?.fields.length ?? (declared ? width : reading.width),
       dump: format.nullValue === undefined && records.some(({ marksNull }) => marksNull),
     },
-    header: header?.fields,
-    headerLine: header && recordBytes(sample, header.start, header.end).toString(),
+    header: escapedFormulas ? header?.fields.map(unescapeFormula) : header?.fields,
+    headerLine: headerBytes?.toString(),
     bodyStart: header ? header.end + 1 : start,
     warnings: [...doubts, ...headerWarnings(records, headerIndex, format, declared)],
   };
+}
+
+/** A sheet's numbers come with a point, whatever the spreadsheet showed. */
+function sheetFormat({ header, nullValue, dateOrder }: Format): Format {
+  return { type: 'csv', delimiter: ',', quote: '"', escapeFormulas: false, header, nullValue, dateOrder };
 }
 
 /** For each of the first lines that are not blank, whether it begins as the template does. */
@@ -110,6 +134,7 @@ function templateLayout(sample: Buffer, template: LineTemplate, format: Format, 
     : first.filter((name) => template.columns.includes(name)).length;
   const isHeader = format.header ?? named >= Math.max(2, filled(first));
   return {
+    format,
     json: format.type === undefined ? 'some' : 'none',
     dialect: dialectOf(format, format.delimiter ?? '\t'),
     template,
@@ -136,12 +161,6 @@ function holdsJson(sample: Buffer, file: DataFile, format: Format): boolean {
     line.startsWith('{') && scanner.scan(Buffer.from(line), 0, Buffer.byteLength(line), new Fields()) === undefined;
   const mostly = lines.filter(isObject).length * 2 > lines.length;
   const [first = ''] = lines;
-  if (!mostly && /^(\[\s*(\{\s*("|$)|$)|\{$)/.test(first)) {
-    const what = first.startsWith('[')
-      ? "a JSON array. Convert it with jq -c '.[]'"
-      : 'indented JSON. Convert it with jq -c .';
-    throw unreadableFile(file, `Weir reads JSON Lines, one object on each line, but this is ${what}`);
-  }
   const named = format.type ?? typeByExtension(file.label);
   const opensObject = /^\{\s*"[^\t]*$/.test(first);
   return named === 'jsonl' || isObject(first) || opensObject || (mostly && named === undefined);
@@ -156,16 +175,18 @@ function candidates(file: DataFile, format: Format): string[] {
 
 function read(sample: Buffer, start: number, dialect: Dialect, declared?: Declared): Reading {
   const records = sampleRecords(sample, start, dialect);
-  const width = usualWidth(records);
+  const titles = declared ? 0 : headerUnderTitle(records);
+  const table = records.slice(titles);
+  const width = usualWidth(table);
   const counts = records.slice(0, mostLinesAboveHeader + 1).map(({ fields }, index) => {
     const named = declared ? positionsByName(declared, fields).size : 0;
     const isUnderTitle = records.slice(0, index).every((above) => filled(above.fields) < filled(fields));
     return named >= 2 ? Number(isUnderTitle) * named : Number(index === 0 && !fields.some(looksLikeData)) * named;
   });
   const named = Math.max(0, ...counts);
-  const regular = records.filter(({ fields, strayQuote }) => fields.length === width && !strayQuote);
-  const header = named === 0 ? -1 : counts.indexOf(named);
-  return { dialect, records, header, named, width, regularity: regular.length / records.length };
+  const regular = table.filter(({ fields, strayQuote }) => fields.length === width && !strayQuote);
+  const header = named === 0 ? titles || -1 : counts.indexOf(named);
+  return { dialect, records, header, named, width, regularity: regular.length / table.length };
 }
 
 function likeliest(readings: readonly Reading[], format: Format, declared?: Declared): Reading {
@@ -181,7 +202,9 @@ function likeliest(readings: readonly Reading[], format: Format, declared?: Decl
       (format.type === 'csv' && format.delimiter === undefined && reading.dialect.delimiter === ';'),
   );
   // Without declared names the first line is the only guide, since it will most likely be the header.
-  const splitting = allowed.filter(({ records, width }) => (declared ? width : (records[0]?.fields.length ?? 0)) > 1);
+  const splitting = allowed.filter(
+    ({ records, width, header }) => (declared || header > 0 ? width : (records[0]?.fields.length ?? 0)) > 1,
+  );
   const certain = splitting.find(({ dialect }) => dialect.delimiter === format.delimiter || dialect.delimiter === '\t');
   // On a tie, commas beside semicolons are decimal commas.
   const isSemicolon = (reading: Reading) => Number(reading.dialect.delimiter === ';');
@@ -244,12 +267,4 @@ function headerWarnings(
     ];
   }
   return [];
-}
-
-function filled(fields: readonly string[]): number {
-  return fields.filter((field) => field.trim() !== '').length;
-}
-
-function looksLikeData(field: string): boolean {
-  return /^\s*([+-]?\d+([.,]\d+)?([eE][+-]?\d+)?|\d{4}-\d\d-\d\d([T ]\d.*)?|\\N)\s*$/.test(field);
 }

@@ -2,8 +2,11 @@ import type { Format } from '../../crds/schema/places.ts';
 import type { Column } from '../duck/database.ts';
 import { literal } from '../duck/quote.ts';
 import { JobError } from '../errors.ts';
+import { familyOf } from './column-types.ts';
 import { type Dialect, dialectOf, statedDelimiter, usualNull } from './dialect.ts';
+import { escapeFormula, escapeFormulaSql } from './formulas.ts';
 import { asJson, asText, jsonObject } from './rendering.ts';
+import type { SinkFormat } from './sink-format.ts';
 
 /** Starts the message of the error that a query raises for a value that the format cannot hold. */
 export const unwritable = 'Weir cannot write ';
@@ -20,7 +23,11 @@ function writtenDialect(format: Format): Dialect | undefined {
 }
 
 /** A query for the lines of `relation`, in the column `line`. */
-export function linesQuery(cells: readonly Cell[], relation: string, format: Format): string {
+export function linesQuery(
+  cells: readonly Cell[],
+  relation: string,
+  format: Format & Partial<Pick<SinkFormat, 'isFile'>>,
+): string {
   const dialect = writtenDialect(format);
   if (!dialect) {
     const members = cells.map(({ name, type, value }) => ({ name, json: asJson(type, value) }));
@@ -28,12 +35,20 @@ export function linesQuery(cells: readonly Cell[], relation: string, format: For
   }
   // Alone on its line, an empty field would be a blank line, which readers skip.
   const writtenNull = format.nullValue || (cells.length === 1 ? usualNull : '');
-  const texts = cells.map(({ type, value }, index) => `${asText(type, value)} as field${index}`);
+  const texts = cells.map(({ type, value }, index) => {
+    const text = asText(type, value);
+    return `${format.escapeFormulas && familyOf(type) === 'text' ? escapeFormulaSql(text) : text} as field${index}`;
+  });
   const fields = cells.map(
     ({ name }, index) => `coalesce(${field(`field${index}`, name, dialect, cells.length)}, ${literal(writtenNull)})`,
   );
-  return `select concat_ws(${literal(dialect.delimiter)}, ${fields.join(', ')}) as line
-    from (select ${texts.join(', ')} from ${relation})`;
+  let line = `concat_ws(${literal(dialect.delimiter)}, ${fields.join(', ')})`;
+  // Readers of files skip a line of bare delimiters too.
+  if (writtenNull === '' && dialect.nullValue !== '' && format.isFile) {
+    const allNull = cells.map((_, index) => `field${index} is null`).join(' and ');
+    line = `concat(case when ${allNull} then ${literal(usualNull)} end, ${line})`;
+  }
+  return `select ${line} as line from (select ${texts.join(', ')} from ${relation})`;
 }
 
 /** The first line of a file with its line feed, or nothing. */
@@ -41,7 +56,7 @@ export function headerLine(names: readonly string[], format: Format): string {
   const dialect = writtenDialect(format);
   if (!dialect || format.header === false) return '';
   const { delimiter, quote } = dialect;
-  const fields = names.map((name) =>
+  const fields = (format.escapeFormulas ? names.map(escapeFormula) : names).map((name) =>
     [delimiter, '\n', '\r'].some((special) => name.includes(special)) || (quote !== '' && name.includes(quote))
       ? quoteName(name, quote)
       : name,

@@ -22,7 +22,13 @@ export function nameMatcher({ columns, aliases }: Declared): (name: string) => N
       if (column && !matches.has(normalName(alias))) matches.set(normalName(alias), { column, rank: index + 2 });
     }
   }
-  return (name) => (exact.has(name) ? { column: name, rank: 0 } : matches.get(normalName(name)));
+  // People write "User ID" for user_id or userId.
+  const spaced = (name: string) => {
+    const match = matches.get(name.replace(/\s+/g, '_')) ?? matches.get(name.replace(/\s+/g, ''));
+    return match && { ...match, rank: match.rank + 1000 };
+  };
+  return (name) =>
+    exact.has(name) ? { column: name, rank: 0 } : (matches.get(normalName(name)) ?? spaced(normalName(name)));
 }
 
 /** For each declared column that `names` holds, its position there. */

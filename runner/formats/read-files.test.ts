@@ -51,11 +51,7 @@ describe('forms of the same file', () => {
     ['cut.csv.gz', gzipSync(csv).subarray(0, -6), /truncated/],
     ['book.xlsx', 'PK\x03\x04rest', /xlsx/],
     ['a.csv.bz2', 'BZh91AY&SY', /bzip2/],
-    ['bare.csv', Buffer.from(csv, 'utf16le'), /UTF-16 without/],
-    ['array.json', '[{"tconst":"tt1","score":7}]', /JSON array/],
-    ['indented.json', '{\n  "tconst": "tt1"\n}', /indented JSON/],
     ['cut.parquet', 'PAR1\x15\0\0\0\0\0\0\0\0\0\0\0', /cut.parquet: this is not a whole, valid Parquet/],
-    ['legacy.csv', latin1(`tconst,score\n${'té,7\ntt2,8\ntt3,9\n'.repeat(20)}`), /first on line 2.*iconv/],
   ])('refuses %s', async (name, content, message) => {
     await expect(readFile(name, content, votes, { maxRejected: 0.5 })).rejects.toMatchObject({
       permanent: true,
@@ -154,7 +150,7 @@ describe('rejected rows', () => {
     ]);
     expect(rejected).toEqual([
       { line: 5, raw: 'tt2,7.5,', cause: 'score is "7.5", which is not a whole number that fits integer' },
-      { line: 6, raw: '\xff,1,', cause: 'tconst is not valid UTF-8' },
+      { line: 6, raw: '\xff,1,', cause: expect.stringMatching(/^tconst is not valid UTF-8.*format.encoding/) },
       { line: 8, raw: 'tt5', cause: 'score has no value, but is declared "not null"' },
     ]);
   });
@@ -226,7 +222,7 @@ describe('without columns', () => {
   });
 
   test('a title in place of the header gets a warning', async () => {
-    expect((await readFile('a.csv', 'Report,,\na,b,c\n1,2,3\n')).warnings).toEqual([expect.stringContaining('title')]);
+    expect((await readFile('a.csv', 'Report,,\n1,2,3\n')).warnings).toEqual([expect.stringContaining('title')]);
   });
 
   test('a first line with a number is a row', async () => {
@@ -259,8 +255,11 @@ describeRealData('real files', () => {
   });
 
   test('reviews in a legacy code page', async () => {
-    const loading = load(realData('hotels/reviews-legacy-encoding.csv'), undefined, { maxRejected: 0.5 });
-    await expect(loading).rejects.toThrow(/not valid UTF-8/);
+    expect(await load(realData('hotels/reviews-legacy-encoding.csv'))).toMatchObject({
+      seen: 1628,
+      rejected: [],
+      warnings: [expect.stringContaining('read as macintosh')],
+    });
   });
 });
 

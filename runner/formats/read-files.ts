@@ -2,26 +2,28 @@ import type { Format } from '../../crds/schema/places.ts';
 import type { LoadContext } from '../connectors/connector.ts';
 import type { Database } from '../duck/database.ts';
 import { identifier } from '../duck/quote.ts';
-import { asUtf8, type ByteStream, type DataFile, startsWith, unreadableFile, withBytes } from './byte-stream.ts';
+import { type ByteStream, type DataFile, startsWith, unreadableFile, type Warn, withBytes } from './byte-stream.ts';
+import type { Reread } from './column-spellings.ts';
 import { typeSql } from './column-types.ts';
 import { typeByExtension } from './dialect.ts';
 import { FileLoad, type LoadedFile } from './file-load.ts';
-import { detectLayout } from './layout.ts';
-import { distinctNames } from './names.ts';
 import { loadParquet, type ParquetFile, withParquet } from './parquet-loader.ts';
+import { asPlainText } from './plain-text.ts';
 import type { ColumnList, Shape } from './shape.ts';
+import { guessFromText } from './text-guess.ts';
 import { loadText } from './text-loader.ts';
-import { TextWalker } from './text-walker.ts';
 import { TypeGuess } from './type-guess.ts';
 
 interface Readers {
   text(text: ByteStream): Promise<void>;
   parquet(parquet: ParquetFile): Promise<void>;
+  /** Hears what was assumed of the file. */
+  warn?: Warn;
 }
 
 /** Creates `table` with the good rows of the files, in order. */
 export async function loadFiles(
-  files: readonly DataFile[],
+  files: Iterable<DataFile> | AsyncIterable<DataFile>,
   shape: Shape,
   table: string,
   context: LoadContext,
@@ -31,11 +33,12 @@ export async function loadFiles(
     .map(({ name, type }) => `${identifier(name)} ${typeSql(type)}`);
   await context.database.run(`create or replace table ${table} (${columns.join(', ') || '__weir_none boolean'})`);
   const loaded: LoadedFile[] = [];
-  for (const file of files) {
+  for await (const file of files) {
     context.signal.throwIfAborted();
     const load = new FileLoad(file, shape, table, context);
     await readFile(context.database, file, shape.format, {
-      text: (text) => loadText(load, text),
+      text: (text) => loadText(load, text, rereading(context.database, file, shape.format)),
+      warn: (message) => load.warn(message),
       parquet: (parquet) => loadParquet(load, parquet),
     });
     loaded.push(load.loaded);
@@ -46,13 +49,13 @@ export async function loadFiles(
 /** Looks at every value, since a sample cannot tell that a column of numbers holds a word further down. */
 export async function inferColumns(
   database: Database,
-  files: readonly DataFile[],
+  files: Iterable<DataFile> | AsyncIterable<DataFile>,
   format: Format,
 ): Promise<ColumnList> {
   const row = new TypeGuess();
-  for (const file of files) {
+  for await (const file of files) {
     await readFile(database, file, format, {
-      text: (text) => guessFromText(row, text, file, format),
+      text: (text) => guessFromText(row, text, file, format, rereading(database, file, format)),
       parquet: async ({ columns }) => {
         for (const { name, type } of columns) row.member(name)?.addStored(type);
       },
@@ -62,7 +65,12 @@ export async function inferColumns(
   }
   const columns = [...row.members.values()]
     .filter(({ name }) => name !== '' && !name.startsWith('__weir_'))
-    .map(({ name, guess }) => ({ name, type: guess.type(), notNull: false }));
+    .map(({ name, guess }) => ({
+      name,
+      type: guess.type(),
+      notNull: false,
+      ...(guess.respelled && { inferred: true as const }),
+    }));
   return { columns, checks: [] };
 }
 
@@ -71,28 +79,17 @@ export function readFile(database: Database, file: DataFile, format: Format, rea
     if (bytes.head.length === 0) return;
     // A text file could start with the four letters, but not with the control character that follows them.
     const looksParquet = startsWith(bytes.head, 'PAR1\x15');
-    if (looksParquet || (format.type ?? typeByExtension(file.label)) === 'parquet') {
+    const { warn = () => {} } = readers;
+    if (!compressed && startsWith(bytes.head, 'PK\x03\x04')) {
+      await (await import('./xlsx/workbook.ts')).withSheet(file, format.sheet, warn, readers.text);
+    } else if (looksParquet || (format.type ?? typeByExtension(file.label)) === 'parquet') {
       await withParquet(database, file, compressed ? bytes : undefined, readers.parquet);
     } else {
-      await readers.text(await asUtf8(bytes, file));
+      await readers.text(await asPlainText(bytes, file, format, warn));
     }
   });
 }
 
-async function guessFromText(row: TypeGuess, text: ByteStream, file: DataFile, format: Format): Promise<void> {
-  const layout = detectLayout(text, file, format);
-  const guesses = distinctNames(layout.header ?? []).map((name) => row.member(name));
-  let bytes = text.head;
-  await new TextWalker(layout, {
-    beginBlock: (block) => {
-      bytes = block;
-    },
-    record: (fields, _start, _end, _line, cause) => {
-      if (cause !== undefined) return;
-      if (fields.keyed) return row.addMembers(bytes, fields);
-      while (!layout.header && guesses.length < fields.count) guesses.push(row.member(`column${guesses.length + 1}`));
-      for (let index = 0; index < fields.count; index++) guesses[index]?.add(bytes, fields, index);
-    },
-    endBlock: async () => {},
-  }).walk(text);
+function rereading(database: Database, file: DataFile, format: Format): Reread {
+  return (text) => readFile(database, file, format, { text, parquet: async () => {} });
 }

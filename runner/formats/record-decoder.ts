@@ -11,6 +11,7 @@ import { LineTemplate } from './line-template.ts';
 import { notUtf8, RowCollector } from './row-collector.ts';
 import { neededColumns, type Rejection, RowConverter, rowColumn } from './row-converter.ts';
 import type { Lines, Shape } from './shape.ts';
+import { notationOf, Speller, statedConvention } from './spelling.ts';
 
 export type { Rejection };
 
@@ -36,7 +37,7 @@ export class RecordDecoder {
     }
     this.#database = database;
     this.#shape = shape;
-    this.#collector = new RowCollector(shape);
+    this.#collector = new RowCollector(shape, statedSpellers(shape));
     this.#converter = new RowConverter(shape);
     this.#positions = neededColumns(shape).map((column) => shape.columns.indexOf(column));
     const { template } = shape.format;
@@ -119,6 +120,16 @@ export class RecordDecoder {
     }
     return cause;
   }
+}
+
+/** Records have no whole file to show a convention, so they follow only one that is stated. */
+function statedSpellers({ columns, format }: Shape): Map<string, Speller> {
+  const spellers = new Map<string, Speller>();
+  for (const { name, type } of columns) {
+    const notation = notationOf(type);
+    if (notation && statedConvention(notation, format) !== undefined) spellers.set(name, new Speller(notation, format));
+  }
+  return spellers;
 }
 
 /** Spreadsheets leave empty fields at the end of a line. */

@@ -8,9 +8,10 @@ import { doubled, type Fields, Kind } from './fields.ts';
 import { type HandedColumn, handoverFile } from './handover.ts';
 import { KeyCache } from './key-cache.ts';
 import { nameMatcher } from './names.ts';
-import { neededColumns, type RawRows, type Reading, rowColumn, unreadable } from './row-converter.ts';
+import { neededColumns, type RawRows, type Reading, rowColumn, show, unreadable } from './row-converter.ts';
 import type { InputColumn, Shape } from './shape.ts';
 import { type Shortcut, shortcutFor } from './shortcuts.ts';
+import type { Speller } from './spelling.ts';
 import { TextColumn } from './text-column.ts';
 
 interface Slot {
@@ -20,6 +21,9 @@ interface Slot {
   readonly used: boolean;
   readonly values: TextColumn;
   readonly shortcut: Shortcut | undefined;
+  readonly speller: Speller | undefined;
+  /** The plain spelling of the present record's value, where that is another. */
+  respelled: string | undefined;
   /** What the shortcut read of each row, or NaN where `values` counts. */
   numbers: Float64Array;
   /** The field of the present record that holds the column, or `noField`. */
@@ -43,23 +47,27 @@ export class RowCollector {
   /** The first JSON keys that were met. */
   readonly keys = new Set<string>();
   readonly #slots: readonly Slot[];
+  readonly #spelled: readonly Slot[];
   readonly #meanings: KeyCache<{ slot: Slot; rank: number } | undefined>;
   /** What the slots' fields were last found for. */
   #placed: object | undefined;
   #rows: Int32Array = new Int32Array(firstCapacity);
   #count = 0;
 
-  constructor(shape: Shape) {
+  constructor(shape: Shape, spellers?: ReadonlyMap<string, Speller>) {
     this.#slots = neededColumns(shape).map((column) => ({
       column,
       family: familyOf(column.type),
       used: shape.used.includes(column.name),
       values: new TextColumn(),
       shortcut: shortcutFor(column.type),
+      speller: spellers?.get(column.name),
+      respelled: undefined,
       numbers: new Float64Array(firstCapacity),
       field: noField,
       rank: 0,
     }));
+    this.#spelled = this.#slots.filter(({ speller }) => speller);
     const match = nameMatcher(shape);
     this.#meanings = new KeyCache((key) => {
       const matched = match(key);
@@ -91,6 +99,10 @@ export class RowCollector {
       const cause = this.#screen(bytes, fields, validUtf8);
       if (cause !== undefined) return cause;
     }
+    for (let index = 0; index < this.#spelled.length; index++) {
+      const cause = respell(this.#spelled[index] as Slot, bytes, fields);
+      if (cause !== undefined) return cause;
+    }
     const view = fields.viewOf(bytes);
     if (this.#count === this.#rows.length) this.#grow();
     for (let index = 0; index < slots.length; index++) append(slots[index] as Slot, this.#count, bytes, view, fields);
@@ -116,11 +128,15 @@ export class RowCollector {
       throw error;
     } finally {
       closeSync(file);
-      this.#count = 0;
-      for (const { values } of this.#slots) values.clear();
+      this.clear();
     }
     const relation = `read_parquet(${literal(path)}, hive_partitioning = false)`;
     return { relation, readings: parts.map(({ reading }) => reading), rows, remove };
+  }
+
+  clear(): void {
+    this.#count = 0;
+    for (const { values } of this.#slots) values.clear();
   }
 
   #grow(): void {
@@ -176,12 +192,22 @@ function refusal({ column, family, field }: Slot, bytes: Buffer, fields: Fields)
   return isUtf8(bytes.subarray(fields.starts[field], fields.ends[field])) ? undefined : `${column.name} ${notUtf8}`;
 }
 
+function respell(slot: Slot, bytes: Buffer, fields: Fields): string | undefined {
+  const result = slot.field < fields.count ? slot.speller?.respell(bytes, fields, slot.field) : undefined;
+  slot.respelled = typeof result === 'object' ? undefined : result;
+  if (typeof result !== 'object') return undefined;
+  if (slot.used) return `${slot.column.name} is ${show(fields.text(bytes, slot.field))}, ${result.because}`;
+  fields.kinds[slot.field] = Kind.null;
+  return undefined;
+}
+
 function append(slot: Slot, row: number, bytes: Buffer, view: DataView, fields: Fields): void {
   const { field, values, shortcut } = slot;
   const kind = field < fields.count ? fields.kinds[field] : Kind.null;
-  if (kind === Kind.null) {
+  if (kind === Kind.null || slot.respelled !== undefined) {
     if (shortcut) slot.numbers[row] = Number.NaN;
-    values.pushNull();
+    if (slot.respelled === undefined) values.pushNull();
+    else values.pushText(slot.respelled);
     return;
   }
   const start = fields.starts[field] as number;

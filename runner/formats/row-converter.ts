@@ -134,7 +134,7 @@ function checkRule(check: Check): Rule {
   };
 }
 
-function show(text: string | null): string {
+export function show(text: string | null): string {
   if (text === null) return 'null';
   return JSON.stringify(text.length > longestShown ? `${text.slice(0, longestShown)}…` : text);
 }

@@ -28,7 +28,7 @@ export function sampleRecords(sample: Buffer, from: number, dialect: Dialect): S
   for (let start = from; start < sample.length && records.length < mostRecords; ) {
     const closed = quoting.scan(sample, start, sample.length, true, fields);
     const end = closed < 0 ? plain.scan(sample, start, sample.length, true, fields) : closed;
-    if (skipSpace(sample, start, end) < end) {
+    if (skipSpace(sample, start, end) < end && !fields.areEmpty(sample)) {
       const texts = fields.texts(sample);
       const isQuoted = (index: number) => sample[(fields.starts[index] as number) - 1] === quote.charCodeAt(0);
       records.push({

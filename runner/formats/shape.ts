@@ -4,6 +4,8 @@ import type { Column } from '../duck/database.ts';
 /** An entry of a `columns` list, or a column found in a file. */
 export interface InputColumn extends Column {
   readonly notNull: boolean;
+  /** Set where the type was inferred from local spellings of numbers or dates. */
+  readonly inferred?: true;
 }
 
 export interface Check {

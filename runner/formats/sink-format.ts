@@ -1,10 +1,13 @@
 import type { Format } from '../../crds/schema/places.ts';
 import { JobError } from '../errors.ts';
 import { dialectOf, type FormatType, typeByExtension } from './dialect.ts';
+import { escapesFormulas } from './formulas.ts';
 
 export interface SinkFormat extends Format {
   readonly type: FormatType;
   readonly gzip: boolean;
+  /** Set for delimited text whose lines follow each other, unlike records. */
+  readonly isFile?: true;
 }
 
 /** Settles what a sink's format leaves to its path. */
@@ -22,5 +25,5 @@ export function sinkFormat(format: Format, path: string): SinkFormat {
   const type = format.type ?? typeByExtension(path) ?? byDelimiter;
   if (type === 'jsonl' || type === 'parquet') return { type, gzip };
   const { delimiter, quote } = dialectOf(format, format.delimiter ?? (type === 'csv' ? ',' : '\t'));
-  return { ...format, type, delimiter, quote, gzip };
+  return { ...format, type, delimiter, quote, gzip, isFile: true, escapeFormulas: escapesFormulas(format, delimiter) };
 }

@@ -2,34 +2,46 @@ import { isUtf8 } from 'node:buffer';
 import { rm, writeFile } from 'node:fs/promises';
 import { type ByteStream, unreadableFile } from './byte-stream.ts';
 import { asCleanBlock } from './clean-block.ts';
+import { ColumnSpellings, type Reread } from './column-spellings.ts';
 import { familyOf } from './column-types.ts';
 import { fromText } from './conversion.ts';
-import { type Fields, holdsAt, Kind, recordBytes } from './fields.ts';
+import { type Fields, Kind, recordBytes } from './fields.ts';
 import type { FileLoad, RejectedLine } from './file-load.ts';
+import { unescapeFormulaSql } from './formulas.ts';
+import { serialDayWarnings } from './header.ts';
 import { detectLayout, type Layout } from './layout.ts';
 import { distinctNames, normalName } from './names.ts';
 import { type Handover, noField, notUtf8, RowCollector } from './row-collector.ts';
-import { neededColumns, type Rejection, RowConverter } from './row-converter.ts';
-import { type RecordVisitor, TextWalker } from './text-walker.ts';
+import { neededColumns, type RawRows, type Rejection, RowConverter } from './row-converter.ts';
+import { ambiguous } from './spelling.ts';
+import { again, type RecordVisitor, TextWalker } from './text-walker.ts';
 
 /** The records of one block, kept until DuckDB has said which of them are good. */
 interface Block {
   readonly bytes: Buffer;
   readonly validUtf8: boolean;
+  readonly firstLine: number;
+  /** Its rows that have more or fewer fields than the header. */
+  readonly ragged: Occurrences;
   /** For each record, its start, its end and its line. */
   places: Float64Array;
   count: number;
   readonly rejections: Rejection[];
 }
 
+interface Occurrences {
+  rows: number;
+  firstLine: number;
+}
+
 const fewestCleanBytes = 1024 * 1024;
 
 /** Loads CSV, TSV or JSON Lines. */
-export async function loadText(load: FileLoad, text: ByteStream): Promise<void> {
+export async function loadText(load: FileLoad, text: ByteStream, reread: Reread): Promise<void> {
   const layout = detectLayout(text, load.file, load.shape.format, load.shape);
   for (const warning of layout.warnings) load.warn(warning);
   if (layout.json === 'none' || layout.json === 'some') load.noteDelimited(layout.dialect.delimiter, layout.headerLine);
-  const loader = new TextLoader(load, layout, text);
+  const loader = new TextLoader(load, layout, text, reread);
   const walker = new TextWalker(layout, loader);
   try {
     await walker.walk(text);
@@ -37,6 +49,9 @@ export async function loadText(load: FileLoad, text: ByteStream): Promise<void> 
     await loader.storing;
   }
   loader.conclude();
+  if (walker.repeatedHeaderLine && load.shape.columns.every(({ type }) => familyOf(type) === 'text')) {
+    load.warn(`line ${walker.repeatedHeaderLine} repeats the header, and is skipped.`);
+  }
   if (walker.ambiguousLine !== undefined) {
     load.warn(
       `the quoted field on line ${walker.ambiguousLine} runs over lines that look like rows. If quotes in this file are mere text, set format.quote to ''.`,
@@ -54,33 +69,33 @@ class TextLoader implements RecordVisitor {
   readonly #layout: Layout;
   readonly #width: number;
   readonly #usesLastField: boolean;
-  readonly #repeatedHeader: Buffer | undefined;
-  #block = emptyBlock(Buffer.alloc(0), true, 0);
+  readonly #spellings: ColumnSpellings;
+  readonly #isSheet: boolean;
+  #block = emptyBlock(Buffer.alloc(0), true, 0, 0);
   #failedStretches = 0;
   #stretchesToSkip = 0;
   #delimitedRows = 0;
   readonly #ragged = { rows: 0, firstLine: 0 };
   readonly #misencoded = { rows: 0, firstLine: 0 };
+  readonly #doubtful = { rows: 0, example: '' };
 
-  constructor(load: FileLoad, layout: Layout, text: ByteStream) {
+  constructor(load: FileLoad, layout: Layout, text: ByteStream, reread: Reread) {
     const { shape } = load;
     const { header } = layout;
     const positions = header
       ? load.locate(distinctNames(header))
       : new Map(shape.columns.map(({ name }, index) => [name, index]));
     this.#load = load;
-    this.#collector = new RowCollector(shape);
+    this.#spellings = new ColumnSpellings(load, layout, positions, reread);
+    this.#isSheet = text.madeFrom === 'sheet';
+    this.#collector = new RowCollector(shape, this.#spellings.spellers);
     this.#converter = new RowConverter(shape);
     this.#positions = neededColumns(shape).map(({ name }) => positions.get(name) ?? noField);
     this.#layout = layout;
     this.#width = layout.expected.width;
     this.#usesLastField = shape.used.some((name) => positions.get(name) === this.#width - 1);
 
-    // Files joined with cat repeat their header. Where all columns are text, such a line could be a true row.
-    const isTyped = shape.columns.some(({ name, type }) => positions.has(name) && familyOf(type) !== 'text');
-    const throughHeader = text.head.subarray(0, layout.bodyStart - 1);
-    this.#repeatedHeader = header && isTyped ? throughHeader.subarray(throughHeader.lastIndexOf(0x0a) + 1) : undefined;
-
+    for (const warning of serialDayWarnings(text, layout, shape, positions)) load.warn(warning);
     for (const name of shape.used) {
       const written = normalName(header?.[positions.get(name) ?? -1] ?? '');
       const copies = header?.filter((other) => normalName(other) === written).length ?? 0;
@@ -92,7 +107,7 @@ class TextLoader implements RecordVisitor {
   async takeWhole(bytes: Buffer): Promise<number | undefined> {
     if (bytes.length < fewestCleanBytes || this.#stretchesToSkip-- > 0) return undefined;
     const clean = asCleanBlock(bytes, this.#layout);
-    if (!clean || (this.#repeatedHeader && bytes.includes(this.#repeatedHeader))) return undefined;
+    if (!clean || !this.#spellings.leaveAlone(bytes)) return undefined;
     await this.storing;
     const path = this.#load.context.database.scratch.path('clean.csv');
     try {
@@ -101,7 +116,7 @@ class TextLoader implements RecordVisitor {
         const text = clean.text(this.#positions[index] ?? noField);
         return { text, value: fromText(type, text) };
       });
-      const rows = { relation: clean.relation(path), readings };
+      const rows = this.#unescaped({ relation: clean.relation(path), readings });
       if (!(await this.#load.insertIfAllGood(this.#converter, rows, clean.lines))) {
         // A file with faults throughout should not be read twice throughout.
         this.#stretchesToSkip = 2 ** this.#failedStretches++ - 1;
@@ -115,18 +130,13 @@ class TextLoader implements RecordVisitor {
     return clean.lines;
   }
 
-  beginBlock(bytes: Buffer): void {
+  beginBlock(bytes: Buffer, line: number): void {
     const last = this.#block;
-    this.#block = emptyBlock(bytes, bytes === last.bytes ? last.validUtf8 : isUtf8(bytes), last.count);
+    this.#block = emptyBlock(bytes, bytes === last.bytes ? last.validUtf8 : isUtf8(bytes), last.count, line);
   }
 
   record(fields: Fields, start: number, end: number, line: number, fault: string | undefined): void {
     const block = this.#block;
-    const header = this.#repeatedHeader;
-    if (header?.length === end - start && holdsAt(block.bytes, start, end, header)) {
-      this.#load.passOver(line);
-      return;
-    }
     const row = block.count++;
     if (block.places.length < block.count * 3) {
       const larger = new Float64Array(block.count * 6);
@@ -141,16 +151,28 @@ class TextLoader implements RecordVisitor {
       this.#checkWidth(fields, line) ??
       this.#collector.add(block.bytes, fields, this.#positions, row, block.validUtf8);
     if (cause === undefined) return;
-    block.rejections.push({ row, cause });
-    if (cause.endsWith(notUtf8) && this.#misencoded.rows++ === 0) this.#misencoded.firstLine = line;
+    block.rejections.push({
+      row,
+      cause: cause.endsWith(notUtf8) ? `${cause}. If the file has another encoding, set format.encoding` : cause,
+    });
   }
 
-  async endBlock(): Promise<void> {
+  async endBlock(): Promise<typeof again | undefined> {
     await this.storing;
-    if (this.#block.count === 0) return;
-    this.storing = this.#store(this.#block, this.#collector.handOver(this.#load.context.database.scratch));
+    if (this.#spellings.needSurvey) {
+      this.#collector.clear();
+      await this.#spellings.settle(this.#block.firstLine);
+      return again;
+    }
+    this.#tally(this.#block);
+    if (this.#block.count === 0) return undefined;
+    this.storing = this.#store(
+      this.#block,
+      this.#unescaped(this.#collector.handOver(this.#load.context.database.scratch)),
+    );
     // A failure is thrown where this is next awaited.
     this.storing.catch(() => {});
+    return undefined;
   }
 
   conclude(): void {
@@ -160,7 +182,19 @@ class TextLoader implements RecordVisitor {
     if (misencoded.rows >= 20 && misencoded.rows > load.rows / 100 && load.shape.maxRejected < 1) {
       throw unreadableFile(
         load.file,
-        `${misencoded.rows} rows are not valid UTF-8, the first on line ${misencoded.firstLine}. Convert the file, for example with iconv -f windows-1252 -t utf-8.`,
+        `${misencoded.rows} rows are not valid UTF-8, the first on line ${misencoded.firstLine}. It may mix encodings. Set format.encoding, or save the file as UTF-8.`,
+      );
+    }
+    const last = this.#block;
+    const [start = 0, end = 0, line] = last.places.subarray(Math.max(0, last.count - 1) * 3);
+    if (
+      load.rows > 1 &&
+      /^[,;\t|"]*(grand )?(totals?|sum):?"?[,;\t|]/i.test(
+        last.bytes.toString('latin1', start, Math.min(end, start + 200)),
+      )
+    ) {
+      load.warn(
+        `its last row, on line ${line}, looks like a row of totals, but is read like any other. Remove it, or filter it out.`,
       );
     }
     const keys = [...this.#collector.keys];
@@ -173,17 +207,50 @@ class TextLoader implements RecordVisitor {
     }
   }
 
+  #tally({ ragged, rejections, places, count }: Block): void {
+    if (this.#ragged.rows === 0) this.#ragged.firstLine = ragged.firstLine;
+    this.#ragged.rows += ragged.rows;
+    const { columns } = this.#load.shape;
+    const doubtful = this.#doubtful;
+    for (const { row, cause } of rejections) {
+      const line = places[row * 3 + 2] as number;
+      if (cause.includes(notUtf8) && this.#misencoded.rows++ === 0) this.#misencoded.firstLine = line;
+      if (!cause.includes(ambiguous)) continue;
+      if (doubtful.rows++ === 0) doubtful.example = `on line ${line}, ${cause}`;
+      // An inferred type is a promise that every value fits it.
+      if (columns.some(({ name, inferred }) => inferred && cause.startsWith(`${name} is `))) {
+        throw this.#load.ambiguity(`on line ${line}, ${cause}`);
+      }
+    }
+    // A stray value costs its row. More are the way in which the file is written.
+    const rows = this.#load.rows + count;
+    if (doubtful.rows * 2 > rows || (doubtful.rows >= 20 && doubtful.rows * 100 > rows)) {
+      throw this.#load.ambiguity(doubtful.example);
+    }
+  }
+
+  #unescaped<Rows extends RawRows>(rows: Rows): Rows {
+    if (!this.#layout.escapedFormulas) return rows;
+    const columns = neededColumns(this.#load.shape);
+    const readings = rows.readings.map((reading, index) => {
+      const type = columns[index]?.type;
+      return type && familyOf(type) === 'text' ? { ...reading, value: unescapeFormulaSql(reading.value) } : reading;
+    });
+    return { ...rows, readings };
+  }
+
   /** Fields beyond the header mean a stray delimiter. Wherever it is, the last column is then cut short or shifted. */
   #checkWidth(fields: Fields, line: number): string | undefined {
     if (fields.keyed) return undefined;
     this.#delimitedRows++;
-    if (fields.count === this.#width || !this.#layout.header) return undefined;
+    if (fields.count === this.#width || !this.#layout.header || this.#isSheet) return undefined;
     let count = fields.count;
     while (count > this.#width && fields.kinds[count - 1] === Kind.null) count--;
     if (count > this.#width && this.#usesLastField) {
       return `the row has ${count} fields, but the header has ${this.#width}, so its columns may be shifted`;
     }
-    if (count !== this.#width && this.#ragged.rows++ === 0) this.#ragged.firstLine = line;
+    const { ragged } = this.#block;
+    if (count !== this.#width && ragged.rows++ === 0) ragged.firstLine = line;
     return undefined;
   }
 
@@ -202,9 +269,9 @@ class TextLoader implements RecordVisitor {
   }
 }
 
-function emptyBlock(bytes: Buffer, validUtf8: boolean, likelyCount: number): Block {
+function emptyBlock(bytes: Buffer, validUtf8: boolean, likelyCount: number, firstLine: number): Block {
   const places = new Float64Array(likelyCount * 3);
-  return { bytes, validUtf8, places, count: 0, rejections: [] };
+  return { bytes, validUtf8, firstLine, ragged: { rows: 0, firstLine: 0 }, places, count: 0, rejections: [] };
 }
 
 function rejectedLine({ bytes, places }: Block, { row, cause }: Rejection): RejectedLine {

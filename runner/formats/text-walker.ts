@@ -1,6 +1,6 @@
 import type { ByteStream } from './byte-stream.ts';
 import { DelimitedScanner, misquotedCause, unfinished } from './delimited-scanner.ts';
-import { Fields, maxRecordBytes, skipSpace, tooLong } from './fields.ts';
+import { Fields, holdsAt, maxRecordBytes, skipSpace, tooLong } from './fields.ts';
 import { JsonScanner, openBrace } from './json-scanner.ts';
 import type { Layout } from './layout.ts';
 
@@ -8,21 +8,27 @@ export interface RecordVisitor {
   /** May take many whole lines at once, and then gives their number. */
   takeWhole?(bytes: Buffer): Promise<number | undefined>;
   /** Comes before the records that lie in `bytes`. The bytes stay as they are. */
-  beginBlock(bytes: Buffer): void;
+  beginBlock(bytes: Buffer, line: number): void;
   /** `cause` is given when the record could not be split into `fields`. */
   record(fields: Fields, start: number, end: number, line: number, cause: string | undefined): void;
-  endBlock(): Promise<void>;
+  /** Gives `again` to be shown the same records once more. */
+  endBlock(): Promise<unknown>;
 }
+
+export const again = Symbol('again');
 
 const stretchBytes = 16 * 1024 * 1024;
 // DuckDB adds whole row groups to a table without copying them again.
 const blockRecords = 122_880;
 const lineFeed = 0x0a;
+const byteOrderMark = Buffer.from('\ufeff');
 
 /** Goes through the records of a text file a block at a time, and keeps count of its lines. */
 export class TextWalker {
   /** The first line at which a quote reached over lines that could have been rows of their own. */
   ambiguousLine?: number;
+  /** The first line that repeats the header. */
+  repeatedHeaderLine?: number;
   readonly #layout: Layout;
   readonly #visitor: RecordVisitor;
   readonly #delimited: DelimitedScanner;
@@ -66,9 +72,12 @@ export class TextWalker {
     let done = taken === undefined ? 0 : bytes.length;
     for (let before = -1; done > before && done < bytes.length; ) {
       before = done;
-      this.#visitor.beginBlock(bytes);
-      done = this.#records(bytes, done, final);
-      await this.#visitor.endBlock();
+      const line = this.#line;
+      do {
+        this.#line = line;
+        this.#visitor.beginBlock(bytes, line);
+        done = this.#records(bytes, before, final);
+      } while ((await this.#visitor.endBlock()) === again);
     }
     return Math.min(done, bytes.length);
   }
@@ -98,7 +107,9 @@ export class TextWalker {
         if (delimited.ambiguous) this.ambiguousLine ??= this.#line;
       }
       if (end - start > maxRecordBytes) this.#cause = tooLong;
-      if (!this.#isBlank(bytes, start, end)) this.#visitor.record(this.#fields, start, end, this.#line, this.#cause);
+      if (this.#repeatsHeader(bytes, start, end)) this.repeatedHeaderLine ??= this.#line;
+      else if (!this.#isBlank(bytes, start, end))
+        this.#visitor.record(this.#fields, start, end, this.#line, this.#cause);
       this.#line += lines;
       start = end + 1;
     }
@@ -120,13 +131,21 @@ export class TextWalker {
     return end;
   }
 
-  /** A line of tabs is a row of nulls, and spaces are a value where there is only one column. */
+  #repeatsHeader(bytes: Buffer, from: number, to: number): boolean {
+    const header = this.#layout.repeatedHeader;
+    if (!header || to - from > header.length + 4) return false;
+    const start = holdsAt(bytes, from, to, byteOrderMark) ? from + byteOrderMark.length : from;
+    const end = bytes[to - 1] === 0x0d ? to - 1 : to;
+    return end - start === header.length && holdsAt(bytes, start, end, header);
+  }
+
+  /** Delimiters alone are an empty row, but spaces are a value where there is only one column. */
   #isBlank(bytes: Buffer, start: number, end: number): boolean {
+    const fields = this.#fields;
+    if (this.#cause === undefined && fields.count > 1 && fields.areEmpty(bytes)) return true;
     if (skipSpace(bytes, start, end) < end) return false;
     if (this.#cause !== undefined || end === start || bytes[start] === 0x0d) return true;
-    return this.#fields.count === 1
-      ? this.#layout.expected.width > 1
-      : this.#fields.count < this.#layout.expected.width;
+    return fields.count === 1 ? this.#layout.expected.width > 1 : fields.count < this.#layout.expected.width;
   }
 }
 

@@ -17,6 +17,8 @@ import { Fields, isSpace, Kind, skipSpace } from './fields.ts';
 import { afterNumber, JsonScanner, openBrace } from './json-scanner.ts';
 import { KeyCache } from './key-cache.ts';
 import { normalName } from './names.ts';
+import { numberForm } from './number-spellings.ts';
+import { dates, type Notation, numbers } from './spelling.ts';
 
 const seen = {
   integer: 1,
@@ -31,8 +33,13 @@ const seen = {
   text: 256,
   list: 512,
   object: 1024,
+  /** These three are marks that a second look at the file replaces. The last goes with `fraction`. */
+  localNumber: 2048,
+  localDate: 4096,
+  doubtfulPoint: 8192,
 } as const;
 
+const numeric = seen.integer | seen.bigInteger | seen.hugeInteger | seen.fraction | seen.notFinite;
 const json = new DuckDBVarCharType('JSON');
 const mostMembers = 1000;
 const deepest = 8;
@@ -43,7 +50,11 @@ export class TypeGuess {
   readonly members = new Map<string, { readonly name: string; readonly guess: TypeGuess }>();
   readonly #depth: number;
   readonly #stored: DuckDBType[] = [];
+  /** Whether local spellings gave the type. */
+  respelled = false;
+  /** What the present file holds, and what earlier ones did. */
   #seen = 0;
+  #seenBefore = 0;
   #items?: TypeGuess;
   #inner?: { scanner: JsonScanner; fields: Fields };
   #keys?: KeyCache<TypeGuess | undefined>;
@@ -76,8 +87,38 @@ export class TypeGuess {
     const end = fields.ends[index] as number;
     if (kind === Kind.nested) this.#addNested(bytes, start, end);
     else if (kind === Kind.null || this.#seen & seen.text) return;
-    else if (kind === Kind.string || kind === Kind.escaped) this.#seen |= classifyTime(bytes, start, end);
-    else this.#seen |= classify(bytes, start, end);
+    else {
+      const isString = kind === Kind.string || kind === Kind.escaped;
+      let found = isString ? classifyTime(bytes, start, end) : classify(bytes, start, end);
+      if (this.#depth === 1 && kind !== Kind.scalar) {
+        if (found === seen.text) found = classifyLocal(fields.text(bytes, index).trim(), isString);
+        else if (found & numeric && numberForm(bytes, start, end) === 'doubtful') found |= seen.doubtfulPoint;
+      }
+      this.#seen |= found;
+    }
+  }
+
+  beginFile(): void {
+    this.#seenBefore |= this.#seen;
+    this.#seen = 0;
+  }
+
+  /** What all values in the present file are, if they are all numbers or all times. */
+  notation(): Notation | undefined {
+    const only = (bits: number) => this.#seen !== 0 && (this.#seen & ~bits) === 0;
+    if (only(numeric | seen.localNumber | seen.doubtfulPoint)) return numbers;
+    return only(seen.date | seen.timestamp | seen.localDate) ? dates : undefined;
+  }
+
+  isSpelledLocally(doubtsPoints: boolean): boolean {
+    const marks = seen.localNumber | seen.localDate | (doubtsPoints ? seen.doubtfulPoint : 0);
+    return (this.#seen & marks) !== 0 && this.notation() !== undefined;
+  }
+
+  /** Takes what the present file's values are in their plain spelling, as `kindOfText` gives it. */
+  settleFile(kinds: number): void {
+    this.#seen = kinds;
+    this.respelled ||= (kinds & seen.text) === 0;
   }
 
   /** Takes the type of a Parquet column. */
@@ -87,8 +128,9 @@ export class TypeGuess {
 
   type(): DuckDBType {
     const [stored, ...others] = this.#stored;
-    if (stored && others.length === 0 && this.#seen === 0) return stored;
-    const all = this.#stored.reduce((bits, type) => bits | classifyStored(type), this.#seen);
+    const inText = (this.#seen | this.#seenBefore) & ~seen.doubtfulPoint;
+    if (stored && others.length === 0 && inText === 0) return stored;
+    const all = this.#stored.reduce((bits, type) => bits | classifyStored(type), inText);
     const only = (bits: number) => (all & ~bits) === 0;
     if (all === 0 || all === seen.notFinite) return VARCHAR;
     if (only(seen.integer | seen.bigInteger)) return BIGINT;
@@ -119,12 +161,34 @@ export class TypeGuess {
   }
 }
 
+export function kindOfText(text: string): number {
+  const bytes = Buffer.from(text);
+  return classify(bytes, 0, bytes.length);
+}
+
+/** A JSON string is never taken for a number. */
+function classifyLocal(text: string, isString: boolean): number {
+  if (text.length > 60 || !/\d/.test(text)) return seen.text;
+  if (dates.readings(text).some(Boolean)) return seen.localDate;
+  const isNumber = !isString && /^[-−]?\d+[.,'’\s]\d|^−/.test(text) && numbers.readings(text).some(Boolean);
+  return isNumber ? seen.localNumber : seen.text;
+}
+
 /** Only what JSON would call a number is one: 007 and +31 are codes. */
 function classify(bytes: Buffer, from: number, to: number): number {
   const start = skipSpace(bytes, from, to);
   let end = to;
   while (end > start && isSpace(bytes[end - 1])) end--;
   if (start === end) return seen.text;
+  // A tool that has no null for whole numbers writes 12 as 12.0.
+  if (
+    end - start > 2 &&
+    bytes[end - 1] === 0x30 &&
+    bytes[end - 2] === 0x2e &&
+    numberForm(bytes, start, end - 2) === 'whole'
+  ) {
+    if (afterNumber(bytes, start, end) === end) end -= 2;
+  }
   if (afterNumber(bytes, start, end) === end) {
     let plain = end - start <= 15;
     let whole = true;

@@ -1,4 +1,4 @@
-import { Lexer, Parser } from 'yaml';
+import { type CST, Lexer, Parser } from 'yaml';
 
 /** Kubernetes stores little more than this in one object. */
 export const mostManifestBytes = 1024 * 1024;
@@ -21,8 +21,10 @@ export function tooDeepAt(text: string): number | undefined {
   const parser = new Parser();
   for (const token of new Lexer().lex(text)) {
     Array.from(parser.next(token));
-    // The stack also holds the document, and the scalar that is being read.
-    if (parser.stack.length > deepestNesting + 2) return parser.offset;
+    const isCollection = ({ type }: CST.Token) => /^(block-map|block-seq|flow-collection)$/.test(type);
+    if (parser.stack.length > deepestNesting && parser.stack.filter(isCollection).length > deepestNesting) {
+      return parser.offset;
+    }
   }
   return undefined;
 }

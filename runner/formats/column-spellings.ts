@@ -1,0 +1,90 @@
+import type { ByteStream } from './byte-stream.ts';
+import type { FileLoad } from './file-load.ts';
+import type { Layout } from './layout.ts';
+import { nameMatcher } from './names.ts';
+import { neededColumns } from './row-converter.ts';
+import { comma, notationOf, numbers, point, Speller } from './spelling.ts';
+import { doubtsPoints, Evidence, possibleConventions, survey } from './spelling-survey.ts';
+
+/** Reads the same file once more. */
+export type Reread = (read: (text: ByteStream) => Promise<void>) => Promise<void>;
+
+const doubtfulPoint = /(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?!\d)/;
+
+/** How one file spells the numbers and dates of the needed columns. A clean file never raises the question. */
+export class ColumnSpellings {
+  readonly spellers = new Map<string, Speller>();
+  readonly #load: FileLoad;
+  readonly #layout: Layout;
+  readonly #positions: ReadonlyMap<string, number>;
+  readonly #reread: Reread;
+
+  constructor(load: FileLoad, layout: Layout, positions: ReadonlyMap<string, number>, reread: Reread) {
+    this.#load = load;
+    this.#layout = layout;
+    this.#positions = positions;
+    this.#reread = reread;
+    for (const { name, type } of neededColumns(load.shape)) {
+      const notation = notationOf(type);
+      if (notation) this.spellers.set(name, new Speller(notation, layout.format, doubtsPoints(layout)));
+    }
+  }
+
+  get needSurvey(): boolean {
+    return [...this.spellers.values()].some(({ needsSurvey }) => needsSurvey);
+  }
+
+  /** Whether DuckDB may convert these lines by itself. */
+  leaveAlone(bytes: Buffer): boolean {
+    let found: boolean | undefined;
+    const search = () => {
+      found ??= doubtfulPoint.test(bytes.toString('latin1'));
+      return found;
+    };
+    return [...this.spellers.values()].every((speller) => speller.leavesAlone(search));
+  }
+
+  /** Settles every column. The rows above `line` are stored already. */
+  async settle(line: number): Promise<void> {
+    const evidence = await this.#gather();
+    for (const [name, speller] of this.spellers) {
+      const own = evidence.get(name);
+      if (!own || speller.isSettled) continue;
+      const possible = possibleConventions(own, [...evidence.values()], this.#layout);
+      if (possible.includes(comma) && own.doubtfulPointLine < line) {
+        throw this.#load.ambiguity(
+          `on line ${own.doubtfulPointLine}, ${name} has a point that may part thousands, since decimal commas come further down. Set format.decimal to "," or "."`,
+        );
+      }
+      speller.settle(possible);
+      const isInferred = this.#load.shape.columns.some((column) => column.name === name && column.inferred);
+      // In a column that nobody declared, 1,2 could be a list.
+      if (isInferred && own.notation === numbers && own.against[point] && !doubtsPoints(this.#layout)) {
+        this.#load.warn(
+          `${name} is read as numbers with a decimal comma. Set format.decimal to confirm that, or declare columns.`,
+        );
+      }
+    }
+  }
+
+  async #gather(): Promise<Map<string, Evidence>> {
+    const { shape } = this.#load;
+    const evidence = new Map<string, Evidence>();
+    const byPosition: (Evidence | undefined)[] = [];
+    for (const { name, type } of shape.columns) {
+      const notation = notationOf(type);
+      if (!notation) continue;
+      evidence.set(name, new Evidence(notation));
+      const position = this.#positions.get(name);
+      if (position !== undefined) byPosition[position] = evidence.get(name);
+    }
+    const match = nameMatcher(shape);
+    await this.#reread((text) =>
+      survey(text, this.#layout, {
+        atPosition: (position) => byPosition[position],
+        ofKey: (key) => evidence.get(match(key)?.column ?? ''),
+      }),
+    );
+    return evidence;
+  }
+}
