@@ -5,6 +5,7 @@ import { identifier, identifiers } from '../../runner/duck/quote.ts';
 import type { ByteStream, DataFile } from '../../runner/formats/byte-stream.ts';
 import { encodeRecords } from '../../runner/formats/encode-records.ts';
 import { Fields, Kind } from '../../runner/formats/fields.ts';
+import { unescapeFormula } from '../../runner/formats/formulas.ts';
 import { JsonScanner } from '../../runner/formats/json-scanner.ts';
 import { KeyCache } from '../../runner/formats/key-cache.ts';
 import { detectLayout } from '../../runner/formats/layout.ts';
@@ -40,6 +41,7 @@ export function walkRows(database: Database, file: DataFile, format: Format, vis
   return readFile(database, file, format, {
     text: (text) => walkText(text, file, format, visitor),
     parquet: (parquet) => walkParquet(database, parquet, visitor),
+    warn: (message) => visitor.warn(message),
   });
 }
 
@@ -51,7 +53,7 @@ async function walkText(text: ByteStream, file: DataFile, format: Format, visito
     delimiter === format.delimiter ? format : { delimiter, quote: '', header: format.header ?? false },
   );
   for (const warning of layout.warnings) visitor.warn(warning);
-  const row = new ScannedRow(layout.header);
+  const row = new ScannedRow(layout.header, layout.escapedFormulas);
   let bytes = text.head;
   await new TextWalker(layout, {
     beginBlock: (block) => {
@@ -93,6 +95,7 @@ class ScannedRow implements FileRow {
   line = 0;
   width = 0;
   readonly #header: readonly string[] | undefined;
+  readonly #escapedFormulas: boolean;
   readonly #names: readonly string[];
   /** Each name as the start of a JSON member, in Latin-1. */
   readonly #members: string[] = [];
@@ -102,7 +105,8 @@ class ScannedRow implements FileRow {
   #fields = new Fields();
   #cause: string | undefined;
 
-  constructor(header?: readonly string[]) {
+  constructor(header?: readonly string[], escapedFormulas = false) {
+    this.#escapedFormulas = escapedFormulas;
     this.#header = header;
     this.#names = distinctNames(header ?? []);
   }
@@ -145,7 +149,8 @@ class ScannedRow implements FileRow {
     for (let index = 0; index < this.width; index++) {
       const kind = kinds[index];
       if (kind === Kind.null && !this.#header[index]?.trim()) continue;
-      const text = raw.slice((starts[index] as number) - offset, (ends[index] as number) - offset);
+      const written = raw.slice((starts[index] as number) - offset, (ends[index] as number) - offset);
+      const text = this.#escapedFormulas ? unescapeFormula(written) : written;
       this.#members[index] ??= Buffer.from(`,${JSON.stringify(this.name(index))}:`).toString('latin1');
       json += this.#members[index];
       json += kind === Kind.null ? 'null' : JSON.stringify(kind === Kind.doubled ? text.replaceAll('""', '"') : text);

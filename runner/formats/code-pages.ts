@@ -70,9 +70,7 @@ async function oddWords(chunks: AsyncIterable<Buffer>): Promise<{ words: Buffer[
   let [utf8, other] = [0, 0];
   for await (const chunk of chunks) {
     if (isAscii(chunk)) continue;
-    // The second byte of an East Asian character may be any from @ on.
-    for (const [word] of chunk.toString('latin1').matchAll(/[@-\xff]{1,64}/g)) {
-      if (!/[\x80-\xff]/.test(word)) continue;
+    for (const word of wordsBeyondAscii(chunk.toString('latin1'))) {
       // Pairs that start from C6 to CD are rare in UTF-8, and common by chance in code pages.
       if (!isUtf8(Buffer.from(word, 'latin1'))) other++;
       else if (/[\xc2-\xc5\xce-\xf4]/.test(word)) utf8++;
@@ -80,4 +78,13 @@ async function oddWords(chunks: AsyncIterable<Buffer>): Promise<{ words: Buffer[
     }
   }
   return { words: [...words].map((word) => Buffer.from(word, 'hex')), utf8, other };
+}
+
+/** A word takes in all bytes from @ on, since the second byte of an East Asian character may be any of those. */
+function* wordsBeyondAscii(text: string): Generator<string> {
+  for (const { 0: rest, index } of text.matchAll(/[\x80-\xff][@-\xff]{0,199}/g)) {
+    let start = index;
+    while (index - start < 20 && text.charAt(start - 1) >= '@') start--;
+    yield text.slice(start, index) + rest;
+  }
 }

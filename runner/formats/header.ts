@@ -20,6 +20,10 @@ export function looksLikeData(field: string): boolean {
   );
 }
 
+export function looksLikeTotals(line: Buffer): boolean {
+  return /^[,;\t|"]*(grand )?(totals?|sum):?"?[,;\t|]/i.test(line.toString('latin1', 0, 200));
+}
+
 /**
  * Without declared names, a header under a title is known by its looks: it is the first full line, it holds distinct
  * words, and the rows below are as wide. Gives its index, or 0.

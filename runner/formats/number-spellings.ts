@@ -8,7 +8,11 @@ const patterns = decimalMarks.map((mark) => {
 });
 
 /** For each of `decimalMarks`, the plain spelling of the number that `text` is with that mark, if it is one. */
-export function numberReadings(text: string): (string | undefined)[] {
+export function numberReadings(written: string): (string | undefined)[] {
+  const text = (written.length > 400 ? '' : written)
+    .replace(/[＋-９]/g, (wide) => wide.normalize('NFKC'))
+    // Accountants' negatives count only with decimals, since (2026) and 2026- are years.
+    .replace(/^\((\d.*[.,]\d\d?)\)$|^(\d.*[.,]\d\d?)-$/, '-$1$2');
   return patterns.map((pattern) => {
     const [, sign, whole, , fraction, exponent = ''] = pattern.exec(text) ?? [];
     if (whole === undefined || (whole === '' && !fraction)) return undefined;

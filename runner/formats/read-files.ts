@@ -65,6 +65,8 @@ export async function inferColumns(
   }
   const columns = [...row.members.values()]
     .filter(({ name }) => name !== '' && !name.startsWith('__weir_'))
+    // Spreadsheets save the empty columns beside a table too.
+    .filter(({ guess }) => !(guess.unnamed && guess.isEmpty))
     .map(({ name, guess }) => ({
       name,
       type: guess.type(),

@@ -33,6 +33,8 @@ describe('the same table', () => {
     ['a repeated header', csv.replace('\n2000', '\n\ufeffid,name,price,day\r\n2000')],
     ['empty rows', `,,,\n${csv.replace('\n2000', '\n,,,\n,\n2000')},,,\r\n`],
     ['header case and spaces', csv.replace('id,name', ' ID ,Name ')],
+    ['empty columns beside it', csv.replace(/^(?=.)|(?<=.)$/gm, ',')],
+    ['full-width digits', csv.replace('1234.5', '１２３４．５')],
     ['12.0', csv.replace('1,', '1.0,').replace('2000', '2000.0')],
     ['day first', days('31/01/2026', '04/03/2026')],
     ['month first', days('1/31/26', '3/4/26')],
@@ -61,6 +63,14 @@ describe('the same table', () => {
 
 test('a header may have spaces where a name has underscores or none', async () => {
   expect((await readFile('a.csv', 'Star Rating,User ID\n5,7\n', 'userId int, star_rating int')).rows).toEqual([[7, 5]]);
+});
+
+test("accountants' negatives need decimals, unlike years", async () => {
+  const { rows } = await readFile('a.csv', 'n,year\n"(1,200.50)",(2026)\n0.5-,2026-\n');
+  expect(rows).toEqual([
+    [-1200.5, '(2026)'],
+    [-0.5, '2026-'],
+  ]);
 });
 
 test('CR ends rows whose cells hold line feeds', async () => {

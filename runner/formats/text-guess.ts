@@ -18,6 +18,7 @@ export async function guessFromText(
 ): Promise<void> {
   const layout = detectLayout(text, file, format);
   const guesses = distinctNames(layout.header ?? []).map((name) => row.member(name));
+  for (const [index, guess] of guesses.entries()) if (guess) guess.unnamed = layout.header?.[index]?.trim() === '';
   for (const { guess } of row.members.values()) guess.beginFile();
   let bytes = text.head;
   await new TextWalker(layout, {

@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { rm, writeFile } from 'node:fs/promises';
-import { type ByteStream, unreadableFile } from './byte-stream.ts';
+import type { ByteStream } from './byte-stream.ts';
 import { asCleanBlock } from './clean-block.ts';
 import { ColumnSpellings, type Reread } from './column-spellings.ts';
 import { familyOf } from './column-types.ts';
@@ -8,12 +8,12 @@ import { fromText } from './conversion.ts';
 import { type Fields, Kind, recordBytes } from './fields.ts';
 import type { FileLoad, RejectedLine } from './file-load.ts';
 import { unescapeFormulaSql } from './formulas.ts';
-import { serialDayWarnings } from './header.ts';
+import { looksLikeTotals, serialDayWarnings } from './header.ts';
 import { detectLayout, type Layout } from './layout.ts';
 import { distinctNames, normalName } from './names.ts';
 import { type Handover, noField, notUtf8, RowCollector } from './row-collector.ts';
 import { neededColumns, type RawRows, type Rejection, RowConverter } from './row-converter.ts';
-import { ambiguous } from './spelling.ts';
+import { TextFaults } from './text-faults.ts';
 import { again, type RecordVisitor, TextWalker } from './text-walker.ts';
 
 /** The records of one block, kept until DuckDB has said which of them are good. */
@@ -22,16 +22,11 @@ interface Block {
   readonly validUtf8: boolean;
   readonly firstLine: number;
   /** Its rows that have more or fewer fields than the header. */
-  readonly ragged: Occurrences;
+  readonly ragged: { rows: number; firstLine: number };
   /** For each record, its start, its end and its line. */
   places: Float64Array;
   count: number;
   readonly rejections: Rejection[];
-}
-
-interface Occurrences {
-  rows: number;
-  firstLine: number;
 }
 
 const fewestCleanBytes = 1024 * 1024;
@@ -76,8 +71,7 @@ class TextLoader implements RecordVisitor {
   #stretchesToSkip = 0;
   #delimitedRows = 0;
   readonly #ragged = { rows: 0, firstLine: 0 };
-  readonly #misencoded = { rows: 0, firstLine: 0 };
-  readonly #doubtful = { rows: 0, example: '' };
+  readonly #faults: TextFaults;
 
   constructor(load: FileLoad, layout: Layout, text: ByteStream, reread: Reread) {
     const { shape } = load;
@@ -86,6 +80,7 @@ class TextLoader implements RecordVisitor {
       ? load.locate(distinctNames(header))
       : new Map(shape.columns.map(({ name }, index) => [name, index]));
     this.#load = load;
+    this.#faults = new TextFaults(load);
     this.#spellings = new ColumnSpellings(load, layout, positions, reread);
     this.#isSheet = text.madeFrom === 'sheet';
     this.#collector = new RowCollector(shape, this.#spellings.spellers);
@@ -177,22 +172,10 @@ class TextLoader implements RecordVisitor {
 
   conclude(): void {
     const load = this.#load;
-    const misencoded = this.#misencoded;
-    // A few such rows are damage. More mean a legacy code page, and going on would drop every row with an accent.
-    if (misencoded.rows >= 20 && misencoded.rows > load.rows / 100 && load.shape.maxRejected < 1) {
-      throw unreadableFile(
-        load.file,
-        `${misencoded.rows} rows are not valid UTF-8, the first on line ${misencoded.firstLine}. It may mix encodings. Set format.encoding, or save the file as UTF-8.`,
-      );
-    }
+    this.#faults.refuseIfMisencoded();
     const last = this.#block;
     const [start = 0, end = 0, line] = last.places.subarray(Math.max(0, last.count - 1) * 3);
-    if (
-      load.rows > 1 &&
-      /^[,;\t|"]*(grand )?(totals?|sum):?"?[,;\t|]/i.test(
-        last.bytes.toString('latin1', start, Math.min(end, start + 200)),
-      )
-    ) {
+    if (load.rows > 1 && looksLikeTotals(last.bytes.subarray(start, end))) {
       load.warn(
         `its last row, on line ${line}, looks like a row of totals, but is read like any other. Remove it, or filter it out.`,
       );
@@ -210,23 +193,8 @@ class TextLoader implements RecordVisitor {
   #tally({ ragged, rejections, places, count }: Block): void {
     if (this.#ragged.rows === 0) this.#ragged.firstLine = ragged.firstLine;
     this.#ragged.rows += ragged.rows;
-    const { columns } = this.#load.shape;
-    const doubtful = this.#doubtful;
-    for (const { row, cause } of rejections) {
-      const line = places[row * 3 + 2] as number;
-      if (cause.includes(notUtf8) && this.#misencoded.rows++ === 0) this.#misencoded.firstLine = line;
-      if (!cause.includes(ambiguous)) continue;
-      if (doubtful.rows++ === 0) doubtful.example = `on line ${line}, ${cause}`;
-      // An inferred type is a promise that every value fits it.
-      if (columns.some(({ name, inferred }) => inferred && cause.startsWith(`${name} is `))) {
-        throw this.#load.ambiguity(`on line ${line}, ${cause}`);
-      }
-    }
-    // A stray value costs its row. More are the way in which the file is written.
-    const rows = this.#load.rows + count;
-    if (doubtful.rows * 2 > rows || (doubtful.rows >= 20 && doubtful.rows * 100 > rows)) {
-      throw this.#load.ambiguity(doubtful.example);
-    }
+    for (const { row, cause } of rejections) this.#faults.note(cause, places[row * 3 + 2] as number);
+    this.#faults.refuseIfAmbiguous(this.#load.rows + count);
   }
 
   #unescaped<Rows extends RawRows>(rows: Rows): Rows {

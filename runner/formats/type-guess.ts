@@ -50,6 +50,8 @@ export class TypeGuess {
   readonly members = new Map<string, { readonly name: string; readonly guess: TypeGuess }>();
   readonly #depth: number;
   readonly #stored: DuckDBType[] = [];
+  /** Whether a header leaves the column without a name. */
+  unnamed = false;
   /** Whether local spellings gave the type. */
   respelled = false;
   /** What the present file holds, and what earlier ones did. */
@@ -96,6 +98,10 @@ export class TypeGuess {
       }
       this.#seen |= found;
     }
+  }
+
+  get isEmpty(): boolean {
+    return (this.#seen | this.#seenBefore) === 0 && this.#stored.length === 0;
   }
 
   beginFile(): void {
@@ -168,9 +174,9 @@ export function kindOfText(text: string): number {
 
 /** A JSON string is never taken for a number. */
 function classifyLocal(text: string, isString: boolean): number {
-  if (text.length > 60 || !/\d/.test(text)) return seen.text;
+  if (text.length > 60 || !/[\d０-９]/.test(text)) return seen.text;
   if (dates.readings(text).some(Boolean)) return seen.localDate;
-  const isNumber = !isString && /^[-−]?\d+[.,'’\s]\d|^−/.test(text) && numbers.readings(text).some(Boolean);
+  const isNumber = !isString && /^[-(]?\d+[.,'’\s]\d|^[−－０-９]/.test(text) && numbers.readings(text).some(Boolean);
   return isNumber ? seen.localNumber : seen.text;
 }
 
@@ -187,7 +193,7 @@ function classify(bytes: Buffer, from: number, to: number): number {
     bytes[end - 2] === 0x2e &&
     numberForm(bytes, start, end - 2) === 'whole'
   ) {
-    if (afterNumber(bytes, start, end) === end) end -= 2;
+    if (end - start <= 17 && afterNumber(bytes, start, end) === end) end -= 2;
   }
   if (afterNumber(bytes, start, end) === end) {
     let plain = end - start <= 15;
