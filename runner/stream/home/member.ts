@@ -124,6 +124,8 @@ export class Member {
 
   async leave(): Promise<void> {
     await this.#group?.leave().catch(() => {});
+    // A watched source holds connections, which would keep the process from ending.
+    await this.#dropState();
   }
 
   /**
