@@ -98,7 +98,7 @@ export async function startSecureKafka(): Promise<SecureKafka> {
 }
 
 /** Without an issuer, a CA. */
-async function issue(folder: string, file: string, name: string, issuer?: string): Promise<Identity> {
+export async function issue(folder: string, file: string, name: string, issuer?: string): Promise<Identity> {
   const key = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256', '-nodes', '-keyout', `${file}.key`];
   const leaf = ['-addext', 'basicConstraints=CA:FALSE', '-addext', `subjectAltName=DNS:${name}`];
   const signed = issuer ? ['-CA', `${issuer}.crt`, '-CAkey', `${issuer}.key`, ...leaf] : [];
