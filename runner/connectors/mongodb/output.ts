@@ -1,0 +1,171 @@
+import type { DuckDBValue } from '@duckdb/node-api';
+import { BSON } from 'mongodb';
+import type { DeadLetter } from '../../dead-letter.ts';
+import type { Column } from '../../duck/database.ts';
+import { identifier, identifiers } from '../../duck/quote.ts';
+import { JobError, messageOf } from '../../errors.ts';
+import { asJson, jsonObject } from '../../formats/rendering.ts';
+import type { Sink } from '../../job.ts';
+import { didYouMean } from '../../suggest.ts';
+import type { Output, OutputContext, Rows, WriteTerms } from '../connector.ts';
+import type { Connection } from './connection.ts';
+import { documentEncoder, type Style } from './encode.ts';
+import { notedHabits } from './habits.ts';
+import { type Refusal, sendUpserts, statementFor, type Upsert } from './upserts.ts';
+
+const rowsInPage = 2048;
+const rowsInCommand = 1024;
+const bytesInCommand = 4 * 2 ** 20;
+const largestStatement = 16 * 2 ** 20;
+const commandsInFlight = 4;
+
+/** Upserts rows by their key. They show at once, so there is nothing to publish or discard. */
+export class CollectionOutput implements Output {
+  readonly #sink: Sink;
+  readonly #key: readonly string[];
+  readonly #connection: Connection;
+  readonly #context: OutputContext;
+  #style: Style | undefined;
+
+  constructor(sink: Sink, key: readonly string[], connection: Connection, context: OutputContext) {
+    this.#sink = sink;
+    this.#key = key;
+    this.#connection = connection;
+    this.#context = context;
+  }
+
+  async write(rows: Rows, _batch: string, terms: WriteTerms): Promise<number> {
+    const { database } = this.#context;
+    const key = this.#key.map((name) => this.#columnNamed(name, rows, 'the key'));
+    for (const path of this.#connection.location.objectIds ?? []) {
+      if (!rows.columns.includes(path)) this.#columnNamed(path.split('.')[0] ?? '', rows, 'objectIds');
+    }
+    const table = database.uniqueName('upserts');
+    const all = await database.run(`create table ${table} as select ${identifiers(rows.columns)},
+      row_number() over () - 1 as __weir_row from (${rows.query})`);
+    try {
+      // The commands are unordered, so of the rows with one key only the last is sent.
+      await database.run(`delete from ${table} where __weir_row not in
+        (select max(__weir_row) from ${table} group by ${identifiers(key) || '()'})`);
+      return all - (await this.#send(table, all, key, terms));
+    } finally {
+      await database.run(`drop table ${table}`);
+    }
+  }
+
+  async publish(): Promise<void> {}
+
+  async discard(): Promise<void> {}
+
+  close(): Promise<void> {
+    return this.#connection.close();
+  }
+
+  /** Returns the number of rows that were refused. */
+  async #send(table: string, count: number, key: readonly string[], terms: WriteTerms): Promise<number> {
+    const { database } = this.#context;
+    const columns = (await database.describe(`from ${table}`)).slice(0, -1);
+    this.#style ??= await this.#findStyle();
+    const encode = documentEncoder(columns, '', this.#style);
+    const inFlight: Promise<Refusal[]>[] = [];
+    let refusals: Refusal[] = [];
+    let refused = 0;
+    const settle = async (room: number): Promise<void> => {
+      while (inFlight.length > room) refusals = refusals.concat((await inFlight.shift()) ?? []);
+      if (refusals.length > 0) await terms.reject(await this.#letters(table, columns, refusals));
+      refused += refusals.length;
+      refusals = [];
+    };
+    try {
+      for (let start = 0; start < count; start += rowsInPage) {
+        const page = await database.read(
+          `from ${table} where __weir_row between ${start} and ${start + rowsInPage - 1}`,
+        );
+        const prepare = (values: DuckDBValue[]) => statementFor(encode(values), key, terms.version);
+        for (const upserts of commandsOf(page.getRows(), prepare, (refusal) => refusals.push(refusal))) {
+          await settle(commandsInFlight - 1);
+          const sending = sendUpserts(this.#connection, upserts, this.#context);
+          // A failure is reported when its turn comes.
+          sending.catch(() => {});
+          inFlight.push(sending);
+        }
+      }
+      await settle(0);
+      return refused;
+    } finally {
+      await Promise.allSettled(inFlight);
+    }
+  }
+
+  async #letters(table: string, columns: readonly Column[], refusals: readonly Refusal[]): Promise<DeadLetter[]> {
+    const json = jsonObject(columns.map(({ name, type }) => ({ name, json: asJson(type, identifier(name)) })));
+    const causes = new Map(refusals.map(({ row, cause }) => [row, cause]));
+    const rows = await this.#context.database.read(
+      `select __weir_row, ${json} from (from ${table} where __weir_row in (${[...causes.keys()]})) order by 1`,
+    );
+    const { from } = this.#sink;
+    return rows.getRows().map(([row, raw]) => ({
+      kind: 'rejected',
+      input: from,
+      origin: { kind: 'step', name: from },
+      cause: `collection ${this.#connection.location.collection} cannot take the row: ${causes.get(Number(row))}`,
+      raw: Buffer.from(String(raw)),
+    }));
+  }
+
+  async #findStyle(): Promise<Style> {
+    const { database, bounded } = this.#context;
+    const habits = await notedHabits(database, !bounded);
+    const required = (this.#connection.location.objectIds ?? []).map((path) => [path, 'requiredId']);
+    const known = new Set([...habits, ...required].map(([path, habit]) => `${habit} ${path?.toLowerCase()}`));
+    const warned = new Set<string>();
+    const onLookalike = (path: string): void => {
+      if (warned.size === warned.add(path).size) return;
+      this.#context.warn(
+        `${this.#sink.label}: ${path} is written as text. If it holds ObjectIds, add it to the sink's objectIds.`,
+      );
+    };
+    return {
+      has: (path, habit) => known.has(`${habit} ${path.toLowerCase()}`),
+      ...(habits.some(([, habit]) => habit === 'objectId') && { onLookalike }),
+    };
+  }
+
+  #columnNamed(name: string, { columns }: Rows, purpose: string): string {
+    const found = columns.find((column) => column.toLowerCase() === name.toLowerCase());
+    if (found !== undefined) return found;
+    const hint = didYouMean(name, columns) || ` The columns are ${columns.join(', ')}.`;
+    const message = `${this.#sink.label}: there is no column "${name}" for ${purpose}.${hint}`;
+    throw new JobError('MissingColumn', message, { permanent: true });
+  }
+}
+
+/** Cuts rows, whose last value is their place, into commands that the server accepts. */
+function* commandsOf(
+  rows: readonly DuckDBValue[][],
+  prepare: (values: DuckDBValue[]) => Upsert['statement'],
+  refuse: (refusal: Refusal) => void,
+): Generator<Upsert[]> {
+  let command: Upsert[] = [];
+  let bytes = 0;
+  for (const values of rows) {
+    const row = Number(values.at(-1));
+    let statement: Upsert['statement'];
+    let size: number;
+    try {
+      statement = prepare(values);
+      size = BSON.calculateObjectSize(statement);
+      if (size > largestStatement) throw new RangeError('it is too large: a document holds 16 MiB');
+    } catch (error) {
+      refuse({ row, cause: messageOf(error) });
+      continue;
+    }
+    if (command.length === rowsInCommand || (bytes > 0 && bytes + size > bytesInCommand)) {
+      yield command;
+      [command, bytes] = [[], 0];
+    }
+    command.push({ row, statement });
+    bytes += size;
+  }
+  if (command.length > 0) yield command;
+}

@@ -1,0 +1,49 @@
+import type { Document } from 'mongodb';
+import { ManifestError, messageOf } from '../../errors.ts';
+import { neededColumns } from '../../formats/row-converter.ts';
+import type { Shape } from '../../formats/shape.ts';
+import type { Input } from '../../job.ts';
+import { fieldMatcher } from './decoder.ts';
+import { parseExtendedJson } from './extended-json.ts';
+
+export type Filter = Document | Map<string, unknown>;
+
+export function allOf(filters: readonly Filter[]): Filter {
+  return filters.length > 1 ? { $and: filters } : (filters[0] ?? {});
+}
+
+/** The input's own filter, if it has one. */
+export function filtersOf({ specPath }: Input, text: string | undefined): Filter[] {
+  if (text === undefined) return [];
+  try {
+    JSON.parse(text);
+    const filter = parseExtendedJson(text);
+    if (filter instanceof Map) return [filter];
+    throw new Error('it is no object');
+  } catch (error) {
+    const message = `the filter is not a query in Extended JSON: ${messageOf(error)}. Write one such as {"score": {"$gte": 5}}, with names in double quotes.`;
+    throw new ManifestError([{ path: [...specPath, 'mongodb', 'filter'], message }]);
+  }
+}
+
+/** Whether a query or a projection would take a name for one field, and not for a path or an operator. */
+export function isPlainName(name: string): boolean {
+  return /^[^$.\0][^.\0]*$/.test(name);
+}
+
+/** For each needed column, the fields that may fill it: its name, its aliases, and other spellings that were `seen`. */
+export function spellingsOf(shape: Shape, seen: readonly string[]): Map<string, string[]> {
+  const match = fieldMatcher(shape);
+  const names = [
+    ...new Set([...shape.columns.map(({ name }) => name), ...Object.values(shape.aliases).flat(), ...seen]),
+  ];
+  return new Map(
+    neededColumns(shape).map(({ name }) => [name, names.filter((field) => match(field)?.column === name)]),
+  );
+}
+
+/** Nothing where a field cannot be named in one. */
+export function projectionOf(spellings: Map<string, string[]>): Document | undefined {
+  const fields = ['_id', ...[...spellings.values()].flat()];
+  return fields.every(isPlainName) ? Object.fromEntries(fields.map((field) => [field, 1])) : undefined;
+}

@@ -1,0 +1,114 @@
+import type { Document, RunCommandCursor, Timestamp } from 'mongodb';
+import { JobError } from '../../errors.ts';
+import type { Caller, Connection } from './connection.ts';
+import { fieldOf } from './elements.ts';
+import { extendedJson, parseExtendedJson } from './extended-json.ts';
+import { codeOf } from './failures.ts';
+import { allOf, type Filter } from './query.ts';
+
+export interface ScanTerms {
+  readonly filters: readonly Filter[];
+  readonly projection?: Document;
+  /** In the order of `_id`, a scan can go on after a failure. In any other it cannot. */
+  readonly ordered: boolean;
+  /** An `_id`, as Extended JSON. */
+  readonly after?: string;
+  /** Reads the collection as it was at a time, for as long as the server remembers that. */
+  readonly asOf?: { readonly time: Timestamp; onForgotten(): void };
+}
+
+/** A reply holds 16 MiB at most. */
+const batchSize = 30_000;
+/** InvalidOptions before MongoDB 5, SnapshotTooOld and SnapshotUnavailable. */
+const noSnapshotCodes = [72, 239, 246];
+
+export function idOf(document: Buffer): string | undefined {
+  const id = fieldOf(document, '_id');
+  return id && extendedJson(id);
+}
+
+/** The documents of a query as BSON, a reply at a time. It fetches one reply ahead, and no more. */
+export class Scan {
+  readonly #connection: Connection;
+  readonly #terms: ScanTerms;
+  #cursor: RunCommandCursor | undefined;
+  #ahead: Promise<Buffer[]> | undefined;
+  #after: string | undefined;
+  #forgotten = false;
+  #began = false;
+  #closed = false;
+
+  constructor(connection: Connection, terms: ScanTerms) {
+    this.#connection = connection;
+    this.#terms = terms;
+    this.#after = terms.after;
+  }
+
+  /** None at the end. */
+  async next(caller?: Caller): Promise<Buffer[]> {
+    const fetch = () => this.#connection.run('read', () => this.#fetch(), caller);
+    const documents = await (this.#ahead ?? fetch());
+    this.#ahead = documents.length > 0 ? fetch() : Promise.resolve([]);
+    // A failure is for the next call to report.
+    this.#ahead.catch(() => {});
+    // Lets the request leave before the caller gets busy.
+    await new Promise(setImmediate);
+    return documents;
+  }
+
+  async each(use: (documents: Buffer[]) => unknown, caller?: Caller): Promise<void> {
+    try {
+      for (let some = await this.next(caller); some.length > 0; some = await this.next(caller)) await use(some);
+    } finally {
+      await this.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#closed = true;
+    await this.#cursor?.close().catch(() => {});
+  }
+
+  async #fetch(): Promise<Buffer[]> {
+    if (this.#closed) return [];
+    const { ordered, asOf } = this.#terms;
+    this.#cursor ??= this.#open();
+    try {
+      const documents: Buffer[] = (await this.#cursor.hasNext()) ? this.#cursor.readBufferedDocuments() : [];
+      const last = documents.at(-1);
+      if (last && ordered) this.#after = idOf(last);
+      this.#began = true;
+      return documents;
+    } catch (error) {
+      void this.#cursor.close().catch(() => {});
+      this.#cursor = undefined;
+      if (!asOf || this.#forgotten || !noSnapshotCodes.includes(codeOf(error))) throw error;
+      this.#forgotten = true;
+      asOf.onForgotten();
+      return this.#fetch();
+    }
+  }
+
+  #open(): RunCommandCursor {
+    const { db, name, at, location } = this.#connection;
+    const { filters, projection, ordered, asOf } = this.#terms;
+    if (this.#began && !ordered) {
+      const message = `${at}: the read of ${location.collection} broke off, and a view has no order to go on in. Run the job again.`;
+      throw new JobError('MongoUnreachable', message, { permanent: false });
+    }
+    // A plain $gt would match only those of the same BSON type.
+    const rest =
+      this.#after === undefined ? [] : [{ $expr: { $gt: ['$_id', { $literal: parseExtendedJson(this.#after) }] } }];
+    const command = {
+      find: name,
+      filter: allOf([...filters, ...rest]),
+      batchSize,
+      ...(projection && { projection }),
+      ...(ordered && { sort: { _id: 1 }, allowDiskUse: true }),
+      ...(asOf && {
+        readConcern: this.#forgotten ? { level: 'majority' } : { level: 'snapshot', atClusterTime: asOf.time },
+      }),
+    };
+    return db.runCursorCommand(command, { raw: true }).setBatchSize(batchSize);
+  }
+}

@@ -1,0 +1,102 @@
+import { BSON, type Document, Long, MongoServerError } from 'mongodb';
+import { messageOf } from '../../errors.ts';
+import type { Caller, Connection } from './connection.ts';
+import { Code, codeOf } from './failures.ts';
+
+export interface Upsert {
+  /** The row's place among those of its write. */
+  readonly row: number;
+  readonly statement: Document;
+}
+
+export interface Refusal {
+  readonly row: number;
+  readonly cause: string;
+}
+
+interface WriteError {
+  readonly index: number;
+  readonly code: number;
+  readonly errmsg: string;
+  readonly errInfo?: Document;
+}
+
+/** A result of one row has no key. */
+const onlyId = 'result';
+const versionField = '__weir_version';
+
+/** A bad value, name or `_id`, too much depth or size, a validator, a shard key, or an index that cannot hold the row. */
+const rowFaultCodes = [
+  2, 14, 15, 22, 28, 52, 53, 54, 55, 56, 57, 61, 66, 121, 171, 10334, 11000, 16755, 16756, 16766, 17280, 17419, 17420,
+];
+
+/** Replaces the document with the same key. `$eq` and `$literal` keep a row's values and names from acting as operators. */
+export function statementFor(document: Map<string, unknown>, key: readonly string[], version?: number): Document {
+  const q = new Map<string, unknown>();
+  if (key.length === 0) q.set('_id', onlyId);
+  for (const name of key) {
+    const value = document.get(name) ?? null;
+    if (Array.isArray(value))
+      throw new RangeError(`the key ${name} is an array, which MongoDB would match by its items`);
+    q.set(name, { $eq: value });
+  }
+  if (version !== undefined) {
+    const own = Long.fromNumber(version);
+    const newer = {
+      $cond: [{ $gt: [`$${versionField}`, own] }, '$$ROOT', { $literal: document.set(versionField, own) }],
+    };
+    return { q, u: [{ $replaceWith: newer }], upsert: true };
+  }
+  for (const name of document.keys()) {
+    if (name.startsWith('$')) return { q, u: [{ $replaceWith: { $literal: document } }], upsert: true };
+  }
+  return { q, u: document, upsert: true };
+}
+
+/** Resolves when a majority has the rows, except those that it returns. Their keys must differ, since it keeps no order. */
+export async function sendUpserts(
+  connection: Connection,
+  upserts: readonly Upsert[],
+  caller: Caller,
+  isRepeat = false,
+): Promise<Refusal[]> {
+  const errors = await connection.run('write to', () => attempt(connection, upserts), caller);
+  const upsertOf = ({ index }: WriteError) => upserts[index] as Upsert;
+  // The loser of a race to insert a key succeeds the second time. A clash in another index does not.
+  const mayHaveRaced = ({ code }: WriteError) => code === Code.duplicateKey && !isRepeat;
+  const raced = errors.filter(mayHaveRaced).map(upsertOf);
+  return errors
+    .filter((error) => !mayHaveRaced(error))
+    .map((error) => ({ row: upsertOf(error).row, cause: causeOf(error) }))
+    .concat(raced.length > 0 ? await sendUpserts(connection, raced, caller, true) : []);
+}
+
+async function attempt(connection: Connection, upserts: readonly Upsert[]): Promise<WriteError[]> {
+  let errors: WriteError[];
+  try {
+    const reply = await connection.db.command({
+      update: connection.name,
+      updates: upserts.map(({ statement }) => statement),
+      ordered: false,
+      writeConcern: { w: 'majority', wtimeout: 60_000 },
+    });
+    errors = reply.writeErrors ?? [];
+  } catch (error) {
+    if (!BSON.BSONError.isBSONError(error) && !rowFaultCodes.includes(codeOf(error))) throw error;
+    if (upserts.length === 1) return [{ index: 0, code: codeOf(error), errmsg: messageOf(error) }];
+    // One row spoiled the whole command.
+    const half = upserts.length >> 1;
+    const first = await attempt(connection, upserts.slice(0, half));
+    const second = await attempt(connection, upserts.slice(half));
+    return [...first, ...second.map((failed) => ({ ...failed, index: failed.index + half }))];
+  }
+  const general = errors.find(({ code }) => !rowFaultCodes.includes(code));
+  if (general) throw new MongoServerError(general);
+  return errors;
+}
+
+function causeOf({ code, errmsg, errInfo }: WriteError): string {
+  const details = errInfo?.details ? ` ${BSON.EJSON.stringify(errInfo.details)}` : '';
+  // The server leaves out the messages when there are many.
+  return `${errmsg || `error ${code}`}${details}`.slice(0, 1000);
+}
