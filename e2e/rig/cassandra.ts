@@ -150,7 +150,7 @@ function defaultSettings(port: number, storagePort: number): Record<string, unkn
     rpc_address: '127.0.0.1',
     storage_port: storagePort,
     native_transport_port: port,
-    // The log is mapped into memory, so a killed process loses nothing that it has acknowledged.
+    // As in a stock cassandra.yaml. A killed node loses the writes that it acknowledged last.
     commitlog_sync: 'periodic',
     commitlog_sync_period: '10000ms',
     crypto_provider: { class_name: 'org.apache.cassandra.security.JREProvider' },

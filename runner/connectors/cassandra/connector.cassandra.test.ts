@@ -44,7 +44,7 @@ describeCassandra('a Cassandra table', () => {
       varint: [`1${'0'.repeat(45)}1`, '-128', '128', '0'],
       decimal: ['12345678901234567890.123456789012', '-0.05', '0', '-128'],
       float: ['0.1', '-3.4028235e38', 'NaN', '1e-45'],
-      double: ['0.1', '-Infinity', 'NaN', '-0.0'],
+      double: ['0.1', '-Infinity', 'NaN', '-0.0', '1.2345678901234567e20'],
       boolean: ['true', 'false'],
       blob: ['0x00ff80', '0x'],
       uuid: ['f47ac10b-58cc-4372-a567-0e02b2c3d479', '00000000-0000-0000-0000-000000000000'],
@@ -125,9 +125,25 @@ describeCassandra('a Cassandra table', () => {
     test('what SQL cannot hold is a letter or text, and is never rounded', async () => {
       const place = await tableOf('id int primary key, span duration, d decimal');
       await cql(`insert into ${place.table} (id, span, d) values (1, 1s5ns, 1e45)`);
-      expect((await read(place)).letters).toMatchObject([{ origin: { name: place.table, key: '{"id":"1"}' } }]);
+      expect((await read(place)).letters).toMatchObject([{ origin: { name: place.table, key: '{"id":1}' } }]);
       expect((await read(place, { used: ['d'] })).rows).toEqual([{ d: `1${'0'.repeat(45)}` }]);
       expect((await read(place, { columns: 'span varchar' })).rows).toEqual([{ span: '1s5ns' }]);
+    });
+
+    test('of two names that differ in case, the lower one is kept', async () => {
+      const place = await tableOf('id int primary key, "Store" int, store int');
+      await cql(`insert into ${place.table} (id, "Store", store) values (0, 1, 2)`);
+      expect((await read(place)).rows).toEqual([{ id: 0, Store_2: 1, store: 2 }]);
+    });
+
+    test('a declared type is reached by the rules of files', async () => {
+      const place = await tableOf('id int primary key, at timestamp, day timestamp, x double');
+      const rows = ['1, 1500, 86400000, 7', '2, 0, 1, 7', '3, 0, 0, 7.5', '4, 9000000000000000000, 0, 7'];
+      for (const row of rows) await cql(`insert into ${place.table} (id, at, day, x) values (${row})`);
+      const loaded = await read(place, { columns: 'id varchar, "at" varchar, day date, x integer' });
+      expect(loaded.rows).toEqual([{ id: '1', at: '1970-01-01T00:00:01.500Z', day: new Date('1970-01-02'), x: 7 }]);
+      expect(causes(loaded).map((cause) => cause.split(' ')[0])).toEqual(['at', 'day', 'x']);
+      expect((await read(place)).letters).toMatchObject([{ origin: { key: '{"id":4}' } }]);
     });
 
     test('counters are read, and not written', async () => {
@@ -200,6 +216,7 @@ describeCassandra('a Cassandra table', () => {
       await expect(open(place, { key: ['n'] })).rejects.toThrow('replaced by the primary key (id)');
       expect((await write(place, 'select 1 as id, 2 as n', { key: ['n'], keyIsDefault: true })).count).toBe(1);
       await expect(open({ ...place, dataCenter: 'dc1' })).rejects.toThrow('one of datacenter1');
+      await expect(open({ ...place, tls: true })).rejects.toThrow('does not speak TLS');
 
       const stopping = new AbortController();
       const warnings: string[] = [];

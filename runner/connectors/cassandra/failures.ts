@@ -22,7 +22,8 @@ const aboutTheJob =
   /consistency|unconfigured table|does not exist|doesn't exist|undefined column|unknown identifier|bind variables|disk usage|guardrail \w*timestamp/i;
 
 export function isRefusedRow(error: unknown): boolean {
-  return codeOf(error) === codes.invalid && !aboutTheJob.test(messageOf(error));
+  // An error in preparing the statement, which no row is to blame for, names no coordinator.
+  return codeOf(error) === codes.invalid && 'coordinator' in (error as Error) && !aboutTheJob.test(messageOf(error));
 }
 
 export function isUnreachable(error: unknown): boolean {
@@ -56,6 +57,10 @@ export function failureOf(error: unknown, place: string, { tls, login, secret, a
   const handshake = tls && causes.map((cause) => explainTlsError(cause, tls)).find(Boolean);
   if (handshake) return failure('TlsRefused', true, handshake);
 
+  if (causes.some((cause) => /wrong version number/.test(messageOf(cause)))) {
+    return failure('TlsRefused', true, `it does not speak TLS on this port. ${advice.dropTls}.`);
+  }
+
   const code = codeOf(causes[0]);
   if (code === codes.unauthorized) return failure('AccessDenied', true, `${said} Grant that to the job's role.`);
   if (code === codes.unavailableException) {
@@ -71,8 +76,8 @@ export function failureOf(error: unknown, place: string, { tls, login, secret, a
       : failure('CassandraRefused', !/disk usage/i.test(said), `it refused the request: ${said}`);
   }
   if (!isPassing(error)) return failure('CassandraFailed', false, said);
-  const tlsAdvice = tls ? `If it has no TLS: ${advice.dropTls}.` : `If it wants TLS: ${advice.addTls}.`;
-  const fix = /ECONNREFUSED|ENOTFOUND|EHOSTUNREACH|resolve/.test(said) ? '' : ` ${tlsAdvice}`;
+  // A node that wants TLS hangs up without a word.
+  const fix = !tls && /closed|ECONNRESET/.test(said) ? ` ${advice.addTls} if it wants TLS.` : '';
   return failure('CassandraUnreachable', false, `no node answers: ${said} Check the address, and that it runs.${fix}`);
 }
 

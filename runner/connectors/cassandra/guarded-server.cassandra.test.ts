@@ -3,7 +3,7 @@ import { type CassandraServer, startCassandra } from '../../../e2e/rig/cassandra
 import { describeCassandra } from '../../../e2e/rig/testing/cassandra.ts';
 import type { CassandraLocation } from '../../job.ts';
 import { useConnectors } from '../testing/harness.ts';
-import { Scan } from './scan.ts';
+import { Scan, valuesOf } from './scan.ts';
 import { Session } from './session.ts';
 import { type CqlTable, findTable } from './table.ts';
 
@@ -87,7 +87,7 @@ describeCassandra('a Cassandra node with a login and TLS', () => {
     const ids: number[] = [];
     const scanUntil = async (isEnough: () => boolean) => {
       for (let page = await pages.next(); !page.done; page = await pages.next()) {
-        ids.push(...page.value.rows.map(([id]) => Number(id)));
+        ids.push(...(valuesOf(page.value)[0] as number[]));
         if (isEnough()) return;
       }
     };
@@ -97,7 +97,9 @@ describeCassandra('a Cassandra node with a login and TLS', () => {
     const { output } = await open(written, keyed, { warn });
     let restarted: Promise<void> | undefined;
     let scanning: Promise<void> | undefined;
-    const crash = async () => {
+    let letters = 0;
+    const crash = async (some: readonly unknown[]) => {
+      letters += some.length;
       if (restarted) return;
       await server.kill();
       restarted = server.restart();
@@ -108,6 +110,7 @@ describeCassandra('a Cassandra node with a login and TLS', () => {
     await Promise.all([restarted, scanning]);
     await session.close();
 
+    expect(letters).toBe(30);
     expect(ids.sort((a, b) => a - b)).toEqual([...Array(2000).keys()]);
     expect(await differences((await read(written)).table, rows)).toEqual([]);
     for (const name of ['scanned', 'written'])

@@ -1,21 +1,21 @@
 import { rm, writeFile } from 'node:fs/promises';
-import type { DuckDBType } from '@duckdb/node-api';
 import type { DeadLetter } from '../../dead-letter.ts';
 import { literal } from '../../duck/quote.ts';
 import { JobError } from '../../errors.ts';
-import { familyOf, typeSql } from '../../formats/column-types.ts';
-import { fromText } from '../../formats/conversion.ts';
-import { distinctNames, positionsByName } from '../../formats/names.ts';
-import { neededColumns, type Reading, rowColumn } from '../../formats/row-converter.ts';
+import { typeSql } from '../../formats/column-types.ts';
+import { positionsByName } from '../../formats/names.ts';
+import { neededColumns, type Reading, type Rejection, rowColumn } from '../../formats/row-converter.ts';
 import type { Shape } from '../../formats/shape.ts';
 import { didYouMean } from '../../suggest.ts';
 import type { LoadContext } from '../connector.ts';
 import type { TableLoad } from '../database/table-load.ts';
-import { type CqlColumn, sqlTypeOf } from './cql-types.ts';
-import type { TextPage, TextRow } from './scan.ts';
-import type { CqlTable } from './table.ts';
+import { carrierOf, readingOf, shownValue } from './carrier.ts';
+import type { CqlColumn } from './cql-types.ts';
+import { aliasOf, type ScanPage, valuesOf } from './scan.ts';
+import { type CqlTable, sqlNamesOf } from './table.ts';
 
-const portionBytes = 2 * 2 ** 20;
+const portionBytes = 4 * 2 ** 20;
+const lineFeed = Buffer.from('\n');
 
 /** What is asked of a table for a shape. */
 export interface Selection {
@@ -27,7 +27,7 @@ export interface Selection {
 
 /** For each declared column that the table has, the table's. */
 export function columnsByName(shape: Shape, table: CqlTable): Map<string, CqlColumn> {
-  const positions = positionsByName(shape, distinctNames(table.columns.map(({ name }) => name)));
+  const positions = positionsByName(shape, sqlNamesOf(table));
   return new Map([...positions].map(([name, position]) => [name, table.columns[position] as CqlColumn]));
 }
 
@@ -45,67 +45,66 @@ export function select(shape: Shape, table: CqlTable, place: string, warn: (mess
   const readings = needed.map(({ name, type }) => {
     const stored = found.get(name);
     return stored
-      ? reading(sqlTypeOf(stored.type), type, `__weir_texts[${columns.indexOf(stored) + 1}]`)
+      ? readingOf(stored.type, type, cellOf(columns.indexOf(stored)))
       : { text: 'null::varchar', value: `null::${typeSql(type)}` };
   });
   return { columns, keyLength: table.primaryKey.length, readings };
 }
 
-function reading(stored: DuckDBType, wanted: DuckDBType, cell: string): Reading {
-  const family = familyOf(wanted);
-  const text = familyOf(stored) === 'text' && family !== 'text' ? `nullif(trim(${cell}), '')` : cell;
-  // The text of the column's own type needs none of the care that a user's spelling does.
-  const isPlain =
-    ['integer', 'float', 'boolean', 'timestamp', 'date'].includes(family) && stored.typeId === wanted.typeId;
-  return { text, value: isPlain ? `try_cast(${text} as ${wanted})` : fromText(wanted, text) };
-}
-
 /** Adds the pages' rows to a load, a few megabytes at a time. `origin` names the job's input and the table. */
 export async function loadPages(
-  pages: AsyncIterable<TextPage>,
-  selection: Selection,
+  pages: AsyncIterable<ScanPage>,
+  { columns, keyLength, readings }: Selection,
   load: TableLoad,
   context: LoadContext,
   origin: { input: string; table: string },
 ): Promise<void> {
-  const { columns, keyLength, readings } = selection;
-  const jsonOf = (row: TextRow): string =>
-    JSON.stringify(Object.fromEntries(row.map((text, at) => [columns[at]?.name, text])));
-  const letterFor = (row: TextRow, cause: string): DeadLetter => ({
-    kind: 'rejected',
-    input: origin.input,
-    origin: { kind: 'cassandra', name: origin.table, key: jsonOf(row.slice(0, keyLength)) },
-    cause,
-    raw: Buffer.from(jsonOf(row)),
-  });
-  const path = context.database.scratch.path('rows.json');
-  try {
-    for await (const rows of portionsOf(pages, context.signal)) {
-      // One JSON array for all rows is much quicker to write and to read than a line for each.
-      const json = Buffer.from(JSON.stringify(rows));
-      await writeFile(path, json);
-      const relation = `(select row_number() over () - 1 as ${rowColumn}, __weir_texts from read_json(${literal(path)},
-        format = 'array', records = false, columns = {__weir_texts: 'varchar[]'}, maximum_object_size = ${json.length + 16}))`;
-      const rejections = await load.insert({ relation, readings }, rows.length);
-      await load.account(
-        rows.length,
-        rejections.map(({ row, cause }) => letterFor(rows[row] as TextRow, cause)),
+  const lettersFor = (portion: readonly ScanPage[], rejections: readonly Rejection[]): DeadLetter[] => {
+    const lists = rejections.length > 0 ? portion.map(valuesOf) : [];
+    const values = columns.map((_, at) => lists.flatMap((list) => list[at] ?? []));
+    const jsonOf = (row: number, some: readonly CqlColumn[]): string =>
+      JSON.stringify(
+        Object.fromEntries(some.map(({ name, type }, at) => [name, shownValue(type, values[at]?.[row] ?? null)])),
       );
+    return rejections.map(({ row, cause }) => ({
+      kind: 'rejected',
+      input: origin.input,
+      origin: { kind: 'cassandra', name: origin.table, key: jsonOf(row, columns.slice(0, keyLength)) },
+      cause,
+      raw: Buffer.from(jsonOf(row, columns)),
+    }));
+  };
+  const path = context.database.scratch.path('pages.jsonl');
+  const types = columns.map(({ type }, at) => `${aliasOf(at)}: '${carrierOf(type).sqlType}[]'`);
+  const cells = columns.map((_, at) => `unnest(${aliasOf(at)}) as ${cellOf(at)}`);
+  try {
+    for await (const portion of portionsOf(pages, context.signal)) {
+      await writeFile(path, Buffer.concat(portion.flatMap(({ json }) => [json, lineFeed])));
+      const longest = portion.reduce((most, { json }) => Math.max(most, json.length), 0);
+      const relation = `(select row_number() over () - 1 as ${rowColumn}, * from (select ${cells.join(', ')}
+        from read_json(${literal(path)}, format = 'newline_delimited', columns = {${types.join(', ')}}, maximum_object_size = ${longest + 16})))`;
+      const rows = portion.reduce((sum, page) => sum + page.rows, 0);
+      await load.account(rows, lettersFor(portion, await load.insert({ relation, readings }, rows)));
     }
   } finally {
     await rm(path, { force: true });
   }
 }
 
-async function* portionsOf(pages: AsyncIterable<TextPage>, signal: AbortSignal): AsyncIterable<TextRow[]> {
-  let [rows, bytes] = [[] as TextRow[], 0];
+function cellOf(position: number): string {
+  return `__weir_cell${position}`;
+}
+
+async function* portionsOf(pages: AsyncIterable<ScanPage>, signal: AbortSignal): AsyncIterable<ScanPage[]> {
+  let [portion, bytes] = [[] as ScanPage[], 0];
   for await (const page of pages) {
     signal.throwIfAborted();
-    rows.push(...page.rows);
-    bytes += page.bytes;
+    if (page.rows === 0) continue;
+    portion.push(page);
+    bytes += page.json.length;
     if (bytes < portionBytes) continue;
-    yield rows;
-    [rows, bytes] = [[], 0];
+    yield portion;
+    [portion, bytes] = [[], 0];
   }
-  if (rows.length > 0) yield rows;
+  if (portion.length > 0) yield portion;
 }

@@ -1,18 +1,16 @@
 import type { QueryOptions } from 'cassandra-driver';
 import { identifier, identifiers } from '../../duck/quote.ts';
+import { type Carried, carrierOf } from './carrier.ts';
 import type { CqlColumn } from './cql-types.ts';
 import { nextPageRows } from './page-size.ts';
-import { renderValue } from './render-value.ts';
 import type { Patience, Session } from './session.ts';
 import type { CqlTable } from './table.ts';
 import { RangeCutter, type TokenRange } from './token-ranges.ts';
 
-/** The selected columns of a row, as text. */
-export type TextRow = (string | null)[];
-
-export interface TextPage {
-  readonly rows: readonly TextRow[];
-  readonly bytes: number;
+export interface ScanPage {
+  readonly rows: number;
+  /** One line of JSON: for each column a list of its carried values, under `aliasOf` its place. */
+  readonly json: Buffer;
   /** Where the next page begins, if there is one. */
   readonly state?: string;
 }
@@ -44,7 +42,7 @@ export class Scan {
   }
 
   /** All rows, in the order of their tokens, which is the same in every run. */
-  async *all(): AsyncIterable<TextPage> {
+  async *all(): AsyncIterable<ScanPage> {
     const ring = await this.#session.run(async ({ client }) => client.metadata, this.#patience);
     const tokens = [...ring.getTokenRanges()].map(({ end }) => end);
     if (tokens[0]?.constructor.name !== 'Murmur3Token') {
@@ -67,7 +65,7 @@ export class Scan {
   }
 
   /** The rows whose primary key begins with one of `keys`, which all have one length. */
-  byKeys(keys: readonly unknown[][]): AsyncIterable<TextPage> {
+  byKeys(keys: readonly unknown[][]): AsyncIterable<ScanPage> {
     const columns = this.#table.primaryKey.slice(0, keys[0]?.length);
     const where = `where ${columns.map(({ name }) => `${identifier(name)} = ?`).join(' and ')}`;
     return this.#inOrder(
@@ -76,14 +74,15 @@ export class Scan {
     );
   }
 
-  async sample(rows: number): Promise<readonly TextRow[]> {
+  /** For each column, its values in the first rows. */
+  async sample(rows: number): Promise<Carried[][]> {
     this.#pageRows = rows;
-    return (await this.#fetch({ where: `limit ${rows}`, params: [] })).rows;
+    return valuesOf(await this.#fetch({ where: `limit ${rows}`, params: [] }));
   }
 
-  async *#inOrder(requests: Iterable<Request>, most: number): AsyncIterable<TextPage> {
+  async *#inOrder(requests: Iterable<Request>, most: number): AsyncIterable<ScanPage> {
     const waiting = requests[Symbol.iterator]();
-    const begun: { request: Request; first: Promise<TextPage> }[] = [];
+    const begun: { request: Request; first: Promise<ScanPage> }[] = [];
     const beginMore = (): void => {
       while (begun.length < most) {
         const { done, value: request } = waiting.next();
@@ -94,10 +93,10 @@ export class Scan {
     for (beginMore(); begun[0]; beginMore()) {
       const { request, first } = begun[0];
       let rows = 0;
-      for (let coming: Promise<TextPage> | undefined = first; coming; ) {
-        const page: TextPage = await coming;
+      for (let coming: Promise<ScanPage> | undefined = first; coming; ) {
+        const page: ScanPage = await coming;
         coming = page.state ? this.#fetch(request, page.state) : undefined;
-        rows += page.rows.length;
+        rows += page.rows;
         yield page;
       }
       request.done?.(rows);
@@ -105,28 +104,32 @@ export class Scan {
     }
   }
 
-  #fetch({ where, params, routingKey }: Request, pageState?: string): Promise<TextPage> {
-    // The driver makes each name a property of a row, where "get" or "__proto__" would do harm.
-    const columns = this.#columns.map(({ name, type }, at) => ({ name, type, alias: `c${at}` }));
+  #fetch({ where, params, routingKey }: Request, pageState?: string): Promise<ScanPage> {
+    const columns = this.#columns.map(({ name, type }, at) => ({ name, alias: aliasOf(at), ...carrierOf(type) }));
     const selection = columns.map(({ name, alias }) => `${identifier(name)} as ${alias}`).join(', ');
     const query = `select ${selection} from ${this.#table.quoted} ${where}`;
     const options = { prepare: true, fetchSize: this.#pageRows, pageState, routingKey };
     const page = this.#session
       .run(({ client }) => client.execute(query, params, options), this.#patience)
-      .then((result) => {
-        let bytes = 0;
-        const rows = result.rows.map((row) =>
-          columns.map(({ type, alias }) => {
-            const text = renderValue(type, row[alias]);
-            bytes += 8 + (text?.length ?? 0);
-            return text;
-          }),
-        );
-        if (rows.length > 0) this.#pageRows = nextPageRows(rows.length, bytes);
-        return { rows, bytes, state: result.pageState };
+      .then(({ rows, pageState: state }) => {
+        // Bytes wait for their turn at no cost to the garbage collector, where rows would not.
+        const lists = columns.map(({ alias, carry }) => [alias, rows.map((row) => carry(row[alias]))]);
+        const json = Buffer.from(JSON.stringify(Object.fromEntries(lists)));
+        if (rows.length > 0) this.#pageRows = nextPageRows(rows.length, json.length);
+        return { rows: rows.length, json, state };
       });
     // It may fail before its turn, or after the reader has given up.
     page.catch(() => {});
     return page;
   }
+}
+
+/** The driver makes each column's name a property of a row, where "get" or "__proto__" would do harm. */
+export function aliasOf(position: number): string {
+  return `c${position}`;
+}
+
+/** For each column, its values. */
+export function valuesOf({ json }: ScanPage): Carried[][] {
+  return Object.values(JSON.parse(json.toString()));
 }

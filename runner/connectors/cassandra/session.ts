@@ -19,6 +19,9 @@ export class Session {
   readonly location: CassandraLocation;
   /** Starts a message. */
   readonly place: string;
+  /** The time of the last answer before the latest spell in which no node could be reached. */
+  awaySince: number | undefined;
+  #answeredAt = 0;
   #access: DatabaseAccess;
   #connected: Promise<Connected> | undefined;
   #warnedAt = Number.NEGATIVE_INFINITY;
@@ -68,8 +71,11 @@ export class Session {
     let connected: Connected | undefined;
     try {
       connected = await current;
-      return await request(connected);
+      const result = await request(connected);
+      this.#answeredAt = performance.now();
+      return result;
     } catch (error) {
+      if (!connected) this.awaySince = this.#answeredAt;
       // A new client resolves the names and reads the Secret again, and after a restart both may have changed.
       if (!connected || isUnreachable(error)) await this.#drop(current);
       throw error;

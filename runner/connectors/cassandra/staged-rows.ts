@@ -27,6 +27,8 @@ export interface RefusedRow {
 }
 
 export interface Page {
+  /** Where `pages` can begin, to give this page's rows again. */
+  readonly from: number;
   readonly rows: readonly BoundRow[];
   readonly refused: readonly RefusedRow[];
 }
@@ -71,12 +73,13 @@ export class StagedRows {
   }
 
   /** Of the rows with one key, the last that fits. */
-  async *pages(): AsyncIterable<Page> {
+  async *pages(start = 0): AsyncIterable<Page> {
     const conversions = this.#bindings.map(conversionOf);
     const misfits = conversions.map(({ misfit }, at) => `when ${misfit} then ${at}`).join(' ');
     const selection = `${conversions.map(({ value }) => value).join(', ')}, case ${misfits} end`;
     let last: BoundRow | undefined;
-    for (let id = 0, size = 500; id < this.count; ) {
+    for (let id = start, size = 500; id < this.count; ) {
+      const from = last?.id ?? id;
       const result = await this.#database.read(
         `select ${selection} from ${this.#table} where rowid >= ${id} and rowid < ${id + size} order by rowid`,
       );
@@ -93,7 +96,7 @@ export class StagedRows {
       }
       if (last && id === this.count) rows.push(last);
       size = nextPageRows(result.currentRowCount, bytes);
-      yield { rows, refused };
+      yield { from, rows, refused };
     }
   }
 

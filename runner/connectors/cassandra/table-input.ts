@@ -1,17 +1,16 @@
 import { DECIMAL, type DuckDBType, VARCHAR } from '@duckdb/node-api';
 import type { Column, Database } from '../../duck/database.ts';
 import { JobError } from '../../errors.ts';
-import { distinctNames } from '../../formats/names.ts';
 import type { ColumnList, Shape } from '../../formats/shape.ts';
 import type { CassandraLocation, Input } from '../../job.ts';
 import type { BoundedInput, LoadContext } from '../connector.ts';
 import { TableLoad } from '../database/table-load.ts';
 import { sqlTypeOf } from './cql-types.ts';
 import { columnsByName, loadPages, select } from './load-pages.ts';
-import { Scan, type TextPage } from './scan.ts';
+import { Scan, type ScanPage } from './scan.ts';
 import { Session } from './session.ts';
 import { type Binding, StagedRows } from './staged-rows.ts';
-import { type CqlTable, findTable, missingTable } from './table.ts';
+import { type CqlTable, findTable, missingTable, sqlNamesOf } from './table.ts';
 
 const sampleRows = 1000;
 
@@ -41,11 +40,11 @@ export class TableInput implements BoundedInput {
     }
     const decimals = table.columns.filter(({ type }) => type.kind === 'decimal');
     const sample = decimals.length > 0 ? await new Scan(this.#session, table, decimals, {}).sample(sampleRows) : [];
-    const names = distinctNames(table.columns.map(({ name }) => name));
+    const names = sqlNamesOf(table);
     const columns = table.columns.map((column, at) => ({
       name: names[at] as string,
       type: decimals.includes(column)
-        ? decimalFor(sample.flatMap((row) => row[decimals.indexOf(column)] ?? []))
+        ? decimalFor(sample[decimals.indexOf(column)]?.filter((text) => typeof text === 'string') ?? [])
         : sqlTypeOf(column.type),
       notNull: false,
     }));
@@ -85,7 +84,7 @@ export class TableInput implements BoundedInput {
     table: CqlTable,
     shape: Shape,
     database: Database,
-  ): AsyncIterable<TextPage> {
+  ): AsyncIterable<ScanPage> {
     const stored = columnsByName(shape, table);
     const given = await database.describe(query);
     const bindings: Binding[] = [];
@@ -111,7 +110,7 @@ export class TableInput implements BoundedInput {
     shape: Shape,
     into: string,
     context: LoadContext,
-    read: (scan: Scan, table: CqlTable) => AsyncIterable<TextPage>,
+    read: (scan: Scan, table: CqlTable) => AsyncIterable<ScanPage>,
     warn = (message: string): void => context.warn(message),
   ): Promise<void> {
     const name = this.#session.location.table;

@@ -1,8 +1,5 @@
-import { types } from 'cassandra-driver';
-import type { DeadLetter } from '../../dead-letter.ts';
 import type { Column } from '../../duck/database.ts';
 import { identifier, identifiers } from '../../duck/quote.ts';
-import { messageOf } from '../../errors.ts';
 import { typeSql } from '../../formats/column-types.ts';
 import { normalName } from '../../formats/names.ts';
 import type { CassandraLocation, Sink } from '../../job.ts';
@@ -10,15 +7,11 @@ import { didYouMean } from '../../suggest.ts';
 import type { Output, OutputContext, Rows, WriteTerms } from '../connector.ts';
 import { strayField } from './cql-types.ts';
 import { checkKey, createTable, type NewTable, newTableOf, sinkError } from './create-table.ts';
+import { Delivery } from './delivery.ts';
 import { wireTypeOf } from './encode-value.ts';
-import { isRefusedRow } from './failures.ts';
-import { InFlight } from './in-flight.ts';
 import { Session } from './session.ts';
-import { type Binding, type RefusedRow, StagedRows, sizeOf } from './staged-rows.ts';
+import { type Binding, StagedRows } from './staged-rows.ts';
 import { type CqlTable, findTable, missingTable } from './table.ts';
-
-const mostInFlight = { tasks: 256, bytes: 8 * 2 ** 20 };
-const lettersAtOnce = 1000;
 
 interface Target {
   readonly table: CqlTable;
@@ -62,11 +55,14 @@ export class TableOutput implements Output {
 
   async write(rows: Rows, _batch: string, terms: WriteTerms): Promise<number> {
     this.#target ??= await this.#prepare(rows);
-    const { table, bindings } = this.#target;
+    const { table, bindings, insert } = this.#target;
     const key = { partition: table.partitionKey.length, all: table.primaryKey.length };
     const staged = await StagedRows.of(this.#context.database, rows.query, bindings, key);
     try {
-      return staged.count - (await this.#send(staged, this.#target, terms));
+      // One timestamp for every attempt, so that a request that arrives late cannot undo a later write.
+      this.#lastTimestamp = terms.version ?? Math.max(this.#lastTimestamp + 1, Date.now() * 1000);
+      const request = { insert, timestamp: this.#lastTimestamp, input: this.#sink.from };
+      return await new Delivery(this.#session, staged, request, this.#context, terms).run();
     } finally {
       await staged.drop();
     }
@@ -97,62 +93,6 @@ export class TableOutput implements Output {
     const bindings = bind(columns, table, session.place);
     const names = identifiers(bindings.map(({ to }) => to.name));
     return { table, bindings, insert: `insert into ${table.quoted} (${names}) values (${bindings.map(() => '?')})` };
-  }
-
-  /** Returns how many rows were refused. */
-  async #send(staged: StagedRows, { insert }: Target, terms: WriteTerms): Promise<number> {
-    const context = this.#context;
-    // One timestamp for every attempt, so that a request that arrives late cannot undo a later write.
-    this.#lastTimestamp = terms.version ?? Math.max(this.#lastTimestamp + 1, Date.now() * 1000);
-    const options = { prepare: true, timestamp: types.Long.fromNumber(this.#lastTimestamp) };
-    const forNull = this.#session.location.nulls === 'delete' ? null : types.unset;
-    const inFlight = new InFlight(mostInFlight);
-    const refusals: RefusedRow[] = [];
-    let refusedInAll = 0;
-    const reportRefusals = async (): Promise<void> => {
-      while (refusals.length > 0) {
-        const some = refusals.splice(0, lettersAtOnce);
-        refusedInAll += some.length;
-        await terms.reject(await this.#lettersFor(some, staged));
-      }
-    };
-    try {
-      for await (const { rows, refused } of staged.pages()) {
-        // A stream that is stopping still has its last commit to write.
-        if (context.bounded) context.signal.throwIfAborted();
-        for (const { id, values } of rows) {
-          const params = values.map((value) => value ?? forNull);
-          const noteRefusal = (error: unknown): void => {
-            if (!isRefusedRow(error)) throw error;
-            refusals.push({ id, cause: `Cassandra refused the row: ${messageOf(error).slice(0, 500)}` });
-          };
-          await inFlight.start(sizeOf(values), () =>
-            this.#session.run(
-              ({ client }) => client.execute(insert, params, options).then(() => {}, noteRefusal),
-              context,
-            ),
-          );
-        }
-        refusals.push(...refused);
-        await reportRefusals();
-      }
-    } finally {
-      await inFlight.finish();
-    }
-    await reportRefusals();
-    return refusedInAll;
-  }
-
-  async #lettersFor(refusals: readonly RefusedRow[], staged: StagedRows): Promise<DeadLetter[]> {
-    const given = await staged.asJson(refusals.map(({ id }) => id));
-    return refusals.map(({ id, cause }) => ({
-      kind: 'rejected',
-      input: this.#sink.from,
-      origin: { kind: 'cassandra', name: this.#session.location.table, key: given.get(id)?.key.slice(0, 1000) },
-      cause,
-      raw: Buffer.from(given.get(id)?.row ?? ''),
-      rebuilt: true,
-    }));
   }
 }
 

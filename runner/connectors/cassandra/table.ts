@@ -1,6 +1,7 @@
 import type { Client, metadata } from 'cassandra-driver';
 import { identifier } from '../../duck/quote.ts';
 import { JobError } from '../../errors.ts';
+import { distinctNames } from '../../formats/names.ts';
 import { didYouMean } from '../../suggest.ts';
 import { type CqlColumn, cqlTypeOf, type DriverType } from './cql-types.ts';
 import type { Patience, Session } from './session.ts';
@@ -45,6 +46,14 @@ export function findTable(session: Session, patience?: Patience): Promise<CqlTab
     }
     return undefined;
   }, patience);
+}
+
+/** SQL does not tell "Store" from store. The one that CQL reaches without quotes keeps its name. */
+export function sqlNamesOf({ columns }: CqlTable): string[] {
+  const isPlain = ({ name }: CqlColumn): number => Number(name === name.toLowerCase());
+  const ranked = columns.toSorted((a, b) => isPlain(b) - isPlain(a));
+  const names = distinctNames(ranked.map(({ name }) => name));
+  return columns.map((column) => names[ranked.indexOf(column)] as string);
 }
 
 /** The name that a keyspace really has. Asking also makes the driver forget what it knew of the tables. */
