@@ -19,10 +19,24 @@ export async function* fromCodePage(
       `format.encoding is "${encoding}", which Weir does not know. Use a name such as utf-8, utf-16le, windows-1252, macintosh or shift_jis.`,
     );
   }
-  // What is called Latin-1 is nearly always Windows text, which has signs where Latin-1 has unused controls.
-  const decoder = iconv.getDecoder(/^(latin-?1|iso-?8859-1)$/.test(encoding) ? 'windows-1252' : encoding);
+  const decoder = decoderOf(encoding);
   for await (const chunk of chunks) yield encodeMarkingGaps(decoder.write(chunk));
   yield encodeMarkingGaps(decoder.end() ?? '');
+}
+
+function decoderOf(encoding: string): { write(bytes: Buffer): string; end(): string | undefined } {
+  // iconv-lite has the Mac table from before the euro.
+  if (/^mac(intosh|-?roman|_roman)?$/.test(encoding)) {
+    const decoder = new TextDecoder('macintosh');
+    return { write: (bytes) => decoder.decode(bytes), end: () => undefined };
+  }
+  // What is called Latin-1 is nearly always Windows text, which has signs where Latin-1 has unused controls.
+  return iconv.getDecoder(/^(latin-?1|iso-?8859-1)$/.test(encoding) ? 'windows-1252' : encoding);
+}
+
+function decode(word: Buffer, encoding: string): string {
+  const decoder = decoderOf(encoding);
+  return decoder.write(word) + (decoder.end() ?? '');
 }
 
 /** A byte that the code page lacks stays invalid, so that its row is rejected rather than altered. */
@@ -42,7 +56,7 @@ export async function detectCodePage(
   if (utf8 * 10 > other) return undefined;
   const ranked = codePages
     .map((page) => {
-      const texts = words.map((word) => iconv.decode(word, page.name));
+      const texts = words.map((word) => decode(word, page.name));
       return { name: page.name, texts, score: plausibility(texts, page) };
     })
     .sort((a, b) => b.score - a.score);

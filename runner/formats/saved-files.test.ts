@@ -112,6 +112,10 @@ describe('encodings', () => {
     for (const text of texts) expect(await textOf(saved(text, encoding))).toBe(text);
   });
 
+  test('the Mac has a euro sign', async () => {
+    expect(await textOf(Buffer.from('n,text\n1,Caf\x8e \xdb5\n', 'latin1'))).toBe('Café €5');
+  });
+
   test('one that is unclear asks for the setting, which a byte-order mark outranks', async () => {
     await expect(textOf(saved('서울 부산', 'euc-kr'))).rejects.toThrow(/unclear.*format.encoding/);
     expect(await textOf(saved('서울 부산', 'euc-kr'), { encoding: 'EUC-KR' })).toBe('서울 부산');
