@@ -9,6 +9,7 @@ import { startKafka } from '../rig/kafka.ts';
 import { runOnRig } from '../rig/kubernetes/run-on-rig.ts';
 import { parseCount } from '../rig/parse-count.ts';
 import { compete } from './contest.ts';
+import { cassandra } from './databases/cassandra.ts';
 import { fleet } from './operator/fleet.ts';
 import { applyToResult, loadStep, zeroToResult } from './operator/scaling.ts';
 import { report } from './report.ts';
@@ -30,6 +31,7 @@ const workloads = {
   spill: (bench) => spill(bench, states.rows),
   'spill-partials': (bench) => spill(bench, states.partials),
   'spill-function': (bench) => spill(bench, states.function),
+  cassandra,
 } satisfies Record<string, Workload>;
 
 const clusterWorkloads: Record<string, ClusterWorkload> = {
@@ -103,6 +105,7 @@ program
       .default(Object.keys(workloads).filter((name) => !name.startsWith('spill-'))),
   )
   .option('--votes <N>', 'the size of the input of top3', parseCount, 10_000_000)
+  .option('--rows <N>', 'the larger of the two sizes that a database is tried with', parseCount, 2_000_000)
   .option('--no-peers', 'run only Weir')
   .parse();
 

@@ -47,6 +47,7 @@ export interface Outcome {
 
 export interface WorkloadOptions {
   readonly votes: number;
+  readonly rows: number;
   readonly peers: boolean;
 }
 
