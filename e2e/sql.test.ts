@@ -41,6 +41,14 @@ test('tells of rejected rows, and rejects none for a column that is not used', a
   expect(stderr).toMatch(/standard input:4: rejected row of "v".*To list them: weir dead-letters .*1 rejected/s);
 });
 
+test('names the option that settles an ambiguous file', async () => {
+  const desk = new Desk({ 'sales.csv': 'day,n\n03/04/2026,1\n' });
+  const call = ['sql', 'select month(day) as m, n from sales', '--input', 'sales=sales.csv'];
+  expect((await desk.weir(...call)).stderr).toContain('--input-format NAME.dateOrder');
+  const output = ['--format=csv', '--output-format=header=false', '--output-format=delimiter=;'];
+  expect((await desk.ok(...call, '--input-format', 'sales.dateOrder=dmy', ...output)).stdout).toBe('4;1\n');
+});
+
 test('points at a mistake, and fails on a value with another code', async () => {
   const desk = new Desk(files);
   expect(await desk.weir('sql', 'select 1,\n  max(scoer) from votes', ...inputs)).toMatchObject({

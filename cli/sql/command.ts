@@ -19,6 +19,7 @@ export function addSql(program: Command): Command {
       collect,
     )
     .option('--columns <NAME=LIST>', "declare an input's columns, in place of those that its rows show", collect)
+    .option('--input-format <NAME.SETTING=VALUE>', 'say how an input is written, as in sales.dateOrder=dmy', collect)
     .option('--param <KEY=VALUE>', 'give $KEY a value', collect)
     .option('--output <WHERE>', 'write the result to a path or a URL', once)
     .addOption(
@@ -26,6 +27,7 @@ export function addSql(program: Command): Command {
         outputFormats,
       ),
     )
+    .option('--output-format <SETTING=VALUE>', 'say more of how to write the result, as in header=false', collect)
     .option('--key <COLUMNS>', 'for a database or a topic, the columns that identify a row, with commas between')
     .option('--dead-letters <DIR>', 'where rejected rows are kept', '.weir/dead-letters')
     .action(async (query, options) => (await import('./sql.ts')).sql(query, options));

@@ -20,6 +20,11 @@ const rewordings: readonly (readonly [RegExp, string])[] = [
   [/ Add it to params, or pass/, ' Pass'],
   [/, or mark the input optional/, ''],
   [/as in "key: \[id\]"/, 'as in --key id'],
+  [/Set format\.quote to '"', or replace/, `Pass --output-format 'quote="', or replace`],
+  [
+    /(?<![\w./-])format\.(type|header|delimiter|quote|nullValue|encoding|decimal|dateOrder|sheet)\b/g,
+    '--input-format NAME.$1',
+  ],
   [/ in query_*\./, ' in the result.'],
   [/ of query_* /, ' of the result '],
 ];

@@ -7,10 +7,13 @@ import { resolveJob } from '../../runner/manifest/resolve.ts';
 import { UsageError } from '../../runner/manifest/usage-error.ts';
 import { type OverrideOptions, overridesOf } from '../shell-paths.ts';
 import type { outputFormats } from './command.ts';
+import { inputFormats, outputFormat } from './format-settings.ts';
 
 export interface QueryOptions extends OverrideOptions {
   readonly columns?: readonly string[];
   readonly format?: (typeof outputFormats)[number];
+  readonly inputFormat?: readonly string[];
+  readonly outputFormat?: readonly string[];
   readonly key?: string;
 }
 
@@ -31,9 +34,13 @@ export function queryJob(query: string, options: QueryOptions): Job {
   };
   const overrides = overridesOf({ ...options, output: options.output ?? '-' });
   const job = resolveJob({ kind: 'BatchJob', metadata: { name: 'sql' }, spec }, { overrides });
+  const formats = inputFormats(options.inputFormat ?? [], names);
+  const typed = job.sources.find(({ name, location }) => formats.has(name) && isDatabase(location));
+  if (typed)
+    throw new UsageError([`--input-format: "${typed.name}" is in a database, which holds typed values. Remove it.`]);
   return {
     ...job,
-    sources: job.sources.map((source) => ({ ...source, guessColumns: true })),
+    sources: job.sources.map((source) => ({ ...source, format: formats.get(source.name) ?? {}, guessColumns: true })),
     sinks: job.sinks.map((sink) => withFormat(sink, options)),
   };
 }
@@ -63,13 +70,14 @@ function declaredColumns(options: readonly string[], names: readonly string[]): 
   return declared;
 }
 
-function withFormat(sink: Job['sinks'][number], { format, key, output = '-' }: QueryOptions): Job['sinks'][number] {
+function withFormat(sink: Job['sinks'][number], options: QueryOptions): Job['sinks'][number] {
+  const { format, key, output = '-', outputFormat: settings = [] } = options;
   const { location } = sink;
   const refuse = (message: string) => new UsageError([`--output ${withoutLogin(output)}: ${message}`]);
   if (key !== undefined && !sink.key) throw refuse('only a database or a topic has keys. Remove --key.');
-  if (format === undefined) return sink;
-  if (isDatabase(location)) throw refuse('a database holds typed values, and no text. Remove --format.');
-  if (format !== 'table') return { ...sink, format: { type: format } };
+  if (format === undefined && settings.length === 0) return sink;
+  if (isDatabase(location)) throw refuse('a database holds typed values, and no text. Remove the format.');
+  if (format !== 'table') return { ...sink, format: { ...(format && { type: format }), ...outputFormat(settings) } };
   if (location.kind !== 'standard') throw refuse('a table is only printed. Choose another --format.');
   return { ...sink, location: { kind: 'standard', asTable: true } };
 }

@@ -10,10 +10,17 @@ import { exitCodeFor, isOutputClosed } from '../failure.ts';
 import { RunReport } from '../run-report.ts';
 import { expandPlace } from '../shell-paths.ts';
 import { Terminal } from '../terminal.ts';
+import { describeFinding, reword } from './findings.ts';
 import { inputNames, type QueryOptions, queryJob } from './query-job.ts';
 
 interface SqlOptions extends QueryOptions {
   readonly deadLetters: string;
+}
+
+class QueryReport extends RunReport {
+  override warn(message: string): void {
+    super.warn(reword(message));
+  }
 }
 
 export async function sql(written: string, options: SqlOptions): Promise<void> {
@@ -23,7 +30,7 @@ export async function sql(written: string, options: SqlOptions): Promise<void> {
   }
   const query = written === '-' ? decodeText(await buffer(process.stdin)) : written;
   const terminal = new Terminal();
-  const report = new RunReport(terminal, []);
+  const report = new QueryReport(terminal, []);
   const signal = onStopSignals({
     onStop: () => terminal.say('Stopping. Press Ctrl-C again to stop at once.'),
     onKill: () => report.close('Killed'),
@@ -39,7 +46,6 @@ export async function sql(written: string, options: SqlOptions): Promise<void> {
     if (rows.rejected > 0 || job.sinks[0]?.location.kind !== 'standard') report.close('Done', rows);
   } catch (error) {
     terminal.hideProgress();
-    const { describeFinding, reword } = await import('./findings.ts');
     if (error instanceof ManifestError) {
       const names = inputNames(options.input ?? []);
       throw new UsageError(error.findings.map((finding) => describeFinding(finding, query, names)));

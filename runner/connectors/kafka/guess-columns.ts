@@ -3,6 +3,7 @@ import type { Database } from '../../duck/database.ts';
 import { JobError } from '../../errors.ts';
 import { inferColumns } from '../../formats/read-files.ts';
 import { type ColumnList, lineAt } from '../../formats/shape.ts';
+import type { Input } from '../../job.ts';
 import type { RecordBlock } from './protocol.ts';
 
 const [lineFeed, space, openBrace] = [0x0a, 0x20, 0x7b];
@@ -13,7 +14,7 @@ const [lineFeed, space, openBrace] = [0x0a, 0x20, 0x7b];
  */
 export async function guessColumns(
   database: Database,
-  name: string,
+  { name, format: stated }: Input,
   topic: string,
   blocks: AsyncIterable<RecordBlock>,
 ): Promise<ColumnList> {
@@ -31,7 +32,7 @@ export async function guessColumns(
     }
     const isJson = json.records >= text.records;
     const { path, records } = isJson ? json : text;
-    const format = isJson ? ({ type: 'jsonl' } as const) : { header: false };
+    const format = isJson ? ({ ...stated, type: 'jsonl' } as const) : { ...stated, header: false };
     const list = records > 0 ? await inferColumns(database, [{ path, label: `topic ${topic}` }], format) : undefined;
     if (list?.columns.length) return list;
     const message = `${name}: topic ${topic} has no records that show its columns. Declare them, as in --columns '${name}=id varchar, score integer'.`;

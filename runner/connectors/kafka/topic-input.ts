@@ -23,7 +23,7 @@ export function topicInput(input: Input, location: KafkaTopic): BoundedInput {
       if (input.guessColumns) {
         // The load that follows gives the warnings.
         const quietly = { signal: new AbortController().signal, warn: () => {} };
-        return guessColumns(database, input.name, location.topic, blocksOf(input, location, quietly));
+        return guessColumns(database, input, location.topic, blocksOf(input, location, quietly));
       }
       throw new JobError(
         'ColumnsNeeded',
