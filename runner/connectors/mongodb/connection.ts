@@ -19,6 +19,8 @@ export class Connection {
   readonly name: string;
   readonly location: MongoLocation;
   readonly at: string;
+  /** Whether each command may go to another of several routers. */
+  hasRouters = false;
   readonly #client: MongoClient;
   readonly #access: DatabaseAccess;
 
@@ -42,7 +44,8 @@ export class Connection {
   static async open(location: MongoLocation): Promise<Connection> {
     const at = `MongoDB at ${location.servers.join(', ')}`;
     const connection = new Connection(location, at, await databaseAccess(location, at));
-    await connection.orClose(() => connection.run('reach', () => connection.db.command({ ping: 1 })));
+    const hello = await connection.orClose(() => connection.run('reach', () => connection.db.command({ hello: 1 })));
+    connection.hasRouters = hello.msg === 'isdbgrid' && location.servers.length > 1;
     return connection;
   }
 

@@ -5,6 +5,7 @@ import { jobOf } from '../../manifest/testing/job-of.ts';
 import { startJob } from '../../testing/run.ts';
 import { connectorContract } from '../testing/contract.ts';
 import { useConnectors } from '../testing/harness.ts';
+import { pinnedCursor, plainCursor } from './cursor.ts';
 import { follow, newPlace } from './testing/places.ts';
 
 const majority = { writeConcern: { w: 'majority' } } as const;
@@ -81,6 +82,15 @@ describeMongo('MongoDB', (mongo) => {
       expect(await database().rows(`from ${table} where late`)).toEqual([
         { _id: '"last"', n: 0.5, v: '"one"', late: true },
       ]);
+    });
+
+    test.each([plainCursor, pinnedCursor])('%o gives documents as they are stored', async (cursorFor) => {
+      const documents = [1, 2].map((_id) => ({ _id, list: [_id] }));
+      const { collection } = await holding(documents);
+      const cursor = cursorFor(collection.db, { find: collection.collectionName });
+      expect((await cursor.next()).map((bytes) => BSON.deserialize(bytes))).toEqual(documents);
+      expect(await cursor.next()).toEqual([]);
+      await cursor.close();
     });
 
     test('the server applies the filter, and sends only the used fields', async () => {

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { Binary, BSON, BSONRegExp, Code, Decimal128, Double, Long, MaxKey, ObjectId, Timestamp } from 'mongodb';
 import { expect, test } from 'vitest';
 import { documentJson, parseExtendedJson } from './extended-json.ts';
+import { sizeOf, statementFor } from './upserts.ts';
 
 const name = fc.oneof(
   fc.string().filter((text) => !text.startsWith('$')),
@@ -44,6 +45,15 @@ test('any document comes back from its JSON byte for byte', () => {
       expect(Buffer.from(again).toString('hex')).toBe(bytes.toString('hex'));
     }),
     { numRuns: 500 },
+  );
+});
+
+test('the size of a statement is never underestimated', () => {
+  fc.assert(
+    fc.property(document, fc.option(fc.nat(), { nil: undefined }), (fields, version) => {
+      const statement = statementFor(fields, [], version);
+      expect(sizeOf(statement)).toBeGreaterThanOrEqual(BSON.serialize(statement).length);
+    }),
   );
 });
 

@@ -1,5 +1,4 @@
 import type { DuckDBValue } from '@duckdb/node-api';
-import { BSON } from 'mongodb';
 import type { DeadLetter } from '../../dead-letter.ts';
 import type { Column } from '../../duck/database.ts';
 import { identifier, identifiers } from '../../duck/quote.ts';
@@ -11,7 +10,7 @@ import type { Output, OutputContext, Rows, WriteTerms } from '../connector.ts';
 import type { Connection } from './connection.ts';
 import { documentEncoder, type Style } from './encode.ts';
 import { notedHabits } from './habits.ts';
-import { type Refusal, sendUpserts, statementFor, type Upsert } from './upserts.ts';
+import { type Refusal, sendUpserts, sizeOf, statementFor, type Upsert } from './upserts.ts';
 
 const rowsInPage = 2048;
 const rowsInCommand = 1024;
@@ -154,7 +153,7 @@ function* commandsOf(
     let size: number;
     try {
       statement = prepare(values);
-      size = BSON.calculateObjectSize(statement);
+      size = sizeOf(statement);
       if (size > largestStatement) throw new RangeError('it is too large: a document holds 16 MiB');
     } catch (error) {
       refuse({ row, cause: messageOf(error) });

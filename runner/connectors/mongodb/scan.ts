@@ -1,6 +1,7 @@
-import type { Document, RunCommandCursor, Timestamp } from 'mongodb';
+import type { Document, Timestamp } from 'mongodb';
 import { JobError } from '../../errors.ts';
 import type { Caller, Connection } from './connection.ts';
+import { type Cursor, pinnedCursor, plainCursor } from './cursor.ts';
 import { fieldOf } from './elements.ts';
 import { extendedJson, parseExtendedJson } from './extended-json.ts';
 import { codeOf } from './failures.ts';
@@ -17,8 +18,6 @@ export interface ScanTerms {
   readonly asOf?: { readonly time: Timestamp; onForgotten(): void };
 }
 
-/** A reply holds 16 MiB at most. */
-const batchSize = 30_000;
 /** InvalidOptions before MongoDB 5, SnapshotTooOld and SnapshotUnavailable. */
 const noSnapshotCodes = [72, 239, 246];
 
@@ -31,7 +30,7 @@ export function idOf(document: Buffer): string | undefined {
 export class Scan {
   readonly #connection: Connection;
   readonly #terms: ScanTerms;
-  #cursor: RunCommandCursor | undefined;
+  #cursor: Cursor | undefined;
   #ahead: Promise<Buffer[]> | undefined;
   #after: string | undefined;
   #forgotten = false;
@@ -66,7 +65,7 @@ export class Scan {
 
   async close(): Promise<void> {
     this.#closed = true;
-    await this.#cursor?.close().catch(() => {});
+    await this.#cursor?.close();
   }
 
   async #fetch(): Promise<Buffer[]> {
@@ -74,13 +73,13 @@ export class Scan {
     const { ordered, asOf } = this.#terms;
     this.#cursor ??= this.#open();
     try {
-      const documents: Buffer[] = (await this.#cursor.hasNext()) ? this.#cursor.readBufferedDocuments() : [];
+      const documents = await this.#cursor.next();
       const last = documents.at(-1);
       if (last && ordered) this.#after = idOf(last);
       this.#began = true;
       return documents;
     } catch (error) {
-      void this.#cursor.close().catch(() => {});
+      void this.#cursor.close();
       this.#cursor = undefined;
       if (!asOf || this.#forgotten || !noSnapshotCodes.includes(codeOf(error))) throw error;
       this.#forgotten = true;
@@ -89,7 +88,7 @@ export class Scan {
     }
   }
 
-  #open(): RunCommandCursor {
+  #open(): Cursor {
     const { db, name, at, location } = this.#connection;
     const { filters, projection, ordered, asOf } = this.#terms;
     if (this.#began && !ordered) {
@@ -102,13 +101,12 @@ export class Scan {
     const command = {
       find: name,
       filter: allOf([...filters, ...rest]),
-      batchSize,
       ...(projection && { projection }),
       ...(ordered && { sort: { _id: 1 }, allowDiskUse: true }),
       ...(asOf && {
         readConcern: this.#forgotten ? { level: 'majority' } : { level: 'snapshot', atClusterTime: asOf.time },
       }),
     };
-    return db.runCursorCommand(command, { raw: true }).setBatchSize(batchSize);
+    return this.#connection.hasRouters ? pinnedCursor(db, command) : plainCursor(db, command);
   }
 }

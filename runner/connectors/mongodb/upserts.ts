@@ -1,4 +1,4 @@
-import { BSON, type Document, Long, MongoServerError } from 'mongodb';
+import { Binary, BSON, Decimal128, type Document, Double, Long, MongoServerError, ObjectId } from 'mongodb';
 import { messageOf } from '../../errors.ts';
 import type { Caller, Connection } from './connection.ts';
 import { Code, codeOf } from './failures.ts';
@@ -23,6 +23,7 @@ interface WriteError {
 
 /** A result of one row has no key. */
 const onlyId = 'result';
+const fixedInSize = [Date, Double, Long, ObjectId, Decimal128];
 const versionField = '__weir_version';
 
 /** A bad value, name or `_id`, too much depth or size, a validator, a shard key, or an index that cannot hold the row. */
@@ -51,6 +52,26 @@ export function statementFor(document: Map<string, unknown>, key: readonly strin
     if (name.startsWith('$')) return { q, u: [{ $replaceWith: { $literal: document } }], upsert: true };
   }
   return { q, u: document, upsert: true };
+}
+
+/** At least a statement's size in BSON, and exactly that for a large one. An exact count costs as much as encoding. */
+export function sizeOf(statement: Document): number {
+  const { q, u } = statement;
+  const bound = mostBytes(q) + mostBytes(u) + 32;
+  return bound < 2 ** 20 ? bound : BSON.calculateObjectSize(statement);
+}
+
+/** With room for a type byte and an array's index. */
+function mostBytes(value: unknown): number {
+  if (typeof value === 'string') return 3 * value.length + 16;
+  if (typeof value !== 'object' || value === null || fixedInSize.some((kind) => value instanceof kind)) return 28;
+  if (value instanceof Binary) return value.length() + 20;
+  let bytes = 16;
+  if (Array.isArray(value)) for (const item of value) bytes += mostBytes(item);
+  else if (value instanceof Map) for (const [name, item] of value) bytes += 3 * name.length + mostBytes(item);
+  else if ('_bsontype' in value) bytes += BSON.calculateObjectSize({ value });
+  else for (const name in value) bytes += 3 * name.length + mostBytes((value as Document)[name]);
+  return bytes;
 }
 
 /** Resolves when a majority has the rows, except those that it returns. Their keys must differ, since it keeps no order. */
