@@ -10,6 +10,7 @@ import { runOnRig } from '../rig/kubernetes/run-on-rig.ts';
 import { parseCount } from '../rig/parse-count.ts';
 import { compete } from './contest.ts';
 import { cassandra } from './databases/cassandra.ts';
+import { mongodb } from './databases/mongodb.ts';
 import { fleet } from './operator/fleet.ts';
 import { applyToResult, loadStep, zeroToResult } from './operator/scaling.ts';
 import { report } from './report.ts';
@@ -32,6 +33,7 @@ const workloads = {
   'spill-partials': (bench) => spill(bench, states.partials),
   'spill-function': (bench) => spill(bench, states.function),
   cassandra,
+  mongodb,
 } satisfies Record<string, Workload>;
 
 const clusterWorkloads: Record<string, ClusterWorkload> = {
