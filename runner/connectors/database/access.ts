@@ -1,7 +1,7 @@
 import type { DatabaseLocation } from '../../job.ts';
 import { type Login, loginOf } from '../secrets/login.ts';
-import { type Environment, type Secret, secretError, secretsIn, variablesSecret } from '../secrets/secret.ts';
-import { holdsCertificates, type Tls, tlsOf } from '../secrets/tls.ts';
+import { type Environment, type Secret, secretsIn, variablesSecret } from '../secrets/secret.ts';
+import { holdsCertificates, type Tls, tlsOf, wantsTls } from '../secrets/tls.ts';
 
 /** What a client needs to be let in. It holds credentials, so it is never part of an error or a log. */
 export interface DatabaseAccess {
@@ -49,14 +49,4 @@ export async function databaseAccess(
 
 function holdsLogin(secret: Secret): boolean {
   return Boolean(secret.get('username') || secret.get('password'));
-}
-
-/** For the WEIR_SYSTEM_* variables: what TLS says, or else whether there are certificates. */
-export function wantsTls(variables: Secret): boolean {
-  const said = variables.get('tls')?.trim().toLowerCase();
-  if (!said) return holdsCertificates(variables);
-  // Anything else must not pass for "no", or a typing error would send a password in the clear.
-  if (!['true', '1', 'false', '0'].includes(said))
-    throw secretError(`${variables.describe('tls')} must be true or false.`);
-  return said === 'true' || said === '1';
 }

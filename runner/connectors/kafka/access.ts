@@ -2,7 +2,7 @@ import { type SaslMechanism, saslMechanisms } from '../../../crds/kafka-places.t
 import type { KafkaAccess } from '../../job.ts';
 import { type Login, loginOf } from '../secrets/login.ts';
 import { type Environment, type Secret, type Secrets, secretError, variablesSecret } from '../secrets/secret.ts';
-import { holdsCertificates, type Tls, tlsOf } from '../secrets/tls.ts';
+import { holdsCertificates, type Tls, tlsOf, wantsTls } from '../secrets/tls.ts';
 
 export interface Sasl extends Login {
   readonly mechanism: SaslMechanism;
@@ -52,14 +52,6 @@ export async function accessTo(place: KafkaAccess, secrets: Secrets, environment
     [place.secret, place.caSecret].map((name) => (name === undefined ? undefined : secrets(name))),
   );
   return { ...accessWith(place.tls === true, place.sasl?.mechanism, secret, caSecret), advice: inManifest };
-}
-
-function wantsTls(variables: Secret): boolean {
-  const said = variables.get('tls')?.trim().toLowerCase();
-  if (!said) return holdsCertificates(variables);
-  // Anything else must not pass for "no", or a typing error would send a password in the clear.
-  if (!['true', '1', 'false', '0'].includes(said)) throw secretError('WEIR_KAFKA_TLS must be true or false.');
-  return said === 'true' || said === '1';
 }
 
 function mechanismIn(variables: Secret): SaslMechanism | undefined {

@@ -17,6 +17,16 @@ export function holdsCertificates(secret: Secret): boolean {
   return firstOf(secret, [keys.ca, ...keys.certificate, ...keys.privateKey]) !== undefined;
 }
 
+/** For the WEIR_SYSTEM_* variables: what TLS says, or else whether there are certificates. */
+export function wantsTls(variables: Secret): boolean {
+  const said = variables.get('tls')?.trim().toLowerCase();
+  if (!said) return holdsCertificates(variables);
+  // Anything else must not pass for "no", or a typing error would send a password in the clear.
+  if (!['true', '1', 'false', '0'].includes(said))
+    throw secretError(`${variables.describe('tls')} must be true or false.`);
+  return said === 'true' || said === '1';
+}
+
 /** Whom to trust, from `caSecret` or else `secret`, and the client's own certificate if `secret` has one. */
 export function tlsOf(secret: Secret | undefined, caSecret: Secret | undefined, purpose: string): Tls {
   const trusted = caSecret ?? secret;
