@@ -7,7 +7,7 @@ import { kafkaImage } from '../e2e/rig/images/kafka-image.ts';
 import { nodeImage } from '../e2e/rig/images/node-image.ts';
 import { imagesOf, version } from './image-plan.js';
 
-const packs = ['comments', 'imdb', 'tweets'];
+const packs = ['comments', 'hotel-reviews', 'imdb', 'tweets'];
 const names = ['operator', 'runner', ...packs];
 const kind = 'if [ "$1" = get ]; then echo kind; echo other; fi';
 

@@ -14,6 +14,7 @@ import { mongodb } from './databases/mongodb.ts';
 import { fleet } from './operator/fleet.ts';
 import { applyToResult, loadStep, zeroToResult } from './operator/scaling.ts';
 import { report } from './report.ts';
+import { sentiment } from './sentiment.ts';
 import { latency } from './streams/latency.ts';
 import { recovery } from './streams/recovery.ts';
 import { balance, skewedThroughput } from './streams/skew.ts';
@@ -34,6 +35,7 @@ const workloads = {
   'spill-function': (bench) => spill(bench, states.function),
   cassandra,
   mongodb,
+  sentiment,
 } satisfies Record<string, Workload>;
 
 const clusterWorkloads: Record<string, ClusterWorkload> = {

@@ -1,0 +1,95 @@
+/**
+ * What words and phrases of up to three words say about a stay, from -4 to 4. A language model wrote this list from its own
+ * knowledge: nothing in it was taken from, or fitted to, a set of reviews. It overrules the general lexicon, so 0 silences a
+ * word that means nothing in a hotel.
+ */
+export const hotelWords: readonly (readonly [valence: number, phrases: string])[] = [
+  [
+    4,
+    `amazing, amazingly, awesome, best, excellent, exceptional, exceptionally, exquisite, extraordinary, fabulous, fantastic,
+     flawless, gem, gorgeous, heaven, immaculate, impeccable, incredible, loved, love, magical, magnificent, marvelous,
+     marvellous, outstanding, paradise, perfect, perfection, phenomenal, spectacular, splendid, stellar, stunning, superb,
+     terrific, unforgettable, wonderful, wonderfully, breathtaking, brilliant, exceeded, favorite, favourite, top notch,
+     first class, first rate, five stars, 5 stars, above and beyond, highly recommend, highly recommended, cant wait,
+     cannot wait, cant say enough, say enough, away from home, second to none, nothing but praise, extra mile, of their way,
+     of her way, of his way, couldnt ask for, have asked for, couldnt be happier, couldnt be better, couldnt have been,
+     every penny, pampered, wow, 😍, ❤, excelente, perfecto, parfait, magnifique, ottimo, ottima, eccellente, perfetto,
+     perfekt, hervorragend, ausgezeichnet`,
+  ],
+  [
+    3,
+    `great, beautiful, beautifully, lovely, delightful, delighted, delicious, charming, elegant, luxurious, pristine, spotless,
+     spotlessly, sparkling, gracious, attentive, welcoming, hospitable, impressed, impressive, memorable, pleasure, thoughtful,
+     thank, thanks, kudos, superior, unbeatable, perfectly, definitely, definately, be back, will return, come back again,
+     look forward, looking forward to, at home, like family, to detail, cant beat, go wrong, well appointed, treat, oasis,
+     personable, caring, highlight, enjoyed, recommend, recommended, 👍, 😊, muy bueno, muy bien, très bien, sehr gut, génial`,
+  ],
+  [
+    2,
+    `clean, comfortable, comfy, cozy, cosy, friendly, helpful, courteous, polite, professional, accommodating, accomodating,
+     knowledgeable, efficient, spacious, roomy, quiet, peaceful, relaxing, restful, pleasant, pleasantly, pleased, enjoyable,
+     enjoy, happy, tasty, yummy, fresh, modern, stylish, quaint, inviting, ideal, fun, safe, plentiful, generous, bargain,
+     upgraded, well maintained, well kept, stay again, here again, there again, would return, slept well, welcome, hospitality,
+     homemade, home made, plush, prompt, smile, smiling, bonus, nicely, always, everything, limpio, amable, propre, agréable,
+     sauber, freundlich, pulito, pulita, gentile`,
+  ],
+  [
+    1.5,
+    `nice, good, convenient, conveniently, affordable, easy, satisfied, worth, plenty, renovated, remodeled, brand new,
+     walking distance, well located, well equipped, complimentary, tidy, neat, handy, secure, bueno, buena, bon, bien, gut,
+     buono, buona`,
+  ],
+  [
+    0.5,
+    'fine, decent, reasonable, reasonably, fair, free, large, quick, value, not bad, only complaint, only issue, only problem',
+  ],
+  [
+    0,
+    `no, like, want, pay, stop, stopped, block, blocks, cut, drop, dropped, leave, fire, hard to beat, pretty, kind of, help,
+     please, care, hope, hoping, chance, matter, sure, top, share, shared, united, grand, big, number, interest, ocean, falls,
+     limited time, alarm, escape, hidden, miss, battle, war, ghost, haunted, casino, comfort inn, quality inn, best western,
+     super 8, good night, great lakes, best of, happy hour, hot tub, smoke free, non smoking, old town, old fashioned,
+     year old, years old, cold drinks, god, yes, ha, lol, allow, accept, ability, challenge, clear, reach, join, save, dear`,
+  ],
+  [
+    -0.7,
+    `ok, okay, alright, average, adequate, basic, acceptable, ordinary, small, older, pricey, expensive, however, although,
+     otherwise, except, a bit, a little, somewhat, limited, busy, nothing fancy, no frills, you pay for, cheap, construction,
+     minor, downside, drawback, for the price, at least, seemed, street noise`,
+  ],
+  [
+    -1.5,
+    `dated, old, tired, tiny, cramped, noise, noisy, loud, thin, slow, weak, dark, dim, cold, hard, bland, crowded, sparse,
+     lacking, lacked, lack, needs, needed, need of, updating, facelift, makeover, tlc, nothing special, so so, meh, issue,
+     issues, problem, problems, complaint, complaints, complain, unfortunately, difficult, fee, fees, waited, asked, told,
+     called, supposed, apparently, barely, hardly, missing, empty, smoke, squeaky, inconvenient, at best, better days, bruit,
+     bruyant, ruido, laut, rumoroso`,
+  ],
+  [
+    -2.5,
+    `bad, poor, poorly, broken, broke, worn, outdated, shabby, dingy, drab, dreary, run down, rundown, mediocre, overpriced,
+     over priced, uncomfortable, lumpy, sagging, saggy, stale, soggy, musty, damp, dusty, dust, smell, smells, smelled, smelt,
+     odor, odour, cigarette, cigarettes, leak, leaks, leaked, leaking, leaky, clogged, peeling, cracked, torn, ripped, rusty,
+     rust, sticky, hole, holes, hair, hairs, trash, garbage, ants, spiders, flies, didnt work, did not work, not working,
+     doesnt work, does not work, out of order, no hot water, couldnt sleep, could not sleep, disappointed, disappointing,
+     disappointment, unfriendly, unhelpful, indifferent, ignored, attitude, charged, overbooked, complained, sketchy, seedy,
+     shady, subpar, sub par, below average, not worth, elsewhere, somewhere else, another hotel, falling apart, no apology,
+     unpleasant, annoying, 👎, malo, mala, mauvais, schlecht`,
+  ],
+  [
+    -3.2,
+    `dirty, unclean, stain, stains, stained, smelly, stink, stinks, stinky, stank, stunk, reeked, reeks, stench, mold, moldy,
+     mould, mouldy, mildew, grime, grimy, bug, bugs, rude, rudely, unprofessional, incompetent, unsafe, scary, refund, refused,
+     overcharged, misleading, lied, stolen, ridiculous, not recommend, wouldnt recommend, not stay, wont stay, wouldnt stay,
+     wont be back, not be back, not be returning, not return, money back, sucio, sucia, schmutzig, dreckig, sporco, sporca`,
+  ],
+  [
+    -4,
+    `awful, terrible, horrible, horrid, horrendous, horrific, dreadful, appalling, atrocious, disgusting, disgusted, filthy,
+     filth, gross, nasty, worst, nightmare, dump, disaster, pathetic, unacceptable, unsanitary, uninhabitable, condemned,
+     bedbug, bedbugs, bed bug, bed bugs, roach, roaches, cockroach, cockroaches, fleas, mice, rats, infested, bites, bitten,
+     blood, urine, feces, vomit, sewage, pubic, scam, fraud, rip off, ripoff, waste, avoid, beware, yuck, never again,
+     never stay, never return, never go, never come, never recommend, will never, would never, do not stay, dont stay,
+     stay away, zero stars, health department, shut down, 🤮, 😡, pésimo, pessimo, affreux, schrecklich`,
+  ],
+];
