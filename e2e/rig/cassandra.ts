@@ -67,7 +67,7 @@ const properties = {
 
 const withoutFlushes = { 'cassandra.test.flush_local_schema_changes': false, 'cassandra.unsafesystem': true };
 
-const logSettings = `<configuration>
+export const logSettings = `<configuration>
   <appender name="out" class="ch.qos.logback.core.ConsoleAppender"><encoder><pattern>%level %msg%n</pattern></encoder></appender>
   <logger name="org.apache.cassandra.service.CassandraDaemon" level="INFO"/>
   <logger name="org.apache.cassandra.auth" level="INFO"/>
@@ -80,19 +80,20 @@ export async function missingForCassandra(): Promise<string | undefined> {
   return /\d+/.exec(version)?.[0] === '17' ? missingForJars(cassandraJars) : 'Java 17 (and no later one) as `java`';
 }
 
-/** Starts one real Cassandra node on free loopback ports. It never outlives this process. */
-export async function startCassandra(options: CassandraOptions = {}): Promise<CassandraServer> {
-  const jars = await fetchJars(cassandraJars);
-  const [port, storagePort] = (await freePorts(2)) as [number, number];
-  const folder = await mkdtemp(join(tmpdir(), 'weir-cassandra-'));
-  const agent = (await readdir(jars)).find((name) => name.startsWith('jamm-')) as string;
+/** `folder` holds cassandra.yaml, logback.xml and the data. */
+export async function cassandraCommand(
+  jars: string,
+  folder: string,
+  options: CassandraOptions = {},
+): Promise<string[]> {
+  const agent = (await readdir(await fetchJars(cassandraJars))).find((name) => name.startsWith('jamm-')) as string;
   const paths = {
     'cassandra.config': `file://${join(folder, 'cassandra.yaml')}`,
     'cassandra.storagedir': folder,
     'cassandra.triggers_dir': folder,
     'logback.configurationFile': join(folder, 'logback.xml'),
   };
-  const java = [
+  return [
     'java',
     ...(options.jvmOptions ?? quickJvm),
     `-javaagent:${join(jars, agent)}`,
@@ -102,6 +103,14 @@ export async function startCassandra(options: CassandraOptions = {}): Promise<Ca
     ),
     ...['-cp', join(jars, '*'), 'org.apache.cassandra.service.CassandraDaemon'],
   ];
+}
+
+/** Starts one real Cassandra node on free loopback ports. It never outlives this process. */
+export async function startCassandra(options: CassandraOptions = {}): Promise<CassandraServer> {
+  const jars = await fetchJars(cassandraJars);
+  const [port, storagePort] = (await freePorts(2)) as [number, number];
+  const folder = await mkdtemp(join(tmpdir(), 'weir-cassandra-'));
+  const java = await cassandraCommand(jars, folder, options);
 
   let child: ChildProcess | undefined;
   const isRunning = (): boolean => child?.exitCode === null && child.signalCode === null;
@@ -138,7 +147,7 @@ export async function startCassandra(options: CassandraOptions = {}): Promise<Ca
   }
 }
 
-function defaultSettings(port: number, storagePort: number): Record<string, unknown> {
+export function defaultSettings(port: number, storagePort: number): Record<string, unknown> {
   const seeds = `127.0.0.1:${storagePort}`;
   return {
     cluster_name: 'weir',

@@ -1,9 +1,8 @@
-import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { RigError, run } from '../commands.ts';
+import { RigError } from '../commands.ts';
 import { kafkaJars, kafkaVersion } from '../kafka.ts';
 import { fetchJars, missingForJars } from '../maven.ts';
-import type { RootFolder } from './root-folder.ts';
+import { addJava } from './java.ts';
 import type { StandIn } from './stand-in.ts';
 
 const files: Readonly<Record<string, string>> = {
@@ -26,7 +25,7 @@ const tools: Readonly<Record<string, string>> = {
 /** The real broker and its command-line tools, on this machine's Java. */
 export const kafkaImage: StandIn = {
   reference: `docker.io/apache/kafka:${kafkaVersion}`,
-  recipe: [import.meta.url, ...Object.values(files)].map((file) => new URL(file, import.meta.url)),
+  recipe: [import.meta.url, 'java.ts', ...Object.values(files)].map((file) => new URL(file, import.meta.url)),
   instructions: ['USER appuser', 'EXPOSE 9092', 'CMD ["/etc/kafka/docker/run"]'],
   async fill(root) {
     const missing = await missingForJars(kafkaJars);
@@ -48,12 +47,3 @@ export const kafkaImage: StandIn = {
     }
   },
 };
-
-async function addJava(root: RootFolder): Promise<void> {
-  const settings = await run(['sh', '-c', 'java -XshowSettings:properties -version 2>&1']);
-  const home = /java\.home = (.*)/.exec(settings)?.[1];
-  if (!home) throw new RigError(`Java did not say where it is installed:\n${settings}`);
-  for (const part of ['bin/java', 'conf', 'lib']) await root.copy(join(home, part), join('/opt/java/openjdk', part));
-  await root.addLibrariesOf(join(home, 'bin/java'), join(home, 'lib/server/libjvm.so'));
-  await root.link('/opt/java/openjdk/bin/java', '/usr/bin/java');
-}

@@ -1,6 +1,7 @@
 import { join } from 'node:path';
 import { checkout } from '../checkout.ts';
 import { run, say } from '../commands.ts';
+import { cassandraImage } from '../images/cassandra-image.ts';
 import { kafkaImage } from '../images/kafka-image.ts';
 import { nodeImage } from '../images/node-image.ts';
 import { pauseImage } from '../images/pause-image.ts';
@@ -23,7 +24,7 @@ export async function bringUpBare(): Promise<RigNode> {
 /** A node with this checkout's images and chart. On a running node it changes only what differs. */
 export async function bringUp(): Promise<RigNode> {
   const node = await bringUpBare();
-  await loadImage(node, await buildStandIn(kafkaImage));
+  for (const server of [kafkaImage, cassandraImage]) await loadImage(node, await buildStandIn(server));
   const images = await buildWeirImages(await buildStandIn(nodeImage));
   for (const image of images) await loadImage(node, image);
   const operator = images.find(({ reference }) => reference.includes('/operator:'));
