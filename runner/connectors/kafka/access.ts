@@ -2,7 +2,7 @@ import { type SaslMechanism, saslMechanisms } from '../../../crds/kafka-places.t
 import type { KafkaAccess } from '../../job.ts';
 import { type Login, loginOf } from '../secrets/login.ts';
 import { type Environment, type Secret, type Secrets, secretError, variablesSecret } from '../secrets/secret.ts';
-import { holdsCertificates, type Tls, tlsOf, wantsTls } from '../secrets/tls.ts';
+import { type Tls, tlsOf, wantsTls } from '../secrets/tls.ts';
 
 export interface Sasl extends Login {
   readonly mechanism: SaslMechanism;
