@@ -158,7 +158,7 @@ describeCassandra('a Cassandra table', () => {
   });
 
   describe('as a sink', () => {
-    test('the last row of a key wins whole, an older version never does, and a null writes nothing', async () => {
+    test('the last row of a key wins, an older version never does, and a null writes nothing', async () => {
       const place = await tableOf('id int primary key, a int, b int');
       const { write: send } = await open(place);
       const stored = () => cql(`select a, b, writetime(a) as version from ${place.table} where id = 0`);
@@ -167,7 +167,9 @@ describeCassandra('a Cassandra table', () => {
       expect((await stored()).map(({ a, b, version }) => [a, b, Number(version)])).toEqual([[800, 1200, 5000]]);
       await send('select 0 as id, 1 as a, null::bigint as b', 5001);
       expect(await stored()).toMatchObject([{ a: 1, b: 1200 }]);
-      await write({ ...place, nulls: 'delete' }, 'select 0 as id, 2 as a, null as b');
+      await send('select 0 as id, range as a, if(range = 3, 7, null) as b from range(1201)', 5002);
+      expect(await stored()).toMatchObject([{ a: 1200, b: 7 }]);
+      await write({ ...place, nulls: 'delete' }, 'from (values (0, 1, 8), (0, 2, null)) t(id, a, b)');
       expect(await stored()).toMatchObject([{ a: 2, b: null }]);
     });
 

@@ -51,7 +51,10 @@ export class Delivery {
     const before = this.#session.awaySince;
     const begun: { from: number; at: number }[] = [];
     try {
-      for await (const { from, rows, refused } of this.#staged.pages(start)) {
+      for await (const { from, rows, refused } of this.#staged.pages(
+        start,
+        this.#session.location.nulls !== 'delete',
+      )) {
         // A stream that is stopping still has its last commit to write.
         if (this.#context.bounded) this.#context.signal.throwIfAborted();
         if (this.#session.awaySince !== before) break;

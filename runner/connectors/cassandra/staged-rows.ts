@@ -72,14 +72,15 @@ export class StagedRows {
     return staged;
   }
 
-  /** Of the rows with one key, the last that fits. */
-  async *pages(start = 0): AsyncIterable<Page> {
+  /** Of the rows with one key, the last that fits. With `skipsNulls` its gaps are filled from those before, as separate writes would leave them. */
+  async *pages(start = 0, skipsNulls = false): AsyncIterable<Page> {
     const conversions = this.#bindings.map(conversionOf);
     const misfits = conversions.map(({ misfit }, at) => `when ${misfit} then ${at}`).join(' ');
     const selection = `${conversions.map(({ value }) => value).join(', ')}, case ${misfits} end`;
     let last: BoundRow | undefined;
+    let firstOfKey = start;
     for (let id = start, size = 500; id < this.count; ) {
-      const from = last?.id ?? id;
+      const from = last ? firstOfKey : id;
       const result = await this.#database.read(
         `select ${selection} from ${this.#table} where rowid >= ${id} and rowid < ${id + size} order by rowid`,
       );
@@ -89,8 +90,14 @@ export class StagedRows {
         const values = this.#encode(cells);
         if (typeof values === 'string') refused.push({ id: id++, cause: values });
         else {
-          if (last && !this.#haveOneKey(last.values, values)) rows.push(last);
-          last = { id: id++, values };
+          const earlier: BoundRow['values'] | undefined =
+            last && this.#haveOneKey(last.values, values) ? last.values : undefined;
+          if (last && !earlier) rows.push(last);
+          if (!earlier) firstOfKey = id;
+          last = {
+            id: id++,
+            values: skipsNulls && earlier ? values.map((value, at) => value ?? earlier[at] ?? null) : values,
+          };
           bytes += sizeOf(values);
         }
       }
