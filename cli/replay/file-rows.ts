@@ -15,6 +15,7 @@ import { readFile } from '../../runner/formats/read-files.ts';
 import { rowColumn } from '../../runner/formats/row-converter.ts';
 import { lineAt } from '../../runner/formats/shape.ts';
 import { TextWalker } from '../../runner/formats/text-walker.ts';
+import { DoubtfulPoints } from './doubtful-points.ts';
 
 /** It is valid only until the visit returns. */
 export interface FileRow {
@@ -54,15 +55,19 @@ async function walkText(text: ByteStream, file: DataFile, format: Format, visito
   );
   for (const warning of layout.warnings) visitor.warn(warning);
   const row = new ScannedRow(layout.header, layout.escapedFormulas);
+  const points = new DoubtfulPoints();
   let bytes = text.head;
   await new TextWalker(layout, {
     beginBlock: (block) => {
       bytes = block;
     },
-    record: (fields, start, end, line, cause) =>
-      visitor.row(row.at(bytes.subarray(start, end), bytes, fields, line, cause)),
+    record: (fields, start, end, line, cause) => {
+      if (cause === undefined) points.note(bytes, fields, line);
+      visitor.row(row.at(bytes.subarray(start, end), bytes, fields, line, cause));
+    },
     endBlock: async () => visitor.pause(),
   }).walk(text);
+  for (const warning of points.warnings(layout)) visitor.warn(warning);
 }
 
 /** A job is told of a delimiter such as `$%` or `::` by its manifest. Here the lines have to show it. */
