@@ -25,6 +25,12 @@ export async function copyToParquet(database: Database, query: string, path: str
     await rename(made, path).catch((error) => (error.code === 'EXDEV' ? copyFile(made, path) : Promise.reject(error)));
     return rows;
   } catch (error) {
+    // DuckDB calls this an IO error, which would be taken for a fault of the folder.
+    if (messageOf(error).includes('do not support negative intervals')) {
+      const message =
+        'Parquet cannot hold a negative interval. Write its column as seconds, with epoch(column), or cast it to varchar.';
+      throw new JobError('UnwritableValue', message, { permanent: true, cause: error });
+    }
     const tooLarge = /Could not cast value (\S+) to DECIMAL\(38,0\)/.exec(messageOf(error))?.[1];
     if (tooLarge === undefined) throw error;
     const message = `Parquet holds integers of up to 38 digits, but one is ${tooLarge}. Cast its column to varchar.`;

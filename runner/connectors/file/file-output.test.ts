@@ -181,3 +181,11 @@ test('refuses a path that cannot work', async () => {
   await expect(output(join(root, 'out.xlsx'))).rejects.toThrow(/does not write .xlsx/);
   await expect(write(join(root, '{span}.csv'), [numbers(0, 1)])).rejects.toThrow(/no step with windows/);
 });
+
+test('a negative interval in Parquet is blamed on the value, not on the folder', async () => {
+  const writing = write(join(folder(), 'out.parquet'), [`select interval '-1 day' as wait`]);
+  await expect(writing).rejects.toMatchObject({
+    reason: 'UnwritableValue',
+    message: expect.stringContaining('negative interval'),
+  });
+});
