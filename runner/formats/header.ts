@@ -20,6 +20,12 @@ export function looksLikeData(field: string): boolean {
   );
 }
 
+/** As in the header of a table with a column for each year. */
+export function hasRunOfYears(fields: readonly string[]): boolean {
+  const years = fields.map((field) => (/^(19|20)\d\d$/.test(field.trim()) ? Number(field) : Number.NaN));
+  return years.some((year, index) => Math.abs(year - (years[index + 1] ?? Number.NaN)) === 1);
+}
+
 export function looksLikeTotals(line: Buffer): boolean {
   return /^[,;\t|"]*(grand )?(totals?|sum):?"?[,;\t|]/i.test(line.toString('latin1', 0, 200));
 }

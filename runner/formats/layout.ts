@@ -6,7 +6,7 @@ import type { Expectation } from './delimited-scanner.ts';
 import { type Dialect, dialectOf, statedDelimiter, typeByExtension } from './dialect.ts';
 import { Fields, recordBytes } from './fields.ts';
 import { escapesFormulas, unescapeFormula } from './formulas.ts';
-import { filled, headerUnderTitle, looksLikeData, mostLinesAboveHeader } from './header.ts';
+import { filled, hasRunOfYears, headerUnderTitle, looksLikeData, mostLinesAboveHeader } from './header.ts';
 import { JsonScanner } from './json-scanner.ts';
 import { LineTemplate } from './line-template.ts';
 import { type Declared, positionsByName } from './names.ts';
@@ -257,6 +257,12 @@ function headerWarnings(
   const [first = [], second = []] = records.map(({ fields }) => fields);
   if (header === 0 && filled(first) * 2 <= filled(second)) {
     return ['most of its columns have no name. If its first line is a title, remove it or declare columns.'];
+  }
+  const standsAboveOthers = second.some(looksLikeData) && !second.some((field) => /^(19|20)\d\d$/.test(field.trim()));
+  if (header < 0 && format.header === undefined && hasRunOfYears(first) && standsAboveOthers) {
+    return [
+      `its first line (${first.slice(0, 8).join(', ')}) holds numbers, so it is read as a row. If these years name the columns, set format.header to true.`,
+    ];
   }
   const wordsAboveValues = declared?.columns.some(
     ({ type }, index) => familyOf(type) !== 'text' && first[index] && looksLikeData(second[index] ?? ''),
