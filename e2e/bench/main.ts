@@ -11,6 +11,7 @@ import { parseCount } from '../rig/parse-count.ts';
 import { compete } from './contest.ts';
 import { cassandra } from './databases/cassandra.ts';
 import { mongodb } from './databases/mongodb.ts';
+import { s3 } from './databases/s3.ts';
 import { fleet } from './operator/fleet.ts';
 import { applyToResult, loadStep, zeroToResult } from './operator/scaling.ts';
 import { report } from './report.ts';
@@ -35,6 +36,7 @@ const workloads = {
   'spill-function': (bench) => spill(bench, states.function),
   cassandra,
   mongodb,
+  s3,
   sentiment,
 } satisfies Record<string, Workload>;
 

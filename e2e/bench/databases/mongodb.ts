@@ -12,11 +12,11 @@ import { withMemoryLimit } from '../streams/memory-limit.ts';
 import { TimedProcess } from '../timed-process.ts';
 import { weirCommand } from '../weir-command.ts';
 import type { Bench, Outcome, WorkloadOptions } from '../workload.ts';
+import { bestRates, rounds } from './best-rates.ts';
 
 const columns = '_id integer, author varchar, score double, posted timestamp, tags varchar[], body varchar';
 const names = columns.split(', ').map((column) => column.split(' ')[0] as string);
 const limitMiB = 512;
-const rounds = 3;
 
 const postOf = (n: number): Document => ({
   _id: n,
@@ -82,23 +82,6 @@ export async function mongodb({ folder }: Pick<Bench, 'folder'>, options: Worklo
 
 function placeOf({ address }: MongoServer, name: string): MongoLocation {
   return { kind: 'mongodb', servers: [address], collection: `bench.${name}` };
-}
-
-/** The contenders take turns. Each returns the number of rows that it handled. */
-async function bestRates<Name extends string>(
-  rows: number,
-  contenders: Record<Name, (round: number) => Promise<number>>,
-): Promise<Record<Name, number>> {
-  const best = {} as Record<Name, number>;
-  for (let round = 0; round < rounds; round++) {
-    for (const name of Object.keys(contenders) as Name[]) {
-      const began = performance.now();
-      const handled = await contenders[name](round);
-      if (handled !== rows) throw new RigError(`${name} handled ${handled} rows of ${rows}.`);
-      best[name] = Math.max(best[name] ?? 0, (1000 * rows) / (performance.now() - began));
-    }
-  }
-  return best;
 }
 
 /** Four batches of a thousand at a time. */
