@@ -30,7 +30,11 @@ function otherForms(type: DuckDBType, value: DuckDBValue): unknown[] {
     case 'text':
       if (isObjectIdText(text)) return [new ObjectId(text)];
       if (/^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/.test(text)) return [new UUID(text)];
+      if (text === 'true' || text === 'false') return [text === 'true'];
+      if (/^\d{4}-\d\d-\d\dT[\d:.]{12}Z$/.test(text) && !Number.isNaN(Date.parse(text))) return [new Date(text)];
       return /^-?\d{1,19}(\.\d{1,15})?$/.test(text) ? [Decimal128.fromString(text), new Double(Number(text))] : [];
+    case 'boolean':
+      return [text, Number(value), String(Number(value))];
     case 'decimal':
       return [text, new Double(Number(text))];
     case 'float':

@@ -44,8 +44,14 @@ export class CollectionOutput implements Output {
       row_number() over () - 1 as __weir_row from (${rows.query})`);
     try {
       // The commands are unordered, so of the rows with one key only the last is sent.
-      await database.run(`delete from ${table} where __weir_row not in
+      const replaced = await database.run(`delete from ${table} where __weir_row not in
         (select max(__weir_row) from ${table} group by ${identifiers(key) || '()'})`);
+      // In a stream, a later row for the same document is the usual thing.
+      if (replaced > 0 && this.#sink.keyIsDefault && this.#context.bounded) {
+        this.#context.warn(
+          `${this.#sink.label}: ${replaced} of ${all} rows were replaced by a later row with the same ${key.join(', ')}, which is the default key. To keep them all, rename that column and name those that identify a row in "key".`,
+        );
+      }
       return all - (await this.#send(table, all, key, terms));
     } finally {
       await database.run(`drop table ${table}`);
