@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { Tally } from './scores.ts';
 
+fc.configureGlobal({ seed: 1 });
+
 const mean = (values) => values.reduce((sum, value) => sum + value, 0) / values.length;
 
 function centredRanks(values) {

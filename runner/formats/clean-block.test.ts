@@ -8,6 +8,8 @@ import type { Layout } from './layout.ts';
 import { useHarness, votes } from './testing/harness.ts';
 import { TextWalker } from './text-walker.ts';
 
+fc.configureGlobal({ seed: 1 });
+
 const { database, folder, load, valuesOf } = useHarness();
 
 async function scanned(bytes: Buffer, layout: Layout) {

@@ -3,6 +3,8 @@ import { expect, test } from 'vitest';
 import { Fields, Kind } from './fields.ts';
 import { JsonScanner } from './json-scanner.ts';
 
+fc.configureGlobal({ seed: 1 });
+
 function scan(scanner: JsonScanner, text: string) {
   const fields = new Fields();
   // What follows the record would complete many a broken one, and must not be looked at.

@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { RejectionLimit } from './rejection-limit.ts';
 
+fc.configureGlobal({ seed: 1 });
+
 function feed(limit: RejectionLimit, bad: boolean[], { from = 0, batch = bad.length, partition = 0 } = {}) {
   for (let start = 0; start < bad.length; start += batch) {
     const part = bad.slice(start, start + batch);

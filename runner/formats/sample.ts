@@ -31,13 +31,15 @@ export function sampleRecords(sample: Buffer, from: number, dialect: Dialect): S
     if (skipSpace(sample, start, end) < end && !fields.areEmpty(sample)) {
       const texts = fields.texts(sample);
       const isQuoted = (index: number) => sample[(fields.starts[index] as number) - 1] === quote.charCodeAt(0);
+      // Weir writes a row of nothing but nulls so, in a file that is quoted.
+      const isNullRow = texts.length > 1 && texts.slice(1).every((text) => !text);
       records.push({
         start,
         end,
         fields: texts,
         quoted: texts.some((text, index) => isQuoted(index) && /^[\p{L}\p{N}_. -]+$/u.test(text)),
         misquoted: closed < 0 && dialect.quote !== '' && !dialect.quoteMayBeText,
-        marksNull: texts.some((text, index) => !isQuoted(index) && text === usualNull),
+        marksNull: !isNullRow && texts.some((text, index) => !isQuoted(index) && text === usualNull),
         strayQuote: texts.some((text, index) => !isQuoted(index) && text.includes(quote)),
       });
     }

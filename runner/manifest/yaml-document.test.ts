@@ -4,6 +4,8 @@ import { stringify } from 'yaml';
 import { decodeText } from './read-text.ts';
 import { parseDocuments } from './yaml-document.ts';
 
+fc.configureGlobal({ seed: 1 });
+
 const parse = (text) => parseDocuments(text, 'job.yaml');
 
 it('finds the line of an offset in every style of scalar', () => {

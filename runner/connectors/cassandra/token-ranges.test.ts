@@ -2,6 +2,8 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { RangeCutter } from './token-ranges.ts';
 
+fc.configureGlobal({ seed: 1 });
+
 const [lowest, highest] = [-(2n ** 63n), 2n ** 63n - 1n];
 
 function cut(ring: bigint[], rowsInAll: number) {

@@ -5,6 +5,8 @@ import { describe, expect, test } from 'vitest';
 import { literal } from '../../duck/quote.ts';
 import { useHarness } from '../../formats/testing/harness.ts';
 
+fc.configureGlobal({ seed: 1 });
+
 const { encode, folder, load, output, read, rowsOf } = useHarness();
 
 async function write(path: string, queries: string[], options = {}) {
@@ -67,7 +69,18 @@ test('any text reads back the same from CSV and TSV', async () => {
       await write(path, [`from (values ${values}) t(${names})`]);
       expect((await read(path, names.map((name) => `${name} varchar`).join())).rows).toEqual(rows);
     }),
-    { numRuns: 100 },
+    {
+      numRuns: 100,
+      examples: [
+        [
+          [
+            ['\t\n', null],
+            [null, null],
+          ],
+          'tsv',
+        ],
+      ],
+    },
   );
 });
 

@@ -4,6 +4,8 @@ import { expect, test } from 'vitest';
 import { documentJson, parseExtendedJson } from './extended-json.ts';
 import { sizeOf, statementFor } from './upserts.ts';
 
+fc.configureGlobal({ seed: 1 });
+
 const name = fc.oneof(
   fc.string().filter((text) => !text.startsWith('$')),
   fc.nat(20).map(String),
