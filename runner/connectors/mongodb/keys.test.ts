@@ -23,6 +23,37 @@ describeMongo('keys in MongoDB', (mongo) => {
     expect(run.warnings).toEqual([expect.stringContaining('2 of 3 rows')]);
   });
 
+  test('a key whose last row is refused keeps the last one that is not', async () => {
+    const { collection, mongodb } = newPlace(mongo);
+    await mongo.client
+      .db(collection.dbName)
+      .createCollection(collection.collectionName, { validator: { n: { $gt: 0 } } });
+    const rows = [
+      ...Array.from({ length: 5000 }, (_, index) => ({ k: 'hot', n: index + 1 })),
+      ...[
+        ['hot', -1],
+        ['hot', -2],
+        [null, 7],
+        [null, -3],
+        ['fine', 1],
+        ['fine', 2],
+        ['never', -4],
+      ].map(([k, n]) => ({ k, n })),
+    ];
+    const spec = {
+      sources: [sourceOf(rows, 'k varchar, n integer')],
+      steps: [{ name: 'all_rows', sql: 'from given' }],
+      sinks: [{ mongodb, key: ['k'] }],
+    };
+    const run = startJob(jobOf('BatchJob', spec));
+    expect(await run.done).toMatchObject({ written: rows.length - 4, rejected: 4 });
+    expect(await collection.find({}, { projection: { _id: 0 }, sort: { n: 1 } }).toArray()).toEqual([
+      { k: 'fine', n: 2 },
+      { k: null, n: 7 },
+      { k: 'hot', n: 5000 },
+    ]);
+  });
+
   test.each([
     ['boolean', [1, 0], [true, false]],
     ['varchar', [true, new Date(5)], ['true', '1970-01-01T00:00:00.005Z']],

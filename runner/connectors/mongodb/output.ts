@@ -39,22 +39,35 @@ export class CollectionOutput implements Output {
     for (const path of this.#connection.location.objectIds ?? []) {
       if (!rows.columns.includes(path)) this.#columnNamed(path.split('.')[0] ?? '', rows, 'objectIds');
     }
-    const table = database.uniqueName('upserts');
+    const [table, earlier] = [database.uniqueName('upserts'), database.uniqueName('earlier')];
     const all = await database.run(`create table ${table} as select ${identifiers(rows.columns)},
       row_number() over () - 1 as __weir_row from (${rows.query})`);
     try {
       // The commands are unordered, so of the rows with one key only the last is sent.
-      const replaced = await database.run(`delete from ${table} where __weir_row not in
-        (select max(__weir_row) from ${table} group by ${identifiers(key) || '()'})`);
+      const replaced = await database.run(`create table ${earlier} as from ${table} where not ${isLast(table, key)}`);
+      if (replaced > 0)
+        await database.run(`delete from ${table} where __weir_row in (select __weir_row from ${earlier})`);
       // In a stream, a later row for the same document is the usual thing.
       if (replaced > 0 && this.#sink.keyIsDefault && this.#context.bounded) {
         this.#context.warn(
           `${this.#sink.label}: ${replaced} of ${all} rows were replaced by a later row with the same ${key.join(', ')}, which is the default key. To keep them all, rename that column and name those that identify a row in "key".`,
         );
       }
-      return all - (await this.#send(table, all, key, terms));
+      const refused = await this.#send(table, all, key, terms);
+      if (refused.length === 0 || replaced === 0) return all - refused.length;
+
+      // A key whose last row was refused gets the last one that is not. Only sending them all shows which that is.
+      const sameKey = key.map(identifier).map((name) => `and ${table}.${name} is not distinct from ${earlier}.${name}`);
+      await database.run(
+        `delete from ${earlier} where not exists (from ${table} where ${isAmong(refused)} ${sameKey.join(' ')})`,
+      );
+      const alsoRefused = await this.#send(earlier, all, key, terms);
+      await database.run(
+        `delete from ${earlier} where ${isAmong(alsoRefused)}; delete from ${earlier} where not ${isLast(earlier, key)}`,
+      );
+      return all - refused.length - alsoRefused.length - (await this.#send(earlier, all, key, terms)).length;
     } finally {
-      await database.run(`drop table ${table}`);
+      await database.run(`drop table ${table}; drop table if exists ${earlier}`);
     }
   }
 
@@ -66,19 +79,19 @@ export class CollectionOutput implements Output {
     return this.#connection.close();
   }
 
-  /** Returns the number of rows that were refused. */
-  async #send(table: string, count: number, key: readonly string[], terms: WriteTerms): Promise<number> {
+  /** Returns the rows that were refused. */
+  async #send(table: string, count: number, key: readonly string[], terms: WriteTerms): Promise<number[]> {
     const { database } = this.#context;
     const columns = (await database.describe(`from ${table}`)).slice(0, -1);
     this.#style ??= await this.#findStyle();
     const encode = documentEncoder(columns, '', this.#style);
     const inFlight: Promise<Refusal[]>[] = [];
     let refusals: Refusal[] = [];
-    let refused = 0;
+    const refused: number[] = [];
     const settle = async (room: number): Promise<void> => {
       while (inFlight.length > room) refusals = refusals.concat((await inFlight.shift()) ?? []);
       if (refusals.length > 0) await terms.reject(await this.#letters(table, columns, refusals));
-      refused += refusals.length;
+      for (const { row } of refusals) refused.push(row);
       refusals = [];
     };
     try {
@@ -143,6 +156,14 @@ export class CollectionOutput implements Output {
     const message = `${this.#sink.label}: there is no column "${name}" for ${purpose}.${hint}`;
     throw new JobError('MissingColumn', message, { permanent: true });
   }
+}
+
+function isLast(table: string, key: readonly string[]): string {
+  return `(__weir_row in (select max(__weir_row) from ${table} group by ${identifiers(key) || '()'}))`;
+}
+
+function isAmong(rows: readonly number[]): string {
+  return `__weir_row in (select unnest([${rows}]::bigint[]))`;
 }
 
 /** Cuts rows, whose last value is their place, into commands that the server accepts. */

@@ -74,7 +74,7 @@ function mostBytes(value: unknown): number {
   return bytes;
 }
 
-/** Resolves when a majority has the rows, except those that it returns. Their keys must differ, since it keeps no order. */
+/** Resolves when a majority has the rows, except those that it returns. It keeps no order among rows of one key. */
 export async function sendUpserts(
   connection: Connection,
   upserts: readonly Upsert[],
