@@ -4,7 +4,10 @@ import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSyn
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { expect, onTestFinished } from 'vitest';
+import { jsonLines } from '../../runner/testing/json-lines.ts';
 import { checkout } from '../rig/checkout.ts';
+
+export { jsonLines };
 
 export interface Ending {
   code: number | null;
@@ -25,12 +28,6 @@ export const packManifest = (pipeline: string) => join(checkout, 'manifests', `$
 export const imdbManifest = (name: string) => packManifest(`imdb/${name}`);
 
 export const tsv = (...rows: (string | number)[][]) => rows.map((row) => `${row.join('\t')}\n`).join('');
-
-export const jsonLines = (text: string) =>
-  text
-    .split('\n')
-    .filter(Boolean)
-    .map((line) => JSON.parse(line));
 
 /** A working directory for the present test, in which it runs commands as a user would. */
 export class Desk {

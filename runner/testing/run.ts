@@ -7,16 +7,15 @@ import type { DeadLetter } from '../dead-letter.ts';
 import type { Job } from '../job.ts';
 import { jobOf } from '../manifest/testing/job-of.ts';
 import { runJob } from '../run.ts';
+import { jsonLines } from './json-lines.ts';
+
+export { jsonLines };
 
 /** A folder that lasts as long as the test. */
 export function testFolder(): string {
   const folder = mkdtempSync(join(tmpdir(), 'weirtest-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
-}
-
-export function jsonLines(text: string): Record<string, unknown>[] {
-  return text.split('\n').flatMap((line) => (line ? [JSON.parse(line)] : []));
 }
 
 export function writeRows(path: string, rows: readonly object[]): string {

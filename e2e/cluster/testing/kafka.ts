@@ -1,13 +1,9 @@
 import { readFileSync } from 'node:fs';
-import type { Json, Namespace } from './namespace.ts';
+import type { Namespace } from './namespace.ts';
+
+export { jsonLines } from '../../../runner/testing/json-lines.ts';
 
 export const brokers = ['kafka:9092'];
-
-export const jsonLines = (text: string): Json[] =>
-  text
-    .split('\n')
-    .filter(Boolean)
-    .map((line) => JSON.parse(line));
 
 /** The quickstart's broker, used through Kafka's own tools so that nothing of Weir's checks Weir. */
 export class Kafka {
