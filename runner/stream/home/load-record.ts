@@ -13,14 +13,33 @@ export class LoadRecord {
   readonly #stages: readonly StageTasks[];
   readonly #began = performance.now();
   readonly #times: Times = { busyMs: 0, sourceMs: 0, shuffleMs: 0, writingMs: 0 };
+  #busyFrom = 0;
+  #hadBacklog = false;
 
   constructor(session: Session, stages: readonly StageTasks[]) {
     this.#session = session;
     this.#stages = stages;
   }
 
-  add(use: keyof Times, ms: number): void {
-    this.#times[use] += ms;
+  beginFetch(): void {
+    this.#busyFrom = performance.now();
+    this.#hadBacklog = this.#stages.some(({ lag }) => lag);
+  }
+
+  /** With a backlog, a fetch is part of the work and no wait for it. */
+  beginWork(hasRecords: boolean): void {
+    if (!(this.#hadBacklog && hasRecords)) this.#busyFrom = performance.now();
+  }
+
+  async time(kind: StageTasks['stage']['kind'], compute: () => Promise<void>): Promise<void> {
+    const began = performance.now();
+    await compute();
+    this.#times[`${kind}Ms`] += performance.now() - began;
+  }
+
+  endTurn(writingMs: number): void {
+    this.#times.writingMs += writingMs;
+    this.#times.busyMs += performance.now() - this.#busyFrom;
   }
 
   /** Nothing until each partition has been fetched from. */

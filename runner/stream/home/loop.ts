@@ -2,6 +2,7 @@ import { setTimeout as delay } from 'node:timers/promises';
 import type { Tables } from '../engine/tables.ts';
 import { Fetcher } from './fetcher.ts';
 import { LoadRecord } from './load-record.ts';
+import { runningStatus, totalLag } from './running-status.ts';
 import type { Session } from './session.ts';
 import { ShuffleTasks } from './shuffle-tasks.ts';
 import type { StageTasks } from './stage-tasks.ts';
@@ -25,13 +26,12 @@ export async function runLoop(session: Session, stages: readonly StageTasks[], t
   // Turns in a row that only pass a closing window on. New source rows would answer the fetch first, and delay each hop by a turn.
   let hops = 0;
   while (!signal.aborted) {
-    const [asked, hadBacklog] = [performance.now(), stages.some(({ lag }) => lag)];
+    load.beginFetch();
     const fetched = await (hops > 0 ? fetcher.next(Math.min(wait, handOverMs), 'shuffles') : fetcher.next(wait));
     if (!fetched && hops === 0) await pause(wait, signal);
     if (signal.aborted) return;
-    // With a backlog, a fetch is part of the work and no wait for it.
     const hasRecords = [...(fetched?.values() ?? [])].flat().some(({ offsets }) => offsets.length > 0);
-    const busyFrom = hadBacklog && hasRecords ? asked : performance.now();
+    load.beginWork(hasRecords);
     await tables.refresh();
     if (session.versions?.isStale && (hasRecords || stages.some(({ urgency }) => urgency === 'now')))
       await commit(session, stages, new Transaction(session), true);
@@ -40,39 +40,21 @@ export async function runLoop(session: Session, stages: readonly StageTasks[], t
     if (fetched) await fetcher.readAhead(fetched);
 
     const transaction = new Transaction(session);
-    for (const [kind, compute] of work) {
-      const began = performance.now();
-      await compute(transaction);
-      load.add(`${kind}Ms`, performance.now() - began);
-    }
+    for (const [kind, compute] of work) await load.time(kind, () => compute(transaction));
     await commit(session, stages, transaction);
-    load.add('writingMs', transaction.writingMs);
-    load.add('busyMs', performance.now() - busyFrom);
+    load.endTurn(transaction.writingMs);
 
-    const lag = totalLag(stages);
     const shuffled = stages.filter((stage) => stage instanceof ShuffleTasks);
     const spreadMs = shuffled.reduce((sum, stage) => sum + stage.spreadMs, 0);
     const isBehind = shuffled.some((stage) => stage.isBehind);
     for (const stage of stages) stage.noteSpread?.(spreadMs, isBehind);
-    const timed = shuffled.filter(({ stage }) => Number.isFinite(stage.pane));
-    const emitted = Math.min(...timed.flatMap(({ tasks }) => tasks.map((task) => task.emitted)));
-    const received = shuffled.flatMap(({ stage, tasks }) =>
-      tasks.map(({ index, received: rows }) => ({ stage: stage.id, task: index, rows })),
-    );
-    context.report({
-      phase: 'running',
-      message: undefined,
-      lag,
-      received,
-      load: load.report(),
-      watermark: Number.isFinite(emitted) ? emitted : undefined,
-    });
+    context.report(runningStatus(stages, load.report()));
     const urgencies = stages.map((stage) => stage.urgency);
     wait = Math.min(...urgencies.map((urgency) => waitMs[urgency]), context.options.drain ? waitMs.soon : waitMs.none);
     const isCaughtUp =
       wait === waitMs.none && stages.every((stage) => stage instanceof ShuffleTasks || stage.lag === 0);
     hops = transaction.announced && isCaughtUp && hops < shuffled.length ? hops + 1 : 0;
-    if (transaction.read > 0 && !transaction.announced && lag === 0 && wait === waitMs.none) {
+    if (transaction.read > 0 && !transaction.announced && totalLag(stages) === 0 && wait === waitMs.none) {
       await pause(started + turnMs - performance.now(), signal);
     }
   }
@@ -88,10 +70,6 @@ export async function commit(
   const keeper = always || transaction.hasStaged ? session.generation.slots[0] : undefined;
   for (const stage of stages) await stage.checkpoint(transaction, keeper);
   await transaction.commit();
-}
-
-function totalLag(stages: readonly StageTasks[]): number | undefined {
-  return stages.some(({ lag }) => lag === undefined) ? undefined : stages.reduce((sum, { lag = 0 }) => sum + lag, 0);
 }
 
 export async function pause(ms: number, signal: AbortSignal): Promise<void> {
