@@ -3,6 +3,7 @@ import { apiVersion, type JobKind, jobKinds } from './api.ts';
 import { schemas } from './generated/schemas.ts';
 import { credentialProblems, isMap, problemOf, type SchemaProblem, shown } from './problems.ts';
 import { type Path, type Rule, rulesOf } from './rules.ts';
+import { usedSchema } from './used-schema.ts';
 
 export type { SchemaProblem };
 
@@ -53,7 +54,7 @@ function schemaProblems(document: unknown, kind: JobKind): SchemaProblem[] {
     messages: false,
     code: { optimize: false },
   });
-  ajv.validate(schemas[kind], document);
+  ajv.validate(usedSchema(schemas[kind], [document]), document);
   const problems = (ajv.errors ?? []).map((error) => problemOf(error, document));
   const distinct = [...new Map(problems.map((problem) => [problem.message, problem])).values()];
   // A misspelt field is also a missing one, and the misspelling is the one to read first.
