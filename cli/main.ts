@@ -115,12 +115,14 @@ program.command('worker', { hidden: true }).action(async () => {
 // A reader that leaves early, as `head` does, is no fault. Whoever writes results learns of it from the write.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 
-try {
-  const [first, second] = process.argv.slice(2);
-  if ((first === 'help' ? second : first) === 'generate') {
-    await (await import('./generate/commands.ts')).addGenerators(generate, packs);
+export async function main(): Promise<void> {
+  try {
+    const [first, second] = process.argv.slice(2);
+    if ((first === 'help' ? second : first) === 'generate') {
+      await (await import('./generate/commands.ts')).addGenerators(generate, packs);
+    }
+    await program.parseAsync();
+  } catch (error) {
+    process.exitCode = exitCodeFor(error);
   }
-  await program.parseAsync();
-} catch (error) {
-  process.exitCode = exitCodeFor(error);
 }

@@ -43,7 +43,7 @@ function stampOfSources() {
     .include.flatMap(filesUnder)
     .filter((path) => /\.(ts|json)$/.test(path) && !/\.test\.ts$|\/testing\//.test(path));
   const hash = createHash('sha256');
-  for (const path of ['package-lock.json', 'tsconfig.json', 'tsconfig.build.json', ...sources]) {
+  for (const path of ['package-lock.json', 'tsconfig.json', 'tsconfig.build.json', 'scripts/bundle.js', ...sources]) {
     hash.update(`${path}\0`).update(readFileSync(path));
   }
   return hash.digest('hex');
