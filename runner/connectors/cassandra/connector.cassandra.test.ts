@@ -146,6 +146,19 @@ describeCassandra('a Cassandra table', () => {
       expect((await read(place)).letters).toMatchObject([{ origin: { key: '{"id":4}' } }]);
     });
 
+    test('a struct keeps the names of its fields in a new table, even one that had others before', async () => {
+      const place = at(undefined, { create: {} });
+      const rows = `select {n: 1} as id, {'Zip code': 7, geo: {lat: 1.5::double, 'a"b': ['x']}} as "Größe",
+        [{who: 'ann', stars: null::integer}] as votes, map {'k': {n: 2}} as byName`;
+      await write(place, rows, { key: ['id'] });
+      const typed = async (query: string) => database().rows(`select to_json(t)::varchar as json from (${query}) t`);
+      const stored = async (names: string) => typed(`select ${names} from ${(await read(place)).table}`);
+      expect(await stored('id, "Größe", votes, byName')).toEqual(await typed(rows));
+      await cql(`drop table ${place.table}`);
+      await write(place, `select {other: 'x'} as id`, { key: ['id'] });
+      expect(await stored('id')).toEqual([{ json: '{"id":{"other":"x"}}' }]);
+    });
+
     test('counters are read, and not written', async () => {
       const place = await tableOf('id int primary key, hits counter');
       await cql(`update ${place.table} set hits = hits + 3 where id = 1`);
@@ -173,6 +186,18 @@ describeCassandra('a Cassandra table', () => {
       expect(await stored()).toMatchObject([{ a: 2, b: null }]);
     });
 
+    test('with stable conflicts, one whole row of a key wins in any order, and a replay changes nothing', async () => {
+      const rivals = (which: string) => `select range % 20 as id, range as a, -range as b from range(200) ${which}`;
+      const stored = async (...writes: string[]) => {
+        const place = { ...(await tableOf('id int primary key, a int, b int')), conflicts: 'stable' as const };
+        for (const which of writes) await write(place, rivals(which));
+        return (await cql(`select id, a, b from ${place.table}`)).map(({ id, a, b }) => [id, a, b]);
+      };
+      const once = await stored('');
+      expect(once.map(([, a, b]) => a + b)).toEqual(Array(20).fill(0));
+      expect(await stored('where a >= 100 order by a desc', 'where a < 100', 'where a < 20')).toEqual(once);
+    });
+
     test('a row that the server cannot take is a letter, and the others are written', async () => {
       const place = await tableOf('id text, n int, body text, primary key (id, n)');
       await cql(`create index on ${place.table} (body)`);
@@ -195,6 +220,26 @@ describeCassandra('a Cassandra table', () => {
         raw: Buffer.from('{"id":"k","n":null,"body":"d"}'),
       });
       expect([written.count, await cql(`select id from ${place.table}`)]).toEqual([1, [{ id: 'ok' }]]);
+    });
+
+    test.each([
+      [undefined, { id: 2, n: 9, body: 'kept' }],
+      ['delete' as const, { id: 2, n: 9, body: null }],
+    ])('a key keeps the rows that the server does not refuse, with nulls: %s', async (nulls, second) => {
+      const place = { ...(await tableOf('id int primary key, n int, body text')), nulls };
+      await cql(`create index on ${place.table} (body)`);
+      const rows = `select 1 as id, 1000 - range as n, 'early' as body from range(700) union all
+        select id, n, if(body = 'long', repeat('x', 70000), body) from (values (1, -1, 'long'), (1, -2, 'long'),
+          (2, 50, 'kept'), (2, -3, 'long'), (2, 9, null), (2, -4, 'long'), (3, -5, 'long'), (3, -6, 'long')) t(id, n, body)`;
+      const { count, letters } = await write(place, rows);
+      const refused = letters.map(({ raw }) => -JSON.parse(String(raw)).n).sort();
+      // A row that a later one replaces whole is never sent.
+      expect(refused).toEqual(nulls ? [1, 2, 4, 5, 6] : [1, 2, 3, 4, 5, 6]);
+      expect(count).toBe(708 - refused.length);
+      expect(await cql(`select id, n, body from ${place.table} where id in (1, 2, 3)`)).toEqual([
+        { id: 1, n: 301, body: 'early' },
+        second,
+      ]);
     });
 
     test('several at once create one keyspace and one table', async () => {

@@ -1,5 +1,7 @@
+import { createHash } from 'node:crypto';
 import * as duck from '@duckdb/node-api';
 import { types } from 'cassandra-driver';
+import { identifier } from '../../duck/quote.ts';
 import { familyOf } from '../../formats/column-types.ts';
 
 const leafTypes = {
@@ -133,14 +135,29 @@ const createdLeaves: Partial<Record<keyof typeof duck.DuckDBTypeId, CqlLeaf>> = 
   INTERVAL: 'duration',
 };
 
-/** The CQL for a new column that holds a SQL type. A collection in a key or in another must be `frozen`. */
-export function createdType(type: duck.DuckDBType, frozen: boolean): string {
+/** The fields of user-defined types in CQL, by the types' names. Each comes after those that it uses. */
+export type UserTypes = Map<string, string>;
+
+/**
+ * The CQL for a new column or field, `name`, that holds a SQL type. A collection in a key or in another must be
+ * `frozen`. The types that it needs are added to `userTypes`.
+ */
+export function createdType(name: string, type: duck.DuckDBType, frozen: boolean, userTypes: UserTypes): string {
   const collection = (text: string): string => (frozen ? `frozen<${text}>` : text);
-  if ('keyType' in type) {
-    return collection(`map<${createdType(type.keyType, true)}, ${createdType(type.valueType, true)}>`);
+  const inner = (of: duck.DuckDBType, named = name): string => createdType(named, of, true, userTypes);
+  if ('keyType' in type) return collection(`map<${inner(type.keyType)}, ${inner(type.valueType)}>`);
+  if ('valueType' in type) return collection(`list<${inner(type.valueType)}>`);
+  if ('entryTypes' in type) {
+    const fields = type.entryTypes.map((field, at) => inner(field, type.entryNames[at]));
+    // These are the names that a tuple is read with.
+    if (type.entryNames.every((field, at) => field === `v${at + 1}`)) return `tuple<${fields.join(', ')}>`;
+    const definition = type.entryNames.map((field, at) => `${identifier(field)} ${fields[at]}`).join(', ');
+    // A type outlives its table, so one with other fields must get another name.
+    const digest = createHash('sha256').update(definition).digest('hex').slice(0, 8);
+    const typeName = `weir_${name.toLowerCase().replace(/\W/g, '_').slice(0, 30)}_${digest}`;
+    userTypes.set(typeName, definition);
+    return `frozen<${typeName}>`;
   }
-  if ('valueType' in type) return collection(`list<${createdType(type.valueType, true)}>`);
-  if ('entryTypes' in type) return `tuple<${type.entryTypes.map((field) => createdType(field, true)).join(', ')}>`;
   const family = familyOf(type);
   const leaf = createdLeaves[duck.DuckDBTypeId[type.typeId] as keyof typeof duck.DuckDBTypeId];
   if (leaf) return leaf;

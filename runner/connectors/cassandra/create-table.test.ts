@@ -27,10 +27,12 @@ test('names are quoted, and collections are frozen in a key and in each other', 
     'a"b': LIST(BIGINT),
     at: TIMESTAMPTZ,
     m: MAP(VARCHAR, LIST(FLOAT)),
-    s: STRUCT({ x: HUGEINT, y: DECIMAL(4, 2) }),
+    s: STRUCT({ v1: HUGEINT, v2: DECIMAL(4, 2) }),
   };
   const columns = Object.entries(types).map(([name, type]) => ({ name, type }));
-  expect(tableDefinition({ partitionKey: ['a"b'], clusteringKey: ['AT'], descending: ['at'] }, columns, 'here')).toBe(
+  expect(
+    tableDefinition({ partitionKey: ['a"b'], clusteringKey: ['AT'], descending: ['at'] }, columns, 'here').definition,
+  ).toBe(
     '("a""b" frozen<list<bigint>>, "at" timestamp, "m" map<text, frozen<list<float>>>, "s" tuple<varint, decimal>, ' +
       'primary key (("a""b"), "at")) with clustering order by ("at" desc)',
   );

@@ -6,7 +6,7 @@ import { JobError } from '../../errors.ts';
 import { normalName } from '../../formats/names.ts';
 import type { Sink } from '../../job.ts';
 import { didYouMean } from '../../suggest.ts';
-import { createdType } from './cql-types.ts';
+import { createdType, type UserTypes } from './cql-types.ts';
 import type { Patience, Session } from './session.ts';
 import { findKeyspace } from './table.ts';
 
@@ -52,8 +52,13 @@ export function checkKey(sink: Pick<Sink, 'key' | 'keyIsDefault'>, primaryKey: r
   throw sinkError(place, `${cause} Make them the same columns, or leave the key out.`);
 }
 
-/** What follows the name in CREATE TABLE. */
-export function tableDefinition(table: NewTable, columns: readonly Column[], place: string): string {
+/** What follows the name in CREATE TABLE, and the types that must exist by then. */
+export function tableDefinition(
+  table: NewTable,
+  columns: readonly Column[],
+  place: string,
+): { definition: string; userTypes: UserTypes } {
+  const userTypes: UserTypes = new Map();
   const names = columns.map(({ name }) => name);
   const spelt = (wanted: string): string => {
     const name = names.find((name) => normalName(name) === normalName(wanted));
@@ -68,12 +73,12 @@ export function tableDefinition(table: NewTable, columns: readonly Column[], pla
   const stated = new Map(Object.entries(table.types ?? {}).map(([name, type]) => [spelt(name), type]));
   const definitions = columns.map(({ name, type }) => {
     const isKey = partition.includes(name) || clustering.includes(name);
-    return `${identifier(name)} ${stated.get(name) ?? createdType(type, isKey)}`;
+    return `${identifier(name)} ${stated.get(name) ?? createdType(name, type, isKey, userTypes)}`;
   });
   const primaryKey = [`(${identifiers(partition)})`, ...clustering.map(identifier)].join(', ');
   const order = clustering.map((name) => `${identifier(name)} ${descending.includes(name) ? 'desc' : 'asc'}`);
   const options = descending.length > 0 ? ` with clustering order by (${order.join(', ')})` : '';
-  return `(${definitions.join(', ')}, primary key (${primaryKey}))${options}`;
+  return { definition: `(${definitions.join(', ')}, primary key (${primaryKey}))${options}`, userTypes };
 }
 
 export function createTable(
@@ -83,7 +88,7 @@ export function createTable(
   patience: Patience,
 ): Promise<void> {
   const [space = '', name = ''] = session.location.table.split('.');
-  const definition = tableDefinition(table, columns, session.place);
+  const { definition, userTypes } = tableDefinition(table, columns, session.place);
   return session.run(async ({ client, dataCenter }) => {
     // A role may be allowed to create tables in a keyspace, and not keyspaces.
     const keyspace = await findKeyspace(client, space);
@@ -96,8 +101,11 @@ export function createTable(
         `create keyspace if not exists ${identifier(space)} with replication = ${replication}`,
       );
     }
-    const quoted = `${identifier(keyspace ?? space)}.${identifier(name)}`;
-    await changeSchema(client, dataCenter, `create table if not exists ${quoted} ${definition}`);
+    const quoted = (what: string): string => `${identifier(keyspace ?? space)}.${identifier(what)}`;
+    for (const [type, fields] of userTypes) {
+      await changeSchema(client, dataCenter, `create type if not exists ${quoted(type)} (${fields})`);
+    }
+    await changeSchema(client, dataCenter, `create table if not exists ${quoted(name)} ${definition}`);
   }, patience);
 }
 

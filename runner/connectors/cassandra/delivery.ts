@@ -1,15 +1,14 @@
+import { createHash } from 'node:crypto';
 import { type QueryOptions, types } from 'cassandra-driver';
 import { messageOf } from '../../errors.ts';
 import type { OutputContext, WriteTerms } from '../connector.ts';
 import { isRefusedRow } from './failures.ts';
-import { InFlight } from './in-flight.ts';
+import { InFlight, writesInFlight } from './in-flight.ts';
+import { type RecentWrites, unsyncedMs, type Values } from './recent-writes.ts';
 import type { Session } from './session.ts';
 import { type BoundRow, type RefusedRow, type StagedRows, sizeOf } from './staged-rows.ts';
 
-const mostInFlight = { tasks: 256, bytes: 8 * 2 ** 20 };
 const lettersAtOnce = 1000;
-/** By default a node acknowledges a write up to ten seconds before it is on disk, and a crash loses it. */
-const unsyncedMs = 15_000;
 
 export interface Inserts {
   readonly insert: string;
@@ -17,6 +16,22 @@ export interface Inserts {
   readonly timestamp: number;
   /** The step that the rows come from, for dead letters. */
   readonly input: string;
+  /** Given the rows that the server accepts. */
+  readonly recent?: RecentWrites;
+}
+
+export function optionsAt(timestamp: number): QueryOptions {
+  return { prepare: true, timestamp: types.Long.fromNumber(timestamp) };
+}
+
+/** With stable conflicts, a row's own values decide whether it wins. */
+export function stableOptions(values: Values, { location }: Session): QueryOptions | undefined {
+  return location.conflicts === 'stable' ? optionsAt(timestampOfContent(values)) : undefined;
+}
+
+/** An unset value leaves its cell alone, where a null makes a tombstone. */
+export function paramsOf(values: Values, { location }: Session): unknown[] {
+  return location.nulls === 'delete' ? (values as unknown[]) : values.map((value) => value ?? types.unset);
 }
 
 /** Sends the rows of one write. After an outage it goes back over those that a crashed node may have lost. */
@@ -27,9 +42,12 @@ export class Delivery {
   readonly #context: OutputContext;
   readonly #terms: WriteTerms;
   readonly #options: QueryOptions;
-  readonly #inFlight = new InFlight(mostInFlight);
+  readonly #inFlight = new InFlight(writesInFlight);
   readonly #refusedIds = new Set<number>();
   readonly #unreported: RefusedRow[] = [];
+  /** Refused rows that stand for several, of which any may be to blame. */
+  readonly #unsettled: BoundRow[] = [];
+  readonly #accepted: Values[] = [];
 
   constructor(session: Session, staged: StagedRows, inserts: Inserts, context: OutputContext, terms: WriteTerms) {
     this.#session = session;
@@ -37,7 +55,7 @@ export class Delivery {
     this.#inserts = inserts;
     this.#context = context;
     this.#terms = terms;
-    this.#options = { prepare: true, timestamp: types.Long.fromNumber(inserts.timestamp) };
+    this.#options = optionsAt(inserts.timestamp);
   }
 
   /** Returns the number of rows that were not refused. */
@@ -61,27 +79,57 @@ export class Delivery {
         begun.push({ from, at: performance.now() });
         for (const row of rows) await this.#inFlight.start(sizeOf(row.values), () => this.#send(row));
         for (const refusal of refused) this.#note(refusal);
-        await this.#report();
+        await this.#catchUp();
       }
     } finally {
       await this.#inFlight.finish();
     }
-    await this.#report();
+    await this.#catchUp();
     const since = this.#session.awaySince;
     if (since === before || since === undefined) return undefined;
     return begun.findLast(({ at }) => at < since - unsyncedMs)?.from ?? start;
   }
 
-  #send({ id, values }: BoundRow): Promise<unknown> {
-    const params = this.#session.location.nulls === 'delete' ? values : values.map((value) => value ?? types.unset);
-    const noteRefusal = (error: unknown): void => {
+  /** Tells whether the row was accepted. */
+  #send(row: BoundRow): Promise<boolean> {
+    const params = paramsOf(row.values, this.#session);
+    const options = stableOptions(row.values, this.#session) ?? this.#options;
+    const accepted = (): boolean => {
+      if (this.#inserts.recent) this.#accepted.push(row.values);
+      return true;
+    };
+    const refused = (error: unknown): boolean => {
       if (!isRefusedRow(error)) throw error;
-      this.#note({ id, cause: `Cassandra refused the row: ${messageOf(error).slice(0, 500)}` });
+      if (row.firstId < row.id) this.#unsettled.push(row);
+      else this.#note({ id: row.id, cause: `Cassandra refused the row: ${messageOf(error).slice(0, 500)}` });
+      return false;
     };
     return this.#session.run(
-      ({ client }) => client.execute(this.#inserts.insert, params, this.#options).catch(noteRefusal),
+      ({ client }) => client.execute(this.#inserts.insert, params, options).then(accepted, refused),
       this.#context,
     );
+  }
+
+  async #catchUp(): Promise<void> {
+    for (let row = this.#unsettled.pop(); row; row = this.#unsettled.pop()) await this.#sendApart(row);
+    this.#inserts.recent?.add(this.#accepted.splice(0), this.#inserts.timestamp);
+    await this.#report();
+  }
+
+  /** Sends a key's rows from the last backwards. They share a timestamp, so each leaves out the cells that a later one has set. */
+  async #sendApart(merged: BoundRow): Promise<void> {
+    const written = new Set<number>();
+    for await (const row of this.#staged.partsOf(merged)) {
+      if (this.#context.bounded) this.#context.signal.throwIfAborted();
+      const values = row.values.map((value, at) => (at >= this.#staged.keyLength && written.has(at) ? null : value));
+      const cells = values.flatMap((value, at) => (value === null || written.has(at) ? [] : at));
+      if (cells.length === 0) continue;
+      if (await this.#send({ ...row, values })) {
+        if (this.#session.location.nulls === 'delete') return;
+        for (const at of cells) written.add(at);
+      }
+      if (this.#unreported.length >= lettersAtOnce) await this.#report();
+    }
   }
 
   #note(refusal: RefusedRow): void {
@@ -105,4 +153,12 @@ export class Delivery {
       );
     }
   }
+}
+
+/** Cassandra keeps the write with the highest timestamp. These all lie before 1979, so a correction by hand outlasts them. */
+function timestampOfContent(values: Values): number {
+  // Stored rows depend on this hash.
+  const hash = createHash('sha256');
+  for (const value of values) hash.update(`${value?.length ?? ''}:`).update(value ?? '');
+  return hash.digest().readUIntBE(0, 6);
 }

@@ -72,10 +72,10 @@ describeCassandra('a Cassandra node with a login and TLS', () => {
     await expect(creating).rejects.toMatchObject(refusal('AccessDenied', 'CREATE permission'));
   });
 
-  test('a crash in the middle of a scan and of a write loses and repeats nothing', async () => {
-    const [scanned, written] = ['scanned', 'written'].map((name) =>
+  test('a crash in the middle of a scan or a write, or after the write of a stream, loses and repeats nothing', async () => {
+    const [scanned, written, streamed] = ['scanned', 'written', 'streamed'].map((name) =>
       at({ ...admin, table: `crash.${name}`, create: { partitionKey: ['part'] } }),
-    ) as [CassandraLocation, CassandraLocation];
+    ) as [CassandraLocation, CassandraLocation, CassandraLocation];
     const keyed = { key: ['part', 'id'] };
     const rows = `select (case when range < 1200 then 0 else range end)::integer as part, range::integer as id from range(2000)`;
     await write(scanned, rows, keyed);
@@ -95,12 +95,16 @@ describeCassandra('a Cassandra node with a login and TLS', () => {
 
     // The letter for the null key comes while other rows are in flight, and more are yet to be sent.
     const { output } = await open(written, keyed, { warn });
+    const stream = await open(streamed, keyed, { bounded: false });
+    const votes = (n: number) => `select 0 as part, range::integer as id, ${n} as n from range(50)`;
+    await stream.write(votes(2));
     let restarted: Promise<void> | undefined;
     let scanning: Promise<void> | undefined;
     let letters = 0;
     const crash = async (some: readonly unknown[]) => {
       letters += some.length;
       if (restarted) return;
+      await stream.write(votes(1));
       await server.kill();
       restarted = server.restart();
       scanning = scanUntil(() => false);
@@ -113,6 +117,9 @@ describeCassandra('a Cassandra node with a login and TLS', () => {
     expect(letters).toBe(30);
     expect(ids.sort((a, b) => a - b)).toEqual([...Array(2000).keys()]);
     expect(await differences((await read(written)).table, rows)).toEqual([]);
+    // The stream writes no more, and is not closed.
+    const lost = async () => differences((await read(streamed)).table, `select part, id, n from (${votes(1)})`);
+    await expect.poll(lost, { timeout: 120_000, interval: 500 }).toEqual([]);
     for (const name of ['scanned', 'written'])
       expect(warnings).toContainEqual(expect.stringMatching(`crash.${name}.*Trying again`));
   });

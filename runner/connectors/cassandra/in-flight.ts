@@ -1,3 +1,5 @@
+export const writesInFlight = { tasks: 256, bytes: 8 * 2 ** 20 };
+
 /** Runs tasks side by side, up to a number and a weight, so that a slow server slows the job and fills no buffer. */
 export class InFlight {
   readonly #most: { readonly tasks: number; readonly bytes: number };

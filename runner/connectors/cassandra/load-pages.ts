@@ -34,10 +34,13 @@ export function columnsByName(shape: Shape, table: CqlTable): Map<string, CqlCol
 export function select(shape: Shape, table: CqlTable, place: string, warn: (message: string) => void): Selection {
   const found = columnsByName(shape, table);
   const names = table.columns.map(({ name }) => name);
-  for (const { name, notNull } of shape.columns.filter(({ name }) => shape.used.includes(name) && !found.has(name))) {
+  for (const { name, notNull, required } of shape.columns.filter(
+    ({ name }) => shape.used.includes(name) && !found.has(name),
+  )) {
     const cause = `${shape.name} (${place}): there is no column "${name}"`;
     const advice = `It has ${names.join(', ')}.${didYouMean(name, names)} If the column has another name there, add that to aliases.`;
-    if (notNull || found.size === 0) throw new JobError('MissingColumn', `${cause}. ${advice}`, { permanent: true });
+    if (notNull || required || found.size === 0)
+      throw new JobError('MissingColumn', `${cause}. ${advice}`, { permanent: true });
     warn(`${cause}, so it is null in every row. ${advice}`);
   }
   const needed = neededColumns(shape);

@@ -19,8 +19,10 @@ export class Session {
   readonly location: CassandraLocation;
   /** Starts a message. */
   readonly place: string;
-  /** The time of the last answer before the latest spell in which no node could be reached. */
+  /** The time of the last answer before a node last went down, or none could be reached. */
   awaySince: number | undefined;
+  /** Called whenever `awaySince` is set, also while no request is under way. */
+  onOutage: (() => void) | undefined;
   #answeredAt = 0;
   #access: DatabaseAccess;
   #connected: Promise<Connected> | undefined;
@@ -75,7 +77,7 @@ export class Session {
       this.#answeredAt = performance.now();
       return result;
     } catch (error) {
-      if (!connected) this.awaySince = this.#answeredAt;
+      if (!connected) this.#noteOutage();
       // A new client resolves the names and reads the Secret again, and after a restart both may have changed.
       if (!connected || isUnreachable(error)) await this.#drop(current);
       throw error;
@@ -87,7 +89,15 @@ export class Session {
     await sleep(Math.max(0, this.#triedAt + connectPauseMs - performance.now()));
     this.#triedAt = performance.now();
     this.#access = await databaseAccess(this.location, serversOf(this.location));
-    return connectClient(this.location, this.#access);
+    const connected = await connectClient(this.location, this.#access);
+    connected.client.on('hostDown', () => this.#noteOutage());
+    return connected;
+  }
+
+  #noteOutage(): void {
+    if (this.#isClosed) return;
+    this.awaySince = this.#answeredAt;
+    this.onOutage?.();
   }
 
   async #drop(connected: Promise<Connected> | undefined): Promise<void> {

@@ -17,6 +17,8 @@ export interface Binding {
 export interface BoundRow {
   /** For `asJson`. */
   readonly id: number;
+  /** Of the first row with its key, which is lower if it stands for several. */
+  readonly firstId: number;
   /** One for each binding. */
   readonly values: (Buffer | null)[];
 }
@@ -46,64 +48,89 @@ export class StagedRows {
   readonly #table: string;
   readonly #bindings: readonly Binding[];
   readonly #key: { readonly partition: number; readonly all: number };
+  readonly #keepsRivals: boolean;
   count = 0;
 
-  private constructor(database: Database, bindings: readonly Binding[], key: { partition: number; all: number }) {
+  private constructor(
+    database: Database,
+    bindings: readonly Binding[],
+    key: { partition: number; all: number },
+    keepsRivals: boolean,
+  ) {
+    this.#keepsRivals = keepsRivals;
     this.#database = database;
     this.#table = database.uniqueName('staged');
     this.#bindings = bindings;
     this.#key = key;
   }
 
-  /** `key` counts the first bindings: those of the partition key, and those of the whole key. */
+  /**
+   * `key` counts the first bindings: those of the partition key, and those of the whole key. With `keepsRivals`, rows
+   * with one key are merged only where they are equal, and each needs a timestamp of its own.
+   */
   static async of(
     database: Database,
     query: string,
     bindings: readonly Binding[],
     key: { partition: number; all: number },
+    keepsRivals = false,
   ): Promise<StagedRows> {
-    const staged = new StagedRows(database, bindings, key);
+    const staged = new StagedRows(database, bindings, key, keepsRivals);
     const cells = bindings.map(({ from }, at) => `${identifier(from.name)}::${typeSql(from.type)} as ${cell(at)}`);
     const keys = bindings.slice(0, key.all).map((binding, at) => conversionOf(binding, at).value);
+    const content = keepsRivals ? `hash(${bindings.map((_, at) => cell(at)).join(', ')}), ` : '';
     // Equal keys come together, and the hash keeps a run of writes from all going to one node.
     staged.count = await database.run(`create table ${staged.#table} as
       from (select ${cells.join(', ')}, row_number() over () as __weir_row from (${query}\n))
-      order by hash(${keys.join(', ')}), ${keys.join(', ')}, __weir_row`);
+      order by hash(${keys.join(', ')}), ${keys.join(', ')}, ${content}__weir_row`);
     return staged;
+  }
+
+  /** How many of a row's first values are its key. */
+  get keyLength(): number {
+    return this.#key.all;
   }
 
   /** Of the rows with one key, the last that fits. With `skipsNulls` its gaps are filled from those before, as separate writes would leave them. */
   async *pages(start = 0, skipsNulls = false): AsyncIterable<Page> {
-    const conversions = this.#bindings.map(conversionOf);
-    const misfits = conversions.map(({ misfit }, at) => `when ${misfit} then ${at}`).join(' ');
-    const selection = `${conversions.map(({ value }) => value).join(', ')}, case ${misfits} end`;
     let last: BoundRow | undefined;
     let firstOfKey = start;
     for (let id = start, size = 500; id < this.count; ) {
       const from = last ? firstOfKey : id;
-      const result = await this.#database.read(
-        `select ${selection} from ${this.#table} where rowid >= ${id} and rowid < ${id + size} order by rowid`,
-      );
+      const page = await this.#read(id, id + size);
       const [rows, refused] = [[] as BoundRow[], [] as RefusedRow[]];
       let bytes = 0;
-      for (const cells of result.getRows()) {
+      for (const cells of page) {
         const values = this.#encode(cells);
         if (typeof values === 'string') refused.push({ id: id++, cause: values });
         else {
           const earlier: BoundRow['values'] | undefined =
-            last && this.#haveOneKey(last.values, values) ? last.values : undefined;
+            last && this.#replaces(last.values, values) ? last.values : undefined;
           if (last && !earlier) rows.push(last);
           if (!earlier) firstOfKey = id;
           last = {
             id: id++,
+            firstId: firstOfKey,
             values: skipsNulls && earlier ? values.map((value, at) => value ?? earlier[at] ?? null) : values,
           };
           bytes += sizeOf(values);
         }
       }
       if (last && id === this.count) rows.push(last);
-      size = nextPageRows(result.currentRowCount, bytes);
+      size = nextPageRows(page.length, bytes);
       yield { from, rows, refused };
+    }
+  }
+
+  /** The rows that one from `pages` stands for, from the last to the first, each with only its own values. */
+  async *partsOf({ id, firstId, values: merged }: BoundRow): AsyncIterable<BoundRow> {
+    const size = Math.min(500, nextPageRows(1, sizeOf(merged)));
+    for (let end = id + 1; end > firstId; ) {
+      for (const cells of (await this.#read(Math.max(firstId, end - size), end)).reverse()) {
+        const values = this.#encode(cells);
+        end--;
+        if (typeof values !== 'string') yield { id: end, firstId: end, values };
+      }
     }
   }
 
@@ -119,6 +146,15 @@ export class StagedRows {
 
   async drop(): Promise<void> {
     await this.#database.run(`drop table if exists ${this.#table}`);
+  }
+
+  /** Each row's cells as their wire types, and then the place of one that does not fit. */
+  async #read(start: number, end: number): Promise<DuckDBValue[][]> {
+    const conversions = this.#bindings.map(conversionOf);
+    const misfits = conversions.map(({ misfit }, at) => `when ${misfit} then ${at}`).join(' ');
+    const result = await this.#database.read(`select ${conversions.map(({ value }) => value).join(', ')},
+      case ${misfits} end from ${this.#table} where rowid >= ${start} and rowid < ${end} order by rowid`);
+    return result.getRows();
   }
 
   /** The values, or why there are none. */
@@ -147,7 +183,8 @@ export class StagedRows {
     return value.length > longestKey ? `longer than ${longestKey} bytes` : undefined;
   }
 
-  #haveOneKey(a: readonly (Buffer | null)[], b: readonly (Buffer | null)[]): boolean {
+  #replaces(a: readonly (Buffer | null)[], b: readonly (Buffer | null)[]): boolean {
+    if (this.#keepsRivals) return a.every((value, at) => (value && b[at] ? value.equals(b[at]) : value === b[at]));
     for (let at = 0; at < this.#key.all; at++) if (!a[at]?.equals(b[at] as Buffer)) return false;
     return true;
   }

@@ -7,8 +7,10 @@ import { didYouMean } from '../../suggest.ts';
 import type { Output, OutputContext, Rows, WriteTerms } from '../connector.ts';
 import { strayField } from './cql-types.ts';
 import { checkKey, createTable, type NewTable, newTableOf, sinkError } from './create-table.ts';
-import { Delivery } from './delivery.ts';
+import { Delivery, optionsAt, paramsOf, stableOptions } from './delivery.ts';
 import { wireTypeOf } from './encode-value.ts';
+import { isPassing } from './failures.ts';
+import { RecentWrites } from './recent-writes.ts';
 import { Session } from './session.ts';
 import { type Binding, StagedRows } from './staged-rows.ts';
 import { type CqlTable, findTable, missingTable } from './table.ts';
@@ -18,6 +20,8 @@ interface Target {
   /** The primary key first. */
   readonly bindings: readonly Binding[];
   readonly insert: string;
+  /** Only for a stream. A batch has all its rows in the write that is under way. */
+  readonly recent?: RecentWrites;
 }
 
 /** Upserts by the primary key. Rows are seen as soon as they are written, so there is nothing to publish. */
@@ -55,13 +59,15 @@ export class TableOutput implements Output {
 
   async write(rows: Rows, _batch: string, terms: WriteTerms): Promise<number> {
     this.#target ??= await this.#prepare(rows);
-    const { table, bindings, insert } = this.#target;
+    const { table, bindings, insert, recent } = this.#target;
+    await recent?.mend();
     const key = { partition: table.partitionKey.length, all: table.primaryKey.length };
-    const staged = await StagedRows.of(this.#context.database, rows.query, bindings, key);
+    const isStable = this.#session.location.conflicts === 'stable';
+    const staged = await StagedRows.of(this.#context.database, rows.query, bindings, key, isStable);
     try {
       // One timestamp for every attempt, so that a request that arrives late cannot undo a later write.
       this.#lastTimestamp = terms.version ?? Math.max(this.#lastTimestamp + 1, Date.now() * 1000);
-      const request = { insert, timestamp: this.#lastTimestamp, input: this.#sink.from };
+      const request = { insert, timestamp: this.#lastTimestamp, input: this.#sink.from, recent };
       return await new Delivery(this.#session, staged, request, this.#context, terms).run();
     } finally {
       await staged.drop();
@@ -72,8 +78,9 @@ export class TableOutput implements Output {
 
   async discard(): Promise<void> {}
 
-  close(): Promise<void> {
-    return this.#session.close();
+  async close(): Promise<void> {
+    await this.#target?.recent?.close();
+    await this.#session.close();
   }
 
   async #prepare(rows: Rows): Promise<Target> {
@@ -92,7 +99,25 @@ export class TableOutput implements Output {
     }
     const bindings = bind(columns, table, session.place);
     const names = identifiers(bindings.map(({ to }) => to.name));
-    return { table, bindings, insert: `insert into ${table.quoted} (${names}) values (${bindings.map(() => '?')})` };
+    const insert = `insert into ${table.quoted} (${names}) values (${bindings.map(() => '?')})`;
+    return { table, bindings, insert, recent: this.#context.bounded ? undefined : this.#guardAgainstCrashes(insert) };
+  }
+
+  #guardAgainstCrashes(insert: string): RecentWrites {
+    const [session, context] = [this.#session, this.#context];
+    const recent = new RecentWrites({
+      send: (values, timestamp) =>
+        session.run(
+          ({ client }) =>
+            client.execute(insert, paramsOf(values, session), stableOptions(values, session) ?? optionsAt(timestamp)),
+          context,
+        ),
+      isPassing: (error) => error instanceof Error && error.cause !== undefined && isPassing(error.cause),
+      warn: (message) => context.warn(`${session.place}: ${message}`),
+      now: () => performance.now(),
+    });
+    session.onOutage = () => recent.noteOutage();
+    return recent;
   }
 }
 
