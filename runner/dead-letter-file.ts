@@ -15,6 +15,8 @@ export function deadLettersBesideResults({ sinks }: Job): string | undefined {
 /** A new JSON Lines file for each run, so that no run replaces the letters of another. */
 export class DeadLetterFile {
   readonly path: string;
+  /** A name that no other run has. Those of one job sort by time. */
+  readonly run: string;
   readonly #folder: string;
   readonly #jobId: string;
 
@@ -23,7 +25,8 @@ export class DeadLetterFile {
     const name = job.name.replace(/[^\w.-]/g, '_').slice(0, 160);
     this.#folder = folder;
     this.#jobId = job.id;
-    this.path = join(folder, `${name}-${time}Z-${randomBytes(2).toString('hex')}.jsonl`);
+    this.run = `${name}-${time}Z-${randomBytes(2).toString('hex')}`;
+    this.path = join(folder, `${this.run}.jsonl`);
   }
 
   async append(letters: readonly DeadLetter[]): Promise<void> {

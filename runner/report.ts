@@ -1,5 +1,6 @@
 import type { RowCounts, WorkerStatus } from '../crds/worker.ts';
 import type { DeadLetter } from './dead-letter.ts';
+import type { Sink } from './job.ts';
 
 /** How a running job tells its host what is happening. The host decides what to show. */
 export interface Reporter {
@@ -21,6 +22,8 @@ export interface RunOptions {
   readonly patient: boolean;
   /** Where a job without a home keeps its dead letters. It is made when the first one comes. */
   readonly deadLetterFolder: string;
+  /** A sink in S3 or a database, beside which they are kept instead, since the folder would not last. */
+  readonly deadLetterSink?: Sink;
   /** Takes credentials out of the causes of dead letters, which quote whatever a function threw. */
   readonly conceal?: (text: string) => string;
 }

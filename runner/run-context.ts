@@ -2,14 +2,14 @@ import type { RowCounts, WorkerStatus } from '../crds/worker.ts';
 import { BoundedInputs } from './bounded-inputs.ts';
 import type { LoadContext } from './connectors/connector.ts';
 import type { DeadLetter } from './dead-letter.ts';
-import { DeadLetterFile } from './dead-letter-file.ts';
 import type { Database } from './duck/database.ts';
 import { JobError } from './errors.ts';
 import type { Job } from './job.ts';
+import { LetterKeeper } from './letters/letter-keeper.ts';
 import { LiveTables } from './live-tables.ts';
 import type { RunOptions } from './report.ts';
 
-/** What every kind of run needs: its database, its inputs, its figures and a file for dead letters. */
+/** What every kind of run needs: its database, its inputs, its figures and a place for dead letters. */
 export class RunContext {
   /** Once it is planned, with its sinks' default keys. */
   job: Job;
@@ -18,7 +18,7 @@ export class RunContext {
   readonly inputs: BoundedInputs;
   readonly liveTables = new LiveTables(this);
   readonly startedAt = new Date();
-  readonly #letters: DeadLetterFile;
+  readonly #letters: LetterKeeper;
   #status: WorkerStatus = {
     version: 1,
     phase: 'starting',
@@ -31,7 +31,7 @@ export class RunContext {
     this.database = database;
     this.options = options;
     this.inputs = new BoundedInputs(database);
-    this.#letters = new DeadLetterFile(options.deadLetterFolder, job, this.startedAt);
+    this.#letters = new LetterKeeper(job, options, this.startedAt);
   }
 
   get rows(): RowCounts {
@@ -70,8 +70,12 @@ export class RunContext {
 
   async keepInFile(letters: readonly DeadLetter[]): Promise<void> {
     if (letters.length === 0) return;
-    await this.#letters.append(letters.map((letter) => this.fitToStore(letter)));
-    this.kept(letters, this.#letters.path);
+    this.kept(letters, await this.#letters.keep(letters.map((letter) => this.fitToStore(letter))));
+  }
+
+  async close(): Promise<void> {
+    await this.inputs.close();
+    await this.#letters.close();
   }
 
   /** Only the rows of sources count as read. */

@@ -34,7 +34,7 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
     if (!options.signal.aborted) context.report({ phase: 'finished', message: undefined });
     return context.rows;
   } finally {
-    await context.inputs.close();
+    await context.close();
     database.close();
   }
 }

@@ -5,12 +5,13 @@ import { statIfThere } from '../../runner/connectors/file/find-files.ts';
 import { harmless } from '../../runner/connectors/standard/table.ts';
 import { deadLettersBesideResults } from '../../runner/dead-letter-file.ts';
 import type { Job } from '../../runner/job.ts';
+import { sinkForLetters } from '../../runner/letters/shelf.ts';
 import { loadOnlyJob } from '../../runner/manifest/load.ts';
 import { UsageError } from '../../runner/manifest/usage-error.ts';
 import { expandPlace, isFolder, type OverrideOptions, overridesOf } from '../shell-paths.ts';
 import { type Filter, type FilterOptions, filterOf } from './filter.ts';
 import { DamagedLetter, decodeLetter, type StoredLetter } from './stored-letter.ts';
-import { pathStore, type Store, topicStore, usualFolder } from './stores.ts';
+import { pathStore, type Store, shelfStore, topicStore, usualFolder } from './stores.ts';
 
 export interface SelectionOptions extends OverrideOptions, FilterOptions {
   readonly namespace?: string;
@@ -67,8 +68,11 @@ export class Selection {
     const folder = expandPlace(options.deadLetters ?? inPod ?? usualFolder);
     const home = job.kind === 'stream' ? job.home : undefined;
     const stores = home ? [topicStore(home, job.id, (message) => say(`Warning: ${message}`))] : [];
-    // A stream with a home still keeps the bad rows of its files in a file.
-    if (!home || options.deadLetters !== undefined || existsSync(folder)) {
+    const hasNoFolder = options.namespace !== undefined && (options.deadLetters ?? inPod) === undefined;
+    const sink = hasNoFolder ? sinkForLetters(job) : undefined;
+    // A stream with a home still keeps the bad rows of its files and tables outside its topic.
+    if (sink) stores.push(await shelfStore(sink, job.id));
+    else if (!home || options.deadLetters !== undefined || existsSync(folder)) {
       const isUnmade = options.deadLetters === undefined && !existsSync(folder);
       stores.push(
         isUnmade ? { name: `${folder}, which does not exist`, read: async function* () {} } : pathStore(folder),

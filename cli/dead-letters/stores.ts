@@ -5,6 +5,8 @@ import { deadLetterTopic } from '../../crds/job-names.ts';
 import type { KafkaCluster } from '../../crds/schema/places.ts';
 import { JobError } from '../../runner/errors.ts';
 import { lineAt } from '../../runner/formats/shape.ts';
+import type { Sink } from '../../runner/job.ts';
+import { shelfBeside } from '../../runner/letters/shelf.ts';
 import { describeFileError } from '../../runner/manifest/read-text.ts';
 import { isFolder } from '../shell-paths.ts';
 
@@ -60,6 +62,21 @@ export function topicStore(home: KafkaCluster, jobId: string, warn: (message: st
         );
       } finally {
         await client.close();
+      }
+    },
+  };
+}
+
+/** What a job's pods have kept beside a sink in S3 or a database. */
+export async function shelfStore(sink: Sink, jobId: string): Promise<Store> {
+  const shelf = await shelfBeside(sink, jobId);
+  return {
+    name: shelf.name,
+    async *read() {
+      try {
+        yield* shelf.read();
+      } finally {
+        await shelf.close();
       }
     },
   };

@@ -6,6 +6,7 @@ import type { WorkerStatus } from '../../crds/worker.ts';
 import type { DeadLetter } from '../dead-letter.ts';
 import type { Job } from '../job.ts';
 import { jobOf } from '../manifest/testing/job-of.ts';
+import type { RunOptions } from '../report.ts';
 import { runJob } from '../run.ts';
 import { jsonLines } from './json-lines.ts';
 
@@ -24,7 +25,7 @@ export function writeRows(path: string, rows: readonly object[]): string {
 }
 
 /** Runs a job in this process. It is stopped when the test ends. */
-export function startJob(job: Job, options: { drain?: boolean; patient?: boolean } = {}) {
+export function startJob(job: Job, options: Partial<Pick<RunOptions, 'drain' | 'patient' | 'deadLetterSink'>> = {}) {
   const stopping = new AbortController();
   const seen = { letters: [] as DeadLetter[], warnings: [] as string[], status: undefined as WorkerStatus | undefined };
   const done = runJob(job, {

@@ -16,6 +16,7 @@ import { Concealer } from '../connectors/secrets/concealer.ts';
 import { knownValues } from '../connectors/secrets/known-values.ts';
 import { deadLettersBesideResults } from '../dead-letter-file.ts';
 import { JobError, messageOf } from '../errors.ts';
+import { sinkForLetters } from '../letters/shelf.ts';
 import { loadOnlyJob } from '../manifest/load.ts';
 import { packFolders } from '../manifest/packs.ts';
 import type { Occasion } from '../manifest/scheduled-time.ts';
@@ -90,10 +91,12 @@ async function work(settings: WorkerSettings, report: LogReport, signal: AbortSi
   const loaded = await loadOnlyJob(manifestPath, { packFolders, occasion, inCluster: true });
   const { runJob } = await import('../run.ts');
   const patient = loaded.job.kind === 'stream';
-  const deadLetterFolder = deadLettersBesideResults(loaded.job) ?? join(tmpdir(), '.weir', 'dead-letters');
+  const onVolume = deadLettersBesideResults(loaded.job);
+  const deadLetterFolder = onVolume ?? join(tmpdir(), '.weir', 'dead-letters');
+  const deadLetterSink = onVolume ? undefined : sinkForLetters(loaded.job);
 
   const rows = await loaded.use((job) =>
-    runJob(job, { reporter: report, signal, drain: false, patient, deadLetterFolder, conceal }),
+    runJob(job, { reporter: report, signal, drain: false, patient, deadLetterFolder, deadLetterSink, conceal }),
   );
   report.status({ ...report.latest, phase: 'finished', message: undefined, rows });
   // A Deployment would start the pod again, and so repeat the job for ever.
