@@ -8,8 +8,8 @@ export interface Lockdown {
   readonly files: readonly string[];
 }
 
-/** The planner changes these as it works, and neither gives access to anything. */
-const unlockedSettings = ['errors_as_json', 'disabled_optimizers'];
+/** Weir changes these as it works, and none gives access to anything. */
+const unlockedSettings = ['errors_as_json', 'disabled_optimizers', 'memory_limit'];
 
 /** Resolves to the real paths of the files, which is what DuckDB compares: a link in the scratch folder grants nothing. */
 export async function lockDown(
