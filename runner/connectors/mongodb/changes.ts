@@ -114,7 +114,7 @@ function pipelineOf(filters: readonly Filter[], projection: Document | undefined
   return [
     { $replaceWith: { $mergeObjects: [{ $cond: [isDelete, '$documentKey', '$fullDocument'] }, carried] } },
     ...(filters.length > 0 ? [{ $match: { $or: [passes, allOf(filters)] } }] : []),
-    ...(projection ? [{ $project: { ...projection, __weir_event: 1 } }] : []),
+    ...(projection ? [{ $project: projection }] : []),
     { $replaceWith: { $mergeObjects: ['$__weir_event', { document }] } },
     { $unset: 'document.__weir_event' },
   ];

@@ -84,6 +84,13 @@ describeMongo('MongoDB', (mongo) => {
       ]);
     });
 
+    test('a declared field is found however late it is respelt', async () => {
+      const early = Array.from({ length: 150 }, (_, n) => ({ _id: n, user_id: n, unused: 'x' }));
+      const { location } = await holding([...early, { _id: 150, USER_ID: 150 }, { _id: 151, 'User Id': 151 }]);
+      const { rows } = await read(location, { columns: 'user_id integer' });
+      expect(rows).toEqual(Array.from({ length: 152 }, (_, n) => ({ user_id: n })));
+    });
+
     test.each([plainCursor, pinnedCursor])('%o gives documents as they are stored', async (cursorFor) => {
       const documents = [1, 2].map((_id) => ({ _id, list: [_id] }));
       const { collection } = await holding(documents);
@@ -147,6 +154,24 @@ describeMongo('MongoDB', (mongo) => {
       );
       expect(await stored(to)).toEqual(Array.from({ length: 500 }, (_, id) => ({ id, n: 4500 + id })));
     });
+
+    test.each(['seen', 'seen::timestamptz', 'seen::timestamp_ns', '{times: [seen]}'])(
+      'of keys within one millisecond, all but the last are dead letters: %s',
+      async (id) => {
+        const to = place();
+        const { count, letters } = await write(
+          to.location,
+          `select ${id} as id, n from (select make_timestamp(micros) as seen, n
+           from (values (-1, 1), (100, 2), (999, 3), (1000, 4), (null, 5)) t(micros, n))`,
+          { key },
+        );
+        expect((await stored(to, 'n')).map(({ n }) => n)).toEqual([1, 3, 4, 5]);
+        expect(count).toBe(4);
+        expect(letters.map(({ raw, cause }) => [JSON.parse(String(raw)).n, cause])).toEqual([
+          [2, expect.stringContaining('milliseconds')],
+        ]);
+      },
+    );
 
     test('a result of one row replaces only itself', async () => {
       const to = await holding([{ n: 0 }]);
@@ -258,6 +283,14 @@ describeMongo('MongoDB', (mongo) => {
       expect(await drain()).toEqual(['2']);
       expect(letters).toMatchObject([{ origin: { key: '4' } }]);
       expect(warnings).toEqual([expect.stringContaining('deletes give no rows')]);
+    });
+
+    test('a change can respell a field', async () => {
+      const { location, collection } = await holding([{ _id: 1, v: 'a', unused: 1 }]);
+      const { drain } = await follow(database(), location, columns, []);
+      await drain();
+      await collection.insertOne({ _id: 2, V: 'b', unused: 2 }, majority);
+      expect(await drain()).toEqual(['2 b insert']);
     });
 
     test('it follows its name through a drop and a rename', async () => {

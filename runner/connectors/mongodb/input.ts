@@ -61,6 +61,7 @@ export class CollectionInput implements BoundedInput {
     };
     const survey = await this.connection.run('read', () => surveyAll().catch(rethrowCause), patient);
     this.#refuseUnfit(survey);
+    this.#seen = [...survey.members.keys()];
     await noteHabits(database, survey.habits(), true);
     const items = [...survey.members].map(([name, { type }]) => `null::${type} as ${identifier(name)}`);
     const columns = await database.describe(`select ${items.join(', ') || 'null::varchar as _id'}`);
@@ -84,9 +85,11 @@ export class CollectionInput implements BoundedInput {
     );
     for (const name of rows > 0 && conditions.length === 0 ? decoder.neverFound : []) {
       const hint = didYouMean(name, this.#seen) || ' If the field has another name, add that to aliases.';
-      context.warn(
-        `${shape.name} (${this.place}): no document has a field "${name}", so it is null in every row.${hint}`,
-      );
+      const cause = `${shape.name} (${this.place}): no document has a field "${name}"`;
+      if (shape.columns.some((column) => column.name === name && column.required)) {
+        throw new JobError('MissingColumn', `${cause}.${hint}`, { permanent: true });
+      }
+      context.warn(`${cause}, so it is null in every row.${hint}`);
     }
     if (conditions.length > 0) await load.countAmong(() => this.#count(context));
     load.enforceLimit();
@@ -133,11 +136,11 @@ export class CollectionInput implements BoundedInput {
     return new DocumentDecoder(shape, this.connection.location.collection, !this.#input.columns);
   }
 
-  /** The server compares names exactly, so the first documents are asked how they spell the declared ones. */
+  /** Where no survey has been made, the first documents show which fields there are to leave out. */
   async projection(shape: Shape, caller?: Caller): Promise<ScanTerms['projection']> {
     const inferred = !this.#input.columns;
     if (takesAll(shape, inferred)) return undefined;
-    if (!inferred && this.#seen.length === 0) {
+    if (this.#seen.length === 0) {
       const { db, name } = this.connection;
       const command = { find: name, limit: sampledDocuments };
       const sample = () => db.runCursorCommand(command, { raw: true }).toArray();
@@ -147,7 +150,7 @@ export class CollectionInput implements BoundedInput {
       }
       this.#seen = [...names].filter((field) => !isOwnField(field));
     }
-    return projectionOf(spellingsOf(shape, this.#seen));
+    return projectionOf(shape, this.#seen);
   }
 
   close(): Promise<void> {

@@ -10,6 +10,7 @@ import type { Output, OutputContext, Rows, WriteTerms } from '../connector.ts';
 import type { Connection } from './connection.ts';
 import { documentEncoder, type Style } from './encode.ts';
 import { notedHabits } from './habits.ts';
+import { asStored, isCutWhenStored } from './stored-keys.ts';
 import { type Refusal, sendUpserts, sizeOf, statementFor, type Upsert } from './upserts.ts';
 
 const rowsInPage = 2048;
@@ -25,6 +26,7 @@ export class CollectionOutput implements Output {
   readonly #connection: Connection;
   readonly #context: OutputContext;
   #style: Style | undefined;
+  #toldOfCutKeys = false;
 
   constructor(sink: Sink, key: readonly string[], connection: Connection, context: OutputContext) {
     this.#sink = sink;
@@ -40,11 +42,13 @@ export class CollectionOutput implements Output {
       if (!rows.columns.includes(path)) this.#columnNamed(path.split('.')[0] ?? '', rows, 'objectIds');
     }
     const [table, earlier] = [database.uniqueName('upserts'), database.uniqueName('earlier')];
-    const all = await database.run(`create table ${table} as select ${identifiers(rows.columns)},
+    const all = await database.build(`create table ${table} as select ${identifiers(rows.columns)},
       row_number() over () - 1 as __weir_row from (${rows.query})`);
     try {
       // The commands are unordered, so of the rows with one key only the last is sent.
-      const replaced = await database.run(`create table ${earlier} as from ${table} where not ${isLast(table, key)}`);
+      const replaced = await database.build(
+        `create table ${earlier} as from ${table} where not ${isLast(table, key.map(identifier))}`,
+      );
       if (replaced > 0)
         await database.run(`delete from ${table} where __weir_row in (select __weir_row from ${earlier})`);
       // In a stream, a later row for the same document is the usual thing.
@@ -53,8 +57,9 @@ export class CollectionOutput implements Output {
           `${this.#sink.label}: ${replaced} of ${all} rows were replaced by a later row with the same ${key.join(', ')}, which is the default key. To keep them all, rename that column and name those that identify a row in "key".`,
         );
       }
+      const left = all - (await this.#rejectClashes(table, key, terms));
       const refused = await this.#send(table, all, key, terms);
-      if (refused.length === 0 || replaced === 0) return all - refused.length;
+      if (refused.length === 0 || replaced === 0) return left - refused.length;
 
       // A key whose last row was refused gets the last one that is not. Only sending them all shows which that is.
       const sameKey = key.map(identifier).map((name) => `and ${table}.${name} is not distinct from ${earlier}.${name}`);
@@ -63,9 +68,9 @@ export class CollectionOutput implements Output {
       );
       const alsoRefused = await this.#send(earlier, all, key, terms);
       await database.run(
-        `delete from ${earlier} where ${isAmong(alsoRefused)}; delete from ${earlier} where not ${isLast(earlier, key)}`,
+        `delete from ${earlier} where ${isAmong(alsoRefused)}; delete from ${earlier} where not ${isLast(earlier, key.map(identifier))}`,
       );
-      return all - refused.length - alsoRefused.length - (await this.#send(earlier, all, key, terms)).length;
+      return left - refused.length - alsoRefused.length - (await this.#send(earlier, all, key, terms)).length;
     } finally {
       await database.run(`drop table ${table}; drop table if exists ${earlier}`);
     }
@@ -77,6 +82,36 @@ export class CollectionOutput implements Output {
 
   close(): Promise<void> {
     return this.#connection.close();
+  }
+
+  /** Takes out the rows that a later one would replace only because their keys are cut, and returns their number. */
+  async #rejectClashes(table: string, key: readonly string[], terms: WriteTerms): Promise<number> {
+    const { database, bounded } = this.#context;
+    const columns = (await database.describe(`from ${table}`)).slice(0, -1);
+    const keyColumns = columns.filter(({ name }) => key.includes(name));
+    const names = keyColumns.flatMap(({ name, type }) => (isCutWhenStored(type) ? [name] : [])).join(', ');
+    if (!names) return 0;
+    const stored = (exact: boolean) => keyColumns.map(({ name, type }) => asStored(type, identifier(name), exact));
+    const isCut = `row(${stored(true)}) is distinct from row(${stored(false)})`;
+    if ((await database.read(`select 1 from ${table} where ${isCut} limit 1`)).currentRowCount === 0) return 0;
+
+    const advice = `Key by epoch_us(…) or by text, or cut it yourself with date_trunc('millisecond', …)`;
+    if (!bounded && !this.#toldOfCutKeys) {
+      this.#toldOfCutKeys = true;
+      this.#context.warn(
+        `${this.#sink.label}: the key ${names} is finer than MongoDB's milliseconds, so a row can replace an earlier one with another key. ${advice}.`,
+      );
+    }
+    const found = await database.read(
+      `select __weir_row::double from ${table} where not ${isLast(table, stored(false))} order by 1`,
+    );
+    const rows = (found.getColumns()[0] ?? []) as number[];
+    const cause = `dates hold milliseconds, so its key ${names} would be that of a later row. ${advice}`;
+    for (let start = 0; start < rows.length; start += rowsInPage) {
+      const refusals = rows.slice(start, start + rowsInPage).map((row) => ({ row, cause }));
+      await terms.reject(await this.#letters(table, columns, refusals));
+    }
+    return database.run(`delete from ${table} where not ${isLast(table, stored(false))}`);
   }
 
   /** Returns the rows that were refused. */
@@ -158,8 +193,9 @@ export class CollectionOutput implements Output {
   }
 }
 
+/** `key` is SQL. */
 function isLast(table: string, key: readonly string[]): string {
-  return `(__weir_row in (select max(__weir_row) from ${table} group by ${identifiers(key) || '()'}))`;
+  return `(__weir_row in (select max(__weir_row) from ${table} group by ${key.join(', ') || '()'}))`;
 }
 
 function isAmong(rows: readonly number[]): string {

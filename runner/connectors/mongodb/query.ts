@@ -6,6 +6,8 @@ import type { Input } from '../../job.ts';
 import { fieldMatcher } from './decoder.ts';
 import { parseExtendedJson } from './extended-json.ts';
 
+const mostLeftOut = 2000;
+
 export type Filter = Document | Map<string, unknown>;
 
 export function allOf(filters: readonly Filter[]): Filter {
@@ -42,8 +44,12 @@ export function spellingsOf(shape: Shape, seen: readonly string[]): Map<string, 
   );
 }
 
-/** Nothing where a field cannot be named in one. */
-export function projectionOf(spellings: Map<string, string[]>): Document | undefined {
-  const fields = ['_id', ...[...spellings.values()].flat()];
-  return fields.every(isPlainName) ? Object.fromEntries(fields.map((field) => [field, 1])) : undefined;
+/**
+ * Leaves out the `seen` fields that the job does not need. Naming the needed ones would lose a spelling that comes
+ * later, since the server compares names exactly.
+ */
+export function projectionOf(shape: Shape, seen: readonly string[]): Document | undefined {
+  const needed = new Set(['_id', ...[...spellingsOf(shape, seen).values()].flat()]);
+  const unused = seen.filter((field) => !needed.has(field) && isPlainName(field)).slice(0, mostLeftOut);
+  return unused.length > 0 ? Object.fromEntries(unused.map((field) => [field, 0])) : undefined;
 }
