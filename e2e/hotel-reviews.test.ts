@@ -45,6 +45,15 @@ it('gives a review the same row in any spelling, and keys that follow from its c
   expect(stderr).not.toContain('no sink needs');
 });
 
+it.each([
+  ['r.csv', 'name,city\nInn,Paris\n'],
+  ['r.jsonl', '{"name":"Inn","review":"Good"}\n'],
+])('refuses %s, which has no text column', async (file, content) => {
+  const options = ['--input', `reviews=${file}`, '--output', '-'];
+  const ending = await new Desk({ [file]: content }).weir('run', packManifest('hotel-reviews/sentiment'), ...options);
+  expect(ending).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining('no column "review_text"') });
+});
+
 it('needs only a name, and labels no review without a text', async () => {
   const desk = new Desk({ 'r.csv': 'name,review_text\nInn,Filthy and rude\nInn,\nInn," "\n,Great\n' });
   const { rows, stderr } = await label(desk, 'r.csv');

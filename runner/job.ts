@@ -50,6 +50,8 @@ export interface Input {
   /** For some columns, the part of a Kafka record that fills them. */
   readonly fromRecord?: Readonly<Record<string, string>>;
   readonly aliases: Readonly<Record<string, readonly string[]>>;
+  /** Columns that must be there, though they may be null. */
+  readonly required?: readonly string[];
   readonly optional: boolean;
   readonly maxRejected: number;
 }

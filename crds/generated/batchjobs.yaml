@@ -405,6 +405,15 @@ spec:
                             type: string
                             maxLength: 255
                           maxItems: 16
+                      required:
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 255
+                        description: Declared columns that a file, table or collection must have, though a row may lack a value.
+                        minItems: 1
+                        maxItems: 16
                       optional:
                         type: boolean
                         description: Whether an absent input counts as empty. It needs columns.
@@ -773,6 +782,15 @@ spec:
                             type: string
                             maxLength: 255
                           maxItems: 16
+                      required:
+                        type: array
+                        items:
+                          type: string
+                          minLength: 1
+                          maxLength: 255
+                        description: Declared columns that a file, table or collection must have, though a row may lack a value.
+                        minItems: 1
+                        maxItems: 16
                       optional:
                         type: boolean
                         description: Whether an absent input counts as empty. It needs columns.
@@ -1217,6 +1235,12 @@ spec:
                               - skip
                               - delete
                             description: What a null does. skip, the default, writes nothing, so an earlier value stays. delete removes it with a tombstone.
+                            type: string
+                          conflicts:
+                            enum:
+                              - last
+                              - stable
+                            description: Which of the rows with one key wins. last, the default, takes the last written. stable picks one by its content, so neither order nor a replay matters.
                             type: string
                           create:
                             type: object

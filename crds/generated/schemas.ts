@@ -410,6 +410,16 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     "maxItems": 16
                   }
                 },
+                "required": {
+                  "type": "array",
+                  "items": {
+                    "type": "string",
+                    "minLength": 1,
+                    "maxLength": 255
+                  },
+                  "minItems": 1,
+                  "maxItems": 16
+                },
                 "optional": {
                   "type": "boolean"
                 },
@@ -777,6 +787,16 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     },
                     "maxItems": 16
                   }
+                },
+                "required": {
+                  "type": "array",
+                  "items": {
+                    "type": "string",
+                    "minLength": 1,
+                    "maxLength": 255
+                  },
+                  "minItems": 1,
+                  "maxItems": 16
                 },
                 "optional": {
                   "type": "boolean"
@@ -1214,6 +1234,13 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "enum": [
                         "skip",
                         "delete"
+                      ],
+                      "type": "string"
+                    },
+                    "conflicts": {
+                      "enum": [
+                        "last",
+                        "stable"
                       ],
                       "type": "string"
                     },
@@ -2558,6 +2585,16 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     "maxItems": 16
                   }
                 },
+                "required": {
+                  "type": "array",
+                  "items": {
+                    "type": "string",
+                    "minLength": 1,
+                    "maxLength": 255
+                  },
+                  "minItems": 1,
+                  "maxItems": 16
+                },
                 "optional": {
                   "type": "boolean"
                 },
@@ -2925,6 +2962,16 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                     },
                     "maxItems": 16
                   }
+                },
+                "required": {
+                  "type": "array",
+                  "items": {
+                    "type": "string",
+                    "minLength": 1,
+                    "maxLength": 255
+                  },
+                  "minItems": 1,
+                  "maxItems": 16
                 },
                 "optional": {
                   "type": "boolean"
@@ -3362,6 +3409,13 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "enum": [
                         "skip",
                         "delete"
+                      ],
+                      "type": "string"
+                    },
+                    "conflicts": {
+                      "enum": [
+                        "last",
+                        "stable"
                       ],
                       "type": "string"
                     },

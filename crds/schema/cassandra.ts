@@ -77,6 +77,12 @@ export const CassandraSink = Type.Object(
           'What a null does. skip, the default, writes nothing, so an earlier value stays. delete removes it with a tombstone.',
       }),
     ),
+    conflicts: optional(
+      Type.Enum(['last', 'stable'], {
+        description:
+          'Which of the rows with one key wins. last, the default, takes the last written. stable picks one by its content, so neither order nor a replay matters.',
+      }),
+    ),
     create: optional(Creation),
   },
   { description: 'A Cassandra table.' },

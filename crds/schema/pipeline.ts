@@ -62,6 +62,9 @@ const inputFields = {
       maxProperties: 256,
     }),
   ),
+  required: optional(
+    ColumnNames('Declared columns that a file, table or collection must have, though a row may lack a value.'),
+  ),
   optional: optional(Type.Boolean({ description: 'Whether an absent input counts as empty. It needs columns.' })),
   maxRejected: optional(
     Type.Number({

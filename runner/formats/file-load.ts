@@ -115,21 +115,25 @@ export class FileLoad {
   /** Finds the declared columns among the names that a file holds, and complains of used ones that it lacks. */
   locate(names: readonly string[]): Map<string, number> {
     const positions = positionsByName(this.shape, names);
-    const required = this.#missing(names).find(({ notNull }) => notNull || positions.size === 0);
-    if (required) {
-      const message = `${this.#place}: there is no column "${required.name}". ${this.#advice(required.name, names)}`;
-      throw new JobError('MissingColumn', message, { permanent: true });
-    }
-    this.warnOfMissing(names);
+    const needed = this.#missing(names).find(({ notNull }) => notNull || positions.size === 0);
+    if (needed) throw this.#lacks(needed, names);
+    this.reportMissing(names);
     return positions;
   }
 
-  warnOfMissing(names: readonly string[]): void {
+  reportMissing(names: readonly string[]): void {
+    const required = this.#missing(names).find((column) => column.required);
+    if (required) throw this.#lacks(required, names);
     // Beside columns that are declared "not null", the others are optional, unless one may be there by another name.
     if (this.#unclaimed(names).length === 0 && this.shape.columns.some(({ notNull }) => notNull)) return;
     for (const { name } of this.#missing(names)) {
       this.warn(`there is no column "${name}", so it is null in every row. ${this.#advice(name, names)}`);
     }
+  }
+
+  #lacks({ name }: InputColumn, names: readonly string[]): JobError {
+    const message = `${this.#place}: there is no column "${name}". ${this.#advice(name, names)}`;
+    return new JobError('MissingColumn', message, { permanent: true });
   }
 
   #missing(names: readonly string[]): InputColumn[] {

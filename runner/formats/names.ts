@@ -12,6 +12,11 @@ export function normalName(name: string): string {
   return name.trim().toLowerCase();
 }
 
+/** `createDate` and `create_date` are both "create date". */
+export function wordsOf(name: string): string {
+  return normalName(name.replace(/([a-z])([A-Z])/g, '$1 $2').replaceAll('_', ' '));
+}
+
 /** Finds the column that a header name, a JSON key or a Parquet column stands for. */
 export function nameMatcher({ columns, aliases }: Declared): (name: string) => NameMatch | undefined {
   const exact = new Set(columns.map(({ name }) => name));

@@ -28,9 +28,9 @@ export async function loadFiles(
   table: string,
   context: LoadContext,
 ): Promise<LoadedFile[]> {
-  const columns = shape.columns
-    .filter(({ name }) => shape.used.includes(name))
-    .map(({ name, type }) => `${identifier(name)} ${typeSql(type)}`);
+  const used = shape.columns.filter(({ name }) => shape.used.includes(name));
+  for (const { caveat } of used) if (caveat) context.warn(`${shape.name}: ${caveat}`);
+  const columns = used.map(({ name, type }) => `${identifier(name)} ${typeSql(type)}`);
   await context.database.run(`create or replace table ${table} (${columns.join(', ') || '__weir_none boolean'})`);
   const loaded: LoadedFile[] = [];
   for await (const file of files) {
@@ -67,12 +67,7 @@ export async function inferColumns(
     .filter(({ name }) => name !== '' && !name.startsWith('__weir_'))
     // Spreadsheets save the empty columns beside a table too.
     .filter(({ guess }) => !(guess.unnamed && guess.isEmpty))
-    .map(({ name, guess }) => ({
-      name,
-      type: guess.type(),
-      notNull: false,
-      ...(guess.respelled && { inferred: true as const }),
-    }));
+    .map(({ name, guess }) => guess.column(name));
   return { columns, checks: [] };
 }
 
@@ -83,6 +78,7 @@ export function readFile(database: Database, file: DataFile, format: Format, rea
     const looksParquet = startsWith(bytes.head, 'PAR1\x15');
     const { warn = () => {} } = readers;
     if (!compressed && startsWith(bytes.head, 'PK\x03\x04')) {
+      await file.arrival?.();
       await (await import('./xlsx/workbook.ts')).withSheet(file, format.sheet, warn, readers.text);
     } else if (looksParquet || (format.type ?? typeByExtension(file.label)) === 'parquet') {
       await withParquet(database, file, compressed ? bytes : undefined, readers.parquet);

@@ -6,6 +6,10 @@ export interface InputColumn extends Column {
   readonly notNull: boolean;
   /** Set where the type was inferred from local spellings of numbers or dates. */
   readonly inferred?: true;
+  /** What a job that uses it should hear about its inferred type. */
+  readonly caveat?: string;
+  /** Set where the input must have the column, though a row may lack a value. */
+  readonly required?: true;
 }
 
 export interface Check {

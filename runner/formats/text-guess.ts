@@ -53,8 +53,10 @@ export async function guessFromText(
 }
 
 /** What the values of a column would be under each convention. */
-class Trial {
+export class Trial {
   readonly evidence: Evidence;
+  /** How many values fit some convention. */
+  fitting = 0;
   readonly #layout: Layout;
   readonly #stated: number | undefined;
   readonly #kinds: number[];
@@ -66,7 +68,9 @@ class Trial {
     this.#stated = statedConvention(notation, layout.format);
     this.#kinds = notation.conventions.map(() => 0);
     this.evidence = new Evidence(notation, (readings, text) => {
+      if (text === '') return;
       const isWord = readings.every((reading) => reading === undefined);
+      if (!isWord) this.fitting++;
       for (const [index, reading] of readings.entries()) {
         this.#kinds[index] = (this.#kinds[index] as number) | kindOfText(reading ?? (isWord ? text : ''));
       }

@@ -181,7 +181,7 @@ class TextLoader implements RecordVisitor {
       );
     }
     const keys = [...this.#collector.keys];
-    if (keys.length > 0 && this.#delimitedRows === 0) load.warnOfMissing(keys);
+    if (keys.length > 0 && this.#delimitedRows === 0) load.reportMissing(keys);
     load.enforceLimit();
     if (this.#ragged.rows > 0) {
       load.warn(

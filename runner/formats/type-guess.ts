@@ -12,13 +12,15 @@ import {
   TIMESTAMP,
   VARCHAR,
 } from '@duckdb/node-api';
-import { familyOf, typeSql } from './column-types.ts';
+import { familyOf, isNumeric, typeSql } from './column-types.ts';
 import { Fields, isSpace, Kind, skipSpace } from './fields.ts';
 import { afterNumber, JsonScanner, openBrace } from './json-scanner.ts';
 import { KeyCache } from './key-cache.ts';
 import { normalName } from './names.ts';
 import { numberForm } from './number-spellings.ts';
+import type { InputColumn } from './shape.ts';
 import { dates, type Notation, numbers } from './spelling.ts';
+import { WrittenNumbers } from './written-numbers.ts';
 
 const seen = {
   integer: 1,
@@ -48,6 +50,7 @@ const deepest = 8;
 export class TypeGuess {
   /** The members of the objects among the values, by normal name. */
   readonly members = new Map<string, { readonly name: string; readonly guess: TypeGuess }>();
+  readonly #written = new WrittenNumbers();
   readonly #depth: number;
   readonly #stored: DuckDBType[] = [];
   /** Whether a header leaves the column without a name. */
@@ -91,8 +94,11 @@ export class TypeGuess {
     else if (kind === Kind.null || this.#seen & seen.text) return;
     else {
       const isString = kind === Kind.string || kind === Kind.escaped;
+      // Where every field is quoted, a missing number is "".
+      if (!isString && skipSpace(bytes, start, end) === end) return;
       let found = isString ? classifyTime(bytes, start, end) : classify(bytes, start, end);
       if (this.#depth === 1 && kind !== Kind.scalar) {
+        if (found & numeric & ~seen.notFinite) this.#written.add(bytes, start, end);
         if (found === seen.text) found = classifyLocal(fields.text(bytes, index).trim(), isString);
         else if (found & numeric && numberForm(bytes, start, end) === 'doubtful') found |= seen.doubtfulPoint;
       }
@@ -130,6 +136,16 @@ export class TypeGuess {
   /** Takes the type of a Parquet column. */
   addStored(type: DuckDBType): void {
     if (!this.#stored.some((known) => typeSql(known) === typeSql(type))) this.#stored.push(type);
+  }
+
+  /** The column of that name, which can show that what looks like numbers is not. */
+  column(name: string): InputColumn {
+    const column = { name, type: this.type(), notNull: false };
+    if (this.respelled) return { ...column, inferred: true };
+    if (!isNumeric(column.type)) return column;
+    if (this.#written.areCodes(name)) return { ...column, type: VARCHAR };
+    const caveat = this.#written.caveat(name);
+    return caveat ? { ...column, caveat } : column;
   }
 
   type(): DuckDBType {

@@ -68,6 +68,7 @@ function resolveInput({ own, shape, specPath }: Entry<SourceFields>, places: Inp
     columns: fields.columns,
     ...(fields.fromRecord && { fromRecord: { ...shape?.fromRecord, ...own.fromRecord } }),
     aliases: { ...shape?.aliases, ...own.aliases },
+    ...(fields.required && { required: fields.required }),
     optional,
     maxRejected: fields.maxRejected ?? defaults.maxRejected,
   };

@@ -28,9 +28,22 @@ export async function declareInput<Kind extends Input>(
     ? await parseColumnList(database, input.columns, [...input.specPath, 'columns'])
     : await infer(input);
   if (!list) return undefined;
-  const findings = input.columns ? checkRecordParts(input, list) : [];
+  if (list.columns.length === 0) {
+    const message = 'it is empty, so nothing shows its columns. Declare columns, and it is read as having no rows.';
+    throw new ManifestError([{ path: input.specPath, message }]);
+  }
+  const findings = [...(input.columns ? checkRecordParts(input, list) : []), ...checkRequired(input, list)];
   if (findings.length > 0) throw new ManifestError(findings);
   return { name: input.name, columns: await columnsOf(binder, input.name, list), input, list };
+}
+
+function checkRequired({ required = [], specPath }: Input, { columns }: ColumnList): Finding[] {
+  const names = columns.map(({ name }) => name);
+  return required.flatMap((name, index) => {
+    if (names.some((known) => sameName(known, name))) return [];
+    const hint = didYouMean(name, names) || ` The columns are ${names.join(', ')}.`;
+    return [{ path: [...specPath, 'required', index], message: `there is no column "${name}".${hint}` }];
+  });
 }
 
 /** A key or a single header is read as any type. */
@@ -71,7 +84,15 @@ export function withUsedColumns<Kind extends Input>(
   const { name, columns, input, list } = declared;
   const { format, aliases, maxRejected } = input;
   const inOrder = columns.map((column) => column.name).filter((column) => used.has(column));
-  return { name, columns, input, shape: { ...list, name, format, aliases, maxRejected, used: inOrder } };
+  const marked = list.columns.map((column) =>
+    input.required?.some((wanted) => sameName(wanted, column.name)) ? { ...column, required: true as const } : column,
+  );
+  return {
+    name,
+    columns,
+    input,
+    shape: { ...list, columns: marked, name, format, aliases, maxRejected, used: inOrder },
+  };
 }
 
 export function eventTimeColumn(source: Relation & { input: Source }): Relation['columns'][number] | undefined {

@@ -11,6 +11,7 @@ spec:
       columns: >-
         name varchar not null, address varchar, city varchar, country varchar, latitude double, longitude double,
         review_rating double, review_text varchar, review_title varchar, reviewer_username varchar, review_date timestamp
+      required: [review_text]
       aliases:
         review_rating: [reviews.rating]
         review_text: [reviews.text]
