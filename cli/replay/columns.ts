@@ -1,4 +1,4 @@
-import { normalName } from '../../runner/formats/names.ts';
+import { normalName, wordsOf } from '../../runner/formats/names.ts';
 import { suggestChoice } from '../../runner/manifest/choices.ts';
 import { UsageError } from '../../runner/manifest/usage-error.ts';
 
@@ -41,8 +41,4 @@ export function findTimeColumn(sample: Sample): string | undefined {
   throw new UsageError([
     `"${named[0]}" holds ${example}, which is not ISO 8601 or an epoch. Convert it, or give --time or --no-time.`,
   ]);
-}
-
-function wordsOf(name: string): string {
-  return normalName(name.replace(/([a-z])([A-Z])/g, '$1 $2').replaceAll('_', ' '));
 }

@@ -1,4 +1,6 @@
 import { type Command, Option } from 'commander';
+import { dateOrders } from '../../runner/formats/date-spellings.ts';
+import { decimalMarks } from '../../runner/formats/number-spellings.ts';
 import { numberOrMax, wholeNumber } from '../numbers.ts';
 import { defaultPartitions } from '../topic-writer.ts';
 
@@ -21,5 +23,10 @@ export function addReplay(program: Command): Command {
     .option('--delimiter <TEXT>', 'the text between fields (default: found in the file)')
     .option('--header', 'the first line names the columns (default: found in the file)')
     .option('--no-header', 'the first line is a row')
+    .addOption(new Option('--decimal <MARK>', 'the decimal mark (default: found in the file)').choices(decimalMarks))
+    .addOption(new Option('--date-order <ORDER>', 'for 03/04/2026 (default: found in the file)').choices(dateOrders))
+    .addOption(
+      new Option('--as-written', 'leave local numbers and dates as they are').conflicts(['decimal', 'dateOrder']),
+    )
     .action(async (file, options) => (await import('./replay.ts')).replay(file, options));
 }

@@ -1,34 +1,18 @@
-import { isUtf8 } from 'node:buffer';
 import type { Format } from '../../crds/schema/places.ts';
 import type { Database } from '../../runner/duck/database.ts';
 import { identifier, identifiers } from '../../runner/duck/quote.ts';
 import type { ByteStream, DataFile } from '../../runner/formats/byte-stream.ts';
 import { encodeRecords } from '../../runner/formats/encode-records.ts';
-import { Fields, Kind } from '../../runner/formats/fields.ts';
-import { unescapeFormula } from '../../runner/formats/formulas.ts';
+import { Fields } from '../../runner/formats/fields.ts';
 import { JsonScanner } from '../../runner/formats/json-scanner.ts';
-import { KeyCache } from '../../runner/formats/key-cache.ts';
-import { detectLayout } from '../../runner/formats/layout.ts';
-import { distinctNames } from '../../runner/formats/names.ts';
+import { detectLayout, type Layout } from '../../runner/formats/layout.ts';
 import type { ParquetFile } from '../../runner/formats/parquet-loader.ts';
 import { readFile } from '../../runner/formats/read-files.ts';
-import { rowColumn } from '../../runner/formats/row-converter.ts';
+import { rowColumn, show } from '../../runner/formats/row-converter.ts';
 import { lineAt } from '../../runner/formats/shape.ts';
 import { TextWalker } from '../../runner/formats/text-walker.ts';
-import { DoubtfulPoints } from './doubtful-points.ts';
-
-/** It is valid only until the visit returns. */
-export interface FileRow {
-  readonly line: number;
-  /** Why a job may reject it whatever its columns are. */
-  readonly flaw: string | undefined;
-  /** The number of fields, or 0 if they could not be found. */
-  readonly width: number;
-  name(index: number): string;
-  text(index: number): string | null;
-  /** The value of its record. */
-  value(): Uint8Array;
-}
+import { SpellingSurvey } from './local-spellings.ts';
+import { type FileRow, type ReplayFile, ScannedRow } from './scanned-row.ts';
 
 export interface RowVisitor {
   row(row: FileRow): void;
@@ -38,7 +22,7 @@ export interface RowVisitor {
 }
 
 /** Goes through every row of a file, also those that cannot be split into fields. */
-export function walkRows(database: Database, file: DataFile, format: Format, visitor: RowVisitor): Promise<void> {
+export function walkRows(database: Database, file: ReplayFile, format: Format, visitor: RowVisitor): Promise<void> {
   return readFile(database, file, format, {
     text: (text) => walkText(text, file, format, visitor),
     parquet: (parquet) => walkParquet(database, parquet, visitor),
@@ -46,28 +30,61 @@ export function walkRows(database: Database, file: DataFile, format: Format, vis
   });
 }
 
-async function walkText(text: ByteStream, file: DataFile, format: Format, visitor: RowVisitor): Promise<void> {
-  const delimiter = format.delimiter ?? unusualDelimiter(text.head);
-  const layout = detectLayout(
-    text,
-    file,
-    delimiter === format.delimiter ? format : { delimiter, quote: '', header: format.header ?? false },
-  );
+/** Reads the whole file, since the one value that settles a column may be its last. */
+export async function withSpellings(
+  database: Database,
+  file: DataFile,
+  format: Format,
+  pause: () => void,
+): Promise<ReplayFile> {
+  let spellers: ReplayFile['spellers'];
+  const surveyText = async (text: ByteStream) => {
+    const layout = layoutOf(text, file, format);
+    const survey = new SpellingSurvey(layout);
+    await walkRecords(text, layout, pause, (row) => row.addTo(survey));
+    spellers = survey.spellers();
+  };
+  await readFile(database, file, format, { text: surveyText, parquet: async () => {} });
+  return { ...file, spellers };
+}
+
+async function walkText(text: ByteStream, file: ReplayFile, format: Format, visitor: RowVisitor): Promise<void> {
+  const layout = layoutOf(text, file, format);
   for (const warning of layout.warnings) visitor.warn(warning);
+  const told = new Set<string>();
+  const onRespelled = (name: string, written: string, plain: string) => {
+    if (told.has(name)) return;
+    told.add(name);
+    visitor.warn(
+      `${name} is sent in its plain spelling: ${show(written)} as ${plain}. If it holds text, pass --as-written.`,
+    );
+  };
+  await walkRecords(text, layout, visitor.pause, (row) => {
+    row.respell(file, onRespelled);
+    visitor.row(row);
+  });
+}
+
+async function walkRecords(text: ByteStream, layout: Layout, pause: () => void, visit: (row: ScannedRow) => void) {
   const row = new ScannedRow(layout.header, layout.escapedFormulas);
-  const points = new DoubtfulPoints();
   let bytes = text.head;
   await new TextWalker(layout, {
     beginBlock: (block) => {
       bytes = block;
     },
-    record: (fields, start, end, line, cause) => {
-      if (cause === undefined) points.note(bytes, fields, line);
-      visitor.row(row.at(bytes.subarray(start, end), bytes, fields, line, cause));
-    },
-    endBlock: async () => visitor.pause(),
+    record: (fields, start, end, line, cause) => visit(row.at(bytes.subarray(start, end), bytes, fields, line, cause)),
+    endBlock: async () => pause(),
   }).walk(text);
-  for (const warning of points.warnings(layout)) visitor.warn(warning);
+}
+
+function layoutOf(text: ByteStream, file: DataFile, format: Format): Layout {
+  const delimiter = format.delimiter ?? unusualDelimiter(text.head);
+  const isUsual = delimiter === format.delimiter;
+  return detectLayout(
+    text,
+    file,
+    isUsual ? format : { ...format, delimiter, quote: '', header: format.header ?? false },
+  );
 }
 
 /** A job is told of a delimiter such as `$%` or `::` by its manifest. Here the lines have to show it. */
@@ -93,73 +110,5 @@ async function walkParquet(database: Database, { columns, relation }: ParquetFil
       visitor.row(row.at(bytes, bytes, fields, ++number, scanner.scan(bytes, 0, bytes.length, fields)));
     }
     visitor.pause();
-  }
-}
-
-class ScannedRow implements FileRow {
-  line = 0;
-  width = 0;
-  readonly #header: readonly string[] | undefined;
-  readonly #escapedFormulas: boolean;
-  readonly #names: readonly string[];
-  /** Each name as the start of a JSON member, in Latin-1. */
-  readonly #members: string[] = [];
-  readonly #keys = new KeyCache((key) => key);
-  #raw: Buffer = Buffer.alloc(0);
-  #bytes: Buffer = Buffer.alloc(0);
-  #fields = new Fields();
-  #cause: string | undefined;
-
-  constructor(header?: readonly string[], escapedFormulas = false) {
-    this.#escapedFormulas = escapedFormulas;
-    this.#header = header;
-    this.#names = distinctNames(header ?? []);
-  }
-
-  at(raw: Buffer, bytes: Buffer, fields: Fields, line: number, cause: string | undefined): this {
-    this.#raw = raw.at(-1) === 0x0d ? raw.subarray(0, -1) : raw;
-    this.#bytes = bytes;
-    this.#fields = fields;
-    this.#cause = cause;
-    this.line = line;
-    this.width = cause === undefined ? fields.count : 0;
-    return this;
-  }
-
-  get flaw(): string | undefined {
-    if (this.#cause !== undefined) return this.#cause;
-    for (let index = this.#header?.length ?? this.width; index < this.width; index++) {
-      if (this.#fields.kinds[index] !== Kind.null) return 'it has more fields than the header';
-    }
-    return isUtf8(this.#raw) ? undefined : 'it is not valid UTF-8';
-  }
-
-  name(index: number): string {
-    if (this.#fields.keyed) return this.#keys.get(this.#bytes, this.#fields, index);
-    return this.#names[index] ?? `column${index + 1}`;
-  }
-
-  text(index: number): string | null {
-    return this.#fields.kinds[index] === Kind.null ? null : this.#fields.text(this.#bytes, index);
-  }
-
-  /** A topic has no header, so each row under one takes the names along, as JSON. */
-  value(): Uint8Array {
-    if (!this.#header || this.width === 0) return this.#raw;
-    const { starts, ends, kinds } = this.#fields;
-    // In Latin-1 a byte is a character, so the bytes pass through untouched, valid or not.
-    const raw = this.#raw.toString('latin1');
-    const offset = this.#raw.byteOffset - this.#bytes.byteOffset;
-    let json = '';
-    for (let index = 0; index < this.width; index++) {
-      const kind = kinds[index];
-      if (kind === Kind.null && !this.#header[index]?.trim()) continue;
-      const written = raw.slice((starts[index] as number) - offset, (ends[index] as number) - offset);
-      const text = this.#escapedFormulas ? unescapeFormula(written) : written;
-      this.#members[index] ??= Buffer.from(`,${JSON.stringify(this.name(index))}:`).toString('latin1');
-      json += this.#members[index];
-      json += kind === Kind.null ? 'null' : JSON.stringify(kind === Kind.doubled ? text.replaceAll('""', '"') : text);
-    }
-    return Buffer.from(`{${json.slice(1)}}`, 'latin1');
   }
 }

@@ -1,6 +1,6 @@
 import { createReadStream, createWriteStream } from 'node:fs';
 import { pipeline } from 'node:stream/promises';
-import type { KafkaTopic } from '../../crds/schema/places.ts';
+import type { Format, KafkaTopic } from '../../crds/schema/places.ts';
 import { exitCodes } from '../../crds/worker.ts';
 import { findFiles, statIfThere } from '../../runner/connectors/file/find-files.ts';
 import { partitionForKey } from '../../runner/connectors/kafka/partitions.ts';
@@ -14,7 +14,9 @@ import { expandPlace } from '../shell-paths.ts';
 import { Terminal } from '../terminal.ts';
 import { openTopicWriter, type TopicWriter } from '../topic-writer.ts';
 import { findColumn, findTimeColumn } from './columns.ts';
+import { withSpellings } from './file-rows.ts';
 import { type Pacing, paced } from './pacing.ts';
+import type { ReplayFile } from './scanned-row.ts';
 import {
   type ReplayInput,
   type SortedRows,
@@ -34,6 +36,9 @@ export interface ReplayOptions {
   readonly partitions: number;
   readonly delimiter?: string;
   readonly header?: boolean;
+  readonly decimal?: Format['decimal'];
+  readonly dateOrder?: Format['dateOrder'];
+  readonly asWritten?: boolean;
 }
 
 const defaultSpeed = 100_000;
@@ -49,8 +54,12 @@ export async function replay(path: string, options: ReplayOptions): Promise<void
   const signal = onStopSignals();
   const database = await Database.open({ memoryBytes, threads: 2 });
   try {
-    const files = await filesAt(expandPlace(path), database, signal);
-    const format = { delimiter: options.delimiter, header: options.header };
+    const { delimiter, header, decimal, dateOrder } = options;
+    const format = { delimiter, header, decimal, dateOrder };
+    const files: ReplayFile[] = [];
+    for (const file of await filesAt(expandPlace(path), database, signal)) {
+      files.push(options.asWritten ? file : await withSpellings(database, file, format, () => signal.throwIfAborted()));
+    }
     await replayFiles({ database, files, format, signal }, location, options, terminal);
   } catch (error) {
     if (!signal.aborted) throw error;

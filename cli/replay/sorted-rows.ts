@@ -1,15 +1,15 @@
 import { type DuckDBBlobValue, TIMESTAMP } from '@duckdb/node-api';
 import type { Format } from '../../crds/schema/places.ts';
 import type { Database } from '../../runner/duck/database.ts';
-import type { DataFile } from '../../runner/formats/byte-stream.ts';
 import { fromText } from '../../runner/formats/conversion.ts';
 import { normalName } from '../../runner/formats/names.ts';
 import type { Sample } from './columns.ts';
-import { type FileRow, walkRows } from './file-rows.ts';
+import { walkRows } from './file-rows.ts';
+import type { FileRow, ReplayFile } from './scanned-row.ts';
 
 export interface ReplayInput {
   readonly database: Database;
-  readonly files: readonly DataFile[];
+  readonly files: readonly ReplayFile[];
   readonly format: Format;
   readonly signal: AbortSignal;
 }
