@@ -44,9 +44,14 @@ test('tells of rejected rows, and rejects none for a column that is not used', a
 test('names the option that settles an ambiguous file', async () => {
   const desk = new Desk({ 'sales.csv': 'day,n\n03/04/2026,1\n' });
   const call = ['sql', 'select month(day) as m, n from sales', '--input', 'sales=sales.csv'];
-  expect((await desk.weir(...call)).stderr).toContain('--input-format NAME.dateOrder');
+  expect((await desk.weir(...call)).stderr).toContain('--input-format sales.dateOrder');
   const output = ['--format=csv', '--output-format=header=false', '--output-format=delimiter=;'];
   expect((await desk.ok(...call, '--input-format', 'sales.dateOrder=dmy', ...output)).stdout).toBe('4;1\n');
+});
+
+test('asks for the columns of an empty file', async () => {
+  const ending = await new Desk({ 'none.csv': '' }).weir('sql', 'from t', '--input', 't=none.csv');
+  expect(ending).toMatchObject({ code: 2, stderr: expect.stringMatching(/--input t: it is empty.*Declare --columns/) });
 });
 
 test('points at a mistake, and fails on a value with another code', async () => {

@@ -1,6 +1,6 @@
 import stringWidth from 'string-width';
 import type { Finding } from '../../runner/errors.ts';
-import { isOptionPath } from '../../runner/manifest/manifest.ts';
+import { isOptionPath, splitAssignment } from '../../runner/manifest/manifest.ts';
 
 /** The runner speaks of manifests, and here there are only options. */
 const rewordings: readonly (readonly [RegExp, string])[] = [
@@ -21,22 +21,37 @@ const rewordings: readonly (readonly [RegExp, string])[] = [
   [/, or mark the input optional/, ''],
   [/as in "key: \[id\]"/, 'as in --key id'],
   [/Set format\.quote to '"', or replace/, `Pass --output-format 'quote="', or replace`],
-  [
-    /(?<![\w./-])format\.(type|header|delimiter|quote|nullValue|encoding|decimal|dateOrder|sheet)\b/g,
-    '--input-format NAME.$1',
-  ],
+  [/\b([Dd]eclare) columns\b/, '$1 --columns'],
   [/ in query_*\./, ' in the result.'],
   [/ of query_* /, ' of the result '],
 ];
 
-export function reword(message: string): string {
-  return rewordings.reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), message);
+const setting = /(?<![\w./-])format\.(type|header|delimiter|quote|nullValue|encoding|decimal|dateOrder|sheet)\b/g;
+
+/** `inputs` are the values of `--input`, or bare names. */
+export function reword(message: string, inputs: readonly string[]): string {
+  const names = inputsMeant(message, inputs);
+  return rewordings
+    .reduce((text, [pattern, replacement]) => text.replace(pattern, replacement), message)
+    .replace(setting, (_, name) => `--input-format ${names.map((input) => `${input}.${name}`).join(' or ')}`);
+}
+
+/** A message opens with its input's name, or else names a file. Where that could be of several inputs, all are given. */
+function inputsMeant(message: string, inputs: readonly string[]): string[] {
+  const fits = inputs.map((input) => {
+    const [name, where = ''] = splitAssignment(input) ?? [input];
+    if (message.startsWith(`${name} (`) || message.startsWith(`${name}: `)) return { name, fit: Infinity };
+    const start = where === '-' ? 'standard input' : where.replace(/^(\.{1,2}\/|~\/)+|[*?[{].*/g, '');
+    return { name, fit: message.includes(start) ? start.length : -1 };
+  });
+  const best = Math.max(...fits.map(({ fit }) => fit));
+  return fits.filter(({ fit }) => fit === best).map(({ name }) => name);
 }
 
 /** The cause under the option that it is about, or above the line of the query with a mark at its place. */
 export function describeFinding({ path, offset, message }: Finding, query: string, inputs: readonly string[]): string {
-  const cause = reword(message);
   const [list, index, field] = path;
+  const cause = reword(message, list === 'sources' ? inputs.slice(Number(index), Number(index) + 1) : inputs);
   if (isOptionPath(path)) return `${list}: ${cause}`;
   if (list === 'sinks') return `${field === 'key' ? '--key' : '--output'}: ${cause}`;
   if (list === 'sources') return `${field === 'columns' ? '--columns' : '--input'} ${inputs[Number(index)]}: ${cause}`;

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { checkJob } from '../../runner/check.ts';
-import { describeFinding } from './findings.ts';
+import { describeFinding, reword } from './findings.ts';
 import { queryJob } from './query-job.ts';
 
 const votes = { input: ['votes=votes.csv'], columns: ['votes=id varchar, score integer'] };
@@ -47,6 +47,16 @@ test.each([
   [{ output: 'mongodb://h/a/b', key: 'id, scor' }, '--key: there is no column "scor" in the result.'],
 ])('%j is refused', async (options, message) => {
   expect(await complaint('from votes', options)).toContain(message);
+});
+
+test.each([
+  ['sales (old/a.csv): Set format.decimal to ","', 'sales.decimal'],
+  ['Cannot read /data/old/2026.csv: Set format.encoding', 'past.encoding'],
+  ['Cannot read data.csv: Set format.encoding', 'more.encoding'],
+  ['Cannot read standard input: Set format.delimiter', 'piped.delimiter'],
+])('the hint in %j names its input', (message, hint) => {
+  const inputs = ['sales=a.csv', 'past=./old/*.csv', 'more=data.csv', 'piped=-'];
+  expect(reword(message, inputs)).toContain(`Set --input-format ${hint}`);
 });
 
 test('an input may be called query', async () => {

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { exitCodes } from '../../crds/worker.ts';
+import type { DeadLetter } from '../../runner/dead-letter.ts';
 import { JobError, ManifestError } from '../../runner/errors.ts';
 import { decodeText } from '../../runner/manifest/read-text.ts';
 import { UsageError } from '../../runner/manifest/usage-error.ts';
@@ -18,8 +19,22 @@ interface SqlOptions extends QueryOptions {
 }
 
 class QueryReport extends RunReport {
+  readonly #inputs: readonly string[];
+
+  constructor(terminal: Terminal, inputs: readonly string[]) {
+    super(terminal, []);
+    this.#inputs = inputs;
+  }
+
   override warn(message: string): void {
-    super.warn(reword(message));
+    super.warn(reword(message, this.#inputs));
+  }
+
+  override deadLetters(letters: readonly DeadLetter[], keptIn: string): void {
+    super.deadLetters(
+      letters.map((letter) => ({ ...letter, cause: reword(letter.cause, [letter.input]) })),
+      keptIn,
+    );
   }
 }
 
@@ -30,7 +45,7 @@ export async function sql(written: string, options: SqlOptions): Promise<void> {
   }
   const query = written === '-' ? decodeText(await buffer(process.stdin)) : written;
   const terminal = new Terminal();
-  const report = new QueryReport(terminal, []);
+  const report = new QueryReport(terminal, options.input ?? []);
   const signal = onStopSignals({
     onStop: () => terminal.say('Stopping. Press Ctrl-C again to stop at once.'),
     onKill: () => report.close('Killed'),
@@ -52,7 +67,8 @@ export async function sql(written: string, options: SqlOptions): Promise<void> {
     }
     if (error instanceof UsageError) throw error;
     if (signal.aborted) terminal.say('The query was stopped before its end.');
-    else if (error instanceof JobError && !isOutputClosed(error)) error.message = reword(error.message);
+    else if (error instanceof JobError && !isOutputClosed(error))
+      error.message = reword(error.message, options.input ?? []);
     process.exitCode = signal.aborted ? exitCodes.failed : exitCodeFor(error, terminal);
     report.pointToLetters();
   } finally {
