@@ -28,9 +28,11 @@ describeCassandra('hotel reviews, from Kafka to Cassandra', () => {
         .replace('topic: reviews', `topic: ${topic}`)
         .replace(/table: \w+/g, `table: ${keyspace}`);
     const made = madeUpReviews(300);
-    const reviews = [...made, made[0], { name: "O'Nowhere", review_text: null }];
+    const moved = [1, 2, 3].map((step) => ({ ...made[0], latitude: step, longitude: -step }));
+    const reviews = [...made, made[0], ...moved, { name: "O'Nowhere", review_text: null }];
     const desk = new Desk({
       'reviews.jsonl': asJsonLines(reviews),
+      'reversed.jsonl': asJsonLines(reviews.toReversed()),
       'sentiment.yaml': manifest('sentiment'),
       'report.yaml': manifest('report'),
     });
@@ -44,9 +46,16 @@ describeCassandra('hotel reviews, from Kafka to Cassandra', () => {
     });
     expect(expected.map(({ length }) => length)).toEqual([2, 6, 41, 301]);
 
-    for (const _round of ['first', 'replay']) {
-      await desk.ok('replay', 'reviews.jsonl', '--no-time', '--output', `kafka://${kafkaBroker()}/${topic}`);
+    const disputed = labelled.find(({ latitude }) => latitude === 1).hotel_key;
+    const claims = labelled.filter((row) => row.hotel_key === disputed).map((row) => plain(row, tables.hotels));
+    for (const file of ['reviews.jsonl', 'reversed.jsonl']) {
+      await desk.ok('replay', file, '--no-time', '--output', `kafka://${kafkaBroker()}/${topic}`);
       await desk.ok('run', 'sentiment.yaml', '--id', uniqueName('sentiment'), '--drain');
+      if (file === 'reviews.jsonl') {
+        const [winner] = await cql(`select * from ${keyspace}.hotels where hotel_key = '${disputed}'`);
+        expect(claims).toContainEqual(plain(winner, tables.hotels));
+        expected[2] = expected[2].map((row) => (row.hotel_key === disputed ? plain(winner, tables.hotels) : row));
+      }
       for (const [index, table] of Object.keys(tables).entries()) {
         const stored = await cql(`select * from ${keyspace}.${table}`);
         expect(Object.keys(stored[0]).sort()).toEqual(tables[table].toSorted());

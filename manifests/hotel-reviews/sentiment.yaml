@@ -15,7 +15,8 @@ spec:
       cassandra: { servers: ["cassandra:9042"], table: locations.countries, create: {} }
     - name: cities
       cassandra: { servers: ["cassandra:9042"], table: locations.cities, create: {} }
+    # A hotel's reviews can disagree about its coordinates.
     - name: hotels
-      cassandra: { servers: ["cassandra:9042"], table: objects.hotels, create: {} }
+      cassandra: { servers: ["cassandra:9042"], table: objects.hotels, create: {}, conflicts: stable }
     - name: hotel_reviews
       cassandra: { servers: ["cassandra:9042"], table: reviews.hotel_reviews, create: {} }
