@@ -1,11 +1,14 @@
 import { createReadStream } from 'node:fs';
 import { JobError, messageOf } from '../errors.ts';
 import { type Compression, compressionOf } from './compression.ts';
+import { growingFile } from './growing-file.ts';
 
 /** A file on this machine, and what to call it in messages. */
 export interface DataFile {
   readonly path: string;
   readonly label: string;
+  /** For a copy that may still be growing: resolves when it is whole. */
+  arrival?(): Promise<void>;
 }
 
 /** Bytes whose beginning is at hand. `chunks` starts from the beginning too. */
@@ -32,7 +35,9 @@ export async function withBytes<Result>(
   file: DataFile,
   read: (bytes: ByteStream, compressed: boolean) => Promise<Result>,
 ): Promise<Result> {
-  const source = createReadStream(file.path, { highWaterMark: chunkBytes });
+  const source = file.arrival
+    ? growingFile(file.path, file.arrival(), chunkBytes)
+    : createReadStream(file.path, { highWaterMark: chunkBytes });
   try {
     const stored = await peek(explained(source, file));
     const compression = compressionOf(stored.head);
@@ -44,7 +49,8 @@ export async function withBytes<Result>(
       plain.return(undefined).catch(() => {});
     }
   } finally {
-    source.destroy();
+    if ('destroy' in source) source.destroy();
+    else source.return(undefined).catch(() => {});
   }
 }
 
@@ -82,6 +88,7 @@ async function* explained(chunks: AsyncIterable<Buffer>, file: DataFile): AsyncG
   try {
     yield* chunks;
   } catch (error) {
+    if (error instanceof JobError || (error as Error).name === 'AbortError') throw error;
     const message = `${file.label}: cannot read it (${messageOf(error)}). Check its permissions.`;
     const permanent = (error as NodeJS.ErrnoException).code === 'EACCES';
     throw new JobError('UnreadableFile', message, { permanent, cause: error });

@@ -35,7 +35,10 @@ export async function withParquet<Result>(
   const path = database.scratch.path('input.parquet');
   try {
     if (inflated) await pipeline(inflated.chunks, createWriteStream(path));
-    else await database.admit(file.path, path);
+    else {
+      await file.arrival?.();
+      await database.admit(file.path, path);
+    }
     const scan = `read_parquet(${literal(path)}, hive_partitioning = false)`;
     const columns = await database.describe(`from ${scan}`);
     const names = [rowColumn, ...columns.map((_, index) => storedName(index))];

@@ -16,6 +16,9 @@ export interface StoredObject {
   readonly modified: number;
 }
 
+/** With less, each packet would wait for the disk. */
+const writeBytes = 4 * 1024 * 1024;
+
 const actions = {
   list: 's3:ListBucket',
   read: 's3:GetObject',
@@ -122,7 +125,11 @@ export class Bucket {
       }
       const silence = () => body.destroy(Object.assign(new Error('the download stalled'), { code: 'ETIMEDOUT' }));
       if (body.socket && !body.complete) body.setTimeout(silenceMs, silence);
-      await pipeline(body, createWriteStream(path, { flags: found.ContentRange ? 'a' : 'w' }), { signal });
+      await pipeline(
+        body,
+        createWriteStream(path, { flags: found.ContentRange ? 'a' : 'w', highWaterMark: writeBytes }),
+        { signal },
+      );
       return true;
     };
     return this.send('read', key, request, signal);

@@ -1,4 +1,4 @@
-import { rm } from 'node:fs/promises';
+import { rm, writeFile } from 'node:fs/promises';
 import type { Scratch } from '../../duck/scratch.ts';
 import { JobError } from '../../errors.ts';
 import type { DataFile } from '../../formats/byte-stream.ts';
@@ -15,11 +15,16 @@ export class ObjectCopies implements FileAccess {
   readonly #bucket: Bucket;
   readonly #objects: ReadonlyMap<DataFile, StoredObject>;
   readonly #present = new Set<DataFile>();
+  readonly #arrivals = new Map<DataFile, Promise<void>>();
 
   constructor(bucket: Bucket, objects: readonly StoredObject[], scratch: Scratch) {
     this.#bucket = bucket;
     this.#objects = new Map(
-      objects.map((object) => [{ path: scratch.path('object'), label: bucket.urlOf(object.key) }, object]),
+      objects.map((object) => {
+        const arrival = async (): Promise<void> => this.#arrivals.get(file);
+        const file: DataFile = { path: scratch.path('object'), label: bucket.urlOf(object.key), arrival };
+        return [file, object];
+      }),
     );
     this.files = [...this.#objects.keys()];
   }
@@ -29,7 +34,7 @@ export class ObjectCopies implements FileAccess {
     return this.#objectOf(file).etag;
   }
 
-  /** With `keep`, the first copies stay for the next pass. */
+  /** A file is given while it still downloads. With `keep`, the first copies stay for the next pass. */
   async *inTurn(files: readonly DataFile[], signal?: AbortSignal, keep = false): AsyncGenerator<DataFile> {
     const stop = new AbortController();
     const stopped = signal ? AbortSignal.any([signal, stop.signal]) : stop.signal;
@@ -41,13 +46,15 @@ export class ObjectCopies implements FileAccess {
           const { size } = this.#objectOf(coming);
           if (fetching.size > 0 && bytes + size > ahead.bytes) break;
           bytes += size;
+          if (!this.#present.has(coming)) await writeFile(coming.path, '');
           const fetched = this.#fetch(coming, stopped);
+          this.#arrivals.set(coming, fetched);
           // A failure is reported at its file's turn.
           fetched.catch(() => {});
           fetching.set(coming, fetched);
         }
-        await fetching.get(file);
         yield file;
+        await fetching.get(file);
         fetching.delete(file);
         const { size } = this.#objectOf(file);
         bytes -= size;
@@ -76,6 +83,7 @@ export class ObjectCopies implements FileAccess {
 
   async #remove(file: DataFile): Promise<void> {
     this.#present.delete(file);
+    this.#arrivals.delete(file);
     await rm(file.path, { force: true });
   }
 
