@@ -1,4 +1,5 @@
 import type { ByteStream } from './byte-stream.ts';
+import { holdsDoubtfulPoint } from './doubtful-point.ts';
 import type { FileLoad } from './file-load.ts';
 import type { Layout } from './layout.ts';
 import { nameMatcher } from './names.ts';
@@ -8,8 +9,6 @@ import { doubtsPoints, Evidence, possibleConventions, survey } from './spelling-
 
 /** Reads the same file once more. */
 export type Reread = (read: (text: ByteStream) => Promise<void>) => Promise<void>;
-
-const doubtfulPoint = /(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?!\d)/;
 
 /** How one file spells the numbers and dates of the needed columns. A clean file never raises the question. */
 export class ColumnSpellings {
@@ -38,7 +37,7 @@ export class ColumnSpellings {
   leaveAlone(bytes: Buffer): boolean {
     let found: boolean | undefined;
     const search = () => {
-      found ??= doubtfulPoint.test(bytes.toString('latin1'));
+      found ??= holdsDoubtfulPoint(bytes);
       return found;
     };
     return [...this.spellers.values()].every((speller) => speller.leavesAlone(search));
