@@ -1,134 +1,99 @@
-import { readFile, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
-import type { Client } from 'cassandra-driver';
+import { cassandraConnector } from '../../../runner/connectors/cassandra/connector.ts';
+import type { BoundedInput, Output } from '../../../runner/connectors/connector.ts';
 import { Database } from '../../../runner/duck/database.ts';
-import { literal } from '../../../runner/duck/quote.ts';
+import type { CassandraLocation } from '../../../runner/job.ts';
 import { startCassandra } from '../../rig/cassandra.ts';
-import { RigError, say } from '../../rig/commands.ts';
-import { waitUntil } from '../../rig/wait.ts';
-import { TimedProcess, type Usage } from '../timed-process.ts';
-import { weirCommand } from '../weir-command.ts';
+import { say } from '../../rig/commands.ts';
 import type { Outcome } from '../workload.ts';
-import {
-  bareClient,
-  reviewColumns,
-  reviewsQuery,
-  scanWithDriver,
-  type Totals,
-  writeWithDriver,
-} from './cassandra-loop.ts';
+import { bestRates, rounds } from './best-rates.ts';
+import { bareClient, reviewColumns, reviewsQuery, scanWithDriver, writeWithDriver } from './cassandra-loop.ts';
+import { limitMiB, peakOfCopyJob } from './peak-of-copy.ts';
 
-interface Round {
-  readonly rows: number;
-  readonly sink: Usage;
-  readonly source: Usage;
-  readonly driverSeconds: { readonly sink: number; readonly source: number };
-  readonly isRight: boolean;
-}
+const quiet = { signal: new AbortController().signal, warn() {}, async reject() {}, progress() {} };
+const common = { specPath: [], format: {} };
+const inputFields = { ...common, name: 'reviews', aliases: {}, maxRejected: 0 };
 
-// It uses every column, so that Weir reads as much as the driver's loop.
-const totalsQuery = `select count(*) as rows, sum(stars) as stars, sum(length(body)) as letters,
-  max(id) as id, max(hotel) as hotel, max(score) as score, max(posted) as posted from reviews`;
-
-/** Writes and scans `rows` rows and a tenth of them, with Weir and with a bare loop of the driver. */
+/** The connector beside a bare driver loop, and a job's memory at two sizes. It reads `rows`, and writes a third as many. */
 export async function cassandra({ folder }: { folder: string }, { rows }: { rows: number }): Promise<Outcome> {
+  const written = Math.ceil(rows / 3);
   const server = await startCassandra({ jvmOptions: ['-Xms2g', '-Xmx2g', '-XX:+UseParallelGC'] });
-  const client = bareClient(server.address);
+  const [client, database] = [bareClient(server.address), await Database.open({})];
+  const placeOf = (table: string): CassandraLocation => ({ kind: 'cassandra', servers: [server.address], table });
+  const opened: (BoundedInput | Output)[] = [];
   try {
     await client.execute(
       `create keyspace bench with replication = {'class': 'SimpleStrategy', 'replication_factor': 1}`,
     );
-    // The server's code is compiled as it runs, which the first contender should not pay for.
-    await client.execute(`create table bench.warm (${reviewColumns})`);
-    await writeWithDriver(client, 'bench.warm', Math.ceil(rows / 10));
-    for (let pass = 0; pass < 3; pass++) await scanWithDriver(client, 'bench.warm');
-    const small = await round(client, server.address, folder, Math.ceil(rows / 10));
-    return outcomeOf(small, await round(client, server.address, folder, rows));
+    const targets = Array.from({ length: rounds }, (_, round) => [`bare${round}`, `weir${round}`]).flat();
+    for (const table of ['small', 'large', 'small_copy', 'large_copy', ...targets]) {
+      await client.execute(`create table bench.${table} (${reviewColumns})`);
+    }
+    // This also has the server compile its code, which the first contender should not pay for.
+    await writeWithDriver(client, 'bench.small', Math.ceil(rows / 10));
+    await writeWithDriver(client, 'bench.large', rows);
+    // Like the bare loop, the connector is connected before the clock starts.
+    const outputs: Output[] = [];
+    for (let round = 0; round < rounds; round++) outputs.push(await openSink(database, placeOf(`bench.weir${round}`)));
+    const input = await cassandraConnector.input({ ...inputFields, location: placeOf('bench.large'), optional: false });
+    opened.push(input, ...outputs);
+    const query = reviewsQuery(written);
+    const columns = (await database.describe(query)).map(({ name }) => name);
+    const sink = await bestRates(written, {
+      weir: (round) => (outputs[round] as Output).write({ query, columns, windowed: false }, 'run', quiet),
+      bare: (round) => writeWithDriver(client, `bench.bare${round}`, written).then(() => written),
+    });
+    say(`Sink: ${comparison(sink).join(', ')}`);
+    const source = await bestRates(rows, {
+      weir: () => load(database, input),
+      bare: async () => (await scanWithDriver(client, 'bench.large')).rows,
+    });
+    say(`Source: ${comparison(source).join(', ')}`);
+    const small = await peakOfCopy(server.address, 'small', folder);
+    const large = await peakOfCopy(server.address, 'large', folder);
+    const totals = [await scanWithDriver(client, 'bench.large'), await scanWithDriver(client, 'bench.large_copy')];
+    const pairs = Object.entries({ Sink: sink, Source: source });
+    return {
+      description: `Cassandra: ${written} rows of about 120 bytes written and ${rows} read, the best of ${rounds} rounds`,
+      table: [
+        ['', 'Weir, rows/s', 'Bare driver, rows/s', 'Share'],
+        ...pairs.map(([name, rates]) => [name, ...comparison(rates)]),
+      ],
+      notes: [
+        `A copy under a limit of ${limitMiB} MiB peaked at ${small.toFixed(0)} MiB, and at ${large.toFixed(0)} MiB with ten times the rows.`,
+      ],
+      targets: [
+        ...pairs.map(([name, { weir, bare }]) => [`${name}: 80% of the bare driver`, weir >= 0.8 * bare] as const),
+        ['Ten times the rows take at most 1.5 times the memory', large <= 1.5 * small],
+      ],
+      mistake: isDeepStrictEqual(totals[0], totals[1]) ? undefined : "The copy's totals are not those of its source.",
+    };
   } finally {
+    for (const connection of opened) await connection.close();
+    database.close();
     await client.shutdown();
     await server.stop();
   }
 }
 
-async function round(client: Client, address: string, folder: string, rows: number): Promise<Round> {
-  say(`Writing and scanning ${rows} rows.`);
-  const [byDriver, byWeir] = [`bench.driver${rows}`, `bench.weir${rows}`];
-  for (const table of [byDriver, byWeir]) await client.execute(`create table ${table} (${reviewColumns})`);
-  const [input, result] = [join(folder, `reviews${rows}.parquet`), join(folder, `totals${rows}.jsonl`)];
-  const database = await Database.open();
-  await database.run(`copy (${reviewsQuery(rows)}) to ${literal(input)}`);
-  const [expected] = await database.rows(totalsQuery.replace(/reviews$/, literal(input)));
-  database.close();
-  const table = { cassandra: { servers: [address], table: byWeir } };
-
-  const driverSink = await timed(() => writeWithDriver(client, byDriver, rows));
-  const sink = await runWeir(join(folder, `sink${rows}`), {
-    sources: [{ name: 'reviews', file: { path: input } }],
-    steps: [{ name: 'copied', sql: 'from reviews' }],
-    sinks: [table],
-  });
-  // Both scan the same table, after a scan that neither pays for.
-  await scanWithDriver(client, byWeir);
-  const driverSource = await timed(() => scanWithDriver(client, byWeir));
-  const source = await runWeir(join(folder, `source${rows}`), {
-    sources: [{ name: 'reviews', ...table }],
-    steps: [{ name: 'totals', sql: totalsQuery }],
-    sinks: [{ file: { path: result } }],
-  });
-  const answers: unknown[] = [driverSource.result, JSON.parse(await readFile(result, 'utf8'))];
-  const isRight = answers.every((answer) => isDeepStrictEqual(totalsOf(answer), totalsOf(expected)));
-  return { rows, sink, source, driverSeconds: { sink: driverSink.seconds, source: driverSource.seconds }, isRight };
+function comparison({ weir, bare }: { weir: number; bare: number }): string[] {
+  return [weir.toFixed(0), bare.toFixed(0), `${((100 * weir) / bare).toFixed(0)}%`];
 }
 
-function totalsOf(answer: unknown): number[] {
-  const { rows, stars, letters } = answer as Totals;
-  return [rows, stars, letters].map(Number);
+function openSink(database: Database, location: CassandraLocation): Promise<Output> {
+  const sink = { ...common, label: 'reviews', from: 'reviews', location, atLeastOnce: true };
+  return cassandraConnector.output(sink, { ...quiet, database, bounded: true });
 }
 
-async function timed<Result>(work: () => Promise<Result>): Promise<{ result: Result; seconds: number }> {
-  const began = performance.now();
-  return { result: await work(), seconds: (performance.now() - began) / 1000 };
+async function load(database: Database, input: BoundedInput): Promise<number> {
+  const list = await input.inferColumns(database);
+  const shape = { ...inputFields, ...list, used: list.columns.map(({ name }) => name) };
+  await input.load(shape, 'reviews', { ...quiet, database });
+  return Number((await database.read('select count(*) from reviews')).value(0, 0));
 }
 
-async function runWeir(folder: string, spec: object): Promise<Usage> {
-  const manifest = { apiVersion: 'weir.dev/v1alpha1', kind: 'BatchJob', metadata: { name: 'bench' }, spec };
-  await writeFile(`${folder}.yaml`, JSON.stringify(manifest));
-  const weir = new TimedProcess(weirCommand('run', `${folder}.yaml`), folder);
-  await waitUntil('Weir has ended', 3600, () => !weir.running);
-  const usage = await weir.end();
-  if (usage.exitCode !== 0) throw new RigError(`Weir ended with code ${usage.exitCode}:\n${weir.printed()}`);
-  return usage;
-}
-
-function outcomeOf(small: Round, large: Round): Outcome {
-  const parts = ['sink', 'source'] as const;
-  const share = (round: Round, part: 'sink' | 'source'): number => round.driverSeconds[part] / round[part].wallSeconds;
-  const count = (value: number): string => Math.round(value).toLocaleString('en');
-  return {
-    description: 'Rows of six columns and about 120 bytes, to and from one Cassandra node on the same machine.',
-    table: [
-      ['', 'Rows', 'Driver, rows/s', 'Weir, rows/s', 'Share', 'Weir, CPU s', 'Weir, peak MiB'],
-      ...parts.flatMap((part) =>
-        [small, large].map((round) => [
-          part,
-          count(round.rows),
-          count(round.rows / round.driverSeconds[part]),
-          count(round.rows / round[part].wallSeconds),
-          `${count(100 * share(round, part))}%`,
-          round[part].cpuSeconds.toFixed(1),
-          count(round[part].peakMiB),
-        ]),
-      ),
-    ],
-    notes: ["Weir's time is that of the whole command. The driver's is that of its loop, already connected and warm."],
-    targets: parts.flatMap((part) => [
-      [`the ${part} at 80% of the driver's rate`, share(large, part) >= 0.8] as const,
-      [
-        `the ${part} within 1.5 times the memory at ten times the rows`,
-        large[part].peakMiB <= 1.5 * small[part].peakMiB,
-      ] as const,
-    ]),
-    mistake: small.isRight && large.isRight ? undefined : 'the totals of the table are not those of the input',
-  };
+function peakOfCopy(address: string, name: string, folder: string): Promise<number> {
+  const place = (table: string) => ({ cassandra: { servers: [address], table: `bench.${table}` } });
+  return peakOfCopyJob(join(folder, `cassandra-${name}`), place(name), place(`${name}_copy`));
 }

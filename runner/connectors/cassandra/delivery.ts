@@ -68,16 +68,22 @@ export class Delivery {
   async #sendFrom(start: number): Promise<number | undefined> {
     const before = this.#session.awaySince;
     const begun: { from: number; at: number }[] = [];
+    const pages = this.#staged.pages(start, this.#session.location.nulls !== 'delete')[Symbol.asyncIterator]();
     try {
-      for await (const { from, rows, refused } of this.#staged.pages(
-        start,
-        this.#session.location.nulls !== 'delete',
-      )) {
+      for (let page = await pages.next(); !page.done; ) {
+        const { from, rows, refused } = page.value;
         // A stream that is stopping still has its last commit to write.
         if (this.#context.bounded) this.#context.signal.throwIfAborted();
         if (this.#session.awaySince !== before) break;
         begun.push({ from, at: performance.now() });
-        for (const row of rows) await this.#inFlight.start(sizeOf(row.values), () => this.#send(row));
+        // The next page is read meanwhile, and is in before anything else uses the database.
+        const coming = pages.next();
+        coming.catch(() => {});
+        try {
+          for (const row of rows) await this.#inFlight.start(sizeOf(row.values), () => this.#send(row));
+        } finally {
+          page = await coming;
+        }
         for (const refusal of refused) this.#note(refusal);
         await this.#catchUp();
       }

@@ -1,4 +1,4 @@
-export const writesInFlight = { tasks: 256, bytes: 8 * 2 ** 20 };
+export const writesInFlight = { tasks: 512, bytes: 8 * 2 ** 20 };
 
 /** Runs tasks side by side, up to a number and a weight, so that a slow server slows the job and fills no buffer. */
 export class InFlight {

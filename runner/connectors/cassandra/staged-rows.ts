@@ -35,6 +35,8 @@ export interface Page {
   readonly refused: readonly RefusedRow[];
 }
 
+/** Nothing is sent while a page is encoded, so that must not outlast the requests in flight. */
+const mostPageRows = 1024;
 const longestKey = 65_535;
 /** A server with the usual settings hangs up on a longer request, which would look like a fault of the network. */
 const largestRow = 16 * 2 ** 20 - 65_536;
@@ -117,7 +119,7 @@ export class StagedRows {
         }
       }
       if (last && id === this.count) rows.push(last);
-      size = nextPageRows(page.length, bytes);
+      size = Math.min(mostPageRows, nextPageRows(page.length, bytes));
       yield { from, rows, refused };
     }
   }
