@@ -3,15 +3,19 @@ import { Client } from 'cassandra-driver';
 import { afterAll, describe, inject } from 'vitest';
 import type {} from './cassandra-setup.ts';
 
-// Vitest loads this module anew for each test file.
 let client: Client | undefined;
-afterAll(() => client?.shutdown());
 
 /** A suite that needs Cassandra. It is skipped where there is none; the project's setup says why. */
 export function describeCassandra(name: string, suite: () => void): void {
   const server = inject('cassandraServer');
   if (server === undefined) throw new Error('Name this file *.cassandra.test.ts, so that a server is started for it.');
-  describe.skipIf(server === null)(name, suite);
+  describe.skipIf(server === null)(name, () => {
+    afterAll(async () => {
+      await client?.shutdown();
+      client = undefined;
+    });
+    suite();
+  });
 }
 
 /** The `host:port` of the node that all tests share. It asks for no login. */
