@@ -43,7 +43,7 @@ export function manifest(job: JobShape, brokers: { home: readonly string[]; fore
     {
       name: 'totals',
       call: {
-        module: fileURLToPath(new URL('testing/running-total.ts', import.meta.url)),
+        module: fileURLToPath(new URL('testing/running-total.js', import.meta.url)),
         from: 'parsed',
         key: ['k'],
         orderBy: ['id'],

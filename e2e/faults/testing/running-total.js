@@ -1,3 +1,4 @@
+// In JavaScript, which spares a hundred workers the loading of a TypeScript compiler.
 import { defineFunction } from 'weir';
 
 /** Every result depends on all the earlier rows of its key, so one that is lost, repeated or out of order shows. */
