@@ -5,11 +5,9 @@ import { rowsOf } from '../outputs.ts';
 import type { BatchPlan } from '../plan/plan.ts';
 import type { RunContext } from '../run-context.ts';
 import { runWholeStep } from './run-step.ts';
-import { waitsForDatabase } from './waits-for-database.ts';
 
 export async function runBatch(context: RunContext, plan: BatchPlan): Promise<void> {
   const { database, job } = context;
-  if (waitsForDatabase(plan)) await database.keepTablesOnDisk();
   await inOneBatch(context, async (write) => {
     for (const input of plan.inputs) {
       const isSource = job.sources.some(({ name }) => name === input.name);

@@ -14,7 +14,7 @@ export async function runWholeStep(context: RunContext, step: WholeStep): Promis
   options.signal.addEventListener('abort', interrupt);
   try {
     await context.liveTables.fetch(step.lookUps ?? [], ({ sql }, into) => database.run(`insert into ${into} ${sql}`));
-    await database.build(`create or replace table ${identifier(step.name)} as select * from (${step.sql}\n)`);
+    await database.run(`create or replace table ${identifier(step.name)} as select * from (${step.sql}\n)`);
   } catch (error) {
     context.throwIfStopped();
     throw stepFailure(step.name, error);

@@ -10,7 +10,6 @@ import {
 import { Garbage } from './garbage.ts';
 import { type Lockdown, lockDown } from './lockdown.ts';
 import { Scratch } from './scratch.ts';
-import { Spilling } from './spilling.ts';
 
 export interface Column {
   readonly name: string;
@@ -38,8 +37,6 @@ export class Database {
   /** Under lockdown, the files that DuckDB may open outside the scratch folder. */
   #allowed: ReadonlySet<string> | undefined;
   #names = 0;
-  #memoryBytes: number | undefined;
-  #spilling: Spilling | undefined;
 
   private constructor(instance: DuckDBInstance, connection: DuckDBConnection, scratch: Scratch) {
     this.#instance = instance;
@@ -66,7 +63,6 @@ export class Database {
         set partitioned_write_flush_threshold = ${options.rowGroupSize}`);
     }
     const database = new Database(instance, connection, scratch);
-    database.#memoryBytes = options.memoryBytes;
     if (options.lockdown) database.#allowed = await lockDown(connection, scratch.folder, options.lockdown);
     return database;
   }
@@ -82,11 +78,6 @@ export class Database {
     else await copyFile(real, path, constants.COPYFILE_FICLONE);
   }
 
-  /** Trades speed for memory from now on. It is for work that does not use `connection` itself. */
-  async keepTablesOnDisk(): Promise<void> {
-    if (this.#memoryBytes) this.#spilling ??= new Spilling(await this.#instance.connect(), this.#memoryBytes);
-  }
-
   /** A name for a table or view that nothing else has. */
   uniqueName(purpose: string): string {
     return `__weir_${purpose}_${this.#names++}`;
@@ -94,16 +85,15 @@ export class Database {
 
   /** Runs a statement, and returns the number of rows that it wrote. */
   async run(sql: string, values?: Values): Promise<number> {
-    return rowsWritten(await this.read(sql, values));
-  }
-
-  /** Like `run`, for one large statement outside a transaction. It can be repeated, so it may be tried in little memory. */
-  async build(sql: string): Promise<number> {
-    return rowsWritten(await this.#execute(sql, undefined, true));
+    const result = await this.read(sql, values);
+    return result.columnCount === 1 && result.columnName(0) === 'Count' && result.currentRowCount === 1
+      ? Number(result.value(0, 0))
+      : 0;
   }
 
   read(sql: string, values?: Values): Promise<DuckDBResultReader> {
-    return this.#execute(sql, values && Object.keys(values).length > 0 ? values : undefined, false);
+    this.garbage.collectIfGrown();
+    return this.connection.runAndReadAll(sql, values && Object.keys(values).length > 0 ? values : undefined);
   }
 
   /** For small results only: it makes an object for each row. */
@@ -117,20 +107,8 @@ export class Database {
   }
 
   close(): void {
-    this.#spilling?.close();
     this.connection.closeSync();
     this.#instance.closeSync();
     this.scratch.remove();
   }
-
-  #execute(sql: string, values: Values | undefined, isRepeatable: boolean): Promise<DuckDBResultReader> {
-    this.garbage.collectIfGrown();
-    const statement = () => this.connection.runAndReadAll(sql, values);
-    return this.#spilling?.run(statement, isRepeatable) ?? statement();
-  }
-}
-
-function rowsWritten(result: DuckDBResultReader): number {
-  const isCount = result.columnCount === 1 && result.columnName(0) === 'Count' && result.currentRowCount === 1;
-  return isCount ? Number(result.value(0, 0)) : 0;
 }

@@ -8,8 +8,8 @@ export interface Lockdown {
   readonly files: readonly string[];
 }
 
-/** Weir changes these as it works, and none gives access to anything. */
-const unlockedSettings = ['errors_as_json', 'disabled_optimizers', 'memory_limit'];
+/** The planner changes these as it works, and neither gives access to anything. */
+const unlockedSettings = ['errors_as_json', 'disabled_optimizers'];
 
 /** Resolves to the real paths of the files, which is what DuckDB compares: a link in the scratch folder grants nothing. */
 export async function lockDown(

@@ -42,11 +42,11 @@ export class CollectionOutput implements Output {
       if (!rows.columns.includes(path)) this.#columnNamed(path.split('.')[0] ?? '', rows, 'objectIds');
     }
     const [table, earlier] = [database.uniqueName('upserts'), database.uniqueName('earlier')];
-    const all = await database.build(`create table ${table} as select ${identifiers(rows.columns)},
+    const all = await database.run(`create table ${table} as select ${identifiers(rows.columns)},
       row_number() over () - 1 as __weir_row from (${rows.query})`);
     try {
       // The commands are unordered, so of the rows with one key only the last is sent.
-      const replaced = await database.build(
+      const replaced = await database.run(
         `create table ${earlier} as from ${table} where not ${isLast(table, key.map(identifier))}`,
       );
       if (replaced > 0)
