@@ -1,22 +1,17 @@
-import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Collection, Document } from 'mongodb';
 import { mongoConnector } from '../../../runner/connectors/mongodb/connector.ts';
 import { Database } from '../../../runner/duck/database.ts';
 import { parseColumnList } from '../../../runner/formats/column-list.ts';
 import type { MongoLocation } from '../../../runner/job.ts';
-import { RigError } from '../../rig/commands.ts';
 import { type MongoServer, startMongo } from '../../rig/mongodb.ts';
-import { waitUntil } from '../../rig/wait.ts';
-import { withMemoryLimit } from '../streams/memory-limit.ts';
-import { TimedProcess } from '../timed-process.ts';
-import { weirCommand } from '../weir-command.ts';
 import type { Bench, Outcome, WorkloadOptions } from '../workload.ts';
 import { bestRates, rounds } from './best-rates.ts';
+import { flatness } from './copy-memory.ts';
+import { peakOfCopyJob } from './peak-of-copy.ts';
 
 const columns = '_id integer, author varchar, score double, posted timestamp, tags varchar[], body varchar';
 const names = columns.split(', ').map((column) => column.split(' ')[0] as string);
-const limitMiB = 512;
 
 const postOf = (n: number): Document => ({
   _id: n,
@@ -47,7 +42,9 @@ export async function mongodb({ folder }: Pick<Bench, 'folder'>, options: Worklo
       declared: () => weirSource(database, placeOf(server, 'large'), columns),
       inferred: () => weirSource(database, placeOf(server, 'large')),
     });
-    const [small, large] = [await peakOfCopy(server, 'weir0', folder), await peakOfCopy(server, 'large', folder)];
+    const at = (name: string) => ({ mongodb: { servers: [server.address], collection: `bench.${name}` } });
+    const peakOf = (name: string) => peakOfCopyJob(join(folder, `mongodb-${name}`), at(name), at(`${name}-copy`));
+    const memory = flatness(await peakOf('weir0'), await peakOf('large'));
     const copied = await collection('large-copy').countDocuments();
     const pairs = [
       ['Sink', sink.weir, sink.bare],
@@ -65,12 +62,10 @@ export async function mongodb({ folder }: Pick<Bench, 'folder'>, options: Worklo
           `${((100 * weir) / bare).toFixed(0)}%`,
         ]),
       ],
-      notes: [
-        `A copy under a limit of ${limitMiB} MiB peaked at ${small.toFixed(0)} MiB, and at ${large.toFixed(0)} MiB with ten times the rows.`,
-      ],
+      notes: [memory.note],
       targets: [
         ...pairs.map(([name, weir, bare]) => [`${name}: 80% of the bare driver`, weir >= 0.8 * bare] as const),
-        ['Ten times the rows take at most 1.5 times the memory', large <= 1.5 * small],
+        memory.target,
       ],
       mistake: copied === rows * 10 ? undefined : `The copy has ${copied} documents of ${rows * 10}.`,
     };
@@ -133,27 +128,4 @@ async function weirSource(database: Database, location: MongoLocation, declared?
   } finally {
     await input.close();
   }
-}
-
-/** DuckDB keeps a loaded table in memory for as long as there is room, so only a limit shows what a job needs. */
-function peakOfCopy({ address }: MongoServer, name: string, folder: string): Promise<number> {
-  const place = (collection: string) => ({ mongodb: { servers: [address], collection: `bench.${collection}` } });
-  const spec = {
-    sources: [{ name: 'posts', ...place(name) }],
-    steps: [{ name: 'all', sql: 'select * from posts' }],
-    sinks: [place(`${name}-copy`)],
-  };
-  const manifest = join(folder, `mongodb-${name}.json`);
-  writeFileSync(
-    manifest,
-    JSON.stringify({ apiVersion: 'weir.dev/v1alpha1', kind: 'BatchJob', metadata: { name }, spec }),
-  );
-  return withMemoryLimit(limitMiB, async (procs) => {
-    const limited = ['sh', '-c', 'echo $$ >"$0"; exec "$@"', procs] as const;
-    const job = new TimedProcess([...limited, ...weirCommand('run', manifest)], join(folder, `mongodb-${name}`));
-    await waitUntil('the copy has ended', 1800, () => !job.running);
-    const { exitCode, peakMiB } = await job.end();
-    if (exitCode !== 0) throw new RigError(`The copy of ${name} ended with code ${exitCode}:\n${job.printed()}`);
-    return peakMiB;
-  });
 }

@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { S3 } from '@aws-sdk/client-s3';
 import { s3Connector } from '../../../runner/connectors/s3/connector.ts';
@@ -5,8 +6,10 @@ import { Database } from '../../../runner/duck/database.ts';
 import { parseColumnList } from '../../../runner/formats/column-list.ts';
 import type { FileLocation } from '../../../runner/job.ts';
 import { s3Keys, startS3 } from '../../rig/s3.ts';
-import type { Outcome, WorkloadOptions } from '../workload.ts';
+import type { Bench, Outcome, WorkloadOptions } from '../workload.ts';
 import { bestRates, rounds } from './best-rates.ts';
+import { flatness } from './copy-memory.ts';
+import { peakOfCopyJob } from './peak-of-copy.ts';
 
 const Bucket = 'bench';
 const columns = 'id integer, author varchar, score double, body varchar';
@@ -18,7 +21,7 @@ const postsQuery = (rows: number): string => `select n::integer as id, 'user' ||
   n + 0.5::double as score, rpad(n || ' ', 100, 'x') as body from range(${rows}) t(n)`;
 
 /** The connector beside a bare loop over the SDK, each writing and reading the same CSV object. */
-export async function s3(_bench: unknown, { rows }: Pick<WorkloadOptions, 'rows'>): Promise<Outcome> {
+export async function s3({ folder }: Pick<Bench, 'folder'>, { rows }: Pick<WorkloadOptions, 'rows'>): Promise<Outcome> {
   const [server, database] = [await startS3(), await Database.open({})];
   const { endpoint } = server;
   const region = 'us-east-1';
@@ -42,11 +45,24 @@ export async function s3(_bench: unknown, { rows }: Pick<WorkloadOptions, 'rows'
     });
     const source = await bestRates(rows, {
       bare: () => bareSource(client, 'weir.csv'),
+      keeping: () => keepingSource(client, 'weir.csv'),
       weir: () => weirSource(database, location),
     });
     const textOf = async (Key: string) => (await client.getObject({ Bucket, Key })).Body?.transformToByteArray();
     const [bare, weir] = [await textOf('bare.csv'), await textOf('weir.csv')];
-    const pairs = Object.entries({ Sink: sink, 'Source with columns': source });
+    const pairs = Object.entries({
+      Sink: sink,
+      'Source, against a loop that drops its rows': source,
+      'Source, against one that keeps them': { ...source, bare: source.keeping },
+    });
+    await weirSink(database, { ...location, path: `s3://${Bucket}/tenth.csv` }, Math.ceil(rows / 10));
+    const peakOf = (name: string) =>
+      peakOfCopyJob(
+        join(folder, `s3-${name}`),
+        { file: { path: `s3://${Bucket}/${name}.csv`, endpoint, region, secret: 'bench' }, columns },
+        { file: { path: `s3://${Bucket}/${name}-copy.csv`, endpoint, region, secret: 'bench' } },
+      );
+    const memory = flatness(await peakOf('tenth'), await peakOf('weir'));
     return {
       description: `S3: ${rows} rows of CSV written and read, the best of ${rounds} rounds`,
       table: [
@@ -58,7 +74,11 @@ export async function s3(_bench: unknown, { rows }: Pick<WorkloadOptions, 'rows'
           `${((100 * weir) / bare).toFixed(0)}%`,
         ]),
       ],
-      targets: pairs.map(([name, { weir, bare }]) => [`${name}: 80% of the bare SDK`, weir >= 0.8 * bare] as const),
+      notes: [memory.note],
+      targets: [
+        ...pairs.map(([name, { weir, bare }]) => [`${name}: 80% of the bare SDK`, weir >= 0.8 * bare] as const),
+        memory.target,
+      ],
       mistake: bare && weir && Buffer.compare(bare, weir) === 0 ? undefined : 'The two sinks wrote different objects.',
     };
   } finally {
@@ -100,6 +120,26 @@ async function bareSource(client: S3, Key: string): Promise<number> {
     }
   }
   return read;
+}
+
+/** The same, but it keeps every value in columns, as a source must. */
+async function keepingSource(client: S3, Key: string): Promise<number> {
+  const body = (await client.getObject({ Bucket, Key })).Body as Readable;
+  const [ids, authors, scores, bodies] = [[] as number[], [] as string[], [] as number[], [] as string[]];
+  let rest = '';
+  for await (const chunk of body.setEncoding('utf8')) {
+    const lines = (rest + chunk).split('\n');
+    rest = lines.pop() ?? '';
+    for (const line of lines) {
+      const [id, author = '', score, text = ''] = line.split(',');
+      if (id === 'id') continue;
+      ids.push(Number(id));
+      authors.push(author);
+      scores.push(Number(score));
+      bodies.push(text);
+    }
+  }
+  return Math.min(ids.length, authors.length, scores.length, bodies.length);
 }
 
 const quiet = { signal: new AbortController().signal, warn() {}, async reject() {}, progress() {} };
