@@ -51,12 +51,13 @@ async function committed(sources) {
   return `git+${pathToFileURL(sources.folder)}`;
 }
 
-it.each([
-  ['npm pack', packed],
-  ['a git URL', committed],
-])('installed from %s, the package runs its jobs and has types', { timeout: 480_000 }, async (_, publish) => {
-  const user = new Desk(userFiles);
-  await succeed(user, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', await publish(copyOfSources()));
+it('runs its jobs and has types, from a git URL as from npm pack', { timeout: 480_000 }, async () => {
+  const [user, sources] = [new Desk(userFiles), copyOfSources()];
+  await succeed(user, 'npm', 'install', '--prefer-offline', '--no-audit', '--no-fund', await committed(sources));
+
+  // The same files would install and run in the same way.
+  await succeed(user, 'tar', '-xzf', await packed(sources));
+  await succeed(user, 'diff', '-r', '-x', 'node_modules', 'package', 'node_modules/weir');
 
   const weir = join(user.folder, 'node_modules/.bin/weir');
   const manifest = 'node_modules/weir/manifests/imdb/top-actors.yaml';

@@ -19,6 +19,8 @@ const { outputFiles } = await build({
   entryPoints: ['dist/cli/main.js'],
   bundle: true,
   write: false,
+  // The same bytes, paths in comments included, wherever node_modules lies.
+  preserveSymlinks: true,
   platform: 'node',
   format: 'cjs',
   banner: { js: "'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
