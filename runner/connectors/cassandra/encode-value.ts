@@ -16,10 +16,6 @@ export function wireTypeOf(type: CqlType, given: duck.DuckDBType): duck.DuckDBTy
 
 /** A value of the wire type as the native protocol's bytes. The driver sends those as they are. */
 export function encodeValue(type: CqlType, value: duck.DuckDBValue): Buffer {
-  const element = (of: CqlType, item: duck.DuckDBValue): Buffer => {
-    if (item === null) throw new Misfit('has a null in a collection, where Cassandra allows none');
-    return encodeValue(of, item);
-  };
   switch (type.kind) {
     case 'list':
     case 'set': {
@@ -46,6 +42,11 @@ export function encodeValue(type: CqlType, value: duck.DuckDBValue): Buffer {
     default:
       return leafEncoders[type.kind](value as never);
   }
+}
+
+function element(type: CqlType, item: duck.DuckDBValue): Buffer {
+  if (item === null) throw new Misfit('has a null in a collection, where Cassandra allows none');
+  return encodeValue(type, item);
 }
 
 const leafEncoders: Record<CqlLeaf, (value: never) => Buffer> = {
