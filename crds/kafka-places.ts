@@ -1,5 +1,6 @@
 import type { State } from './schema/pipeline.ts';
 import type { KafkaCluster } from './schema/places.ts';
+import { connectionSecretOf } from './store-names.ts';
 
 export const saslMechanisms = ['PLAIN', 'SCRAM-SHA-256', 'SCRAM-SHA-512'] as const;
 export type SaslMechanism = (typeof saslMechanisms)[number];
@@ -15,7 +16,8 @@ export function clusterOf({ brokers, tls, sasl, secret, caSecret }: KafkaCluster
   };
 }
 
-type Placed = Partial<Record<'kafka' | 'mongodb' | 'cassandra' | 'file', Pick<KafkaCluster, 'secret' | 'caSecret'>>>;
+type Access = Pick<KafkaCluster, 'secret' | 'caSecret'> & { readonly store?: string };
+type Placed = Partial<Record<'kafka' | 'mongodb' | 'cassandra' | 'file', Access>>;
 
 /** The Secrets that a job's places name, each once and in order. */
 export function secretNames(spec: {
@@ -28,6 +30,6 @@ export function secretNames(spec: {
   const placed: Placed[] = [...sources, ...tables, ...sinks, state];
   const names = placed
     .flatMap(({ kafka, mongodb, cassandra, file }) => [kafka, mongodb, cassandra, file])
-    .flatMap((place) => [place?.secret, place?.caSecret]);
+    .flatMap((place) => [place?.secret, place?.caSecret, place?.store && connectionSecretOf(place.store)]);
   return [...new Set(names.filter((name) => name !== undefined))].sort();
 }

@@ -1,15 +1,31 @@
-import type { JobKind } from './api.ts';
+import type { ResourceKind } from './api.ts';
+import { databaseRules } from './rules/databases.ts';
 import { nameRules } from './rules/names.ts';
 import { pipelineRules } from './rules/pipeline.ts';
 import { placeRules } from './rules/places.ts';
 import { podRules } from './rules/pod.ts';
 import type { Rule } from './rules/rule.ts';
 import { stepRules } from './rules/steps.ts';
+import { storeRules } from './rules/store.ts';
+import { type ChangeRule, storeChangeRules } from './rules/store-changes.ts';
 import { workerRules } from './rules/workers.ts';
 
 export type { Path, Rule } from './rules/rule.ts';
 
-export function rulesOf(kind: JobKind): Rule[] {
-  const rules = [...pipelineRules, ...placeRules, ...nameRules, ...stepRules, ...workerRules, ...podRules];
+export function rulesOf(kind: ResourceKind): Rule[] {
+  if (kind === 'ShardedStore') return storeRules;
+  const rules = [
+    ...pipelineRules,
+    ...placeRules,
+    ...databaseRules,
+    ...nameRules,
+    ...stepRules,
+    ...workerRules,
+    ...podRules,
+  ];
   return rules.filter((rule) => (rule.kind ?? kind) === kind);
+}
+
+export function changeRulesOf(kind: ResourceKind): ChangeRule[] {
+  return kind === 'ShardedStore' ? storeChangeRules : [];
 }

@@ -3,11 +3,13 @@ import { ColumnNames, optional } from './fields.ts';
 import { Address, databaseAccessFields } from './places.ts';
 
 const tableFields = {
-  servers: Type.Array(Address('cassandra:9042'), {
-    description: 'Addresses of one or more nodes, as host:port.',
-    minItems: 1,
-    maxItems: 32,
-  }),
+  servers: optional(
+    Type.Array(Address('cassandra:9042'), {
+      description: 'Addresses of one or more nodes, as host:port.',
+      minItems: 1,
+      maxItems: 32,
+    }),
+  ),
   table: Type.String({
     description: 'The keyspace and the table, as keyspace.table.',
     pattern: '^[A-Za-z0-9_]+[.][A-Za-z0-9_]+$',

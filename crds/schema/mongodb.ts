@@ -2,18 +2,22 @@ import Type, { type Static } from 'typebox';
 import { ColumnNames, FixedDuration, optional } from './fields.ts';
 import { Address, databaseAccessFields } from './places.ts';
 
+export const CollectionName = Type.String({
+  description: 'The database and the collection, as database.collection.',
+  pattern: '^[^./ "$]+[.][^$]+$',
+  expects: 'a database and a collection, such as blog.posts',
+  maxLength: 255,
+});
+
 const collectionFields = {
-  servers: Type.Array(Address('mongodb:27017'), {
-    description: 'Addresses of one or more members or routers, as host:port.',
-    minItems: 1,
-    maxItems: 32,
-  }),
-  collection: Type.String({
-    description: 'The database and the collection, as database.collection.',
-    pattern: '^[^./ "$]+[.][^$]+$',
-    expects: 'a database and a collection, such as blog.posts',
-    maxLength: 255,
-  }),
+  servers: optional(
+    Type.Array(Address('mongodb:27017'), {
+      description: 'Addresses of one or more members or routers, as host:port.',
+      minItems: 1,
+      maxItems: 32,
+    }),
+  ),
+  collection: CollectionName,
   ...databaseAccessFields,
   authSource: optional(
     Type.String({
@@ -41,7 +45,7 @@ export const MongoInput = Type.Object(
   { description: 'A MongoDB collection.' },
 );
 
-const Index = Type.Object(
+export const Index = Type.Object(
   {
     columns: ColumnNames('The fields of the index, in order. A dot leads into a nested document.'),
     descending: optional(ColumnNames('Those of the columns that are sorted downwards.')),

@@ -113,20 +113,26 @@ export const Table = Type.Object({
   ),
 });
 
+/** kubectl reads a bare n or y as a boolean, and both are likely names of columns. */
+const SinkColumn = Type.Unsafe<string | boolean>({ type: ['string', 'boolean'], minLength: 1, maxLength: 255 });
+
 export const Sink = Type.Object({
   name: optional(Name('A name for messages, and the output of a packaged pipeline that this sink takes.')),
   from: optional(Name('The step to write. The default is the last one.')),
   columns: optional(
-    Type.Array(Type.String({ maxLength: 255 }), {
+    Type.Array(SinkColumn, {
       description: 'The columns to write, in order. The default is all of them.',
       minItems: 1,
       maxItems: 1024,
     }),
   ),
   key: optional(
-    ColumnNames(
-      "For a database, the columns by which a row replaces an earlier one. For Kafka, those of a record's key, which picks its partition: one gives its text, and several a JSON object.",
-    ),
+    Type.Array(SinkColumn, {
+      description:
+        "For a database, the columns by which a row replaces an earlier one. For Kafka, those of a record's key, which picks its partition: one gives its text, and several a JSON object.",
+      minItems: 1,
+      maxItems: 16,
+    }),
   ),
   kafka: optional(KafkaSink),
   mongodb: optional(MongoSink),

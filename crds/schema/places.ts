@@ -40,6 +40,14 @@ export const kafkaAccessFields = {
 };
 
 export const databaseAccessFields = {
+  store: optional(
+    Type.String({
+      description: "A ShardedStore in the job's namespace, in place of servers, tls and the Secrets.",
+      pattern: '^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$',
+      expects: 'the name of a ShardedStore, in lower-case letters, digits, "." and "-"',
+      maxLength: 242,
+    }),
+  ),
   tls: optional(Type.Boolean({ description: "Connects with TLS, and checks the servers' certificates and names." })),
   secret: optional(
     SecretName(

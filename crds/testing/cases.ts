@@ -13,6 +13,8 @@ const kafka = { brokers: ['kafka:9092'], topic: 'votes' };
 const sasl = { mechanism: 'SCRAM-SHA-512' };
 const sinkWith = (fields: object) => ({ sinks: [{ kafka: { ...kafka, ...fields } }] });
 const file = { path: '/data/x.csv' };
+const posts = { store: 'blog', collection: 'blog.posts' };
+const counts = { store: 'blog', table: 'blog.counts' };
 const step = { name: 'best', sql: 'select 1' };
 const call = { module: 'f.ts' };
 const spread = { by: 'k' };
@@ -55,6 +57,62 @@ const both: Row[] = [
   ['a secret without a use', sinkWith({ secret: 'user', tls: false }), 'would not be used', 'sinks.0.kafka.secret'],
   ['a CA without TLS', sinkWith({ caSecret: 'ca' }), 'caSecret is for TLS', 'sinks.0.kafka.caSecret'],
   ['a key on a file', { sinks: [{ file, key: ['a'] }] }, 'a file has no keys', 'sinks.0.key'],
+  ['stores', { sinks: [{ mongodb: posts, key: ['author', 'n'] }, { cassandra: counts }] }],
+  ['a column n as kubectl reads it', { sinks: [{ mongodb: posts, key: ['author', false], columns: [false] }] }],
+  [
+    'a store and servers',
+    { sinks: [{ mongodb: { ...posts, servers: ['m:1'] } }] },
+    'either servers or a store',
+    'sinks.0.mongodb.store',
+  ],
+  [
+    'no store and no servers',
+    { tables: [{ name: 't', cassandra: { table: 'a.b' } }] },
+    'needs servers',
+    'tables.0.cassandra',
+  ],
+  [
+    'a store and a secret',
+    { sources: [{ name: 'votes', mongodb: { ...posts, secret: 'user' } }] },
+    'brings its own',
+    'sources.0.mongodb.secret',
+  ],
+  [
+    'a store and a data centre',
+    { sinks: [{ cassandra: { ...counts, dataCenter: 'east' } }] },
+    'brings its own',
+    'sinks.0.cassandra.dataCenter',
+  ],
+  [
+    'a store in another namespace',
+    { sinks: [{ mongodb: { ...posts, store: 'team/blog' } }] },
+    'the name of a ShardedStore',
+    'sinks.0.mongodb.store',
+  ],
+  [
+    'a database CA without TLS',
+    { sinks: [{ cassandra: { servers: ['c:1'], table: 'a.b', caSecret: 'ca' } }] },
+    'caSecret is for TLS',
+    'sinks.0.cassandra.caSecret',
+  ],
+  [
+    'a database with a format',
+    { sinks: [{ mongodb: posts, format: { type: 'csv' } }] },
+    'remove format',
+    'sinks.0.format',
+  ],
+  [
+    'a database with parts of a record',
+    { sources: [{ name: 'votes', cassandra: counts, fromRecord: { a: 'key' } }] },
+    'remove fromRecord',
+    'sources.0.fromRecord',
+  ],
+  [
+    'a watched table',
+    { tables: [{ name: 't', mongodb: { ...posts, watch: true } }] },
+    'only a source can be watched',
+    'tables.0.mongodb.watch',
+  ],
   ['steps and pipeline', { pipeline: 'imdb/top3' }, 'either steps or', 'pipeline'],
   ['neither steps nor pipeline', { steps: undefined }, 'needs steps', ''],
   ['a source with two places', { sources: [{ name: 'votes', kafka, file }] }, 'source has one place', 'sources.0.file'],
@@ -156,7 +214,10 @@ const both: Row[] = [
   ],
 ];
 
+const watched = { sources: [{ name: 'votes', mongodb: { ...posts, watch: true } }] };
+
 const stream: Row[] = [
+  ['a watched collection', watched],
   ['sessions', windowed({ gap: '30m' })],
   ['a call with windows', calling({}, { windows: [{ size: '1m' }] }), 'a call has no windows', 'steps.0.windows'],
   [
@@ -194,6 +255,7 @@ const stream: Row[] = [
 ];
 
 const batch: Row[] = [
+  ['a watched collection', watched, 'reads each input once', 'sources.0.mongodb.watch'],
   ['all rows for each key', calling({ scope: 'all', key: ['k'] }), 'one call for all keys', 'steps.0.call.scope'],
   ['a time to live', calling({ key: ['k'], ttl: '1d' }), 'no event time', 'steps.0.call.ttl'],
   ['no source', { sources: undefined }],

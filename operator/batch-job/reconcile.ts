@@ -93,7 +93,7 @@ function sleepMs(job: BatchJob, situation: Situation, decidedAt: number, now: nu
 
   // Warnings, a worker's own word and a refusal that has been lifted come through no watch.
   const isPaused = job.spec.suspend && job.spec.schedule === undefined;
-  const isRefused = obstacle?.state === 'hindered' && obstacle.reason !== 'PredecessorMissing';
+  const isRefused = obstacle?.state === 'hindered' && !['PredecessorMissing', 'StoreMissing'].includes(obstacle.reason);
   const polls = hasLivePods || isRefused || (!isPaused && ledger.runs.some(isRunning));
   const moments = [
     nextTime,

@@ -4,6 +4,7 @@ import { Refusal } from '../kube/cluster.ts';
 import { timestamp, type Verdict, verdictOf } from '../kube/conditions.ts';
 import { manifestConfigMap } from '../workers/manifest.ts';
 import { isAlive, type JobContext } from '../workers/observe.ts';
+import { storeObstacle } from '../workers/stores.ts';
 import { predecessorObstacle } from './after.ts';
 import { finish, replaceRunning } from './finish.ts';
 import { type BatchJob, isRunning, isWaiting, type Ledger, type SpecMark, specMarkOf, withoutRun } from './ledger.ts';
@@ -32,7 +33,9 @@ export async function takeTurn(
 ): Promise<Turn> {
   const { cluster, now } = context;
   const obstacles = new Map(
-    before.runs.filter(isWaiting).map((run) => [run, block ?? predecessorObstacle(job, run, cluster)]),
+    before.runs
+      .filter(isWaiting)
+      .map((run) => [run, block ?? predecessorObstacle(job, run, cluster) ?? storeObstacle(job, cluster)]),
   );
   const isClear = (run: Run): boolean => isWaiting(run) && !obstacles.get(run);
   let ledger = withoutOvertaken(withoutLate(job, before, now()), isClear);

@@ -5,13 +5,14 @@ import { ownerKey } from '../kube/ownership.ts';
 import type { Objects } from '../kube/resources.ts';
 import { pruneManifests } from '../workers/manifest.ts';
 import { isAlive, observeWorkers } from '../workers/observe.ts';
+import { storeObstacle } from '../workers/stores.ts';
 import type { StreamContext } from './context.ts';
 import { deleteStreamJob, settleFinalizer } from './deletion.ts';
 import { workerDeployment } from './deployment.ts';
-import { findRevision, manifestOf, pruneRevisions, wantedRevision } from './revisions.ts';
+import { findRevision, manifestOf, pruneRevisions, revisionBeforeChange, wantedRevision } from './revisions.ts';
 import { failureOf } from './rollout.ts';
 import { sizeOf } from './size.ts';
-import { describeRefusal, describeStreamJob } from './status.ts';
+import { describeRefusal, describeStreamJob, describeWait } from './status.ts';
 import { hasRolledOut } from './verdict.ts';
 
 type Job = Objects['StreamJob'];
@@ -33,11 +34,16 @@ export async function reconcileStreamJob(job: Job, context: StreamContext): Prom
 
 async function runWorkers(job: Job, context: StreamContext): Promise<Outcome<StreamJobStatus>> {
   const { cluster, meter, now } = context;
-  const { wanted, events } = await wantedRevision(job, context);
+  const pods = cluster.owned('Pod', job).filter((pod) => isAlive(pod, now()));
+  const obstacle = job.spec.suspend ? undefined : storeObstacle(job, cluster);
+  if (obstacle && pods.length === 0 && !job.status?.readyRevision) return describeWait(job, obstacle, now());
+
+  // A change waits for the stores, and the workers that there are go on meanwhile.
+  const held = obstacle && (await revisionBeforeChange(job, context));
+  const { wanted, events } = held ? { wanted: held, events: [] } : await wantedRevision(job, context);
   const revisions = { wanted, good: findRevision(job, job.status?.readyRevision, context) };
   const running = (failureOf(job, revisions) && revisions.good) || wanted;
 
-  const pods = cluster.owned('Pod', job).filter((pod) => isAlive(pod, now()));
   const workers = await observeWorkers(pods, context);
   const load = meter.measure(job.metadata.uid, workers, now());
   const size = sizeOf(job, { running, workers, load }, context);
@@ -53,6 +59,7 @@ async function runWorkers(job: Job, context: StreamContext): Promise<Outcome<Str
     await pruneRevisions(job, [wanted.name, revisions.good?.name], context);
   }
 
-  const outcome = describeStreamJob(job, { revisions, size, deployment, workers, load }, now());
+  const wait = obstacle && { obstacle, holdsChange: held !== undefined };
+  const outcome = describeStreamJob(job, { revisions, size, deployment, workers, load, wait }, now());
   return { ...outcome, events: [...events, ...(outcome.events ?? [])] };
 }

@@ -43,10 +43,7 @@ export async function wantedRevision(job: Job, context: JobContext): Promise<{ w
   const { rollout, readyRevision } = job.status ?? {};
   const good = findRevision(job, readyRevision, context);
   const last = findRevision(job, rollout?.revision, context) ?? good;
-  const secrets: Record<string, string | undefined> = {};
-  // Workers that run go on while their Secret is gone, as it is for a moment when it is replaced.
-  for (const name of usedSecrets(job.spec))
-    secrets[name] = (await cluster.secretDigest(job, name)) ?? digestIn(last, name);
+  const secrets = await secretDigests(job, last, context);
 
   const name = revisionName(job, secrets);
   const stored = findRevision(job, name, context);
@@ -80,6 +77,25 @@ export async function wantedRevision(job: Job, context: JobContext): Promise<{ w
     };
   });
   return { wanted, events };
+}
+
+/** The revision that was wanted last, if the spec or a Secret has changed since. */
+export async function revisionBeforeChange(job: Job, context: JobContext): Promise<Revision | undefined> {
+  const { rollout, readyRevision } = job.status ?? {};
+  const last = findRevision(job, rollout?.revision, context) ?? findRevision(job, readyRevision, context);
+  return last?.name === revisionName(job, await secretDigests(job, last, context)) ? undefined : last;
+}
+
+async function secretDigests(
+  job: Job,
+  last: Revision | undefined,
+  { cluster }: JobContext,
+): Promise<Revision['secrets']> {
+  const secrets: Record<string, string | undefined> = {};
+  // Workers that run go on while their Secret is gone, as it is for a moment when it is replaced.
+  for (const name of usedSecrets(job.spec))
+    secrets[name] = (await cluster.secretDigest(job, name)) ?? digestIn(last, name);
+  return secrets;
 }
 
 async function acceptedManifest(job: Job, { cluster }: JobContext): Promise<Revision['manifest'] | Refusal> {

@@ -32,34 +32,48 @@ export interface Observed {
   /** The pods that are alive, of any spec. */
   readonly workers: readonly Worker[];
   readonly load?: Load;
+  /** Why a store of the job cannot be used, and whether a change of the job waits for that. */
+  readonly wait?: { readonly obstacle: Verdict; readonly holdsChange: boolean };
 }
 
 /** For a job of which not even a revision or a manifest could be stored. */
 export function describeRefusal(job: Job, fault: Fault, now: number): Outcome<StreamJobStatus> {
   const verdict = verdictOf(fault);
+  return { ...describeWait(job, verdict, now), againInMs: pollMs[verdict.state] };
+}
+
+/** For a job that has not been started. */
+export function describeWait(job: Job, verdict: Verdict, now: number): Outcome<StreamJobStatus> {
   return {
     status: { ...job.status, ...standing(job, verdict, [caughtUp(undefined, false)], now) },
     events: newsOf(job, verdict),
-    againInMs: pollMs[verdict.state],
   };
 }
 
 export function describeStreamJob(job: Job, observed: Observed, now: number): Outcome<StreamJobStatus> {
-  const { revisions, size, deployment, workers } = observed;
+  const { revisions, size, deployment, workers, wait } = observed;
   const { autoscaled } = size;
   const load = autoscaled && size.replicas === 0 ? autoscaled.load : observed.load;
   const current = 'kind' in deployment ? currentWorkers(deployment, workers) : [];
   const ofWorkers =
     'kind' in deployment ? judgeWorkers(job, { deployment, workers, size }, now) : verdictOf(deployment);
   const earlierServe = workers.some((worker) => !current.includes(worker) && isReady(worker) && !isLeaving(worker));
-  const record = followRollout(job, revisions, { verdict: ofWorkers, replicas: size.replicas, earlierServe }, now);
+  // Workers that fail while their store is away say nothing against their spec.
+  const attempt = {
+    verdict: wait ? { ...ofWorkers, isOutage: true } : ofWorkers,
+    replicas: size.replicas,
+    earlierServe,
+  };
+  const record = followRollout(job, revisions, attempt, now);
 
   const { good } = revisions;
   const failure = record.rollout?.failure;
   const isGivenUpNow = failure !== undefined && !failureOf(job, revisions);
   const undone =
     failure && good && rolledBack(failure, good, isGivenUpNow ? { ...ofWorkers, state: 'progressing' } : ofWorkers);
-  const verdict = (!job.spec.suspend && undone) || withEarlier(ofWorkers, earlierServe);
+  const waiting = wait && waitingVerdict(wait, ofWorkers);
+  const verdict =
+    (!job.spec.suspend && !wait?.holdsChange && undone) || waiting || withEarlier(ofWorkers, earlierServe);
   // While old workers hold the tasks, their lag says nothing about the present spec.
   const lagClaim = caughtUp(verdict.state === 'ready' ? load : undefined, holds(job, 'CaughtUp'));
   const events: JobEvent[] =
@@ -94,6 +108,15 @@ export function describeStreamJob(job: Job, observed: Observed, now: number): Ou
     // The decision to go back is written first, and acted on by the next reconcile.
     againInMs: isGivenUpNow ? 0 : isIdle ? size.againInMs : pollMs[ofWorkers.state],
   };
+}
+
+function waitingVerdict(
+  { obstacle, holdsChange }: Required<Observed>['wait'],
+  ofWorkers: Verdict,
+): Verdict | undefined {
+  if (holdsChange)
+    return { ...obstacle, message: `${obstacle.message}\nUntil then the job runs as it did before the change.` };
+  return ofWorkers.state === 'ready' ? undefined : obstacle;
 }
 
 function withEarlier(verdict: Verdict, earlierServe: boolean): Verdict {

@@ -88,6 +88,26 @@ test.each([
   expect(complaints).toHaveLength(Number(isLoop));
 });
 
+test('a URL stands in for a store, and gets none of its login', () => {
+  const sinks = [{ mongodb: { store: 'blog', collection: 'blog.counts' } }];
+  const { location } = resolve({ output: 'mongodb://h/db/c' }, { sinks }).sinks[0];
+  expect(location).toEqual({ kind: 'mongodb', servers: ['h:27017'], collection: 'db.c', fromEnvironment: true });
+});
+
+test('a stream does not write to what it watches in a store', () => {
+  const place = { store: 'blog', collection: 'blog.posts' };
+  const sources = [{ name: 'posts', mongodb: { ...place, watch: true } }];
+  const writingTo = (store) => resolve({}, { sources, sinks: [{ mongodb: { ...place, store } }] }, 'StreamJob');
+  expect(() => writingTo('blog')).toThrow('would read its own results');
+  expect(writingTo('copy').sinks).toHaveLength(1);
+});
+
+test('a name that kubectl has made a boolean is refused where two columns could be meant', async () => {
+  const sinks = [{ mongodb: posts, key: [false] }];
+  const job = resolve({}, { sources: [], steps: [{ name: 's', sql: 'select 1 as n, 2 as "no"' }], sinks });
+  await expect(checkJob(job)).rejects.toThrow('YAML reads each of n and no as false. Put the name in quotes.');
+});
+
 test('check and explain ask no server', async () => {
   const mongodb = { ...posts, servers: ['127.0.0.1:1'] };
   const sinks = [{ mongodb: { ...mongodb, collection: 'blog.counts' } }];

@@ -78,14 +78,15 @@ function resolveSink(
     from: from ?? wanted,
     ...((instead ?? location).kind === 'kafka' || isDatabase(instead ?? location)
       ? withKey(fields)
-      : { columns: fields.columns }),
+      : { columns: fields.columns?.map(String) }),
     location,
     format: { ...formatAt(shape?.format ?? {}, location), ...own.format },
     atLeastOnce: fields.atLeastOnce ?? false,
   };
 }
 
-function withKey({ columns, key }: SinkFields): Pick<Sink, 'columns' | 'key' | 'keyOnly'> {
+function withKey(fields: SinkFields): Pick<Sink, 'columns' | 'key' | 'keyOnly'> {
+  const [columns, key] = [fields.columns?.map(String), fields.key?.map(String)];
   if (!key) return { columns };
   if (!columns) return { key };
   const keyOnly = key.filter((name) => !columns.some((column) => sameName(column, name)));

@@ -4,7 +4,7 @@ import type { JobSpec } from './manifest.ts';
 
 /** The settings that hold only for the servers that they were written for. */
 const accessFields = ['tls', 'secret', 'caSecret', 'authSource', 'dataCenter'];
-const addressFields = ['kind', 'servers', 'collection', 'table', 'fromEnvironment'];
+const addressFields = ['kind', 'servers', 'store', 'collection', 'table', 'fromEnvironment'];
 
 /** A place from the command line, with what it keeps of the manifest and of the place that it replaces. */
 export function standIn<Place extends Location | undefined>(
@@ -16,12 +16,12 @@ export function standIn<Place extends Location | undefined>(
   if (!isDatabase(place)) return withManifestAccess(place, replaced, spec);
   const own = replaced?.kind === place.kind ? [replaced] : [];
   const { sources = [], tables = [], sinks = [] } = spec;
-  const written = [...sources, ...tables, ...sinks].flatMap((entry): { servers: string[] }[] => {
+  const written = [...sources, ...tables, ...sinks].flatMap((entry): { servers?: string[] }[] => {
     const fields = entry[place.kind];
     return fields ? [fields] : [];
   });
   const [access] = [...own, ...written]
-    .filter(({ servers }) => place.servers.every((server) => servers.includes(server)))
+    .filter(({ servers }) => place.servers?.every((server) => servers?.includes(server)))
     .map((same) => fieldsOf(same, (name) => accessFields.includes(name)))
     .filter((fields) => Object.keys(fields).length > 0);
   // A filter or an index is part of what the job means, on any server.
@@ -40,7 +40,8 @@ function fileStandIn({ path }: FileLocation, replaced: FileLocation): FileLocati
 
 export function sameTable(a: Location, b: Location): boolean {
   if (!isDatabase(a) || !isDatabase(b) || a.kind !== b.kind) return false;
-  return nameInDatabase(a) === nameInDatabase(b) && a.servers.some((server) => b.servers.includes(server));
+  const isSameDatabase = a.servers?.some((server) => b.servers?.includes(server)) ?? a.store === b.store;
+  return isSameDatabase && nameInDatabase(a) === nameInDatabase(b);
 }
 
 function fieldsOf(place: object, isKept: (name: string) => boolean): Record<string, unknown> {

@@ -17,7 +17,7 @@ import {
   withUsedColumns,
 } from './inputs.ts';
 import type { Plan, PlannedInput, Relation } from './plan.ts';
-import { checkSink } from './sinks.ts';
+import { checkSink, withBareNames } from './sinks.ts';
 import { Binder } from './sql/binder.ts';
 import { planStream } from './stream-plan.ts';
 import { lostCollations, reservedColumns } from './unstorable.ts';
@@ -34,7 +34,8 @@ export interface Planned {
 }
 
 /** Checks a job and plans it. It reads no rows, and leaves in the database only the parameters' values. */
-export async function planJob(database: Database, job: Job, infer: InferColumns): Promise<Planned> {
+export async function planJob(database: Database, written: Job, infer: InferColumns): Promise<Planned> {
+  let job = written;
   const binder = new Binder(database);
   await setParameters(database, job);
   const findings: Finding[] = [];
@@ -68,6 +69,7 @@ export async function planJob(database: Database, job: Job, infer: InferColumns)
     else steps.push(bound);
     catalogue.set(step.name, Array.isArray(bound) ? null : await declareResult(binder, bound));
   }
+  job = { ...job, sinks: job.sinks.map((sink) => withBareNames(sink, catalogue)) };
   findings.push(...job.sinks.flatMap((sink) => checkSink(job, sink, catalogue)));
   if (findings.length > 0) throw new ManifestError(findings);
 

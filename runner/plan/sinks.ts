@@ -4,6 +4,30 @@ import { sameName } from '../manifest/manifest.ts';
 import { didYouMean } from '../suggest.ts';
 import type { Catalogue } from './bind-steps.ts';
 
+/** What YAML 1.1, and so kubectl, makes a boolean of unless it is in quotes. */
+const booleanWords = new Map([
+  ['true', ['y', 'yes', 'on', 'true']],
+  ['false', ['n', 'no', 'off', 'false']],
+]);
+
+function meanings(column: string, names: readonly string[]): string[] {
+  const words = booleanWords.get(column) ?? [];
+  return names.filter((name) => words.includes(name.toLowerCase()));
+}
+
+/** `key: [author, n]` reaches a cluster with false for n. It stands for the one column that can have been written so. */
+export function withBareNames(sink: Sink, catalogue: Catalogue): Sink {
+  const names = catalogue.get(sink.from)?.columns.map(({ name }) => name) ?? [];
+  const meant = (column: string): string => {
+    const [only, other] = meanings(column, names);
+    return only !== undefined && other === undefined ? only : column;
+  };
+  const key = sink.key?.map(meant);
+  const listed = sink.columns?.filter((column) => !sink.keyOnly?.includes(column)).map(meant);
+  const keyOnly = sink.keyOnly?.map(meant).filter((name) => !listed?.some((column) => sameName(column, name)));
+  return { ...sink, key, keyOnly, columns: listed && [...listed, ...(keyOnly ?? [])] };
+}
+
 export function checkSink(job: Job, sink: Sink, catalogue: Catalogue): Finding[] {
   const finding = (message: string, ...field: (string | number)[]): Finding => ({
     path: [...sink.specPath, ...field],
@@ -39,6 +63,11 @@ export function checkSink(job: Job, sink: Sink, catalogue: Catalogue): Finding[]
         return [finding(`its key has "${column}" twice. Remove one.`, field, index)];
       }
       if (names.some((name) => sameName(name, column))) return [];
+      const candidates = meanings(column, names);
+      if (candidates.length > 1) {
+        const message = `YAML reads each of ${candidates.join(' and ')} as ${column}. Put the name in quotes.`;
+        return [finding(message, field, index)];
+      }
       const hint = didYouMean(column, names) || ` The columns are ${names.join(', ')}.`;
       return [finding(`there is no column "${column}" in ${sink.from}.${hint}`, field, index)];
     }),

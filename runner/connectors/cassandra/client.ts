@@ -15,11 +15,11 @@ export interface Connected {
 /** The driver insists on being told a data centre. This takes that of the node that answered, unless one is named. */
 class LocalNodes extends DCAwareRoundRobinPolicy {
   declare localDc: string;
-  readonly #location: CassandraLocation;
+  readonly #at: string;
 
-  constructor(location: CassandraLocation) {
+  constructor(location: CassandraLocation, at: string) {
     super(location.dataCenter as string);
-    this.#location = location;
+    this.#at = at;
   }
 
   override init(client: Client, hosts: HostMap, done: (error: Error) => void): void {
@@ -29,23 +29,24 @@ class LocalNodes extends DCAwareRoundRobinPolicy {
       super.init(client, hosts, done);
       return;
     }
-    const message = `Cassandra at ${this.#location.servers.join(', ')} has no data centre "${this.localDc}".${didYouMean(this.localDc, known)} Set dataCenter to one of ${known.join(', ')}, or leave it out.`;
+    const message = `${this.#at} has no data centre "${this.localDc}".${didYouMean(this.localDc, known)} Set dataCenter to one of ${known.join(', ')}, or leave it out.`;
     done(new JobError('DataCenterMissing', message, { permanent: true }));
   }
 }
 
-export async function connectClient(location: CassandraLocation, { tls, login }: DatabaseAccess): Promise<Connected> {
-  const hosts = location.servers.map((server) => server.replace(/^\[|\]?:\d+$/g, ''));
-  const nodes = new LocalNodes(location);
+export async function connectClient(location: CassandraLocation, access: DatabaseAccess): Promise<Connected> {
+  const { servers, at, tls, login } = access;
+  const hosts = servers.map((server) => server.replace(/^\[|\]?:\d+$/g, ''));
+  const nodes = new LocalNodes(location, at);
   // The driver connects by IP address, so a certificate may be for that, or for a name that the user gave.
   const checkName = (address: string, certificate: PeerCertificate): Error | undefined => {
     const faults = [...hosts, address].map((name) => checkServerIdentity(name, certificate));
     return faults.every(Boolean) ? faults[0] : undefined;
   };
   const client = new Client({
-    contactPoints: [...location.servers],
+    contactPoints: [...servers],
     // Nodes tell of each other without a port.
-    protocolOptions: { port: Number(location.servers[0]?.split(':').at(-1)), maxVersion: types.protocolVersion.v4 },
+    protocolOptions: { port: Number(servers[0]?.split(':').at(-1)), maxVersion: types.protocolVersion.v4 },
     policies: {
       loadBalancing: new TokenAwarePolicy(nodes),
       reconnection: new policies.reconnection.ExponentialReconnectionPolicy(500, 10_000, true),

@@ -32,13 +32,13 @@ export class Session {
 
   private constructor(location: CassandraLocation, access: DatabaseAccess) {
     this.location = location;
-    this.place = `${serversOf(location)}, table ${location.table}`;
+    this.place = `${access.at}, table ${location.table}`;
     this.#access = access;
   }
 
   /** Fails at once if no node answers, since a wrong address should not look like a slow job. */
   static async open(location: CassandraLocation): Promise<Session> {
-    const session = new Session(location, await databaseAccess(location, serversOf(location)));
+    const session = new Session(location, await databaseAccess(location));
     await session.#attempt(async () => {}).catch((error) => Promise.reject(session.#explain(error)));
     return session;
   }
@@ -88,7 +88,7 @@ export class Session {
     // All requests that wait share one attempt, so a node that is starting sees few.
     await sleep(Math.max(0, this.#triedAt + connectPauseMs - performance.now()));
     this.#triedAt = performance.now();
-    this.#access = await databaseAccess(this.location, serversOf(this.location));
+    this.#access = await databaseAccess(this.location);
     const connected = await connectClient(this.location, this.#access);
     connected.client.on('hostDown', () => this.#noteOutage());
     return connected;
@@ -109,8 +109,4 @@ export class Session {
   #explain(error: unknown): Error {
     return failureOf(error, this.place, this.#access);
   }
-}
-
-function serversOf({ servers }: CassandraLocation): string {
-  return `Cassandra at ${servers.join(', ')}`;
 }

@@ -1,10 +1,15 @@
+import { engineNames } from '../../../crds/store-places.ts';
 import type { DatabaseLocation } from '../../job.ts';
 import { type Login, loginOf } from '../secrets/login.ts';
 import { type Environment, type Secret, secretsIn, variablesSecret } from '../secrets/secret.ts';
 import { holdsCertificates, type Tls, tlsOf, wantsTls } from '../secrets/tls.ts';
+import { storeAccess } from './store-access.ts';
 
 /** What a client needs to be let in. It holds credentials, so it is never part of an error or a log. */
 export interface DatabaseAccess {
+  readonly servers: readonly string[];
+  /** Names the servers in messages, as in "MongoDB at host:27017". */
+  readonly at: string;
   readonly tls?: Tls;
   readonly login?: Login;
   readonly secret?: Secret;
@@ -12,13 +17,16 @@ export interface DatabaseAccess {
   readonly advice: { readonly addTls: string; readonly dropTls: string; readonly addLogin: string };
 }
 
-/** `at` names the servers in messages, as in "MongoDB at host:27017". */
 export async function databaseAccess(
   place: DatabaseLocation,
-  at: string,
   environment: Environment = process.env,
 ): Promise<DatabaseAccess> {
+  if (place.store !== undefined) return storeAccess(place.store, place.kind, environment);
+  const { servers = [] } = place;
+  const at = `${engineNames[place.kind]} at ${servers.join(', ')}`;
   const accessWith = (tls: boolean, logsIn: boolean, secret?: Secret, caSecret?: Secret) => ({
+    servers,
+    at,
     secret,
     tls: tls ? tlsOf(secret, caSecret, `TLS with ${at}`) : undefined,
     login: secret && logsIn ? loginOf(secret, `Logging in to ${at}`) : undefined,

@@ -24,12 +24,13 @@ export class Connection {
   readonly #client: MongoClient;
   readonly #access: DatabaseAccess;
 
-  private constructor(location: MongoLocation, at: string, access: DatabaseAccess) {
+  private constructor(location: MongoLocation, access: DatabaseAccess) {
+    const { at, servers } = access;
     const dot = location.collection.indexOf('.');
     this.location = location;
     this.at = at;
     this.#access = access;
-    this.#client = new MongoClient(`mongodb://${[...new Set(location.servers)].join()}`, {
+    this.#client = new MongoClient(`mongodb://${[...new Set(servers)].join()}`, {
       appName: 'weir',
       serverSelectionTimeoutMS: 5000,
       connectTimeoutMS: 10_000,
@@ -42,10 +43,10 @@ export class Connection {
 
   /** Fails within seconds, so that a wrong address is not mistaken for a restart. */
   static async open(location: MongoLocation): Promise<Connection> {
-    const at = `MongoDB at ${location.servers.join(', ')}`;
-    const connection = new Connection(location, at, await databaseAccess(location, at));
+    const access = await databaseAccess(location);
+    const connection = new Connection(location, access);
     const hello = await connection.orClose(() => connection.run('reach', () => connection.db.command({ hello: 1 })));
-    connection.hasRouters = hello.msg === 'isdbgrid' && location.servers.length > 1;
+    connection.hasRouters = hello.msg === 'isdbgrid' && access.servers.length > 1;
     return connection;
   }
 

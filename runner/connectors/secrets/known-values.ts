@@ -5,7 +5,8 @@ import { type SecretPlaces, secretPlacesVariable, secretsFolderVariable } from '
 import type { Environment } from './secret.ts';
 
 /** Keys that are kept beside credentials and are none. Messages need them, to say who was refused. */
-const publicKey = /(^|[_./-])(user(name)?|crt|mechanism|tls)(_FILE)?$/i;
+const publicKey =
+  /(^|[_./-])(user(name)?|crt|mechanism|tls|connection[_/](engine|servers|host|port|dataCenter))(_FILE)?$/i;
 /** No Secret is larger. */
 const largestFile = 1024 * 1024;
 const deepestFolder = 4;
