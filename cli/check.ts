@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import { glob } from 'tinyglobby';
 import { exitCodes } from '../crds/worker.ts';
 import { checkJob } from '../runner/check.ts';
-import { type LoadOptions, loadJob, readManifests } from '../runner/manifest/load.ts';
+import { checkStore, isStore, type LoadOptions, loadJob, readManifests } from '../runner/manifest/load.ts';
 import { UsageError } from '../runner/manifest/usage-error.ts';
 import type { YamlDocument } from '../runner/manifest/yaml-document.ts';
 import { exitCodeFor } from './failure.ts';
@@ -10,7 +10,7 @@ import { print } from './print.ts';
 import { isFolder, type OverrideOptions, overridesOf } from './shell-paths.ts';
 import { Terminal } from './terminal.ts';
 
-/** Checks every job, whatever is wrong with those before it. */
+/** Checks every job and store, whatever is wrong with those before it. */
 export async function check(
   sources: string[],
   options: OverrideOptions,
@@ -46,6 +46,7 @@ async function checkFile(file: string, options: LoadOptions, terminal: Terminal,
 }
 
 async function checkDocument(document: YamlDocument, options: LoadOptions, terminal: Terminal): Promise<void> {
+  if (isStore(document)) return void (await print(`${document.file}: ${checkStore(document)} is OK`));
   const loaded = await loadJob(document, options);
   const warnings = await loaded.use(checkJob);
   for (const warning of warnings) terminal.say(`Warning: ${loaded.describe(warning)}`);

@@ -1,13 +1,14 @@
 import { Ajv } from 'ajv';
-import { apiVersion, type JobKind, jobKinds } from './api.ts';
+import { apiVersion, type ResourceKind, resourceKinds } from './api.ts';
 import { schemas } from './generated/schemas.ts';
 import { credentialProblems, isMap, problemOf, type SchemaProblem, shown } from './problems.ts';
+import { oneOf } from './rules/rule.ts';
 import { type Path, type Rule, rulesOf } from './rules.ts';
 import { usedSchema } from './used-schema.ts';
 
 export type { SchemaProblem };
 
-/** What is wrong with a StreamJob or BatchJob, short of its SQL. The document is left as it is: no defaults are filled in. */
+/** What is wrong with a job or a store, short of its SQL. The document is left as it is: no defaults are filled in. */
 export function validateManifest(document: unknown): SchemaProblem[] {
   return validate(document, rulesOf);
 }
@@ -25,13 +26,13 @@ const needsSteps: Check = {
   broken: (spec: object) => ('steps' in spec ? [] : [[]]),
 };
 
-function validate(document: unknown, checksOf: (kind: JobKind) => Check[]): SchemaProblem[] {
+function validate(document: unknown, checksOf: (kind: ResourceKind) => Check[]): SchemaProblem[] {
   if (!isMap(document)) {
     return [{ path: [], message: `a manifest is a map with apiVersion (${apiVersion}), kind, metadata and spec` }];
   }
-  const kind = jobKinds.find((known) => known === document.kind);
+  const kind = resourceKinds.find((known) => known === document.kind);
   if (!kind) {
-    const kinds = jobKinds.join(' or ');
+    const kinds = oneOf([...resourceKinds]);
     return document.kind === undefined
       ? [{ path: [], message: `the manifest needs the field "kind": ${kinds}` }]
       : [{ path: ['kind'], message: `kind must be ${kinds}, not ${shown(document.kind)}` }];
@@ -42,7 +43,7 @@ function validate(document: unknown, checksOf: (kind: JobKind) => Check[]): Sche
   return [...checksOf(kind).flatMap((check) => ruleProblems(document, check)), ...credentialProblems(document.spec)];
 }
 
-function schemaProblems(document: unknown, kind: JobKind): SchemaProblem[] {
+function schemaProblems(document: unknown, kind: ResourceKind): SchemaProblem[] {
   // The schema is generated and is used once, so time spent checking or optimising it would only slow a worker's start.
   const ajv = new Ajv({
     allErrors: true,

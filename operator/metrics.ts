@@ -1,12 +1,12 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import { jobKinds } from '../crds/api.ts';
+import { resourceKinds } from '../crds/api.ts';
 import { holds } from './kube/conditions.ts';
 import type { ReconcileObserver } from './kube/controller.ts';
 import type { Owner } from './kube/ownership.ts';
 import type { Leader } from './leader.ts';
 
 const stateOf = (job: Owner): string =>
-  holds(job, 'Ready') ? 'ready' : holds(job, 'Stalled') ? 'stalled' : 'reconciling';
+  holds(job, 'Stalled') ? 'stalled' : holds(job, 'Ready') && !holds(job, 'Reconciling') ? 'ready' : 'reconciling';
 
 export class Metrics {
   readonly registry = new Registry();
@@ -63,13 +63,13 @@ export class Metrics {
     });
     new Gauge({
       name: 'weir_operator_jobs',
-      help: 'Jobs by their conditions.',
+      help: 'Jobs and stores by their conditions.',
       labelNames: ['kind', 'state'],
       registers: [this.registry],
       collect() {
         this.reset();
         if (!leader.atWork) return;
-        for (const kind of jobKinds) {
+        for (const kind of resourceKinds) {
           for (const state of ['ready', 'reconciling', 'stalled']) this.set({ kind, state }, 0);
           for (const job of leader.atWork.cache.all(kind)) this.inc({ kind, state: stateOf(job) });
         }

@@ -41,5 +41,6 @@ export function reconcilersOf({ cluster, images, term, wake }: Surroundings): Re
   return {
     StreamJob: (job) => reconcileStreamJob(job, context),
     BatchJob: (job) => reconcileBatchJob(job, context),
+    ShardedStore: async () => ({}),
   };
 }

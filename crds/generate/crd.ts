@@ -1,6 +1,6 @@
 import { apiGroup, version } from '../api.ts';
 import type { JsonSchema } from '../json-schema.ts';
-import { type Rule, rulesOf } from '../rules.ts';
+import { changeRulesOf, type Rule, rulesOf } from '../rules.ts';
 import { mapChildren } from './plain-schema.ts';
 import type { ResourceType } from './resource-types.ts';
 
@@ -35,7 +35,11 @@ export function customResourceDefinition({ kind, plural, shortNames, schema, col
     metadata: { type: 'object' },
     ...own,
   };
-  const openAPIV3Schema = structural({ ...schema, properties, required: ['spec'] }, '', unplaced);
+  const changes = changeRulesOf(kind).map(({ at, cel, message }) => ({ rule: cel, message, fieldPath: `.${at}` }));
+  const openAPIV3Schema = {
+    ...structural({ ...schema, properties, required: ['spec'] }, '', unplaced),
+    ...(changes.length > 0 && { 'x-kubernetes-validations': changes }),
+  };
   for (const rule of unplaced) throw new Error(`A rule is for ${rule.at}, which a ${kind} does not have.`);
 
   return {

@@ -12,10 +12,10 @@ function schemasModule(): string {
   const schemas = Object.fromEntries(resourceTypes.map(({ kind, schema }) => [kind, validationSchema(schema)]));
   return [
     `// ${notice}`,
-    "import type { JobKind } from '../api.ts';",
+    "import type { ResourceKind } from '../api.ts';",
     "import type { JsonSchema } from '../json-schema.ts';",
     '',
-    `export const schemas: Readonly<Record<JobKind, JsonSchema>> = ${JSON.stringify(schemas, null, 2)};`,
+    `export const schemas: Readonly<Record<ResourceKind, JsonSchema>> = ${JSON.stringify(schemas, null, 2)};`,
     '',
   ].join('\n');
 }

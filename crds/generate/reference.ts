@@ -1,6 +1,6 @@
 import { apiVersion } from '../api.ts';
 import type { JsonSchema } from '../json-schema.ts';
-import { rulesOf } from '../rules.ts';
+import { changeRulesOf, rulesOf } from '../rules.ts';
 import { podFields } from '../schema/pod.ts';
 import type { ResourceType } from './resource-types.ts';
 
@@ -53,12 +53,13 @@ const fieldsOf = (type: ResourceType, part: 'spec' | 'status'): Field[] =>
   Object.entries(type.schema.properties?.[part]?.properties ?? {});
 
 export function referencePage(types: readonly ResourceType[]): string {
+  const jobs = types.filter(({ kind }) => kind !== 'ShardedStore');
   const isShared = (field: Field): boolean =>
-    types.every((type) => fieldsOf(type, 'spec').some((other) => JSON.stringify(other) === JSON.stringify(field)));
-  const shared = types.slice(0, 1).flatMap((type) => fieldsOf(type, 'spec').filter(isShared));
-  const refusals = new Set(
-    types.flatMap(({ kind }) => rulesOf(kind).map((rule) => `| \`${rule.at}\` | ${rule.message} |`)),
-  );
+    jobs.every((type) => fieldsOf(type, 'spec').some((other) => JSON.stringify(other) === JSON.stringify(field)));
+  const shared = jobs.slice(0, 1).flatMap((type) => fieldsOf(type, 'spec').filter(isShared));
+  const ruleRow = ({ at, message }: { at: string; message: string }): string => `| \`${at}\` | ${message} |`;
+  const refusals = new Set(types.flatMap(({ kind }) => rulesOf(kind).map(ruleRow)));
+  const changes = types.flatMap(({ kind }) => changeRulesOf(kind).map(ruleRow));
 
   return `${[
     '# Manifest reference',
@@ -68,9 +69,9 @@ export function referencePage(types: readonly ResourceType[]): string {
     table(shared.filter(([name]) => !(name in podFields))),
     ...types.flatMap((type) => [
       `## ${type.kind}`,
-      `${type.schema.description} Its short name is \`${type.shortNames.join('`, `')}\`.`,
+      `${type.schema.description} Its short name is \`${type.shortNames.join('` or `')}\`.`,
       `### ${type.kind} spec`,
-      table(fieldsOf(type, 'spec').filter((field) => !isShared(field))),
+      table(fieldsOf(type, 'spec').filter((field) => !jobs.includes(type) || !isShared(field))),
       `### ${type.kind} status`,
       table(fieldsOf(type, 'status')),
     ]),
@@ -80,5 +81,7 @@ export function referencePage(types: readonly ResourceType[]): string {
     '## Rules across fields',
     'The API server and `weir check` refuse the same manifests with the same words.',
     ['| At | Message |', '|---|---|', ...refusals].join('\n'),
+    '## Changes that are refused',
+    ['| At | Message |', '|---|---|', ...changes].join('\n'),
   ].join('\n\n')}\n`;
 }

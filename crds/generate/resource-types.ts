@@ -1,6 +1,7 @@
-import type { JobKind } from '../api.ts';
+import type { ResourceKind } from '../api.ts';
 import type { JsonSchema } from '../json-schema.ts';
 import { BatchJob } from '../schema/batch-job.ts';
+import { ShardedStore } from '../schema/sharded-store.ts';
 import { StreamJob } from '../schema/stream-job.ts';
 import { plainSchema } from './plain-schema.ts';
 
@@ -13,7 +14,7 @@ export interface PrinterColumn {
 }
 
 export interface ResourceType {
-  readonly kind: JobKind;
+  readonly kind: ResourceKind;
   readonly plural: string;
   readonly shortNames: readonly string[];
   readonly schema: JsonSchema;
@@ -27,9 +28,9 @@ const ofCondition = (name: string, type: string, field: string): PrinterColumn =
   jsonPath: `.status.conditions[?(@.type=="${type}")].${field}`,
 });
 
-const lastColumns: PrinterColumn[] = [
+const lastColumns = (condition: string): PrinterColumn[] => [
   { name: 'Age', type: 'date', jsonPath: '.metadata.creationTimestamp' },
-  { ...ofCondition('Message', 'Ready', 'message'), priority: 1 },
+  { ...ofCondition('Message', condition, 'message'), priority: 1 },
 ];
 
 export const resourceTypes: readonly ResourceType[] = [
@@ -44,7 +45,7 @@ export const resourceTypes: readonly ResourceType[] = [
       { name: 'Workers', type: 'integer', jsonPath: '.status.readyWorkers' },
       { name: 'Lag', type: 'integer', jsonPath: '.status.lag' },
       { name: 'Rate', type: 'integer', jsonPath: '.status.rate' },
-      ...lastColumns,
+      ...lastColumns('Ready'),
     ],
     scale: {
       specReplicasPath: '.spec.workers.replicas',
@@ -67,7 +68,27 @@ export const resourceTypes: readonly ResourceType[] = [
       { name: 'Duration', type: 'string', jsonPath: '.status.duration' },
       { name: 'Read', type: 'integer', jsonPath: '.status.rows.read' },
       { name: 'Written', type: 'integer', jsonPath: '.status.rows.written' },
-      ...lastColumns,
+      ...lastColumns('Ready'),
     ],
+  },
+  {
+    kind: 'ShardedStore',
+    plural: 'shardedstores',
+    shortNames: ['store', 'stores'],
+    schema: plainSchema(ShardedStore),
+    columns: [
+      { name: 'Engine', type: 'string', jsonPath: '.spec.engine' },
+      ofCondition('Ready', 'Ready', 'status'),
+      ofCondition('Status', 'Settled', 'reason'),
+      { name: 'Shards', type: 'integer', jsonPath: '.status.shardCount' },
+      { name: 'Version', type: 'string', jsonPath: '.status.version' },
+      { name: 'Backup', type: 'date', jsonPath: '.status.lastBackupTime' },
+      ...lastColumns('Settled'),
+    ],
+    scale: {
+      specReplicasPath: '.spec.shards',
+      statusReplicasPath: '.status.shardCount',
+      labelSelectorPath: '.status.selector',
+    },
   },
 ];

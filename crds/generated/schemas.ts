@@ -1,8 +1,8 @@
 // Generated from crds/schema by "npm run generate". Do not edit.
-import type { JobKind } from '../api.ts';
+import type { ResourceKind } from '../api.ts';
 import type { JsonSchema } from '../json-schema.ts';
 
-export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
+export const schemas: Readonly<Record<ResourceKind, JsonSchema>> = {
   "StreamJob": {
     "type": "object",
     "required": [
@@ -164,7 +164,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "mongodb": {
                   "type": "object",
                   "required": [
-                    "servers",
                     "collection"
                   ],
                   "properties": {
@@ -184,6 +183,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[^./ \"$]+[.][^$]+$",
                       "expects": "a database and a collection, such as blog.posts",
                       "maxLength": 255
+                    },
+                    "store": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a ShardedStore, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 242
                     },
                     "tls": {
                       "type": "boolean"
@@ -219,7 +224,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "cassandra": {
                   "type": "object",
                   "required": [
-                    "servers",
                     "table"
                   ],
                   "properties": {
@@ -244,6 +248,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "type": "string",
                       "minLength": 1,
                       "maxLength": 255
+                    },
+                    "store": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a ShardedStore, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 242
                     },
                     "tls": {
                       "type": "boolean"
@@ -551,7 +561,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "mongodb": {
                   "type": "object",
                   "required": [
-                    "servers",
                     "collection"
                   ],
                   "properties": {
@@ -571,6 +580,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[^./ \"$]+[.][^$]+$",
                       "expects": "a database and a collection, such as blog.posts",
                       "maxLength": 255
+                    },
+                    "store": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a ShardedStore, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 242
                     },
                     "tls": {
                       "type": "boolean"
@@ -606,7 +621,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "cassandra": {
                   "type": "object",
                   "required": [
-                    "servers",
                     "table"
                   ],
                   "properties": {
@@ -631,6 +645,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "type": "string",
                       "minLength": 1,
                       "maxLength": 255
+                    },
+                    "store": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a ShardedStore, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 242
                     },
                     "tls": {
                       "type": "boolean"
@@ -989,7 +1009,11 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "columns": {
                   "type": "array",
                   "items": {
-                    "type": "string",
+                    "type": [
+                      "string",
+                      "boolean"
+                    ],
+                    "minLength": 1,
                     "maxLength": 255
                   },
                   "minItems": 1,
@@ -998,7 +1022,10 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "key": {
                   "type": "array",
                   "items": {
-                    "type": "string",
+                    "type": [
+                      "string",
+                      "boolean"
+                    ],
                     "minLength": 1,
                     "maxLength": 255
                   },
@@ -1076,7 +1103,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "mongodb": {
                   "type": "object",
                   "required": [
-                    "servers",
                     "collection"
                   ],
                   "properties": {
@@ -1096,6 +1122,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[^./ \"$]+[.][^$]+$",
                       "expects": "a database and a collection, such as blog.posts",
                       "maxLength": 255
+                    },
+                    "store": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a ShardedStore, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 242
                     },
                     "tls": {
                       "type": "boolean"
@@ -1175,7 +1207,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "cassandra": {
                   "type": "object",
                   "required": [
-                    "servers",
                     "table"
                   ],
                   "properties": {
@@ -1200,6 +1231,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "type": "string",
                       "minLength": 1,
                       "maxLength": 255
+                    },
+                    "store": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a ShardedStore, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 242
                     },
                     "tls": {
                       "type": "boolean"
@@ -2339,7 +2376,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "mongodb": {
                   "type": "object",
                   "required": [
-                    "servers",
                     "collection"
                   ],
                   "properties": {
@@ -2359,6 +2395,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[^./ \"$]+[.][^$]+$",
                       "expects": "a database and a collection, such as blog.posts",
                       "maxLength": 255
+                    },
+                    "store": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a ShardedStore, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 242
                     },
                     "tls": {
                       "type": "boolean"
@@ -2394,7 +2436,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "cassandra": {
                   "type": "object",
                   "required": [
-                    "servers",
                     "table"
                   ],
                   "properties": {
@@ -2419,6 +2460,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "type": "string",
                       "minLength": 1,
                       "maxLength": 255
+                    },
+                    "store": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a ShardedStore, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 242
                     },
                     "tls": {
                       "type": "boolean"
@@ -2726,7 +2773,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "mongodb": {
                   "type": "object",
                   "required": [
-                    "servers",
                     "collection"
                   ],
                   "properties": {
@@ -2746,6 +2792,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[^./ \"$]+[.][^$]+$",
                       "expects": "a database and a collection, such as blog.posts",
                       "maxLength": 255
+                    },
+                    "store": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a ShardedStore, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 242
                     },
                     "tls": {
                       "type": "boolean"
@@ -2781,7 +2833,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "cassandra": {
                   "type": "object",
                   "required": [
-                    "servers",
                     "table"
                   ],
                   "properties": {
@@ -2806,6 +2857,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "type": "string",
                       "minLength": 1,
                       "maxLength": 255
+                    },
+                    "store": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a ShardedStore, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 242
                     },
                     "tls": {
                       "type": "boolean"
@@ -3164,7 +3221,11 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "columns": {
                   "type": "array",
                   "items": {
-                    "type": "string",
+                    "type": [
+                      "string",
+                      "boolean"
+                    ],
+                    "minLength": 1,
                     "maxLength": 255
                   },
                   "minItems": 1,
@@ -3173,7 +3234,10 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "key": {
                   "type": "array",
                   "items": {
-                    "type": "string",
+                    "type": [
+                      "string",
+                      "boolean"
+                    ],
                     "minLength": 1,
                     "maxLength": 255
                   },
@@ -3251,7 +3315,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "mongodb": {
                   "type": "object",
                   "required": [
-                    "servers",
                     "collection"
                   ],
                   "properties": {
@@ -3271,6 +3334,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "pattern": "^[^./ \"$]+[.][^$]+$",
                       "expects": "a database and a collection, such as blog.posts",
                       "maxLength": 255
+                    },
+                    "store": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a ShardedStore, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 242
                     },
                     "tls": {
                       "type": "boolean"
@@ -3350,7 +3419,6 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                 "cassandra": {
                   "type": "object",
                   "required": [
-                    "servers",
                     "table"
                   ],
                   "properties": {
@@ -3375,6 +3443,12 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
                       "type": "string",
                       "minLength": 1,
                       "maxLength": 255
+                    },
+                    "store": {
+                      "type": "string",
+                      "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                      "expects": "the name of a ShardedStore, in lower-case letters, digits, \".\" and \"-\"",
+                      "maxLength": 242
                     },
                     "tls": {
                       "type": "boolean"
@@ -4292,6 +4366,727 @@ export const schemas: Readonly<Record<JobKind, JsonSchema>> = {
               }
             },
             "additionalProperties": false
+          }
+        },
+        "additionalProperties": false
+      },
+      "status": {}
+    },
+    "additionalProperties": false
+  },
+  "ShardedStore": {
+    "type": "object",
+    "required": [
+      "apiVersion",
+      "kind",
+      "metadata",
+      "spec"
+    ],
+    "properties": {
+      "apiVersion": {
+        "type": "string",
+        "enum": [
+          "weir.dev/v1alpha1"
+        ]
+      },
+      "kind": {
+        "type": "string",
+        "enum": [
+          "ShardedStore"
+        ]
+      },
+      "metadata": {
+        "type": "object",
+        "required": [
+          "name"
+        ],
+        "properties": {
+          "name": {
+            "type": "string",
+            "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?(\\.[a-z0-9]([-a-z0-9]*[a-z0-9])?)*$",
+            "expects": "a name of lower-case letters, digits, \"-\" and \".\" that starts and ends with a letter or digit",
+            "maxLength": 253
+          },
+          "namespace": {
+            "type": "string",
+            "pattern": "^[a-z0-9]([-a-z0-9]*[a-z0-9])?$",
+            "expects": "a name of lower-case letters, digits and \"-\" that starts and ends with a letter or digit",
+            "maxLength": 63
+          },
+          "labels": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "annotations": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "creationTimestamp": {},
+          "deletionGracePeriodSeconds": {},
+          "deletionTimestamp": {},
+          "finalizers": {},
+          "generateName": {},
+          "generation": {},
+          "managedFields": {},
+          "ownerReferences": {},
+          "resourceVersion": {},
+          "selfLink": {},
+          "uid": {}
+        },
+        "additionalProperties": false
+      },
+      "spec": {
+        "type": "object",
+        "required": [
+          "engine",
+          "storage"
+        ],
+        "properties": {
+          "engine": {
+            "enum": [
+              "mongodb",
+              "cassandra"
+            ],
+            "type": "string"
+          },
+          "shards": {
+            "type": "integer",
+            "minimum": 1,
+            "maximum": 64
+          },
+          "replicas": {
+            "type": "integer",
+            "minimum": 1,
+            "maximum": 7
+          },
+          "storage": {
+            "type": "object",
+            "required": [
+              "size"
+            ],
+            "properties": {
+              "size": {
+                "type": "string",
+                "pattern": "^([1-9][0-9]*([.][0-9]+)?|0[.][0-9]*[1-9])([KMGTP]i|[kMGTP])$",
+                "expects": "a size with its unit, such as 500Mi or 20Gi",
+                "maxLength": 16
+              },
+              "className": {
+                "type": "string",
+                "minLength": 1,
+                "maxLength": 253
+              }
+            },
+            "additionalProperties": false
+          },
+          "collections": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[^./ \"$]+[.][^$]+$",
+                  "expects": "a database and a collection, such as blog.posts",
+                  "maxLength": 255
+                },
+                "shardKey": {
+                  "type": "object",
+                  "properties": {
+                    "field": {
+                      "type": "string",
+                      "minLength": 1,
+                      "maxLength": 255
+                    },
+                    "hashed": {
+                      "type": "boolean"
+                    },
+                    "fields": {
+                      "type": "array",
+                      "items": {
+                        "type": "object",
+                        "required": [
+                          "field"
+                        ],
+                        "properties": {
+                          "field": {
+                            "type": "string",
+                            "minLength": 1,
+                            "maxLength": 255
+                          },
+                          "hashed": {
+                            "type": "boolean"
+                          }
+                        },
+                        "additionalProperties": false
+                      },
+                      "minItems": 1,
+                      "maxItems": 8
+                    }
+                  },
+                  "additionalProperties": false
+                },
+                "indexes": {
+                  "type": "array",
+                  "items": {
+                    "type": "object",
+                    "required": [
+                      "columns"
+                    ],
+                    "properties": {
+                      "columns": {
+                        "type": "array",
+                        "items": {
+                          "type": "string",
+                          "minLength": 1,
+                          "maxLength": 255
+                        },
+                        "minItems": 1,
+                        "maxItems": 16
+                      },
+                      "descending": {
+                        "type": "array",
+                        "items": {
+                          "type": "string",
+                          "minLength": 1,
+                          "maxLength": 255
+                        },
+                        "minItems": 1,
+                        "maxItems": 16
+                      },
+                      "unique": {
+                        "type": "boolean"
+                      },
+                      "expireAfter": {
+                        "type": "string",
+                        "pattern": "^([0-9]{1,9}(ms|s|m|h|d|w))+$",
+                        "expects": "a duration such as 30s, 10m, 1h30m or 7d",
+                        "maxLength": 64
+                      }
+                    },
+                    "additionalProperties": false
+                  },
+                  "maxItems": 32
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 64
+          },
+          "keyspaces": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "pattern": "^[A-Za-z0-9_]+$",
+                  "expects": "a name of letters, digits and \"_\"",
+                  "maxLength": 48
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 64
+          },
+          "version": {
+            "type": "string",
+            "pattern": "^[0-9]+[.][0-9]+([.][0-9]+)?$",
+            "expects": "a version such as \"8.0\" or \"5.0.9\", in quotes",
+            "maxLength": 32
+          },
+          "image": {
+            "type": "string",
+            "pattern": "^[^\\s]+$",
+            "expects": "an image name, without spaces",
+            "maxLength": 512
+          },
+          "resources": {
+            "type": "object",
+            "properties": {
+              "requests": {
+                "type": "object",
+                "additionalProperties": {
+                  "type": [
+                    "string",
+                    "number"
+                  ],
+                  "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                  "expects": "a quantity such as 500m, 2 or 512Mi",
+                  "minimum": 0
+                }
+              },
+              "limits": {
+                "type": "object",
+                "additionalProperties": {
+                  "type": [
+                    "string",
+                    "number"
+                  ],
+                  "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                  "expects": "a quantity such as 500m, 2 or 512Mi",
+                  "minimum": 0
+                }
+              }
+            },
+            "additionalProperties": false
+          },
+          "routers": {
+            "type": "object",
+            "properties": {
+              "replicas": {
+                "type": "integer",
+                "minimum": 1,
+                "maximum": 32
+              },
+              "resources": {
+                "type": "object",
+                "properties": {
+                  "requests": {
+                    "type": "object",
+                    "additionalProperties": {
+                      "type": [
+                        "string",
+                        "number"
+                      ],
+                      "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                      "expects": "a quantity such as 500m, 2 or 512Mi",
+                      "minimum": 0
+                    }
+                  },
+                  "limits": {
+                    "type": "object",
+                    "additionalProperties": {
+                      "type": [
+                        "string",
+                        "number"
+                      ],
+                      "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                      "expects": "a quantity such as 500m, 2 or 512Mi",
+                      "minimum": 0
+                    }
+                  }
+                },
+                "additionalProperties": false
+              }
+            },
+            "additionalProperties": false
+          },
+          "configServers": {
+            "type": "object",
+            "properties": {
+              "replicas": {
+                "type": "integer",
+                "minimum": 1,
+                "maximum": 7
+              },
+              "resources": {
+                "type": "object",
+                "properties": {
+                  "requests": {
+                    "type": "object",
+                    "additionalProperties": {
+                      "type": [
+                        "string",
+                        "number"
+                      ],
+                      "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                      "expects": "a quantity such as 500m, 2 or 512Mi",
+                      "minimum": 0
+                    }
+                  },
+                  "limits": {
+                    "type": "object",
+                    "additionalProperties": {
+                      "type": [
+                        "string",
+                        "number"
+                      ],
+                      "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                      "expects": "a quantity such as 500m, 2 or 512Mi",
+                      "minimum": 0
+                    }
+                  }
+                },
+                "additionalProperties": false
+              }
+            },
+            "additionalProperties": false
+          },
+          "tls": {
+            "type": "object",
+            "required": [
+              "secret"
+            ],
+            "properties": {
+              "secret": {
+                "type": "string",
+                "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                "maxLength": 253
+              }
+            },
+            "additionalProperties": false
+          },
+          "backup": {
+            "type": "object",
+            "required": [
+              "path",
+              "schedule"
+            ],
+            "properties": {
+              "path": {
+                "type": "string",
+                "minLength": 1,
+                "maxLength": 1024
+              },
+              "endpoint": {
+                "type": "string",
+                "pattern": "^https?://[^/@?# ]+(/[^?# ]*)?$",
+                "expects": "a URL without a login, such as http://minio:9000 or https://storage.googleapis.com",
+                "maxLength": 300
+              },
+              "region": {
+                "type": "string",
+                "pattern": "^[A-Za-z0-9-]+$",
+                "expects": "a region such as eu-west-1",
+                "maxLength": 63
+              },
+              "secret": {
+                "type": "string",
+                "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                "maxLength": 253
+              },
+              "claimName": {
+                "type": "string",
+                "minLength": 1,
+                "maxLength": 253
+              },
+              "serviceAccountName": {
+                "type": "string",
+                "minLength": 1,
+                "maxLength": 253
+              },
+              "resources": {
+                "type": "object",
+                "properties": {
+                  "requests": {
+                    "type": "object",
+                    "additionalProperties": {
+                      "type": [
+                        "string",
+                        "number"
+                      ],
+                      "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                      "expects": "a quantity such as 500m, 2 or 512Mi",
+                      "minimum": 0
+                    }
+                  },
+                  "limits": {
+                    "type": "object",
+                    "additionalProperties": {
+                      "type": [
+                        "string",
+                        "number"
+                      ],
+                      "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                      "expects": "a quantity such as 500m, 2 or 512Mi",
+                      "minimum": 0
+                    }
+                  }
+                },
+                "additionalProperties": false
+              },
+              "schedule": {
+                "type": "string",
+                "minLength": 1,
+                "maxLength": 255
+              },
+              "timeZone": {
+                "type": "string",
+                "minLength": 1,
+                "maxLength": 64
+              },
+              "keep": {
+                "type": "integer",
+                "minimum": 1,
+                "maximum": 1000
+              },
+              "suspend": {
+                "type": "boolean"
+              }
+            },
+            "additionalProperties": false
+          },
+          "restore": {
+            "type": "object",
+            "required": [
+              "path"
+            ],
+            "properties": {
+              "path": {
+                "type": "string",
+                "minLength": 1,
+                "maxLength": 1024
+              },
+              "endpoint": {
+                "type": "string",
+                "pattern": "^https?://[^/@?# ]+(/[^?# ]*)?$",
+                "expects": "a URL without a login, such as http://minio:9000 or https://storage.googleapis.com",
+                "maxLength": 300
+              },
+              "region": {
+                "type": "string",
+                "pattern": "^[A-Za-z0-9-]+$",
+                "expects": "a region such as eu-west-1",
+                "maxLength": 63
+              },
+              "secret": {
+                "type": "string",
+                "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                "maxLength": 253
+              },
+              "claimName": {
+                "type": "string",
+                "minLength": 1,
+                "maxLength": 253
+              },
+              "serviceAccountName": {
+                "type": "string",
+                "minLength": 1,
+                "maxLength": 253
+              },
+              "resources": {
+                "type": "object",
+                "properties": {
+                  "requests": {
+                    "type": "object",
+                    "additionalProperties": {
+                      "type": [
+                        "string",
+                        "number"
+                      ],
+                      "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                      "expects": "a quantity such as 500m, 2 or 512Mi",
+                      "minimum": 0
+                    }
+                  },
+                  "limits": {
+                    "type": "object",
+                    "additionalProperties": {
+                      "type": [
+                        "string",
+                        "number"
+                      ],
+                      "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                      "expects": "a quantity such as 500m, 2 or 512Mi",
+                      "minimum": 0
+                    }
+                  }
+                },
+                "additionalProperties": false
+              },
+              "backup": {
+                "type": "string",
+                "minLength": 1,
+                "maxLength": 255
+              }
+            },
+            "additionalProperties": false
+          },
+          "whenDeleted": {
+            "enum": [
+              "retain",
+              "delete"
+            ],
+            "type": "string"
+          },
+          "imagePullPolicy": {
+            "enum": [
+              "Always",
+              "IfNotPresent",
+              "Never"
+            ],
+            "type": "string"
+          },
+          "imagePullSecrets": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "minLength": 1
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 16
+          },
+          "env": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "required": [
+                "name"
+              ],
+              "properties": {
+                "name": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 253
+                },
+                "value": {
+                  "type": "string"
+                },
+                "valueFrom": {
+                  "type": "object",
+                  "properties": {
+                    "secretKeyRef": {
+                      "type": "object",
+                      "required": [
+                        "name",
+                        "key"
+                      ],
+                      "properties": {
+                        "name": {
+                          "type": "string",
+                          "minLength": 1
+                        },
+                        "key": {
+                          "type": "string",
+                          "minLength": 1
+                        },
+                        "optional": {
+                          "type": "boolean"
+                        }
+                      },
+                      "additionalProperties": false
+                    },
+                    "configMapKeyRef": {
+                      "type": "object",
+                      "required": [
+                        "name",
+                        "key"
+                      ],
+                      "properties": {
+                        "name": {
+                          "type": "string",
+                          "minLength": 1
+                        },
+                        "key": {
+                          "type": "string",
+                          "minLength": 1
+                        },
+                        "optional": {
+                          "type": "boolean"
+                        }
+                      },
+                      "additionalProperties": false
+                    },
+                    "fieldRef": {
+                      "type": "object",
+                      "additionalProperties": true
+                    },
+                    "resourceFieldRef": {
+                      "type": "object",
+                      "additionalProperties": true
+                    }
+                  },
+                  "additionalProperties": false
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 128
+          },
+          "nodeSelector": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "tolerations": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "properties": {
+                "key": {
+                  "type": "string"
+                },
+                "operator": {
+                  "type": "string"
+                },
+                "value": {
+                  "type": "string"
+                },
+                "effect": {
+                  "type": "string"
+                },
+                "tolerationSeconds": {
+                  "type": "integer"
+                }
+              },
+              "additionalProperties": false
+            },
+            "maxItems": 64
+          },
+          "affinity": {
+            "type": "object",
+            "properties": {
+              "nodeAffinity": {
+                "type": "object",
+                "additionalProperties": true
+              },
+              "podAffinity": {
+                "type": "object",
+                "additionalProperties": true
+              },
+              "podAntiAffinity": {
+                "type": "object",
+                "additionalProperties": true
+              }
+            },
+            "additionalProperties": false
+          },
+          "topologySpreadConstraints": {
+            "type": "array",
+            "items": {
+              "type": "object",
+              "additionalProperties": true
+            },
+            "maxItems": 16
+          },
+          "priorityClassName": {
+            "type": "string",
+            "minLength": 1
+          },
+          "podLabels": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
+          },
+          "podAnnotations": {
+            "type": "object",
+            "additionalProperties": {
+              "type": "string"
+            }
           }
         },
         "additionalProperties": false

@@ -19,7 +19,7 @@ const Quantity = (description?: string) =>
     minimum: 0,
   });
 
-const Resources = Type.Object(
+export const Resources = Type.Object(
   {
     requests: optional(Type.Record(Type.String(), Quantity(), { description: 'What is reserved, by resource.' })),
     limits: optional(Type.Record(Type.String(), Quantity(), { description: 'The most that is used, by resource.' })),
@@ -125,7 +125,7 @@ const Volume = Type.Object({
   image: optional(AsInPod('The files of an image.')),
 });
 
-const Image = (description: string) =>
+export const Image = (description: string) =>
   Type.String({ description, pattern: '^[^\\s]+$', expects: 'an image name, without spaces', maxLength: 512 });
 
 const PullPolicy = Type.Enum(['Always', 'IfNotPresent', 'Never'], {

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import type { AppliedKind } from '../kube/cluster.ts';
-import type { Owner } from '../kube/ownership.ts';
+import type { AnyJob } from '../kube/ownership.ts';
 import type { Desired, KubeObject, Objects } from '../kube/resources.ts';
 import type { BatchJob } from './ledger.ts';
 import { reconcileBatchJob } from './reconcile.ts';
@@ -55,7 +55,7 @@ class DeadlyWorld extends BatchWorld {
   }
 }
 
-const meanwhile: Record<string, (world: BatchWorld, job: Owner) => void> = {
+const meanwhile: Record<string, (world: BatchWorld, job: AnyJob) => void> = {
   'nothing else happens': () => {},
   'every Job is deleted': (world) => {
     world.objects = world.objects.filter(({ kind }) => kind !== 'Job');
@@ -69,7 +69,7 @@ describe.each([
 ])('%s', (_, spec, runs) => {
   async function live(
     killAfter: number,
-    act: (world: BatchWorld, job: Owner) => void,
+    act: (world: BatchWorld, job: AnyJob) => void,
   ): Promise<[DeadlyWorld, BatchJob]> {
     const world = new DeadlyWorld();
     const job = world.addJob('BatchJob', { ...spec, history: { completed: 0, failed: 9 } });

@@ -1,8 +1,8 @@
 import { type ApiClient, ApiError, hasStatus, isNamespaceEnding } from './client.ts';
 import { type AppliedKind, Refusal } from './cluster.ts';
 import { contains } from './drift.ts';
-import { hashOf } from './names.ts';
-import { ownerKeyOf } from './ownership.ts';
+import { hashOf, inOrder } from './names.ts';
+import { nounOf, ownerKeyOf } from './ownership.ts';
 import {
   type Desired,
   fieldManager,
@@ -33,7 +33,7 @@ export class Applier {
   async apply<K extends AppliedKind>(desired: Desired<K>, live: Objects[K] | undefined): Promise<Objects[K]> {
     const hash = hashOf(inOrder(desired));
     const stamp = ({ metadata: m }: KubeObject): string =>
-      hashOf([hash, m.generation, m.labels, m.ownerReferences, m.annotations]);
+      hashOf([hash, m.generation ?? m.resourceVersion, m.labels, m.ownerReferences, m.annotations]);
     const metadata = {
       ...desired.metadata,
       annotations: { ...desired.metadata.annotations, [appliedAnnotation]: hash },
@@ -41,10 +41,9 @@ export class Applier {
 
     if (live) {
       if (!hasSameOwner(live, desired)) {
-        const message = `A ${desired.kind} named "${metadata.name}" exists and is not this job's. Delete it, or rename the job.`;
-        throw new Refusal({ reason: 'NameTaken', message, permanent: true });
+        throw nameTaken(desired);
       }
-      const asDesired = contains(live.metadata, metadata) && (isUnedited(live) || contains(live, desired));
+      const asDesired = contains(live.metadata, metadata) && (isUnedited(live) || holdsAll(live, desired));
       if (asDesired || this.#accepted.get(live.metadata.uid) === stamp(live)) return live;
       if (isForeignCopy(live, desired)) {
         await this.remove(live);
@@ -62,31 +61,24 @@ export class Applier {
         contentType: 'application/apply-patch+yaml',
         body: { ...desired, metadata: { ...metadata, annotations, uid, resourceVersion } },
       })
-      .catch((error) => Promise.reject(refusalOf(error, desired.kind) ?? error));
+      .catch((error) => Promise.reject(refusalOf(error, desired) ?? error));
     this.#accepted.set(applied.metadata.uid, stamp(applied));
     return applied;
   }
 
-  async remove(object: KubeObject): Promise<void> {
+  /** Resolves to the server's answer, which is the object if that takes time to go. */
+  async remove(object: KubeObject): Promise<KubeObject | undefined> {
     const { uid, resourceVersion, deletionTimestamp } = object.metadata;
-    if (deletionTimestamp) return;
+    if (deletionTimestamp) return undefined;
     const body = { propagationPolicy: 'Background', preconditions: { uid, resourceVersion } };
-    await this.#client.send({ method: 'DELETE', path: objectPath(object), body }).catch((error) => {
-      if (!hasStatus(error, 404)) throw error;
-    });
+    return this.#client
+      .send<KubeObject>({ method: 'DELETE', path: objectPath(object), body })
+      .catch((error) => (hasStatus(error, 404) ? undefined : Promise.reject(error)));
   }
 
   forget({ metadata }: KubeObject): void {
     this.#accepted.delete(metadata.uid);
   }
-}
-
-/** Parts of a desired object may have been stored and read back, which sorts their fields. */
-function inOrder(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(inOrder);
-  if (typeof value !== 'object' || value === null) return value;
-  const fields = Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1));
-  return Object.fromEntries(fields.map(([name, field]) => [name, inOrder(field)]));
 }
 
 /** Either sign will do, since an edit can have removed the other. */
@@ -116,12 +108,30 @@ function isForeignCopy(live: KubeObject, desired: object): boolean {
   return isImmutable(live) && !wasAppliedByUs(live) && !contains(live, { ...desired, metadata: undefined });
 }
 
-export function refusalOf(error: unknown, kind: Kind): Refusal | undefined {
+/** One label more in a Service's selector leads it nowhere. */
+function holdsAll(live: KubeObject, desired: object): boolean {
+  if (!contains(live, desired)) return false;
+  return live.kind !== 'Service' || contains((desired as Desired<'Service'>).spec?.selector, live.spec?.selector);
+}
+
+type Named = { readonly kind: Kind; readonly metadata: Metadata };
+
+export function nameTaken(desired: Named): Refusal {
+  const noun = nounOf(desired);
+  const message = `A ${desired.kind} named "${desired.metadata.name}" exists and is not this ${noun}'s. Delete it, or rename the ${noun}.`;
+  return new Refusal({ reason: 'NameTaken', message, permanent: true });
+}
+
+export function refusalOf(error: unknown, desired: Named): Refusal | undefined {
   if (!(error instanceof ApiError) || isNamespaceEnding(error)) return undefined;
-  const message = `Kubernetes refused the job's ${kind}: ${error.message}`;
+  const message = `Kubernetes refused the ${nounOf(desired)}'s ${desired.kind}: ${error.message}`;
   // Server-side apply reports an unknown or mistyped field as an internal error.
   if (hasStatus(error, 400, 413, 422) || error.message.includes('failed to create typed patch object')) {
-    return new Refusal({ reason: 'InvalidSpec', message: `${message}. Correct the job's spec.`, permanent: true });
+    return new Refusal({
+      reason: 'InvalidSpec',
+      message: `${message}. Correct the ${nounOf(desired)}'s spec.`,
+      permanent: true,
+    });
   }
   return hasStatus(error, 403) ? new Refusal({ reason: 'Forbidden', message, permanent: false }) : undefined;
 }

@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { type JobKind, jobKinds } from '../../crds/api.ts';
+import { type ResourceKind, resourceKinds } from '../../crds/api.ts';
 import type { ApiClient } from './client.ts';
 import type { OwnedKind } from './cluster.ts';
 import { Informer, type InformerOptions } from './informer.ts';
@@ -15,7 +15,7 @@ export interface CacheOptions {
 }
 
 interface Listeners {
-  owner(kind: JobKind, before: Owner | undefined, after: Owner | undefined): void;
+  owner(kind: ResourceKind, before: Owner | undefined, after: Owner | undefined): void;
   owned(before: KubeObject | undefined, after: KubeObject | undefined): void;
   secret(secret: KubeObject | undefined): void;
   /** These owners, and all that they own, can now be seen. */
@@ -39,7 +39,7 @@ export function namespaceMatcher(patterns: readonly string[]): (namespace: strin
   return (namespace) => any.test(namespace);
 }
 
-/** A copy of the jobs and what they own. Each namespace of a list fills by itself, so none waits for another. */
+/** A copy of the jobs, the stores and what they own. Each namespace of a list fills by itself, so none waits for another. */
 export class Cache {
   readonly #scopes = new Map<string, Scope>();
 
@@ -52,11 +52,11 @@ export class Cache {
           scope.lists.set(kind, succeeded);
           if (scope.filled || !isReadable(scope)) return;
           scope.filled = true;
-          listeners.filled(jobKinds.flatMap((jobKind): Owner[] => scope.informers[jobKind].all()));
+          listeners.filled(resourceKinds.flatMap((ownerKind): Owner[] => scope.informers[ownerKind].all()));
         };
         return new Informer(kind, client, log, { namespace, ignoresNamespace, watchSeconds, onListed, ...own });
       };
-      const owners = <K extends JobKind>(kind: K): Informer<K> =>
+      const owners = <K extends ResourceKind>(kind: K): Informer<K> =>
         informer(kind, { onChange: (before, after) => listeners.owner(kind, before, after) });
       const owned = <K extends OwnedKind>(kind: K): Informer<K> =>
         informer(kind, { labelSelector: ownedSelector, groupOf: ownerKeyOf, onChange: listeners.owned });
@@ -65,12 +65,24 @@ export class Cache {
         filled: false,
         informers: {
           StreamJob: owners('StreamJob'),
-          BatchJob: owners('BatchJob'),
+          // A store owns the jobs that back it up.
+          BatchJob: informer('BatchJob', {
+            groupOf: ownerKeyOf,
+            onChange: (before, after) => {
+              listeners.owner('BatchJob', before, after);
+              listeners.owned(before, after);
+            },
+          }),
+          ShardedStore: owners('ShardedStore'),
           ConfigMap: owned('ConfigMap'),
           ControllerRevision: owned('ControllerRevision'),
           Deployment: owned('Deployment'),
           Job: owned('Job'),
+          PersistentVolumeClaim: owned('PersistentVolumeClaim'),
           Pod: owned('Pod'),
+          PodDisruptionBudget: owned('PodDisruptionBudget'),
+          Service: owned('Service'),
+          StatefulSet: owned('StatefulSet'),
           Secret: informer('Secret', {
             namesOnly: true,
             onChange: (before, after) => listeners.secret(after ?? before),
@@ -96,7 +108,7 @@ export class Cache {
     return this.#informer(kind, metadata)?.get(keyOf({ metadata }));
   }
 
-  all<K extends JobKind>(kind: K): Objects[K][] {
+  all<K extends ResourceKind>(kind: K): Objects[K][] {
     return [...this.#scopes.values()].flatMap((scope) => scope.informers[kind].all());
   }
 

@@ -46,6 +46,11 @@ export function holds(owner: Owner, type: string): boolean {
   return condition?.status === 'True' && condition.observedGeneration === owner.metadata.generation;
 }
 
+/** A store is ready for clients long before it has done all that its spec asks. */
+function verdictType({ kind }: Owner): string {
+  return kind === 'ShardedStore' ? 'Settled' : 'Ready';
+}
+
 /** The part of a status that kstatus reads, with the conditions of the owner's own kind after it. */
 export function standing(
   owner: Owner,
@@ -56,7 +61,7 @@ export function standing(
   const observedGeneration = owner.metadata.generation ?? 0;
   const ready = verdict.state === 'ready';
   const abnormal = ready ? [] : [claim(verdict.state === 'stalled' ? 'Stalled' : 'Reconciling', true, verdict)];
-  const conditions = [claim('Ready', ready, verdict), ...abnormal, ...own].map((next) => {
+  const conditions = [claim(verdictType(owner), ready, verdict), ...abnormal, ...own].map((next) => {
     const before = conditionOf(owner, next.type);
     const lastTransitionTime = before?.status === next.status ? before.lastTransitionTime : timestamp(now);
     return { ...next, observedGeneration, lastTransitionTime };
@@ -66,7 +71,7 @@ export function standing(
 
 /** An Event for a verdict that the owner's status does not show yet. */
 export function newsOf(owner: Owner, { state, reason, message }: Verdict): JobEvent[] {
-  const before = conditionOf(owner, 'Ready');
+  const before = conditionOf(owner, verdictType(owner));
   if (before?.reason === reason && before.observedGeneration === owner.metadata.generation) return [];
   return [{ type: state === 'hindered' || state === 'stalled' ? 'Warning' : 'Normal', reason, message }];
 }

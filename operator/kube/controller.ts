@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
-import { type JobKind, jobKinds } from '../../crds/api.ts';
+import { type ResourceKind, resourceKinds } from '../../crds/api.ts';
 import { hasStatus, isNamespaceEnding } from './client.ts';
 import type { JobEvent } from './conditions.ts';
 import type { LiveCluster } from './live-cluster.ts';
@@ -20,9 +20,9 @@ export interface Outcome<Status> {
   readonly againInMs?: number;
 }
 
-export type Reconcilers = { readonly [K in JobKind]: (owner: Objects[K]) => Promise<Outcome<object>> };
+export type Reconcilers = { readonly [K in ResourceKind]: (owner: Objects[K]) => Promise<Outcome<object>> };
 
-export type ReconcileObserver = (kind: JobKind, result: 'done' | 'conflict' | 'error', seconds: number) => void;
+export type ReconcileObserver = (kind: ResourceKind, result: 'done' | 'conflict' | 'error', seconds: number) => void;
 
 /** The queue's handler: reads an owner by its key, reconciles it, and is the one writer of status and Events. */
 export function controller(
@@ -36,7 +36,7 @@ export function controller(
   // cached version: the deletion is a new one.
   const doomed = new WeakSet<object>();
 
-  async function record(owner: Objects[JobKind], events: readonly JobEvent[], log: Logger): Promise<void> {
+  async function record(owner: Objects[ResourceKind], events: readonly JobEvent[], log: Logger): Promise<void> {
     for (const event of events) {
       log[event.type === 'Warning' ? 'warn' : 'info']({ reason: event.reason }, event.message);
       // A namespace that is being deleted takes no Events, and none is worth a second reconcile.
@@ -44,7 +44,11 @@ export function controller(
     }
   }
 
-  async function reconcile<K extends JobKind>(kind: K, owner: Objects[K], log: Logger): Promise<number | undefined> {
+  async function reconcile<K extends ResourceKind>(
+    kind: K,
+    owner: Objects[K],
+    log: Logger,
+  ): Promise<number | undefined> {
     const { status, events = [], deeds = [], againInMs } = await reconcilers[kind](owner);
     await record(owner, deeds, log);
     // Through JSON, to drop the fields that are undefined.
@@ -56,7 +60,7 @@ export function controller(
   }
 
   return async (key) => {
-    const [kind, namespace, name] = key.split('/') as [JobKind, string, string];
+    const [kind, namespace, name] = key.split('/') as [ResourceKind, string, string];
     const owner = Object.hasOwn(reconcilers, kind) && cluster.cache.get(kind, { namespace, name });
     if (!owner || doomed.has(owner) || !term.isHeld()) return undefined;
 
@@ -68,7 +72,7 @@ export function controller(
     } catch (error) {
       if (!term.isHeld()) return undefined;
       if (isNamespaceEnding(error) && !owner.metadata.deletionTimestamp) {
-        for (const job of jobKinds.flatMap((each): Objects[JobKind][] => cluster.all(each)))
+        for (const job of resourceKinds.flatMap((each): Objects[ResourceKind][] => cluster.all(each)))
           if (job.metadata.namespace === namespace && !job.metadata.deletionTimestamp) doomed.add(job);
         return undefined;
       }

@@ -1,10 +1,10 @@
 import type { CoreV1EventList, V1Namespace } from '@kubernetes/client-node';
 import type { Logger } from 'pino';
-import type { JobKind } from '../../crds/api.ts';
+import type { ResourceKind } from '../../crds/api.ts';
 import { Applier, refusalOf } from './applier.ts';
 import { Cache, type CacheOptions } from './cache.ts';
 import { type ApiClient, hasStatus } from './client.ts';
-import type { AppliedKind, Cluster, OwnedKind } from './cluster.ts';
+import type { AppliedKind, Cluster, CreatedKind, OwnedKind, Patch } from './cluster.ts';
 import { type JobEvent, timestamp } from './conditions.ts';
 import { Interests } from './interests.ts';
 import { type Owner, ownerKey, ownerKeyOf } from './ownership.ts';
@@ -57,7 +57,7 @@ export class LiveCluster implements Cluster {
     });
   }
 
-  all<K extends JobKind>(kind: K): Objects[K][] {
+  all<K extends ResourceKind>(kind: K): Objects[K][] {
     return this.cache.all(kind);
   }
 
@@ -65,7 +65,7 @@ export class LiveCluster implements Cluster {
     return this.cache.owned(kind, owner);
   }
 
-  sibling<K extends JobKind>(kind: K, owner: Owner, name: string): Objects[K] | undefined {
+  sibling<K extends ResourceKind>(kind: K, owner: Owner, name: string): Objects[K] | undefined {
     return this.#follow(kind, owner, name);
   }
 
@@ -82,6 +82,11 @@ export class LiveCluster implements Cluster {
     const path = `/api/v1/namespaces/${metadata.namespace}/secrets/${encodeURIComponent(name)}`;
     const secret = await this.#read<{ data?: Record<string, string> }>(path);
     return secret && (secret.data ?? {});
+  }
+
+  secret(owner: Owner, name: string): Promise<Objects['Secret'] | undefined> {
+    this.#follow('Secret', owner, name);
+    return this.fresh('Secret', owner, encodeURIComponent(name));
   }
 
   async secretDigest(owner: Owner, name: string): Promise<string | undefined> {
@@ -109,22 +114,22 @@ export class LiveCluster implements Cluster {
     return this.#noteWritten(await this.#applier.apply(desired, live));
   }
 
-  async create(desired: Desired<'Job'>): Promise<Objects['Job']> {
+  async create<K extends CreatedKind>(desired: Desired<K>): Promise<Objects[K]> {
     const path = collectionPath(desired.kind, desired.metadata.namespace);
     const query = { fieldManager, fieldValidation: 'Strict' };
     try {
       return await this.#client.send({ method: 'POST', path, query, body: desired });
     } catch (error) {
       if (hasStatus(error, 409)) return this.#client.send({ method: 'GET', path: objectPath(desired) });
-      throw refusalOf(error, desired.kind) ?? error;
+      throw refusalOf(error, desired) ?? error;
     }
   }
 
-  fresh(kind: 'Job', { metadata }: Owner, name: string): Promise<Objects['Job'] | undefined> {
+  fresh<K extends CreatedKind>(kind: K, { metadata }: Owner, name: string): Promise<Objects[K] | undefined> {
     return this.#read(objectPath({ kind, metadata: { name, namespace: metadata.namespace } }));
   }
 
-  async patch<T extends KubeObject>(object: T, patch: { metadata?: object; spec?: object }): Promise<T> {
+  async patch<T extends KubeObject>(object: T, patch: Patch): Promise<T> {
     const patched = await this.#client.send<T>({
       method: 'PATCH',
       path: objectPath(object),
@@ -135,8 +140,10 @@ export class LiveCluster implements Cluster {
     return this.#noteWritten(patched);
   }
 
-  remove(object: KubeObject): Promise<void> {
-    return this.#applier.remove(object);
+  async remove(object: KubeObject): Promise<void> {
+    const leaving = await this.#applier.remove(object);
+    // Or the next reconcile could count on a member that is already stopping.
+    if (leaving?.kind === 'Pod') this.#noteWritten(leaving);
   }
 
   /** Fails if the owner has changed since it was read. */
@@ -172,7 +179,8 @@ export class LiveCluster implements Cluster {
   }
 
   #noteWritten<T extends KubeObject>(object: T): T {
-    this.cache.noteWritten(object);
+    // The cache would strip a Secret in place, and its watch brings all that it keeps of one.
+    if (object.kind !== 'Secret') this.cache.noteWritten(object);
     return object;
   }
 

@@ -19,3 +19,11 @@ export function hashedName(name: string, content: unknown): string {
   const hash = hashOf(content);
   return `${shortName(name, longestLabel - hash.length - 1)}-${hash}`;
 }
+
+/** Parts of a value may have been stored and read back, which sorts their fields. */
+export function inOrder(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(inOrder);
+  if (typeof value !== 'object' || value === null) return value;
+  const fields = Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1));
+  return Object.fromEntries(fields.map(([name, field]) => [name, inOrder(field)]));
+}

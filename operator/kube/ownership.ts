@@ -1,8 +1,9 @@
-import type { JobKind } from '../../crds/api.ts';
+import type { JobKind, ResourceKind } from '../../crds/api.ts';
 import { shortName } from './names.ts';
 import { keyOf, type Metadata, type Objects } from './resources.ts';
 
-export type Owner = Objects[JobKind];
+export type Owner = Objects[ResourceKind];
+export type AnyJob = Objects[JobKind];
 
 const kindLabel = 'weir.dev/kind';
 /** Labels cannot hold a long name, and the owner references of a pod lead to a ReplicaSet or Job. */
@@ -45,4 +46,9 @@ export function ownerKeyOf({ metadata }: { metadata: Metadata }): string | undef
   if (kind && name) return `${kind}/${metadata.namespace}/${name}`;
   const controller = metadata.ownerReferences?.find((reference) => reference.controller);
   return controller && `${controller.kind}/${metadata.namespace}/${controller.name}`;
+}
+
+/** What a message calls the owner of an object. */
+export function nounOf({ metadata }: { metadata: Metadata }): 'job' | 'store' {
+  return metadata.labels?.[kindLabel] === 'ShardedStore' ? 'store' : 'job';
 }

@@ -4,10 +4,16 @@ import type {
   V1Deployment,
   V1Job,
   V1OwnerReference,
+  V1PersistentVolumeClaim,
   V1Pod,
+  V1PodDisruptionBudget,
+  V1Secret,
+  V1Service,
+  V1StatefulSet,
 } from '@kubernetes/client-node';
 import { apiVersion } from '../../crds/api.ts';
 import type { BatchJob } from '../../crds/schema/batch-job.ts';
+import type { ShardedStore } from '../../crds/schema/sharded-store.ts';
 import type { StreamJob } from '../../crds/schema/stream-job.ts';
 
 /** The client's models as they are on the wire, where times are text. */
@@ -40,13 +46,18 @@ type Stored<K, T> = Omit<T, 'apiVersion' | 'kind' | 'metadata'> & {
 export interface Objects {
   StreamJob: Stored<'StreamJob', StreamJob>;
   BatchJob: Stored<'BatchJob', BatchJob>;
+  ShardedStore: Stored<'ShardedStore', ShardedStore>;
   ConfigMap: Stored<'ConfigMap', Raw<V1ConfigMap>>;
   ControllerRevision: Stored<'ControllerRevision', Raw<V1ControllerRevision>>;
   Deployment: Stored<'Deployment', Raw<V1Deployment>>;
   Job: Stored<'Job', Raw<V1Job>>;
+  PersistentVolumeClaim: Stored<'PersistentVolumeClaim', Raw<V1PersistentVolumeClaim>>;
   Pod: Stored<'Pod', Raw<V1Pod>>;
-  /** Only its name and version: values are never watched or cached. */
-  Secret: Stored<'Secret', object>;
+  PodDisruptionBudget: Stored<'PodDisruptionBudget', Raw<V1PodDisruptionBudget>>;
+  /** The cache has only its name and version: values are never watched. */
+  Secret: Stored<'Secret', Raw<V1Secret>>;
+  Service: Stored<'Service', Raw<V1Service>>;
+  StatefulSet: Stored<'StatefulSet', Raw<V1StatefulSet>>;
 }
 
 /** The name under which the API server records the operator's writes. */
@@ -62,14 +73,19 @@ export type Desired<K extends Kind> = Omit<Objects[K], 'metadata' | 'status'> & 
 const resources: Readonly<Record<Kind | 'Event' | 'Lease', { apiVersion: string; plural: string }>> = {
   StreamJob: { apiVersion, plural: 'streamjobs' },
   BatchJob: { apiVersion, plural: 'batchjobs' },
+  ShardedStore: { apiVersion, plural: 'shardedstores' },
   ConfigMap: { apiVersion: 'v1', plural: 'configmaps' },
   ControllerRevision: { apiVersion: 'apps/v1', plural: 'controllerrevisions' },
   Deployment: { apiVersion: 'apps/v1', plural: 'deployments' },
   Event: { apiVersion: 'v1', plural: 'events' },
   Job: { apiVersion: 'batch/v1', plural: 'jobs' },
   Lease: { apiVersion: 'coordination.k8s.io/v1', plural: 'leases' },
+  PersistentVolumeClaim: { apiVersion: 'v1', plural: 'persistentvolumeclaims' },
   Pod: { apiVersion: 'v1', plural: 'pods' },
+  PodDisruptionBudget: { apiVersion: 'policy/v1', plural: 'poddisruptionbudgets' },
   Secret: { apiVersion: 'v1', plural: 'secrets' },
+  Service: { apiVersion: 'v1', plural: 'services' },
+  StatefulSet: { apiVersion: 'apps/v1', plural: 'statefulsets' },
 };
 
 export function collectionPath(kind: Kind | 'Event' | 'Lease', namespace?: string): string {

@@ -4,9 +4,9 @@ import { States } from '../autoscale/autoscaler.ts';
 import type { Watched } from '../autoscale/lookout.ts';
 import type { Sighting } from '../autoscale/sleep.ts';
 import { reconcileBatchJob } from '../batch-job/reconcile.ts';
-import type { AppliedKind, Cluster, OwnedKind } from '../kube/cluster.ts';
+import type { AppliedKind, Cluster, CreatedKind, OwnedKind, Patch } from '../kube/cluster.ts';
 import { conditionOf, type JobEvent, timestamp } from '../kube/conditions.ts';
-import { type Owner, ownerKey, ownerKeyOf } from '../kube/ownership.ts';
+import { type AnyJob, type Owner, ownerKey, ownerKeyOf } from '../kube/ownership.ts';
 import type { Desired, Kind, KubeObject, Objects, Pod } from '../kube/resources.ts';
 import { digestOf } from '../kube/secret-digest.ts';
 import type { StreamContext } from '../stream-job/context.ts';
@@ -84,7 +84,7 @@ export class World implements Cluster {
     },
   };
 
-  addJob<K extends Owner['kind']>(kind: K, spec: object = {}, name = 'job'): Objects[K] {
+  addJob<K extends AnyJob['kind']>(kind: K, spec: object = {}, name = 'job'): Objects[K] {
     return this.#add({ ...manifestOf(kind, spec), metadata: { name, namespace: 'team' } });
   }
 
@@ -100,7 +100,7 @@ export class World implements Cluster {
   }
 
   /** Reconciles until the job asks to wait, and returns its Ready condition. */
-  async reconcile(job: Owner): Promise<ReturnType<typeof conditionOf>> {
+  async reconcile(job: AnyJob): Promise<ReturnType<typeof conditionOf>> {
     const {
       status,
       events = [],
@@ -147,6 +147,10 @@ export class World implements Cluster {
     return this.secrets.get(`${metadata.namespace}/${name}`);
   }
 
+  secret(owner: Owner, name: string): Promise<Objects['Secret'] | undefined> {
+    return this.fresh('Secret', owner, name);
+  }
+
   async secretDigest(owner: Owner, name: string): Promise<string | undefined> {
     const data = await this.secretData(owner, name);
     return data && digestOf(name, data);
@@ -166,15 +170,17 @@ export class World implements Cluster {
     return live;
   }
 
-  async create(desired: Desired<'Job'>): Promise<Objects['Job']> {
-    return this.all('Job').find(({ metadata }) => metadata.name === desired.metadata.name) ?? this.#add(desired);
+  async create<K extends CreatedKind>(desired: Desired<K>): Promise<Objects[K]> {
+    return (
+      this.all<K>(desired.kind).find(({ metadata }) => metadata.name === desired.metadata.name) ?? this.#add(desired)
+    );
   }
 
-  async fresh(kind: 'Job', _owner: Owner, name: string): Promise<Objects['Job'] | undefined> {
+  async fresh<K extends CreatedKind>(kind: K, _owner: Owner, name: string): Promise<Objects[K] | undefined> {
     return this.all(kind).find(({ metadata }) => metadata.name === name);
   }
 
-  async patch<T extends KubeObject>(object: T, patch: { metadata?: object; spec?: object }): Promise<T> {
+  async patch<T extends KubeObject>(object: T, patch: Patch): Promise<T> {
     Object.assign(object.metadata, patch.metadata);
     if ('spec' in object) Object.assign(object.spec ?? {}, patch.spec);
     return object;

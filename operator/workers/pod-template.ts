@@ -10,7 +10,7 @@ import {
   workerStatusPort,
 } from '../../crds/worker.ts';
 import { hashOf } from '../kube/names.ts';
-import { marksOf, type Owner, selectorOf } from '../kube/ownership.ts';
+import { type AnyJob, marksOf, selectorOf } from '../kube/ownership.ts';
 import type { Raw } from '../kube/resources.ts';
 import { type Images, resolveImage, workerImage } from './image.ts';
 import { loginMounts, secretPlacesOf, variableMounts } from './secret-places.ts';
@@ -39,7 +39,7 @@ export function revisionOf(pod: Pick<PodTemplate, 'metadata'> | undefined): stri
   return pod?.metadata?.annotations?.[revisionAnnotation];
 }
 
-export function podTemplate(job: Owner, manifestName: string, images: Images, role: PodRole): PodTemplate {
+export function podTemplate(job: AnyJob, manifestName: string, images: Images, role: PodRole): PodTemplate {
   const marks = marksOf(job);
   const labels = { ...withoutMarks(job.spec.podLabels), ...marks.labels };
   const annotations = {
@@ -57,7 +57,7 @@ export function podTemplate(job: Owner, manifestName: string, images: Images, ro
   };
 }
 
-function podSpec(job: Owner, manifestName: string, images: Images, role: PodRole): Raw<V1PodSpec> {
+function podSpec(job: AnyJob, manifestName: string, images: Images, role: PodRole): Raw<V1PodSpec> {
   const settings: PodSettings = job.spec;
   const { runAsUser = defaultUser, runAsGroup = defaultUser, fsGroup = runAsGroup } = settings.securityContext ?? {};
   const image = workerImage(job.spec, images);
@@ -144,7 +144,7 @@ function podSpec(job: Owner, manifestName: string, images: Images, role: PodRole
 }
 
 /** The operator finds a job's pods, and tells their spec, by these. */
-function withoutMarks(entries: Readonly<Record<string, string>> = {}): Record<string, string> {
+export function withoutMarks(entries: Readonly<Record<string, string>> = {}): Record<string, string> {
   return Object.fromEntries(Object.entries(entries).filter(([key]) => !key.startsWith('weir.dev/')));
 }
 
@@ -153,7 +153,7 @@ function literally(text: string): string {
   return text.replace(/\$(?=[$(])/g, () => '$$');
 }
 
-function withLiteralValue(variable: Variable): Variable {
+export function withLiteralValue(variable: Variable): Variable {
   return variable.value === undefined ? variable : { ...variable, value: literally(variable.value) };
 }
 

@@ -1,8 +1,8 @@
 import { secretNames } from '../../crds/kafka-places.ts';
-import type { Owner } from '../kube/ownership.ts';
+import type { AnyJob } from '../kube/ownership.ts';
 
 /** The Secrets whose values reach a job's containers: those of its places, variables and volumes. */
-export function usedSecrets(spec: Owner['spec']): string[] {
+export function usedSecrets(spec: AnyJob['spec']): string[] {
   const containers = [spec, ...(spec.initContainers ?? [])];
   const variables = containers.flatMap(({ env = [], envFrom = [] }) => [
     ...env.map(({ valueFrom }) => valueFrom?.secretKeyRef?.name),

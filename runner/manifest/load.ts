@@ -1,6 +1,8 @@
 import { createReadStream, existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { apiGroup, jobKinds } from '../../crds/api.ts';
+import { apiGroup, resourceKinds } from '../../crds/api.ts';
+import type { ShardedStore } from '../../crds/schema/sharded-store.ts';
+import { storeProblems } from '../../crds/store-problems.ts';
 import { type SchemaProblem, validateManifest, validatePipeline } from '../../crds/validate.ts';
 import { type Finding, ManifestError } from '../errors.ts';
 import type { Job } from '../job.ts';
@@ -58,6 +60,16 @@ export async function readManifests(source: string, packFolders: readonly string
   return documents.filter(({ value }) => !isForeign(value));
 }
 
+export function isStore({ value }: YamlDocument): boolean {
+  return Object(value).kind === 'ShardedStore';
+}
+
+/** Gives the store's name, or throws all that is wrong with it. */
+export function checkStore(document: YamlDocument): string {
+  validated(document, validateManifest);
+  return validated(document, (store) => storeProblems((store as ShardedStore).spec)).value.metadata.name;
+}
+
 /** The only job in a file. */
 export async function loadOnlyJob(source: string, options: LoadOptions): Promise<LoadedJob> {
   return loadJob(await readOnlyManifest(source, options.packFolders), options);
@@ -93,7 +105,14 @@ export async function loadJob(document: YamlDocument, options: LoadOptions): Pro
 }
 
 async function readOnlyManifest(source: string, packFolders: readonly string[]): Promise<YamlDocument> {
-  const [first, second] = await readManifests(source, packFolders);
+  const documents = await readManifests(source, packFolders);
+  const [first, second] = documents.filter((document) => !isStore(document));
+  const [store] = documents;
+  if (!first && store) {
+    throw new UsageError([
+      `${store.file}:${store.locate(['kind']).line}: a ShardedStore is not a job, and needs a cluster with Weir's operator. Create it there with kubectl apply, or check it here with weir check.`,
+    ]);
+  }
   if (!first) throw new UsageError([`${source}: there is no StreamJob or BatchJob here. Name a file that holds one.`]);
   if (!second) return first;
   const place = `${second.file}:${second.locate([]).line}`;
@@ -150,5 +169,5 @@ function isPackagedPipeline({ file, value }: YamlDocument): boolean {
 function isForeign(value: unknown): boolean {
   const { apiVersion, kind } = Object(value) as Record<string, unknown>;
   if (typeof apiVersion !== 'string' || typeof kind !== 'string') return false;
-  return !apiVersion.startsWith(apiGroup) && !jobKinds.some((known) => known === kind);
+  return !apiVersion.startsWith(apiGroup) && !resourceKinds.some((known) => known === kind);
 }

@@ -1,39 +1,49 @@
 {{- define "weir.rules" -}}
 - apiGroups: [weir.dev]
-  resources: [streamjobs, batchjobs]
+  resources: [streamjobs, batchjobs, shardedstores]
   verbs: [get, list, watch]
 # To set and remove the finalizer.
 - apiGroups: [weir.dev]
   resources: [streamjobs]
   verbs: [patch]
-# When its time to live has run out.
+# A store's backups are jobs, and a job is deleted when its time to live has run out.
 - apiGroups: [weir.dev]
   resources: [batchjobs]
-  verbs: [delete]
+  verbs: [create, patch, delete]
 # Some clusters ask for the right to finalizers before an owner reference may block deletion.
 - apiGroups: [weir.dev]
-  resources: [streamjobs/status, batchjobs/status, streamjobs/finalizers, batchjobs/finalizers]
+  resources:
+    [streamjobs/status, batchjobs/status, shardedstores/status, streamjobs/finalizers, batchjobs/finalizers, shardedstores/finalizers]
   verbs: [update]
 - apiGroups: [apps]
-  resources: [deployments, controllerrevisions]
+  resources: [deployments, controllerrevisions, statefulsets]
   verbs: [get, list, watch, create, patch, delete]
 - apiGroups: [batch]
   resources: [jobs]
   verbs: [get, list, watch, create, patch, delete]
 - apiGroups: [""]
-  resources: [configmaps]
+  resources: [configmaps, services]
   verbs: [get, list, watch, create, patch, delete]
+- apiGroups: [policy]
+  resources: [poddisruptionbudgets]
+  verbs: [get, list, watch, create, patch, delete]
+# A store's members are restarted in the database's own order.
 - apiGroups: [""]
   resources: [pods]
-  verbs: [list, watch]
+  verbs: [list, watch, delete]
+# To grow a member's volume, and to delete one that has been drained.
+- apiGroups: [""]
+  resources: [persistentvolumeclaims]
+  verbs: [list, watch, patch, delete]
 # To learn that a broker is going with its namespace, and is not worth waiting for.
 - apiGroups: [""]
   resources: [namespaces]
   verbs: [get]
-# Their names are watched, to restart a job whose Secret changes. Values are read only from Secrets that a job names.
+# Their names are watched, to restart a job whose Secret changes. Values are read only from Secrets that a job or
+# store names, and only a store's two are written.
 - apiGroups: [""]
   resources: [secrets]
-  verbs: [get, list, watch]
+  verbs: [get, list, watch, create, patch]
 # Only Events say that a volume cannot be mounted, or that a Job's pod was refused.
 - apiGroups: [""]
   resources: [events]
