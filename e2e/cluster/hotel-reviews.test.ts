@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { madeUpReviews } from '../../jobs/hotel-reviews/testing/made-up.ts';
-import { cassandraImage } from '../rig/images/cassandra-image.ts';
+import { cassandraImage, shortWaits } from '../rig/images/cassandra-image.ts';
 import { brokers, jsonLines, Kafka } from './testing/kafka.ts';
 import { eventually, job, useNamespace } from './testing/namespace.ts';
 
@@ -21,6 +21,7 @@ const cassandra = {
       {
         name: 'cassandra',
         image: cassandraImage.reference,
+        env: [{ name: 'JVM_EXTRA_OPTS', value: shortWaits }],
         securityContext: { allowPrivilegeEscalation: false, capabilities: { drop: ['ALL'] } },
         readinessProbe: { tcpSocket: { port: 9042 }, periodSeconds: 1 },
         volumeMounts: [{ name: 'data', mountPath: '/var/lib/cassandra' }],

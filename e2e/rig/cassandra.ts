@@ -43,7 +43,7 @@ export interface CassandraServer {
 
 const quickJvm = ['-Xms128m', '-Xmx512m', '-XX:+UseSerialGC', '-XX:TieredStopAtLevel=1', '-XX:-UsePerfData'];
 
-const openedPackages = [
+export const openedPackages = [
   ...['io', 'lang', 'lang.module', 'lang.reflect', 'math', 'net', 'nio'].map((name) => `java.base/java.${name}`),
   ...['util', 'util.concurrent', 'util.concurrent.atomic'].map((name) => `java.base/java.${name}`),
   ...['loader', 'math', 'misc', 'module', 'ref', 'reflect', 'util.jar'].map((name) => `java.base/jdk.internal.${name}`),
