@@ -1,0 +1,19 @@
+import { type Concern, progressing, send, tell, waitFor } from './decision.ts';
+import { withNode } from './note.ts';
+import type { Node } from './ring.ts';
+
+/** Node 0 starts a ring only if there has never been one, and no other volume may hold one. */
+export const found: Concern = ({ note, nodes }) => {
+  if (note.founded) return undefined;
+  const first = nodes[0] as Node;
+  if (first.failure?.wrongLogin) {
+    const step = send({ kind: 'createAdmin', node: first.name });
+    return progressing('Securing', 'Creating the administrator.', step);
+  }
+  const doubtful = nodes.find((node) => (node === first || node.noted) && node.report?.volume !== 'blank');
+  if (doubtful) return waitFor(doubtful);
+  return {
+    ...progressing('Founding', `${first.name} starts the ring.`, tell(first, { kind: 'found' })),
+    note: withNode(note, first.index),
+  };
+};

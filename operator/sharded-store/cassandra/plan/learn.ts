@@ -1,0 +1,80 @@
+import { releaseOf } from '../defaults.ts';
+import { systemKeyspaces } from '../seen.ts';
+import { isOpen } from './access.ts';
+import { debtorsOf, taskId } from './chores.ts';
+import { type Note, type NotedNode, owe } from './note.ts';
+import { type Node, type Ring, waits, works } from './ring.ts';
+
+/**
+ * The note, brought up to what is seen. Chores follow from changes that have happened, and not from steps that were
+ * taken, so none is lost with the operator and a change made by hand gets them too.
+ */
+export function learn(ring: Ring): Note {
+  const note: Note = {
+    ...ring.note,
+    founded: ring.note.founded || ring.serving.length > 0,
+    opened: ring.note.opened || isOpen(ring),
+    nodes: ring.nodes.flatMap((node) => notedAs(node, ring) ?? []),
+  };
+  return [strikeChores, noticeRing, noticeFactors, noticeRelease].reduce((sofar, notice) => notice(sofar, ring), note);
+}
+
+function notedAs(node: Node, ring: Ring): NotedNode | undefined {
+  const { index, noted, report, view } = node;
+  const leaving = (report ? report.volume === 'leaving' : noted?.leaving) || undefined;
+  if (view) return { index, id: view.id, leaving };
+  const outside = ring.complete && !works(node) && (waits(node) || leaving);
+  if (outside || (!noted && (!report || report.volume === 'blank'))) return undefined;
+  const silentSince = node.ready ? (noted?.silentSince ?? ring.site.now) : undefined;
+  return { index, id: formerId(node, ring) ?? noted?.id, leaving, silentSince };
+}
+
+/** A node may join and lose its volume between two looks. A stranger is that node if it can be no other. */
+function formerId(node: Node, { nodes, strangers, agreed }: Ring): string | undefined {
+  const unplaced = nodes.filter(({ noted, peer }) => noted && !peer);
+  const allBlank = unplaced.every(({ report }) => report?.volume === 'blank');
+  return agreed && allBlank ? strangers[unplaced.indexOf(node)]?.id : undefined;
+}
+
+function strikeChores(note: Note, ring: Ring): Note {
+  const chores = note.chores.map((chore) => {
+    const finished = ring.nodes.filter(
+      ({ report }) => report?.task?.id === taskId(chore) && report.task.state === 'done',
+    );
+    return { ...chore, done: [...new Set([...chore.done, ...finished.map(({ index }) => index)])] };
+  });
+  const { catalog, complete } = ring;
+  if (!complete || !catalog) return { ...note, chores };
+  const exists = (keyspace?: string): boolean => keyspace === undefined || Object.hasOwn(catalog.factors, keyspace);
+  return { ...note, chores: chores.filter((chore) => exists(chore.keyspace) && debtorsOf(chore, ring).length > 0) };
+}
+
+function noticeRing(note: Note, { complete, peers, catalog }: Ring): Note {
+  const ring = peers.map(({ id }) => id).sort();
+  if (!complete || !catalog || String(ring) === String(note.ring)) return note;
+  // Ranges have moved, so a round of the nodes that is half done no longer covers them.
+  const again = note.chores.reduce(owe, { ...note, ring });
+  const grown = note.ring.length > 0 && ring.some((id) => !note.ring.includes(id));
+  if (!grown) return again;
+  const repaired = owe(again, { kind: 'repair', keyspace: 'system_auth' });
+  const holdsData = Object.keys(catalog.factors).some((keyspace) => !systemKeyspaces.includes(keyspace));
+  return holdsData || ring.length > 3 ? owe(repaired, { kind: 'cleanup' }) : repaired;
+}
+
+function noticeFactors(note: Note, { catalog, complete, serving, peers }: Ring): Note {
+  if (!catalog || !complete || new Set(serving.map(({ view }) => view.schema)).size > 1) return note;
+  const known = new Map(Object.entries(note.factors));
+  let next: Note = { ...note, factors: catalog.factors };
+  for (const [keyspace, factor] of Object.entries(catalog.factors)) {
+    const [before, copies] = [Math.min(known.get(keyspace) ?? factor, peers.length), Math.min(factor, peers.length)];
+    if (copies !== before && copies > 1) next = owe(next, { kind: 'repair', keyspace });
+    if (copies < before) next = owe(next, { kind: 'cleanup', keyspace });
+  }
+  return next;
+}
+
+function noticeRelease(note: Note, { complete, serving }: Ring): Note {
+  const [release, ...others] = new Set(serving.map(({ view }) => releaseOf(view.version)));
+  if (!complete || others.length > 0 || release === note.release) return note;
+  return note.release ? owe({ ...note, release }, { kind: 'upgradesstables' }) : { ...note, release };
+}

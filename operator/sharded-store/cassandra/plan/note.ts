@@ -1,0 +1,59 @@
+import type { Site } from '../../engine.ts';
+
+/** A place whose volume may hold the ring's data. Its pod and volume stay while it is noted. */
+export interface NotedNode {
+  readonly index: number;
+  /** The host id that it last had, by which it is known while it is down or after it has lost its volume. */
+  readonly id?: string;
+  readonly leaving?: boolean;
+  /** Since when its port has been open without an answer. */
+  readonly silentSince?: number;
+}
+
+/** A run of nodetool that each node owes, one node at a time. */
+export interface Chore {
+  readonly serial: number;
+  readonly kind: 'repair' | 'cleanup' | 'upgradesstables';
+  /** Without it, all keyspaces. */
+  readonly keyspace?: string;
+  /** The one node that owes it, in place of all. */
+  readonly only?: number;
+  readonly done: readonly number[];
+}
+
+export interface Note {
+  readonly format: 1;
+  /** The ring has existed, so no node may found another. */
+  readonly founded: boolean;
+  /** Applications have been let in. */
+  readonly opened: boolean;
+  readonly nodes: readonly NotedNode[];
+  /** The factors, the ring and the release that the chores already account for. */
+  readonly factors: Readonly<Record<string, number>>;
+  readonly ring: readonly string[];
+  readonly release?: string;
+  readonly chores: readonly Chore[];
+  readonly lastSerial: number;
+}
+
+export function noteOf({ note, members }: Site): Note {
+  if (note) return note as Note;
+  // Volumes without a note, restored from snapshots for instance, hold data until their nodes say otherwise.
+  const nodes = members.filter(({ volume }) => volume).map(({ index }) => ({ index }));
+  return { format: 1, founded: false, opened: false, nodes, factors: {}, ring: [], chores: [], lastSerial: 0 };
+}
+
+/** A chore that is already owed starts again, since what it has done so far came too early. */
+export function owe(note: Note, chore: Pick<Chore, 'kind' | 'keyspace' | 'only'>): Note {
+  const { kind, keyspace, only } = chore;
+  const others = note.chores.filter(
+    (other) => other.kind !== kind || other.keyspace !== keyspace || other.only !== only,
+  );
+  const serial = note.lastSerial + 1;
+  return { ...note, lastSerial: serial, chores: [...others, { ...chore, serial, done: [] }] };
+}
+
+export function withNode(note: Note, index: number): Note {
+  if (note.nodes.some((node) => node.index === index)) return note;
+  return { ...note, nodes: [...note.nodes, { index }].sort((a, b) => a.index - b.index) };
+}
