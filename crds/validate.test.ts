@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { describe, expect, test } from 'vitest';
-import { jobKinds } from './api.ts';
+import { resourceKinds } from './api.ts';
 import { staleFiles } from './generate/files.ts';
 import { rulesOf } from './rules.ts';
 import { cases, manifestOf } from './testing/cases.ts';
@@ -18,7 +18,7 @@ describe('rules', () => {
     expect(found).toEqual(refusal ? [[path, expect.stringContaining(refusal)]] : []);
   });
 
-  test.each(jobKinds)('every rule of a %s has a case, for the cluster test to put to the API server', (kind) => {
+  test.each(resourceKinds)('every rule of a %s has a case, for the cluster test to put to the API server', (kind) => {
     const refusals = cases.flatMap(({ manifest, refusal }) => (manifest.kind === kind && refusal ? [refusal] : []));
     expect(rulesOf(kind).filter(({ message }) => !refusals.some((words) => message.includes(words)))).toEqual([]);
   });

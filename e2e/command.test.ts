@@ -34,6 +34,26 @@ describe('weir check', () => {
     expect(stdout.match(/imdb\/.* is OK$/gm)).toHaveLength(12);
   });
 
+  it('checks a store, which weir run leaves to a cluster', async () => {
+    const store = `apiVersion: weir.dev/v1alpha1
+kind: ShardedStore
+metadata: { name: blog }
+spec:
+  engine: mongodb
+  storage: { size: 1Gi }
+`;
+    const desk = new Desk({ 'a.yaml': store, 'b.yaml': `${store}  backup: { path: s3://b/p, schedule: "@dayly" }\n` });
+    expect(await desk.weir('check', 'a.yaml', 'b.yaml')).toMatchObject({
+      code: 2,
+      stdout: 'a.yaml: blog is OK\n',
+      stderr: 'b.yaml:7: backup.schedule is "@dayly", which is not known. Did you mean "@daily"?\n',
+    });
+    expect(await desk.weir('run', 'a.yaml')).toMatchObject({
+      code: 2,
+      stderr: expect.stringMatching(/^a.yaml:2: a ShardedStore is not a job, and needs a cluster/),
+    });
+  });
+
   it('goes on after a wrong job, and gives file, line, cause and suggestion', async () => {
     const desk = new Desk({
       'a.yaml': `${job('scoer')}---\n${job('score')}`,

@@ -4,6 +4,10 @@ import { reconcileBatchJob } from './batch-job/reconcile.ts';
 import type { Cluster } from './kube/cluster.ts';
 import type { Reconcilers } from './kube/controller.ts';
 import type { Term } from './kube/term.ts';
+import type { StoreContext } from './sharded-store/context.ts';
+import { engineDefaults, engineLoaders } from './sharded-store/engines.ts';
+import { reconcileStore } from './sharded-store/reconcile.ts';
+import { Sessions } from './sharded-store/sessions.ts';
 import type { StreamContext } from './stream-job/context.ts';
 import { LoadMeter } from './stream-job/lag.ts';
 import { reconcileStreamJob } from './stream-job/reconcile.ts';
@@ -38,9 +42,21 @@ export function reconcilersOf({ cluster, images, term, wake }: Surroundings): Re
     now: Date.now,
     startedAt: Date.now(),
   };
+  const storeContext = storeContextOf(cluster, term);
   return {
     StreamJob: (job) => reconcileStreamJob(job, context),
     BatchJob: (job) => reconcileBatchJob(job, context),
-    ShardedStore: async () => ({}),
+    ShardedStore: (store) => reconcileStore(store, storeContext),
   };
+}
+
+function storeContextOf(cluster: Cluster, term: Term): StoreContext {
+  const sessions = new Sessions(engineLoaders);
+  // A store has no finalizer, so no reconcile hears of its end.
+  const sweeping = setInterval(() => sessions.keepOnly(cluster.all('ShardedStore')), 10_000).unref();
+  term.signal.addEventListener('abort', () => {
+    clearInterval(sweeping);
+    void sessions.keepOnly([]);
+  });
+  return { cluster, defaults: engineDefaults, sessions, assertLeading: () => term.assertHeld(), now: Date.now };
 }

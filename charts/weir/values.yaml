@@ -67,7 +67,7 @@ networkPolicy:
   # Who may read the metrics, as NetworkPolicy peers. With none, nobody may.
   metricsFrom: []
   # With none, the operator may connect anywhere. Otherwise it is held to these rules, DNS, ports 443 and 6443 for the
-  # API server, and the workers. Name your Kafka brokers here.
+  # API server, the workers and the members of stores. Name your Kafka brokers here.
   egress: []
 
 # For `helm test`, which runs a small BatchJob.

@@ -1,9 +1,10 @@
-import type { JobKind } from '../api.ts';
+import type { JobKind, ResourceKind } from '../api.ts';
+import { storeOf, storeRows } from './store-cases.ts';
 
 /** Manifests that the offline checks and the API server must judge alike. */
 export interface Case {
   name: string;
-  manifest: { apiVersion: string; kind: JobKind; metadata: { name: string }; spec: object };
+  manifest: { apiVersion: string; kind: ResourceKind; metadata: { name: string }; spec: object };
   /** For a wrong one: words of the one refusal, and the place that the offline check points to. */
   refusal?: string;
   path?: string;
@@ -31,7 +32,7 @@ export function manifestOf(kind: JobKind, changes: object = {}): Case['manifest'
   return JSON.parse(JSON.stringify({ apiVersion: 'weir.dev/v1alpha1', kind, metadata: { name: 'job' }, spec }));
 }
 
-type Row = [name: string, changes: object, refusal?: string, path?: string];
+export type Row = [name: string, changes: object, refusal?: string, path?: string];
 
 const both: Row[] = [
   ['plain', {}],
@@ -269,10 +270,10 @@ const batch: Row[] = [
   ['windows', { steps: [{ ...step, windows: [{ size: '1m' }] }] }, 'has no windows', 'steps.0.windows'],
 ];
 
-const casesOf = (kind: JobKind, rows: Row[]): Case[] =>
+const casesOf = (kind: ResourceKind, rows: Row[]): Case[] =>
   rows.map(([name, changes, refusal, path]) => ({
     name: `${kind}: ${name}`,
-    manifest: manifestOf(kind, changes),
+    manifest: kind === 'ShardedStore' ? storeOf(changes) : manifestOf(kind, changes),
     refusal,
     path,
   }));
@@ -280,4 +281,5 @@ const casesOf = (kind: JobKind, rows: Row[]): Case[] =>
 export const cases: Case[] = [
   ...casesOf('StreamJob', [...both, ...stream]),
   ...casesOf('BatchJob', [...both, ...batch]),
+  ...casesOf('ShardedStore', storeRows),
 ];

@@ -37,3 +37,16 @@ export function memberName(store: Store, set: string, index: number): string {
 export function memberHost(store: Store, set: string, index: number): string {
   return `${memberName(store, set, index)}.${setName(store, set)}.${store.metadata.namespace}.svc`;
 }
+
+/** The ConfigMap that outlives the store with its volumes. */
+export function recordName(store: Store): string {
+  return `${serviceName(store)}-record`;
+}
+
+/** The ConfigMap of a set's `files`. */
+export function settingsName(store: Store, set: string): string {
+  return `${setName(store, set)}-settings`;
+}
+
+/** On all that belongs to a set: its pods and claims too. */
+export const setLabel = 'weir.dev/set';

@@ -1,6 +1,7 @@
 import { expect } from 'vitest';
 import type { Run } from '../../crds/schema/batch-job.ts';
 import type { Condition } from '../../crds/schema/resource.ts';
+import type { ShardedStore } from '../../crds/schema/sharded-store.ts';
 
 interface Job {
   kind: string;
@@ -29,6 +30,11 @@ export function checkConditions({ kind, metadata, spec, status }: Job): void {
     });
   }
 
+  if (kind === 'ShardedStore') {
+    checkStore(conditions, (status as ShardedStore['status']) ?? {});
+    return;
+  }
+
   // A job that is not ready is either reconciling or stalled, for the same cause, and neither is ever there but true.
   const abnormal = is('Ready') ? [] : [is('Stalled') ? 'Stalled' : 'Reconciling'];
   const undone = kind === 'StreamJob' && is('RolledBack') ? ['RolledBack'] : [];
@@ -42,6 +48,29 @@ export function checkConditions({ kind, metadata, spec, status }: Job): void {
   }
   if (kind === 'BatchJob') checkRuns({ kind, metadata, spec, status }, is, ready?.reason);
   if (is('CaughtUp')) expect(is('Ready'), 'a job that is caught up is ready').toBe(true);
+}
+
+/** A store is to `Settled` what a job is to `Ready`, and can be ready without it. */
+function checkStore(conditions: Condition[], { shards, shardCount }: NonNullable<ShardedStore['status']>): void {
+  const { Ready, Settled, Stalled, Reconciling } = Object.fromEntries(conditions.map((each) => [each.type, each]));
+  const abnormal = Settled?.status === 'True' ? [] : [Stalled ? 'Stalled' : 'Reconciling'];
+  const types = conditions.map(({ type }) => type).filter((type) => type !== 'BackedUp');
+  expect(types.sort()).toEqual(['Ready', 'Settled', ...abnormal].sort());
+  if (abnormal.length === 0) expect(Ready?.status, 'a settled store is ready').toBe('True');
+  else
+    expect(Stalled ?? Reconciling).toMatchObject({
+      status: 'True',
+      reason: Settled?.reason,
+      message: Settled?.message,
+    });
+  if (!shards) return;
+  const holding = shards.filter(({ state }) => state === 'Active' || state === 'Draining');
+  expect(shardCount, 'shardCount counts the shards that hold data').toBe(holding.length);
+  if (abnormal.length === 0)
+    expect(
+      shards.filter(({ state }) => state !== 'Active'),
+      'settled shards',
+    ).toEqual([]);
 }
 
 function checkRuns({ spec, status }: Job, is: (type: string) => boolean, reason: string | undefined): void {

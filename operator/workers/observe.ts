@@ -47,7 +47,7 @@ export function observeWorkers(pods: readonly Pod[], { cluster, askWorker, now }
 }
 
 /** A volume that cannot be mounted shows only as this, and in an Event. */
-function awaitsKubelet({ status }: Pod): boolean {
+export function awaitsKubelet({ status }: Pod): boolean {
   const [first] = status?.initContainerStatuses ?? status?.containerStatuses ?? [];
   return ['ContainerCreating', 'PodInitializing'].includes(first?.state?.waiting?.reason ?? '');
 }

@@ -17,7 +17,7 @@ import { loginMounts, secretPlacesOf, variableMounts } from './secret-places.ts'
 
 export const workerContainer = 'worker';
 
-const revisionAnnotation = 'weir.dev/revision';
+export const revisionAnnotation = 'weir.dev/revision';
 const manifestVolume = 'weir-manifest';
 const scratchVolume = 'weir-scratch';
 const defaultUser = 1000;

@@ -21,6 +21,11 @@ spec:
           podSelector:
             matchExpressions: [{ key: weir.dev/kind, operator: Exists }]
       ports: [{ port: 8080 }]
+    - to:
+        - namespaceSelector: {}
+          podSelector:
+            matchLabels: { weir.dev/kind: ShardedStore }
+      ports: [{ port: 27017 }, { port: 9042 }, { port: 7070 }]
     {{- toYaml . | nindent 4 }}
     {{- else }}
     - {}
