@@ -3,6 +3,13 @@ export interface Release {
   readonly image: string;
 }
 
+export interface Upgrade extends Release {
+  /** Members up to this tier have been given it. */
+  readonly tier: number;
+  /** It takes back an unfinished one, so all are given it at once, and roll in the other order. */
+  readonly back: boolean;
+}
+
 /**
  * A shard's way through the store. Only `new` and `removed` hold no data, so only they lose their volumes.
  * `adding` may be listed by the config servers at any moment. `stray` has files, and is not listed.
@@ -18,19 +25,18 @@ export interface Note {
   readonly drains: Readonly<Record<string, number>>;
   /** The store has had its shards, logins and collections once. */
   readonly opened: boolean;
-  /** What all members ran when the last upgrade ended. */
-  readonly release: Release;
-  /** Members up to `tier` have been given it. One that goes `back` is given to all, and rolls in the other order. */
-  readonly upgrade?: Release & { readonly tier: number; readonly back: boolean };
+  /** The version before any upgrade, with the last image of it on which all members have served. */
+  readonly release: { readonly version: string; readonly image?: string };
+  readonly upgrade?: Upgrade;
   /** The feature compatibility version has yet to follow `release`. */
   readonly owesCompatibility?: boolean;
   /** The balancer was on when an upgrade began. */
   readonly owesBalancer?: boolean;
 }
 
-export function readNote(stored: unknown, release: Release): Note {
+export function readNote(stored: unknown, version: string): Note {
   const format = (stored as Partial<Note> | null | undefined)?.format;
-  if (format === undefined) return { format: 1, stages: {}, drains: {}, opened: false, release };
+  if (format === undefined) return { format: 1, stages: {}, drains: {}, opened: false, release: { version } };
   if (format !== 1) throw new Error(`A newer operator has run this store (format ${format}). Upgrade the operator.`);
   return stored as Note;
 }

@@ -19,7 +19,7 @@ import { attendUpgrade, imageFor, oldestVersion, withUpgrade } from './upgrade.t
 
 /** Each concern guards its own steps, so one that waits holds up no other. The first step on offer is taken. */
 export function plan(site: Site, seen: Seen): Plan<Command> {
-  const stored = readNote(site.note, { version: site.version, image: site.image });
+  const stored = readNote(site.note, site.version);
   if (!isAtLeast(site.version, '6.0') && !isFounded(stored)) {
     const { work } = stalled('VersionTooOld', `Weir runs MongoDB 6.0 and later, not ${site.version}. Raise version.`);
     return { sets: [], shards: [], work, unwritable: work, note: site.note };
@@ -53,7 +53,7 @@ export function plan(site: Site, seen: Seen): Plan<Command> {
   const inState = (state: string): Move | undefined => moves.find(({ work }) => work.state === state);
   return {
     sets: groupsOf(situation).map((group) =>
-      memberSet(site.store, group.set, sizeOf(situation, group), imageFor(note, group.set)),
+      memberSet(site.store, group.set, sizeOf(situation, group), imageFor(situation, group.set)),
     ),
     step: acting?.step,
     work: (inState('stalled') ?? inState('hindered') ?? acting ?? moves[0])?.work,

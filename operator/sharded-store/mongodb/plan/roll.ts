@@ -11,11 +11,11 @@ const patienceMs = 90_000;
 
 const isPresent = ({ pod }: Peer): boolean => pod !== undefined && !pod.metadata.deletionTimestamp;
 
-function isStale({ note }: Situation, peer: Peer): boolean {
+function isStale(situation: Situation, peer: Peer): boolean {
   if (!isPresent(peer)) return false;
-  const { upgrade } = note;
+  const { upgrade } = situation.note;
   const isHeldBack = upgrade && !upgrade.back && tierOf(peer.set) > upgrade.tier && peer.serves;
-  return !isHeldBack && (peer.outdated || imageGivenTo(peer) !== imageFor(note, peer.set));
+  return !isHeldBack && (peer.outdated || imageGivenTo(peer) !== imageFor(situation, peer.set));
 }
 
 function restart(member: Peer, message: string): Move {

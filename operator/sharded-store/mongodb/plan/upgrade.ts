@@ -1,58 +1,59 @@
 import { mongoDefaults } from '../defaults.ts';
-import { isFounded, type Note, type Release } from '../note.ts';
+import { isFounded, type Note, type Release, type Upgrade } from '../note.ts';
 import { imageGivenTo } from '../pods.ts';
 import { tierOf, tiers } from '../sets.ts';
 import { compareVersions, isAtLeast, seriesOf } from '../versions.ts';
-import { isWhole } from './group.ts';
+import { type Group, isWhole } from './group.ts';
 import { isRunning, type Move, progressing, route } from './move.ts';
 import { groupsOf, type Situation } from './situation.ts';
 
 /** A set keeps the old image until its turn, so that a pod that is lost meanwhile does not come back too new. */
-export function imageFor({ release, upgrade }: Note, set: string): string {
-  return upgrade && (upgrade.back || tierOf(set) <= upgrade.tier) ? upgrade.image : release.image;
+export function imageFor({ site, note: { release, upgrade } }: Situation, set: string): string {
+  if (!upgrade) return site.version === release.version ? site.image : (release.image ?? site.image);
+  return upgrade.back || tierOf(set) <= upgrade.tier ? upgrade.image : (release.image ?? upgrade.image);
 }
 
 /** Moves an upgrade on: the balancer, each tier, the balancer again, and the feature compatibility version. */
 export function withUpgrade(situation: Situation): Note {
   const { site, seen, note } = situation;
-  const { release, upgrade } = note;
-  const { catalog } = seen;
   const asked: Release = { version: site.version, image: site.image };
-  if (!isFounded(note)) return { ...note, release: asked };
-
-  if (!upgrade) {
-    const owesBalancer = note.owesBalancer && !catalog?.balancer.on;
-    const owesCompatibility =
-      note.owesCompatibility &&
-      !(catalog && catalog.compatibility === sharedSeries(situation) && catalog.compatibility);
-    const rest = {
-      ...note,
-      owesBalancer: owesBalancer || undefined,
-      owesCompatibility: owesCompatibility || undefined,
-    };
-    if (asked.version === release.version) return { ...rest, release: asked };
-    return owesCompatibility ? rest : { ...rest, upgrade: { ...asked, tier: -1, back: false } };
-  }
-
-  // A version that is two steps ahead waits for the upgrade that is under way.
-  const target = mongoDefaults.unsafeUpgrade(release.version, asked.version) ? upgrade : asked;
-  const isReturn = target.version === release.version || !isAtLeast(target.version, seriesOf(upgrade.version));
-  const back = isReturn || (upgrade.back && target.version === upgrade.version);
-  const next = { version: target.version, image: target.image, tier: upgrade.tier, back };
-  const owesBalancer = note.owesBalancer || catalog?.balancer.on || undefined;
-  const going = { ...note, owesBalancer, upgrade: next };
-
-  const isDone = groupsOf(situation)
-    .filter(({ set }) => back || tierOf(set) <= next.tier)
-    .every((group) => isWhole(group) && group.peers.every((peer) => imageGivenTo(peer) === next.image));
-  if (!isDone || !isBalancerAtRest(situation)) return going;
-  if (!back && next.tier < tiers.router) return { ...going, upgrade: { ...next, tier: next.tier + 1 } };
+  if (!isFounded(note)) return { ...note, release: { version: asked.version } };
+  const next = note.upgrade ? advanced(situation, note.upgrade, asked) : begun(situation, asked);
+  const isOn = seen.catalog?.balancer.on === true;
   return {
-    ...going,
-    upgrade: undefined,
-    release: { version: next.version, image: next.image },
-    owesCompatibility: true,
+    ...next,
+    owesBalancer: (next.upgrade ? note.owesBalancer || isOn : note.owesBalancer && !isOn) || undefined,
   };
+}
+
+/** No upgrade begins before the feature compatibility version has followed the last. */
+function begun(situation: Situation, asked: Release): Note {
+  const { seen, note } = situation;
+  const series = sharedSeries(situation);
+  const owes = note.owesCompatibility && (series === undefined || series !== seen.catalog?.compatibility);
+  const rest = { ...note, owesCompatibility: owes || undefined };
+  if (asked.version === note.release.version) {
+    return allRun(groupsOf(situation), asked.image) ? { ...rest, release: asked } : rest;
+  }
+  return owes ? rest : { ...rest, upgrade: { ...asked, tier: tiers.config, back: false } };
+}
+
+function advanced(situation: Situation, upgrade: Upgrade, asked: Release): Note {
+  const { note } = situation;
+  // A version that is two steps ahead waits for the upgrade that is under way.
+  const { version, image } = mongoDefaults.unsafeUpgrade(note.release.version, asked.version) ? upgrade : asked;
+  const isReturn = version === note.release.version || !isAtLeast(version, seriesOf(upgrade.version));
+  const back = isReturn || (upgrade.back && version === upgrade.version);
+  const next = { version, image, tier: upgrade.tier, back };
+
+  const given = groupsOf(situation).filter(({ set }) => back || tierOf(set) <= next.tier);
+  if (!allRun(given, image) || !isBalancerAtRest(situation)) return { ...note, upgrade: next };
+  if (!back && next.tier < tiers.router) return { ...note, upgrade: { ...next, tier: next.tier + 1 } };
+  return { ...note, upgrade: undefined, release: { version, image }, owesCompatibility: true };
+}
+
+function allRun(groups: readonly Group[], image: string): boolean {
+  return groups.every((group) => isWhole(group) && group.peers.every((peer) => imageGivenTo(peer) === image));
 }
 
 export function isBalancerAtRest(situation: Situation): boolean {
