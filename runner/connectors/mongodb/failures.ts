@@ -18,9 +18,10 @@ export const Code = {
   duplicateKey: 11000,
 } as const;
 
-/** The driver specification's retryable codes, and those for a lost cursor, a write conflict and a slow majority. */
+/** The driver specification's retryable codes, and those for a lost cursor, a write conflict, a slow majority and a moving database. */
 const transientCodes = [
-  6, 7, 24, 43, 63, 64, 89, 91, 112, 133, 134, 136, 150, 189, 234, 262, 9001, 10107, 11600, 11602, 13388, 13435, 13436,
+  6, 7, 24, 43, 63, 64, 89, 91, 112, 133, 134, 136, 150, 189, 234, 262, 319, 9001, 10107, 11600, 11602, 13388, 13435,
+  13436,
 ];
 /** An operation that was killed, a collection that went away under it, and a full disk. */
 const passingCodes = [50, 175, 237, 11601, 14031];
