@@ -45,7 +45,9 @@ export function settingsOf(tls: boolean): Record<string, unknown> {
 }
 
 export const jvmOptions = [
+  // JMX listens on loopback only, but a port-forward or a mesh's proxy gets there too.
   '-Dcom.sun.management.jmxremote.authenticate=true',
+  '--add-exports=java.management/com.sun.jmx.remote.security=ALL-UNNAMED',
   // What an interrupted join had received lacks the writes since then.
   '-Dcassandra.reset_bootstrap_progress=true',
   // Only the first node makes the stock login, and it has nobody to wait for.
