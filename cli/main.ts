@@ -87,6 +87,13 @@ addSql(program).addHelpText(
 
 addDeadLetters(program, packs);
 
+program
+  .command('backups')
+  .description('List the backups of ShardedStores in a folder or a bucket')
+  .argument('<path>', 'a folder, or s3://bucket/prefix')
+  .addHelpText('after', examples('weir backups s3://acme/backups', 'weir backups /mnt/backups'))
+  .action(async (path) => (await import('./backups.ts')).backups(path));
+
 const generate = program
   .command('generate')
   .description("Write made-up rows with a pack's generator")

@@ -89,7 +89,7 @@ export interface Window {
 }
 
 export interface Call {
-  /** A full path. */
+  /** A full path, or the name of a module of Weir's own. */
   readonly module: string;
   readonly function: string;
   readonly from: string;

@@ -164,7 +164,6 @@ spec:
                       mongodb:
                         type: object
                         required:
-                          - servers
                           - collection
                         properties:
                           servers:
@@ -185,6 +184,13 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[^./ "$]+[.][^$]+$')
                                 message: must be a database and a collection, such as blog.posts
+                          store:
+                            type: string
+                            description: A ShardedStore in the job's namespace, in place of servers, tls and the Secrets.
+                            maxLength: 242
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a ShardedStore, in lower-case letters, digits, "." and "-"
                           tls:
                             type: boolean
                             description: Connects with TLS, and checks the servers' certificates and names.
@@ -216,10 +222,20 @@ spec:
                             type: boolean
                             description: "For a stream's source: reads the documents, and then follows their changes."
                         description: A MongoDB collection.
+                        x-kubernetes-validations:
+                          - rule: has(self.servers) || has(self.store)
+                            message: a database needs servers, or the name of a ShardedStore in store
+                          - rule: "(has(self.servers) ? 1 : 0) + (has(self.store) ? 1 : 0) <= 1"
+                            message: "a database has either servers or a store: remove one of them"
+                          - rule: "!has(self.store) || (has(self.tls) ? 1 : 0) + (has(self.secret) ? 1 : 0) + (has(self.caSecret) ? 1 : 0) + (has(self.authSource) ? 1 : 0) == 0"
+                            message: "a store brings its own login and settings: remove tls, secret, caSecret or authSource"
+                          - rule: has(self.store) || !has(self.caSecret) || (has(self.tls) && self.tls)
+                            message: 'a caSecret is for TLS: add "tls: true"'
+                          - rule: "!has(self.watch) || !self.watch"
+                            message: "a BatchJob reads each input once: remove watch, or make this a StreamJob"
                       cassandra:
                         type: object
                         required:
-                          - servers
                           - table
                         properties:
                           servers:
@@ -245,6 +261,13 @@ spec:
                             description: The data centre whose nodes are used. The default is that of the first server that answers.
                             minLength: 1
                             maxLength: 255
+                          store:
+                            type: string
+                            description: A ShardedStore in the job's namespace, in place of servers, tls and the Secrets.
+                            maxLength: 242
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a ShardedStore, in lower-case letters, digits, "." and "-"
                           tls:
                             type: boolean
                             description: Connects with TLS, and checks the servers' certificates and names.
@@ -275,6 +298,15 @@ spec:
                             description: How many replicas must answer. The default is localQuorum.
                             type: string
                         description: A Cassandra table.
+                        x-kubernetes-validations:
+                          - rule: has(self.servers) || has(self.store)
+                            message: a database needs servers, or the name of a ShardedStore in store
+                          - rule: "(has(self.servers) ? 1 : 0) + (has(self.store) ? 1 : 0) <= 1"
+                            message: "a database has either servers or a store: remove one of them"
+                          - rule: "!has(self.store) || (has(self.tls) ? 1 : 0) + (has(self.secret) ? 1 : 0) + (has(self.caSecret) ? 1 : 0) + (has(self.dataCenter) ? 1 : 0) == 0"
+                            message: "a store brings its own login and settings: remove tls, secret, caSecret or dataCenter"
+                          - rule: has(self.store) || !has(self.caSecret) || (has(self.tls) && self.tls)
+                            message: 'a caSecret is for TLS: add "tls: true"'
                       file:
                         type: object
                         required:
@@ -470,6 +502,10 @@ spec:
                         message: "a source has one place: keep one of kafka, mongodb, cassandra or file"
                       - rule: "(has(self.kafka) ? 1 : 0) + (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) + (has(self.file) ? 1 : 0) > 0 || (has(self.optional) && self.optional)"
                         message: "a source needs a place to read from: add kafka, mongodb, cassandra or file"
+                      - rule: "!has(self.format) || (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) == 0"
+                        message: "a database holds typed values, and no text to be split: remove format"
+                      - rule: "!has(self.fromRecord) || (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) == 0"
+                        message: "only a Kafka record has a key and headers: remove fromRecord"
                   description: Where rows come from.
                   maxItems: 32
                 tables:
@@ -551,7 +587,6 @@ spec:
                       mongodb:
                         type: object
                         required:
-                          - servers
                           - collection
                         properties:
                           servers:
@@ -572,6 +607,13 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[^./ "$]+[.][^$]+$')
                                 message: must be a database and a collection, such as blog.posts
+                          store:
+                            type: string
+                            description: A ShardedStore in the job's namespace, in place of servers, tls and the Secrets.
+                            maxLength: 242
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a ShardedStore, in lower-case letters, digits, "." and "-"
                           tls:
                             type: boolean
                             description: Connects with TLS, and checks the servers' certificates and names.
@@ -603,10 +645,20 @@ spec:
                             type: boolean
                             description: "For a stream's source: reads the documents, and then follows their changes."
                         description: A MongoDB collection.
+                        x-kubernetes-validations:
+                          - rule: has(self.servers) || has(self.store)
+                            message: a database needs servers, or the name of a ShardedStore in store
+                          - rule: "(has(self.servers) ? 1 : 0) + (has(self.store) ? 1 : 0) <= 1"
+                            message: "a database has either servers or a store: remove one of them"
+                          - rule: "!has(self.store) || (has(self.tls) ? 1 : 0) + (has(self.secret) ? 1 : 0) + (has(self.caSecret) ? 1 : 0) + (has(self.authSource) ? 1 : 0) == 0"
+                            message: "a store brings its own login and settings: remove tls, secret, caSecret or authSource"
+                          - rule: has(self.store) || !has(self.caSecret) || (has(self.tls) && self.tls)
+                            message: 'a caSecret is for TLS: add "tls: true"'
+                          - rule: "!has(self.watch) || !self.watch"
+                            message: "only a source can be watched: to keep a table up to date, give it refresh in place of watch"
                       cassandra:
                         type: object
                         required:
-                          - servers
                           - table
                         properties:
                           servers:
@@ -632,6 +684,13 @@ spec:
                             description: The data centre whose nodes are used. The default is that of the first server that answers.
                             minLength: 1
                             maxLength: 255
+                          store:
+                            type: string
+                            description: A ShardedStore in the job's namespace, in place of servers, tls and the Secrets.
+                            maxLength: 242
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a ShardedStore, in lower-case letters, digits, "." and "-"
                           tls:
                             type: boolean
                             description: Connects with TLS, and checks the servers' certificates and names.
@@ -662,6 +721,15 @@ spec:
                             description: How many replicas must answer. The default is localQuorum.
                             type: string
                         description: A Cassandra table.
+                        x-kubernetes-validations:
+                          - rule: has(self.servers) || has(self.store)
+                            message: a database needs servers, or the name of a ShardedStore in store
+                          - rule: "(has(self.servers) ? 1 : 0) + (has(self.store) ? 1 : 0) <= 1"
+                            message: "a database has either servers or a store: remove one of them"
+                          - rule: "!has(self.store) || (has(self.tls) ? 1 : 0) + (has(self.secret) ? 1 : 0) + (has(self.caSecret) ? 1 : 0) + (has(self.dataCenter) ? 1 : 0) == 0"
+                            message: "a store brings its own login and settings: remove tls, secret, caSecret or dataCenter"
+                          - rule: has(self.store) || !has(self.caSecret) || (has(self.tls) && self.tls)
+                            message: 'a caSecret is for TLS: add "tls: true"'
                       file:
                         type: object
                         required:
@@ -817,6 +885,10 @@ spec:
                         message: "a table has one place: keep one of kafka, mongodb, cassandra or file"
                       - rule: "(has(self.kafka) ? 1 : 0) + (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) + (has(self.file) ? 1 : 0) > 0 || (has(self.optional) && self.optional)"
                         message: "a table needs a place to read from: add kafka, mongodb, cassandra or file"
+                      - rule: "!has(self.format) || (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) == 0"
+                        message: "a database holds typed values, and no text to be split: remove format"
+                      - rule: "!has(self.fromRecord) || (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) == 0"
+                        message: "only a Kafka record has a key and headers: remove fromRecord"
                   description: Look-up tables, loaded whole or asked by key.
                   maxItems: 32
                 steps:
@@ -993,17 +1065,14 @@ spec:
                       columns:
                         type: array
                         items:
-                          type: string
-                          maxLength: 255
+                          x-kubernetes-preserve-unknown-fields: true
                         description: The columns to write, in order. The default is all of them.
                         minItems: 1
                         maxItems: 1024
                       key:
                         type: array
                         items:
-                          type: string
-                          minLength: 1
-                          maxLength: 255
+                          x-kubernetes-preserve-unknown-fields: true
                         description: "For a database, the columns by which a row replaces an earlier one. For Kafka, those of a record's key, which picks its partition: one gives its text, and several a JSON object."
                         minItems: 1
                         maxItems: 16
@@ -1080,7 +1149,6 @@ spec:
                       mongodb:
                         type: object
                         required:
-                          - servers
                           - collection
                         properties:
                           servers:
@@ -1101,6 +1169,13 @@ spec:
                             x-kubernetes-validations:
                               - rule: self.matches(r'^[^./ "$]+[.][^$]+$')
                                 message: must be a database and a collection, such as blog.posts
+                          store:
+                            type: string
+                            description: A ShardedStore in the job's namespace, in place of servers, tls and the Secrets.
+                            maxLength: 242
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a ShardedStore, in lower-case letters, digits, "." and "-"
                           tls:
                             type: boolean
                             description: Connects with TLS, and checks the servers' certificates and names.
@@ -1171,10 +1246,18 @@ spec:
                             minItems: 1
                             maxItems: 16
                         description: A MongoDB collection.
+                        x-kubernetes-validations:
+                          - rule: has(self.servers) || has(self.store)
+                            message: a database needs servers, or the name of a ShardedStore in store
+                          - rule: "(has(self.servers) ? 1 : 0) + (has(self.store) ? 1 : 0) <= 1"
+                            message: "a database has either servers or a store: remove one of them"
+                          - rule: "!has(self.store) || (has(self.tls) ? 1 : 0) + (has(self.secret) ? 1 : 0) + (has(self.caSecret) ? 1 : 0) + (has(self.authSource) ? 1 : 0) == 0"
+                            message: "a store brings its own login and settings: remove tls, secret, caSecret or authSource"
+                          - rule: has(self.store) || !has(self.caSecret) || (has(self.tls) && self.tls)
+                            message: 'a caSecret is for TLS: add "tls: true"'
                       cassandra:
                         type: object
                         required:
-                          - servers
                           - table
                         properties:
                           servers:
@@ -1200,6 +1283,13 @@ spec:
                             description: The data centre whose nodes are used. The default is that of the first server that answers.
                             minLength: 1
                             maxLength: 255
+                          store:
+                            type: string
+                            description: A ShardedStore in the job's namespace, in place of servers, tls and the Secrets.
+                            maxLength: 242
+                            x-kubernetes-validations:
+                              - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                                message: must be the name of a ShardedStore, in lower-case letters, digits, "." and "-"
                           tls:
                             type: boolean
                             description: Connects with TLS, and checks the servers' certificates and names.
@@ -1289,6 +1379,15 @@ spec:
                                       message: must be a CQL type, such as timeuuid or set<text>
                             description: Creates the keyspace and the table if they are not there. Ones that exist are never changed.
                         description: A Cassandra table.
+                        x-kubernetes-validations:
+                          - rule: has(self.servers) || has(self.store)
+                            message: a database needs servers, or the name of a ShardedStore in store
+                          - rule: "(has(self.servers) ? 1 : 0) + (has(self.store) ? 1 : 0) <= 1"
+                            message: "a database has either servers or a store: remove one of them"
+                          - rule: "!has(self.store) || (has(self.tls) ? 1 : 0) + (has(self.secret) ? 1 : 0) + (has(self.caSecret) ? 1 : 0) + (has(self.dataCenter) ? 1 : 0) == 0"
+                            message: "a store brings its own login and settings: remove tls, secret, caSecret or dataCenter"
+                          - rule: has(self.store) || !has(self.caSecret) || (has(self.tls) && self.tls)
+                            message: 'a caSecret is for TLS: add "tls: true"'
                       file:
                         type: object
                         required:
@@ -1360,8 +1459,8 @@ spec:
                         message: "a sink has one place: keep one of kafka, mongodb, cassandra or file, or add a second sink"
                       - rule: has(self.kafka) || has(self.mongodb) || has(self.cassandra) || has(self.file)
                         message: "a sink needs a place to write to: add kafka, mongodb, cassandra or file"
-                      - rule: "(has(self.file) ? 1 : 0) + (has(self.key) ? 1 : 0) <= 1"
-                        message: "a file has no keys: remove key"
+                      - rule: "!has(self.format) || (has(self.mongodb) ? 1 : 0) + (has(self.cassandra) ? 1 : 0) == 0"
+                        message: "a database holds typed values, and no text to be split: remove format"
                   description: Where results go.
                   maxItems: 32
                 workers:

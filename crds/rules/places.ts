@@ -47,7 +47,6 @@ export const placeRules: Rule[] = [
   ...inputRules('table'),
   atMostOne('spec.sinks[]', places, `a sink has one place: keep one of ${oneOf(places)}, or add a second sink`),
   { ...atLeastOne('spec.sinks[]', places, `a sink needs a place to write to: add ${oneOf(places)}`), jobsOnly: true },
-  atMostOne('spec.sinks[]', ['file', 'key'], 'a file has no keys: remove key'),
   ...['sources', 'tables', 'sinks'].flatMap((list) => kafkaRules(`spec.${list}[].kafka`)),
   ...kafkaRules('spec.state.kafka').map((rule): Rule => ({ ...rule, kind: 'StreamJob' })),
 ];

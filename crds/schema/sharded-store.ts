@@ -182,6 +182,7 @@ const Status = Type.Object(
     selector: optional(Type.String({ description: "Selects the store's pods." })),
     version: optional(Type.String({ description: 'The version that its servers report.' })),
     connectionSecret: optional(Type.String({ description: 'The Secret that holds what an application needs.' })),
+    lastBackup: optional(Type.String({ description: 'The name of the newest backup that completed.' })),
     lastBackupTime: optional(Time('The scheduled time of the newest backup that completed.')),
   },
   { description: 'The store as the operator last saw it.', default: {} },

@@ -57,7 +57,6 @@ const both: Row[] = [
   ['SASL without a secret', sinkWith({ sasl }), 'sasl needs a secret', 'sinks.0.kafka.sasl'],
   ['a secret without a use', sinkWith({ secret: 'user', tls: false }), 'would not be used', 'sinks.0.kafka.secret'],
   ['a CA without TLS', sinkWith({ caSecret: 'ca' }), 'caSecret is for TLS', 'sinks.0.kafka.caSecret'],
-  ['a key on a file', { sinks: [{ file, key: ['a'] }] }, 'a file has no keys', 'sinks.0.key'],
   ['stores', { sinks: [{ mongodb: posts, key: ['author', 'n'] }, { cassandra: counts }] }],
   ['a column n as kubectl reads it', { sinks: [{ mongodb: posts, key: ['author', false], columns: [false] }] }],
   [

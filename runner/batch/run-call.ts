@@ -21,7 +21,8 @@ export async function runWholeCall(context: RunContext, step: CallStep): Promise
     });
 
   const caller = await Caller.create(database, step);
-  const failures = await caller.run({ table, rows, tolerance: stepTolerance, signal: options.signal }, returned);
+  const warn = (message: string): void => options.reporter.warn(message);
+  const failures = await caller.run({ table, rows, tolerance: stepTolerance, signal: options.signal, warn }, returned);
   const last = failures.at(-1);
   if (last) {
     await context.keepInFile(await lettersOf(context, step, table, failures));

@@ -19,6 +19,7 @@ export interface CallInput {
   readonly tolerance: number;
   readonly states?: StateTables;
   readonly signal?: AbortSignal;
+  readonly warn?: (message: string) => void;
 }
 
 /** Runs a `call` step over the rows of a table. */
@@ -72,7 +73,7 @@ export class Caller {
     return log.failures;
   }
 
-  async #runAll({ table, rows, signal }: CallInput, into: string): Promise<RowFailure[]> {
+  async #runAll({ table, rows, signal, warn }: CallInput, into: string): Promise<RowFailure[]> {
     const { name, params, definition } = this.#step;
     const page = (first: number) => this.#page(table, first);
     const batches = {
@@ -91,6 +92,8 @@ export class Caller {
       for await (const row of await (definition as WholeFunction).runAll(batches, {
         params,
         resource: this.#resource,
+        signal,
+        warn,
       })) {
         this.#output.add(0, row);
         if (this.#output.waiting >= pageRows) await flush();
@@ -98,6 +101,8 @@ export class Caller {
       await flush();
       return [];
     } catch (cause) {
+      // Weir's own functions know whether another attempt can help.
+      if (cause instanceof JobError) throw cause;
       throw new JobError('FunctionFailed', `step "${name}" failed: ${messageOf(cause)}`, { permanent: true, cause });
     }
   }

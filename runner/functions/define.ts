@@ -48,6 +48,13 @@ export interface FunctionContext<Resource = undefined, State = undefined> {
   readonly state: { value: State };
 }
 
+export interface WholeContext<Resource = undefined> extends Omit<FunctionContext<Resource>, 'state'> {
+  /** Aborted when the job is asked to stop. */
+  readonly signal?: AbortSignal;
+  /** Adds a warning to the job's log. */
+  readonly warn?: (message: string) => void;
+}
+
 interface Declaration<Input extends Columns, Output extends Columns, Resource> {
   /** The columns that it reads, which are cast to these types. */
   readonly input: Input;
@@ -79,7 +86,7 @@ export interface WholeFunction<Input extends Columns = Columns, Output extends C
   /** `batches` can be read any number of times, and gives the same rows in the same order each time. */
   runAll(
     batches: AsyncIterable<readonly InputRow<Input>[]>,
-    context: Omit<FunctionContext<Resource>, 'state'>,
+    context: WholeContext<Resource>,
   ): Promise<Iterable<OutputRow<Output>>> | AsyncIterable<OutputRow<Output>>;
 }
 

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { extname, join, relative } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { backupModule } from '../../crds/backups.ts';
 import { type Finding, ManifestError, messageOf } from '../errors.ts';
 import * as entryPoint from '../index.ts';
 import type { Call, Step } from '../job.ts';
@@ -17,18 +18,16 @@ export function callFinding(step: Step, field: string, message: string): Finding
 /** Imports the function of a `call` step. TypeScript is compiled as it loads, and `weir` there means this very runner. */
 export async function loadFunction(step: Step, call: Call): Promise<Definition> {
   const refuse = (field: string, message: string) => new ManifestError([callFinding(step, field, message)]);
-  const compiled = compiledPackModule(call.module);
-  if (!compiled && !existsSync(call.module)) {
+  const importOwn = ownModule(call.module);
+  if (!importOwn && !existsSync(call.module)) {
     throw refuse(
       'module',
       `there is no file ${call.module}. A module's path starts at the manifest or, in a pod, at /opt/job in the image.`,
     );
   }
-  const exported = await (compiled ? import(pathToFileURL(compiled).href) : importUserModule(call.module)).catch(
-    (error) => {
-      throw refuse('module', `${call.module} cannot be loaded: ${messageOf(error).split('\n').slice(0, 2).join(' ')}`);
-    },
-  );
+  const exported = await (importOwn?.() ?? importUserModule(call.module)).catch((error) => {
+    throw refuse('module', `${call.module} cannot be loaded: ${messageOf(error).split('\n').slice(0, 2).join(' ')}`);
+  });
 
   const names = Object.keys(exported).filter((name) => isDefinition(exported[name]));
   if (!names.includes(call.function)) {
@@ -40,14 +39,15 @@ export async function loadFunction(step: Step, call: Call): Promise<Definition> 
       `${call.module} exports no function "${call.function}" with input, output and run.${hint}`,
     );
   }
-  return exported[call.function];
+  return exported[call.function] as Definition;
 }
 
 /** Weir's own packs are shipped compiled. */
-function compiledPackModule(path: string): string | undefined {
+function ownModule(path: string): (() => Promise<Record<string, unknown>>) | undefined {
+  if (path === backupModule) return () => import('../backup/functions.ts');
   const inPacks = relative(join(packageRoot(), 'jobs'), path);
   const compiled = join(packageRoot(), 'dist', 'jobs', `${inPacks.slice(0, -extname(inPacks).length)}.js`);
-  return !inPacks.startsWith('..') && existsSync(compiled) ? compiled : undefined;
+  return !inPacks.startsWith('..') && existsSync(compiled) ? () => import(pathToFileURL(compiled).href) : undefined;
 }
 
 async function importUserModule(path: string): Promise<Record<string, unknown>> {

@@ -88,6 +88,10 @@ test.each([
   expect(complaints).toHaveLength(Number(isLoop));
 });
 
+test('a file has no keys', () => {
+  expect(() => resolve({}, { sinks: [{ file: { path: 'a.csv' }, key: ['author'] }] })).toThrow('Remove key.');
+});
+
 test('a URL stands in for a store, and gets none of its login', () => {
   const sinks = [{ mongodb: { store: 'blog', collection: 'blog.counts' } }];
   const { location } = resolve({ output: 'mongodb://h/db/c' }, { sinks }).sinks[0];

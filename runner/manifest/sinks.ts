@@ -19,6 +19,8 @@ export function resolveSinks(merged: MergedSpec, scope: Scope): Sink[] {
     if (!hasPlace(entry.own) && scope.needsPlaces) {
       scope.complain(entry.specPath, `it has no place. Give it ${placeFields} in the manifest, or pass --output -.`);
     }
+    // No rule of the API server can see a list whose items are of two types.
+    if (entry.own.file && entry.own.key) scope.complain([...entry.specPath, 'key'], 'a file has no keys. Remove key.');
     checkDatabaseFields(entry.own, entry.specPath, scope);
     return resolveSink(entry, merged, scope);
   });

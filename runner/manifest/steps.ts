@@ -1,4 +1,5 @@
 import { resolve } from 'node:path';
+import { backupModule } from '../../crds/backups.ts';
 import type { Step as StepFields } from '../../crds/schema/steps.ts';
 import type { SpecPath } from '../errors.ts';
 import type { Call, Spread, Step, Window } from '../job.ts';
@@ -47,8 +48,9 @@ function resolveCall(
   around: { previous: string; folder: string },
   scope: Scope,
 ): Call {
+  const module = resolveText(call.module, [...path, 'module'], scope) ?? '';
   return {
-    module: resolve(around.folder, resolveText(call.module, [...path, 'module'], scope) ?? ''),
+    module: module === backupModule ? module : resolve(around.folder, module),
     function: call.function ?? 'default',
     from: call.from ?? around.previous,
     key: call.key ?? [],

@@ -12,6 +12,8 @@ export interface ScanTerms {
   readonly projection?: Document;
   /** In the order of `_id`, a scan can go on after a failure. In any other it cannot. */
   readonly ordered: boolean;
+  /** Tells apart the documents of several shards that share an `_id`, so that going on in their midst loses none. */
+  readonly identityOf?: (document: Buffer) => string;
   /** An `_id`, as Extended JSON. */
   readonly after?: string;
   /** Reads the collection as it was at a time, for as long as the server remembers that. */
@@ -20,6 +22,9 @@ export interface ScanTerms {
 
 /** InvalidOptions before MongoDB 5, SnapshotTooOld and SnapshotUnavailable. */
 const noSnapshotCodes = [72, 239, 246];
+
+/** No more documents than there are shards can share an `_id`. */
+const mostTies = 128;
 
 export function idOf(document: Buffer): string | undefined {
   const id = fieldOf(document, '_id');
@@ -33,6 +38,9 @@ export class Scan {
   #cursor: Cursor | undefined;
   #ahead: Promise<Buffer[]> | undefined;
   #after: string | undefined;
+  /** The identities of the last documents that were given, and how many that come next may repeat those. */
+  #recent: string[] = [];
+  #doubtful = 0;
   #forgotten = false;
   #began = false;
   #closed = false;
@@ -77,10 +85,12 @@ export class Scan {
       const last = documents.at(-1);
       if (last && ordered) this.#after = idOf(last);
       this.#began = true;
-      return documents;
+      const fresh = this.#withoutRepeats(documents);
+      return last && fresh.length === 0 ? this.#fetch() : fresh;
     } catch (error) {
       void this.#cursor.close();
       this.#cursor = undefined;
+      this.#doubtful = mostTies;
       if (!asOf || this.#forgotten || !noSnapshotCodes.includes(codeOf(error))) throw error;
       this.#forgotten = true;
       asOf.onForgotten();
@@ -88,16 +98,25 @@ export class Scan {
     }
   }
 
+  #withoutRepeats(documents: Buffer[]): Buffer[] {
+    const { identityOf } = this.#terms;
+    if (!identityOf) return documents;
+    const fresh = documents.filter((document) => this.#doubtful-- <= 0 || !this.#recent.includes(identityOf(document)));
+    this.#recent = [...this.#recent, ...fresh.slice(-mostTies).map(identityOf)].slice(-mostTies);
+    return fresh;
+  }
+
   #open(): Cursor {
     const { db, name, at, location } = this.#connection;
-    const { filters, projection, ordered, asOf } = this.#terms;
+    const { filters, projection, ordered, identityOf, asOf } = this.#terms;
     if (this.#began && !ordered) {
       const message = `${at}: the read of ${location.collection} broke off, and a view has no order to go on in. Run the job again.`;
       throw new JobError('MongoUnreachable', message, { permanent: false });
     }
     // A plain $gt would match only those of the same BSON type.
+    const from = identityOf ? '$gte' : '$gt';
     const rest =
-      this.#after === undefined ? [] : [{ $expr: { $gt: ['$_id', { $literal: parseExtendedJson(this.#after) }] } }];
+      this.#after === undefined ? [] : [{ $expr: { [from]: ['$_id', { $literal: parseExtendedJson(this.#after) }] } }];
     const command = {
       find: name,
       filter: allOf([...filters, ...rest]),

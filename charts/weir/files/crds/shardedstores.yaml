@@ -760,6 +760,9 @@ spec:
                 connectionSecret:
                   type: string
                   description: The Secret that holds what an application needs.
+                lastBackup:
+                  type: string
+                  description: The name of the newest backup that completed.
                 lastBackupTime:
                   type: string
                   description: The scheduled time of the newest backup that completed.
