@@ -1,13 +1,14 @@
 import { join } from 'node:path';
 import { checkout } from '../checkout.ts';
 import { run, say } from '../commands.ts';
-import { cassandraImage } from '../images/cassandra-image.ts';
+import { cassandraImage, laterCassandraVersion } from '../images/cassandra-image.ts';
 import { kafkaImage } from '../images/kafka-image.ts';
+import { mongoImage, mongoReference, mongoVersions } from '../images/mongo-image.ts';
 import { nodeImage } from '../images/node-image.ts';
 import { pauseImage } from '../images/pause-image.ts';
 import { buildStandIn } from '../images/stand-in.ts';
 import { buildWeirImages } from '../images/weir-images.ts';
-import { loadImage } from './load-image.ts';
+import { loadImage, tagImage } from './load-image.ts';
 import { inside, type RigNode, startNode } from './node.ts';
 
 const namespace = '--namespace=weir-system';
@@ -24,7 +25,9 @@ export async function bringUpBare(): Promise<RigNode> {
 /** A node with this checkout's images and chart. On a running node it changes only what differs. */
 export async function bringUp(): Promise<RigNode> {
   const node = await bringUpBare();
-  for (const server of [kafkaImage, cassandraImage]) await loadImage(node, await buildStandIn(server));
+  for (const server of [kafkaImage, cassandraImage, mongoImage]) await loadImage(node, await buildStandIn(server));
+  await tagImage(node, mongoImage.reference, mongoReference(mongoVersions.next));
+  await tagImage(node, cassandraImage.reference, `docker.io/library/cassandra:${laterCassandraVersion}`);
   const images = await buildWeirImages(await buildStandIn(nodeImage));
   for (const image of images) await loadImage(node, image);
   const operator = images.find(({ reference }) => reference.includes('/operator:'));
