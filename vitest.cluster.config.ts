@@ -7,8 +7,9 @@ import { noCloudMetadata } from './e2e/rig/testing/environment.ts';
 if (!process.env.WEIR_TEST_CLUSTER) throw new Error('Run the cluster tests with: npm run test:cluster');
 
 const files = globSync(['e2e/cluster/**/*.test.ts', 'e2e/**/*.cluster.test.ts'], { cwd: import.meta.dirname });
-const disruptive = files.filter((file) =>
-  readFileSync(new URL(file, import.meta.url), 'utf8').includes('/disruption.ts'),
+const long = files.filter((file) => file.endsWith('.long.test.ts'));
+const disruptive = files.filter(
+  (file) => !long.includes(file) && readFileSync(new URL(file, import.meta.url), 'utf8').includes('/disruption.ts'),
 );
 const common = { env: noCloudMetadata, testTimeout: 420_000, hookTimeout: 420_000 };
 
@@ -21,12 +22,23 @@ export default defineConfig({
           ...common,
           name: 'together',
           include: files,
-          exclude: disruptive,
+          exclude: [...disruptive, ...long],
           maxWorkers: 3,
           sequence: { groupOrder: 1 },
         },
       },
       { test: { ...common, name: 'alone', include: disruptive, maxWorkers: 1, sequence: { groupOrder: 2 } } },
+      // Each fills the node with a store's members.
+      {
+        test: {
+          ...common,
+          name: 'long',
+          include: long,
+          maxWorkers: 1,
+          testTimeout: 1_800_000,
+          sequence: { groupOrder: 3 },
+        },
+      },
     ],
   },
 });

@@ -69,7 +69,7 @@ YAML
 }
 
 serve() {
-  "$@" >"logs/$(basename "$1").log" 2>&1 &
+  "$@" >>"logs/$(basename "$1").log" 2>&1 &
 }
 
 # Kills the server and starts it again whenever a line is written to the pipe NAME.restart. Any other end is final.
@@ -122,6 +122,7 @@ serve kube-proxy --kubeconfig=kubeconfig --proxy-mode=nftables --cluster-cidr=10
   --conntrack-max-per-core=0 --conntrack-tcp-timeout-established=0 --conntrack-tcp-timeout-close-wait=0
 serve coredns -conf config/Corefile
 serve config/volumes.sh recycle
+serve config/volumes.sh resize
 servers=$(jobs -pr)
 config/volumes.sh create >/dev/null
 await kubectl wait --for=condition=Ready node/node1 --timeout=1s

@@ -1,8 +1,9 @@
 #!/bin/bash
 # Stands in for a volume provisioner: a default StorageClass over a pool of `local` volumes. One whose claim is deleted
-# is emptied and offered again.
+# is emptied and offered again, and one that is bound says that it has the size that its claim asks for.
 set -euo pipefail
 pool=/run/rig/volumes
+unbound_size=1Ti
 
 describe_pool() {
   cat <<YAML
@@ -13,6 +14,7 @@ metadata:
   annotations: { storageclass.kubernetes.io/is-default-class: "true" }
 provisioner: kubernetes.io/no-provisioner
 volumeBindingMode: WaitForFirstConsumer
+allowVolumeExpansion: true
 YAML
   for volume in "$@"; do
     cat <<YAML
@@ -22,7 +24,7 @@ kind: PersistentVolume
 metadata: { name: $volume, labels: { rig.weir.dev/pool: standard } }
 spec:
   storageClassName: standard
-  capacity: { storage: 1Ti }
+  capacity: { storage: $unbound_size }
   accessModes: [ReadWriteOnce, ReadOnlyMany, ReadWriteMany]
   local: { path: $pool/$volume }
   nodeAffinity:
@@ -32,9 +34,13 @@ YAML
   done
 }
 
+capacity() {
+  echo "\"capacity\":{\"storage\":\"$1\"}"
+}
+
 case $1 in
   create)
-    volumes=(pool-{01..32})
+    volumes=(pool-{01..64})
     mkdir -p "${volumes[@]/#/$pool/}"
     describe_pool "${volumes[@]}" | kubectl create -f -
     ;;
@@ -46,7 +52,19 @@ case $1 in
           [[ $phase == Released && -n $claim ]] || continue
           rm -rf "${pool:?}/$volume"
           mkdir "$pool/$volume"
-          kubectl patch pv "$volume" -p '{"spec":{"claimRef":null}}'
+          kubectl patch pv "$volume" -p "{\"spec\":{\"claimRef\":null,$(capacity $unbound_size)}}"
+        done || true
+    done
+    ;;
+  resize)
+    fields='{.metadata.namespace} {.metadata.name} {.spec.resources.requests.storage} {.spec.volumeName} {.status.capacity.storage}'
+    while sleep 1; do
+      kubectl get pvc --all-namespaces --watch -o "jsonpath=$fields"'{"\n"}' |
+        while read -r namespace claim wanted volume size; do
+          [[ $volume == pool-* && -n $size && $size != "$wanted" ]] || continue
+          # The volume goes first, or the kubelet would give the claim the volume's size again.
+          kubectl patch pv "$volume" -p "{\"spec\":{$(capacity "$wanted")}}"
+          kubectl patch pvc "$claim" -n "$namespace" --subresource=status -p "{\"status\":{$(capacity "$wanted")}}"
         done || true
     done
     ;;
