@@ -98,9 +98,15 @@ export async function startSecureKafka(): Promise<SecureKafka> {
 }
 
 /** Without an issuer, a CA. */
-export async function issue(folder: string, file: string, name: string, issuer?: string): Promise<Identity> {
+export async function issue(
+  folder: string,
+  file: string,
+  name: string,
+  issuer?: string,
+  hosts: readonly string[] = [name],
+): Promise<Identity> {
   const key = ['-newkey', 'ec', '-pkeyopt', 'ec_paramgen_curve:P-256', '-nodes', '-keyout', `${file}.key`];
-  const leaf = ['-addext', 'basicConstraints=CA:FALSE', '-addext', `subjectAltName=DNS:${name}`];
+  const leaf = ['-addext', 'basicConstraints=CA:FALSE', '-addext', `subjectAltName=DNS:${hosts.join(',DNS:')}`];
   const signed = issuer ? ['-CA', `${issuer}.crt`, '-CAkey', `${issuer}.key`, ...leaf] : [];
   const certificate = ['-x509', '-days', '2', '-subj', `/CN=${name}`, '-out', `${file}.crt`];
   await run(['openssl', 'req', ...certificate, ...key, ...signed], { cwd: folder });

@@ -11,7 +11,8 @@ export const mongoDefaults: EngineDefaults = {
     }
     const next = successorsOf(from);
     if (next.includes(seriesOf(to))) return undefined;
-    return `MongoDB cannot go from ${from} to ${to} in one step. Go to ${next[0]} first, and wait until the store is Settled.`;
+    const via = next.find((series) => series.split('.')[0] === to.split('.')[0]) ?? next[0];
+    return `MongoDB cannot go from ${from} to ${to} in one step. Go to ${via} first, and wait until the store is Settled.`;
   },
 };
 

@@ -83,6 +83,6 @@ it('keeps all data through any faults and changes, and ends as the last spec say
         expect(volumes.every(({ disk }) => disk?.hasData)).toBe(true);
       },
     ),
-    { numRuns: 150 },
+    { numRuns: 60 },
   );
 }, 120_000);

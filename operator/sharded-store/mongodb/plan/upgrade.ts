@@ -73,6 +73,7 @@ export function attendUpgrade(situation: Situation): Move | undefined {
   if (!owesCompatibility) return undefined;
   const series = sharedSeries(situation);
   if (!series || !catalog) return progressing('Upgrading', 'Waiting for all members to run one version.');
+  if (series === catalog.compatibility) return progressing('Upgrading', 'The upgrade is ending.');
   const doing = `Setting the feature compatibility version to ${series}`;
   return route(situation, { kind: 'setCompatibility', series }, 'Upgrading', doing);
 }

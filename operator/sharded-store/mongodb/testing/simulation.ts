@@ -229,3 +229,11 @@ export class Simulation {
     if (place.pod) place.pod.running = true;
   }
 }
+
+/** A store that has settled, and has no steps on record. */
+export function settledStore(spec: Partial<Spec> = {}): Simulation {
+  const store = new Simulation(spec);
+  assert.equal(store.settle().work, undefined);
+  store.steps.length = 0;
+  return store;
+}
