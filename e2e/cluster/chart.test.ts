@@ -56,7 +56,7 @@ test('no role has a wildcard, and a list of namespaces gets only Roles', async (
   const rules = all.flatMap((object) => object.rules ?? []);
   expect(JSON.stringify(rules)).not.toContain('*');
   expect(rules.filter(({ resources }) => resources.includes('secrets')).map(({ verbs }) => verbs)).toEqual([
-    ['get', 'list', 'watch', 'create', 'patch'],
+    ['get', 'list', 'watch', 'create', 'patch', 'delete'],
   ]);
   expect(listed.filter(({ kind }) => kind.startsWith('Cluster'))).toEqual([]);
   const bindings = named(listed, 'RoleBinding').map(

@@ -79,8 +79,8 @@ function unsafeLayout(before: Spec, { engine, storage, tls }: Spec, { claims }: 
     return `The volumes are of ${was}, which cannot change. ${undo} storage.className ${className ? 'back' : 'out'}, ${restoreAdvice}.`;
   }
   // By the claims too, so that a size which they never got can be taken back.
-  const least = Math.min(amountOf(before.storage.size), Math.max(0, ...claims.map(requestOf)));
-  if (amountOf(storage.size) < least) {
+  const least = Math.min(amountOf(before.storage.size), ...claims.map(requestOf));
+  if (claims.length > 0 && amountOf(storage.size) < least) {
     return `A volume cannot shrink to ${storage.size}. Set storage.size back to ${before.storage.size}, ${restoreAdvice}.`;
   }
   if (Boolean(tls) !== Boolean(before.tls)) {

@@ -18,7 +18,6 @@ export interface Holdings {
   readonly record?: Objects['ConfigMap'];
 }
 
-/** Throws a Refusal if one of the store's names is another's, or is about to be deleted. */
 export async function holdingsOf(store: Store, cluster: Cluster): Promise<Holdings> {
   const { name } = store.metadata;
   // Not from the cache, where an engine's note could be older than its last plan.
@@ -27,17 +26,19 @@ export async function holdingsOf(store: Store, cluster: Cluster): Promise<Holdin
     cluster.secret(store, connectionSecretOf(name)),
     cluster.fresh('ConfigMap', store, recordName(store)),
   ]);
+  const [sets, pods] = [cluster.owned('StatefulSet', store), cluster.owned('Pod', store)];
+  return { sets, pods, claims: cluster.owned('PersistentVolumeClaim', store), admin, connection, record };
+}
+
+/** Throws a Refusal if one of the store's names is another's, or is about to be deleted. */
+export function assertUsable({ admin, connection, record, sets, claims }: Holdings, store: Store): void {
   const named = [admin, connection, record].filter((object) => object !== undefined);
   for (const object of named) assertOurs(object, store);
-
-  const sets = cluster.owned('StatefulSet', store);
-  const claims = cluster.owned('PersistentVolumeClaim', store);
   const leaving = [...named, ...sets, ...claims].find((object) => goesWithPredecessor(object, store));
   if (leaving) {
     const message = `The ${leaving.kind} "${leaving.metadata.name}" of an earlier store of this name is still being deleted.`;
     throw new Refusal({ reason: 'PredecessorLeaving', message, permanent: false });
   }
-  return { sets, pods: cluster.owned('Pod', store), claims, admin, connection, record };
 }
 
 /** Either sign will do: an edit can remove the labels, and a copy that is put back has another author. */

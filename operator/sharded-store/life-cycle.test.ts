@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { ApiError } from '../kube/client.ts';
 import { conditionOf } from '../kube/conditions.ts';
 import { container } from '../testing/world.ts';
 import type { Spec } from './context.ts';
@@ -84,6 +85,24 @@ describe('deletion', () => {
     await world.turn();
     world.deleteStore();
     expect(names(world)).toEqual(left);
+  });
+
+  test('a store that is stalled can still be told to keep its volumes', async () => {
+    const world = await settledWorld({ whenDeleted: 'delete' });
+    world.named('ConfigMap', 'blog-record').data = {};
+    world.change(world.store, { whenDeleted: 'retain' });
+    expect((await world.turn())?.reason).toBe('RecordUnreadable');
+    world.deleteStore();
+    expect(names(world)).toEqual(kept);
+  });
+
+  test('a right that the operator lacks is told', async () => {
+    const world = await settledWorld();
+    world.beforeWrite = (write) => {
+      if (write === 'patch Secret') throw new ApiError(403, 'cannot set an ownerRef');
+    };
+    world.change(world.store, { whenDeleted: 'delete' });
+    expect(await world.turn()).toMatchObject({ reason: 'Forbidden', message: expect.stringContaining('ownerRef') });
   });
 
   test('a store that is applied again has its credentials, its version and its note', async () => {

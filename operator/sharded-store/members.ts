@@ -57,13 +57,24 @@ export function memberOf(store: Store, { set, index, statefulSet, pod, claim }: 
 }
 
 /** The members as they stand against sets that may not have been applied yet. */
-export function heldAgainst(members: readonly Member[], sets: readonly MemberSet[], blueprint: Blueprint): Member[] {
+export function heldAgainst(
+  members: readonly Member[],
+  sets: readonly MemberSet[],
+  blueprint: Blueprint,
+  holdings: Holdings,
+): Member[] {
   const revisions = new Map(sets.map((set) => [set.name, revisionFor(blueprint, set)]));
-  return members.map((member) =>
-    member.pod && revisions.has(member.set)
-      ? { ...member, outdated: revisionOf(member.pod) !== revisions.get(member.set) }
-      : member,
-  );
+  return members.map((member) => {
+    if (!member.pod || !revisions.has(member.set)) return member;
+    const isStale = member.fault !== undefined && !hasPresentTemplate(member.pod, holdings);
+    return { ...member, outdated: isStale || revisionOf(member.pod) !== revisions.get(member.set) };
+  });
+}
+
+/** A pod that cannot run may be from a template that was edited for a moment, or that a newer operator has mended. */
+function hasPresentTemplate(pod: Pod, { sets }: Holdings): boolean {
+  const present = sets.find((set) => setOf(set) === setOf(pod))?.status?.updateRevision;
+  return present === undefined || present === pod.metadata.labels?.['controller-revision-hash'];
 }
 
 export function hasRoom({ set, index }: Pick<Member, 'set' | 'index'>, sets: readonly MemberSet[]): boolean {

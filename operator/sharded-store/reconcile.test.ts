@@ -264,6 +264,14 @@ describe('a member that cannot run', () => {
     expect((await world.converge())?.status).toBe('True');
   });
 
+  test('one from a template that has since been mended is replaced, and one that serves is not', async () => {
+    const world = await settledWorld({ shards: 2 });
+    Object.assign(world.only('StatefulSet').status ?? {}, { updateRevision: 'mended' });
+    world.named('Pod', 'blog-node-1').status = only({ state: { waiting: { reason: 'ErrImagePull' } } });
+    await world.turn();
+    expect(world.only('Pod').metadata.name).toBe('blog-node-0');
+  });
+
   test('a claim without a volume names its class', async () => {
     const world = new StoreWorld({ storage: { size: '1Gi', className: 'fsat' } });
     await world.turn();

@@ -1,3 +1,4 @@
+import { hasStatus, isNamespaceEnding } from '../kube/client.ts';
 import { Refusal } from '../kube/cluster.ts';
 import { type Cause, type Fault, type JobEvent, newsOf, type Verdict, verdictOf } from '../kube/conditions.ts';
 import type { Outcome } from '../kube/controller.ts';
@@ -8,9 +9,9 @@ import { publishConnection } from './connection.ts';
 import type { StoreContext, Turn } from './context.ts';
 import { credentialsOf } from './credentials.ts';
 import type { Store } from './engine.ts';
-import { holdingsOf } from './holdings.ts';
+import { assertUsable, holdingsOf } from './holdings.ts';
 import { recordIn, type StoreRecord, saveRecord } from './record.ts';
-import { settleRetention } from './retention.ts';
+import { releaseIfRetained, settleRetention } from './retention.ts';
 import { clientService } from './set-objects.ts';
 import { blindStatus, paced, type Status, statusOf } from './status.ts';
 import { takeStep } from './step.ts';
@@ -58,7 +59,8 @@ export async function reconcileStore(store: Store, context: StoreContext): Promi
 
 async function tend(asked: Store, turn: Turn): Promise<Result> {
   const { cluster } = turn;
-  const found = await holdingsOf(asked, cluster);
+  const found = await releaseIfRetained(asked, await holdingsOf(asked, cluster), cluster);
+  assertUsable(found, asked);
   const { store, record: accepted, refusal } = accept(asked, recordIn(found, asked), found, turn.defaults);
   const holdings = await settleRetention(store, found, cluster);
   const credentials = await credentialsOf(store, holdings, turn);
@@ -106,5 +108,9 @@ function opening({ openedAt = 0 }: StoreRecord, { site }: Survey): Cause | undef
 
 function faultIn(error: unknown): Fault {
   if (error instanceof Refusal) return error.fault;
+  if (hasStatus(error, 403) && !isNamespaceEnding(error)) {
+    const message = `Kubernetes refused the operator: ${(error as Error).message}`;
+    return { reason: 'Forbidden', message, permanent: false };
+  }
   throw error;
 }

@@ -16,23 +16,39 @@ export function keptMetadata(store: Store, name: string): Metadata {
   return { name, namespace: store.metadata.namespace, ...marksOf(store), ownerReferences: referencesTo(store) };
 }
 
+/** Comes before all that can fail: whoever has asked to keep the volumes may delete the store next. */
+export function releaseIfRetained(store: Store, holdings: Holdings, cluster: Cluster): Promise<Holdings> {
+  const isTied = ({ metadata }: KubeObject) => metadata.ownerReferences?.some(({ uid }) => uid === store.metadata.uid);
+  return mapKept(store, holdings, async (object) =>
+    store.spec.whenDeleted !== 'delete' && isTied(object) ? settle(object, store, cluster) : object,
+  );
+}
+
 /** Ties the volumes, the credentials and the record to the store, or frees them, as `whenDeleted` says. */
-export async function settleRetention(store: Store, holdings: Holdings, cluster: Cluster): Promise<Holdings> {
-  const settle = async <T extends KubeObject>(object: T): Promise<T> => {
-    const { ownerReferences: present = [], deletionTimestamp } = object.metadata;
-    const others = present.filter(({ uid }) => uid !== store.metadata.uid);
-    const ownerReferences = [...others, ...referencesTo(store)];
-    const asWanted = ownerReferences.length === present.length && contains(object.metadata, marksOf(store));
-    if (asWanted || deletionTimestamp) return object;
-    return cluster.patch(object, { metadata: { ...marksOf(store), ownerReferences } });
-  };
-  const settleKeys = async () => ({
-    admin: holdings.admin && (await settle(holdings.admin)),
-    connection: holdings.connection && (await settle(holdings.connection)),
-    record: holdings.record && (await settle(holdings.record)),
+export function settleRetention(store: Store, holdings: Holdings, cluster: Cluster): Promise<Holdings> {
+  return mapKept(store, holdings, (object) => settle(object, store, cluster));
+}
+
+async function settle<T extends KubeObject>(object: T, store: Store, cluster: Cluster): Promise<T> {
+  const { ownerReferences: present = [], deletionTimestamp } = object.metadata;
+  const ownerReferences = [...present.filter(({ uid }) => uid !== store.metadata.uid), ...referencesTo(store)];
+  const asWanted = ownerReferences.length === present.length && contains(object.metadata, marksOf(store));
+  if (asWanted || deletionTimestamp) return object;
+  return cluster.patch(object, { metadata: { ...marksOf(store), ownerReferences } });
+}
+
+/** In an order by which a deletion half way never leaves volumes without their credentials. */
+async function mapKept(
+  { spec }: Store,
+  holdings: Holdings,
+  change: <T extends KubeObject>(object: T) => Promise<T>,
+): Promise<Holdings> {
+  const changeKeys = async () => ({
+    admin: holdings.admin && (await change(holdings.admin)),
+    connection: holdings.connection && (await change(holdings.connection)),
+    record: holdings.record && (await change(holdings.record)),
   });
-  // In this order, a deletion half way never leaves volumes without their credentials.
-  const freed = store.spec.whenDeleted === 'delete' ? undefined : await settleKeys();
-  const claims = await Promise.all(holdings.claims.map(settle));
-  return { ...holdings, claims, ...(freed ?? (await settleKeys())) };
+  const freed = spec.whenDeleted === 'delete' ? undefined : await changeKeys();
+  const claims = await Promise.all(holdings.claims.map(change));
+  return { ...holdings, claims, ...(freed ?? (await changeKeys())) };
 }

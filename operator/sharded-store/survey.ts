@@ -46,7 +46,7 @@ export async function survey(
     throw new Refusal({ reason: 'DatabaseUnreachable', message, permanent: false });
   });
   // Who is outdated depends on the sets, which come from the plan. So a change shows in the very first one after it.
-  const site = { ...found, members: heldAgainst(found.members, engine.plan(found, seen).sets, blueprint) };
+  const site = { ...found, members: heldAgainst(found.members, engine.plan(found, seen).sets, blueprint, holdings) };
   return { engine, access, site, plan: engine.plan(site, seen) };
 }
 

@@ -40,10 +40,11 @@
   resources: [namespaces]
   verbs: [get]
 # Their names are watched, to restart a job whose Secret changes. Values are read only from Secrets that a job or
-# store names, and only a store's two are written.
+# store names, and only a store's two are written. Some clusters ask for the right to delete before an owner reference
+# may change, which is how whenDeleted works.
 - apiGroups: [""]
   resources: [secrets]
-  verbs: [get, list, watch, create, patch]
+  verbs: [get, list, watch, create, patch, delete]
 # Only Events say that a volume cannot be mounted, or that a Job's pod was refused.
 - apiGroups: [""]
   resources: [events]
