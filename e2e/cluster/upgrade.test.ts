@@ -10,6 +10,7 @@ import { withData } from './testing/data-volume.ts';
 import { onRig, reinstallChart, restartApiServer } from './testing/disruption.ts';
 import { idleJob } from './testing/idle-job.ts';
 import { eventually, type Json, job, useNamespace } from './testing/namespace.ts';
+import { settled, store } from './testing/store.ts';
 
 const namespace = useNamespace('upgrade');
 const shell = (script: string) => [
@@ -29,19 +30,19 @@ let before: unknown[];
 
 /** What must not be replaced, changed or restarted. */
 async function inventory() {
-  const objects = await namespace.get('weir,deployments,jobs,pods,pvc');
+  const objects = await namespace.get('weir,deployments,statefulsets,jobs,pods,pvc');
   return objects
-    .filter(({ metadata }: Json) => /^(stream|batch|imdb-data)/.test(metadata.name))
+    .filter(({ metadata }: Json) => /^(stream|batch|imdb-data|blog|data-blog)/.test(metadata.name))
     .map(({ kind, metadata, status }: Json) => {
       const restarts = status.containerStatuses?.map(({ restartCount }: Json) => restartCount);
       return [kind, metadata.uid, metadata.generation, metadata.deletionTimestamp, status.phase, restarts];
     });
 }
 
-/** The present leader has looked at every job, and found nothing to write. */
+/** The present leader has looked at every job and store, and found nothing to write. */
 async function expectNothingToDo() {
   const reconciles = () => metric(/^weir_operator_reconcile_duration_seconds_count/).catch(() => 0);
-  await expect.poll(reconciles, eventually).toBeGreaterThanOrEqual(2);
+  await expect.poll(reconciles, eventually).toBeGreaterThanOrEqual(3);
   expect(await metric(/^weir_operator_api_requests_total\{method="(PATCH|DELETE)/)).toBe(0);
   expect(await inventory()).toEqual(before);
 }
@@ -50,6 +51,7 @@ beforeAll(async () => {
   values = await helm(['get', 'values', 'weir', '-o', 'yaml']);
   await namespace.kubectl('apply', '-f', 'manifests/imdb/data.yaml');
   await namespace.apply(
+    store('blog', { engine: 'mongodb' }),
     job('StreamJob', 'stream', { ...stream, ...withData }),
     job('BatchJob', 'batch', {
       ...batch,
@@ -59,15 +61,16 @@ beforeAll(async () => {
   );
   await namespace.wait('sj/stream', 'Ready');
   await namespace.kubectl('wait', '--for=condition=PodReadyToStartContainers', 'pods', '-l', 'weir.dev/name=batch');
+  await settled(namespace, 'blog');
   before = await inventory();
-  expect(before).toHaveLength(7);
+  expect(before).toHaveLength(16);
 });
 
 afterAll(async () => {
   if (!restored) await reinstallChart(values, async () => {});
 });
 
-test('an upgrade brings a new field and another image, and restarts no job', async () => {
+test('an upgrade brings a new field and another image, and restarts no job and no database', async () => {
   const chart = await mkdtemp(join(tmpdir(), 'weir-chart-'));
   onTestFinished(() => rm(chart, { recursive: true }));
   await cp('charts/weir', chart, { recursive: true });
@@ -103,7 +106,7 @@ test('an upgrade brings a new field and another image, and restarts no job', asy
   await expectNothingToDo();
 });
 
-test('uninstalling keeps jobs, their pods and volumes, and a job made meanwhile does not look healthy', async () => {
+test('uninstalling keeps jobs and stores, their pods and volumes, and a job made meanwhile does not look healthy', async () => {
   restored = true;
   await reinstallChart(values, async () => {
     expect(await inventory()).toEqual(before);
