@@ -1,20 +1,13 @@
 import { type Catalog, systemKeyspaces } from '../seen.ts';
-import { type Concern, progressing, send, stalled } from './decision.ts';
+import { type Concern, progressing, send } from './decision.ts';
 import type { Ring, Serving } from './ring.ts';
 
-const localKeyspaces = ['system', 'system_schema', 'system_views', 'system_virtual_schema'];
-
 export function declaredKeyspaces({ site }: Ring): string[] {
-  const names = (site.store.spec.keyspaces ?? []).map(({ name }) => name);
-  return names.filter((name) => !isReserved(name));
+  return (site.store.spec.keyspaces ?? []).map(({ name }) => name);
 }
 
 export function userFactors({ factors }: Pick<Catalog, 'factors'>): Record<string, number> {
-  return Object.fromEntries(Object.entries(factors).filter(([keyspace]) => !isReserved(keyspace)));
-}
-
-function isReserved(keyspace: string): boolean {
-  return [...localKeyspaces, ...systemKeyspaces].includes(keyspace.toLowerCase());
+  return Object.fromEntries(Object.entries(factors).filter(([keyspace]) => !systemKeyspaces.includes(keyspace)));
 }
 
 export function isOpen(ring: Ring): boolean {
@@ -45,9 +38,4 @@ export const open: Concern = (ring) => {
   if (keyspaces.length === 0) return undefined;
   const message = `Letting the application use ${keyspaces.join(', ')}.`;
   return progressing('Granting', message, send({ kind: 'grant', node, keyspaces }));
-};
-
-export const refuseReservedKeyspace: Concern = ({ site }) => {
-  const reserved = site.store.spec.keyspaces?.find(({ name }) => isReserved(name));
-  return reserved && stalled('KeyspaceReserved', `${reserved.name} is Cassandra's own. Take it out of spec.keyspaces.`);
 };

@@ -1,5 +1,5 @@
 import type { Step, Work } from '../../engine.ts';
-import type { Order } from '../node/agent.ts';
+import { agentPort, type Order } from '../node/agent.ts';
 import type { Command } from '../seen.ts';
 import type { Note } from './note.ts';
 import type { Node, Ring } from './ring.ts';
@@ -15,6 +15,7 @@ export interface Decision {
 export type Concern = (ring: Ring) => Decision | undefined;
 
 const retrySeconds = 30;
+const agentStartMs = 60_000;
 
 export function progressing(reason: string, message: string, step?: Step<Command>): Decision {
   return { work: { state: 'progressing', reason, message }, step };
@@ -49,10 +50,7 @@ export function runNodetool(
   message: string,
 ): Decision {
   const { report } = node;
-  if (!report) {
-    const cause = `The operator gets no answer from port 7070 of ${node.name}. A network policy must let it through.`;
-    return hindered('AgentUnreachable', cause);
-  }
+  if (!report) return agentUnreachable(node);
   const { task, turn } = report;
   if (task?.state === 'running') return progressing(reason, message);
   const step = tell(node, { kind: 'nodetool', id, words });
@@ -63,8 +61,13 @@ export function runNodetool(
   return { ...decision, step: rested ? step : undefined };
 }
 
+function agentUnreachable({ name }: Node): Decision {
+  const cause = `The operator gets no answer from port ${agentPort} of ${name}. A network policy must let it through.`;
+  return hindered('AgentUnreachable', cause);
+}
+
 /** Why a node does not serve. */
-export function waitFor(node: Node): Decision {
+export function waitFor(node: Node, { site }: Ring): Decision {
   const { name, fault, failure, report } = node;
   if (fault) return (fault.permanent ? stalled : hindered)(fault.reason, fault.message);
   if (failure?.wrongLogin) {
@@ -73,5 +76,8 @@ export function waitFor(node: Node): Decision {
   }
   if (failure && report?.volume !== 'leaving')
     return hindered('NodeSilent', `${name} does not answer: ${failure.message}`);
+  const since = node.pod?.status?.containerStatuses?.[0]?.state?.running?.startedAt;
+  const ending = node.pod?.metadata.deletionTimestamp;
+  if (!report && !ending && since && site.now - Date.parse(since) > agentStartMs) return agentUnreachable(node);
   return progressing('WaitingForNode', `Waiting for ${name} to ${report?.running ? 'serve' : 'start'}.`);
 }

@@ -1,4 +1,13 @@
-import { type Concern, type Decision, progressing, restart, runNodetool, stalled, waitFor } from './decision.ts';
+import {
+  type Concern,
+  type Decision,
+  hindered,
+  progressing,
+  restart,
+  runNodetool,
+  stalled,
+  waitFor,
+} from './decision.ts';
 import { join } from './joining.ts';
 import { owe } from './note.ts';
 import { isLost, type Node, type Ring, type Serving, statusesOf, waits, works } from './ring.ts';
@@ -32,12 +41,12 @@ export const replaceLostNode: Concern = (ring) => {
   const [node] = lost;
   if (!node?.peer || !catalog || !ring.agreed || ring.strangers.length > 0) return undefined;
   const down = nodes.find((other) => other.peer && !other.view && !isLost(other));
-  if (down) return waitFor(down);
+  if (down) return waitFor(down, ring);
 
   const { system_traces, system_distributed, ...factors } = catalog.factors;
   const gone = keyspacesShortOf(() => 1, factors, ring.peers, new Set(ring.serving.map(({ view }) => view.id)));
   if (gone.length > 0) return giveUp(ring, lost, gone);
-  if (!waits(node)) return waitFor(node);
+  if (!waits(node)) return waitFor(node, ring);
   const decision = join(ring, node, { replace: node.peer.address });
   // It copies each range from one replica, which may lack a write that only a quorum had.
   return decision.step ? { ...decision, note: owe(note, { kind: 'repair', only: node.index }) } : decision;
@@ -62,7 +71,7 @@ function giveUp(ring: Ring, lost: readonly Node[], keyspaces: readonly string[])
 export const awaitWholeRing: Concern = (ring) => {
   const missing = ring.nodes.filter(({ noted, view }) => noted && !view);
   const node = missing.find(({ fault }) => fault) ?? missing.find((node) => !waits(node)) ?? missing[0];
-  if (node) return waitFor(node);
+  if (node) return waitFor(node, ring);
   const unheard = ring.serving.find(({ view, noted }) =>
     statusesOf(ring, view.address).some((status) => status !== 'NORMAL' && !(status === 'LEAVING' && noted?.leaving)),
   );
@@ -70,7 +79,7 @@ export const awaitWholeRing: Concern = (ring) => {
   const [stranger] = ring.strangers;
   if (stranger && ring.agreed) {
     const cause = `The ring has a node that is none of the store's pods: ${stranger.id} at ${stranger.address}.`;
-    return progressing('UnknownNode', `${cause} If it is gone for good, remove it with nodetool removenode.`);
+    return hindered('UnknownNode', `${cause} If it is gone for good, remove it with nodetool removenode.`);
   }
   if (!ring.complete || !ring.catalog)
     return progressing('WaitingForRing', 'Waiting for the nodes to agree on the ring.');

@@ -53,5 +53,5 @@ export const grow: Concern = (ring) => {
   if (waits(node)) return join(ring, node, wipe ? { wipe } : {});
   return wipe
     ? progressing('Joining', `${node.name} has left the ring, and joins anew.`, restart(node))
-    : waitFor(node);
+    : waitFor(node, ring);
 };

@@ -3,6 +3,7 @@ import { systemKeyspaces } from '../seen.ts';
 import { isOpen } from './access.ts';
 import { debtorsOf, taskId } from './chores.ts';
 import { type Note, type NotedNode, owe } from './note.ts';
+import { systemFactor } from './replication.ts';
 import { type Node, type Ring, waits, works } from './ring.ts';
 
 /**
@@ -16,17 +17,20 @@ export function learn(ring: Ring): Note {
     opened: ring.note.opened || isOpen(ring),
     nodes: ring.nodes.flatMap((node) => notedAs(node, ring) ?? []),
   };
-  return [strikeChores, noticeRing, noticeFactors, noticeRelease].reduce((sofar, notice) => notice(sofar, ring), note);
+  return [strikeChores, noticeVolumes, noticeRing, noticeFactors, noticeRelease].reduce(
+    (sofar, notice) => notice(sofar, ring),
+    note,
+  );
 }
 
 function notedAs(node: Node, ring: Ring): NotedNode | undefined {
   const { index, noted, report, view } = node;
   const leaving = (report ? report.volume === 'leaving' : noted?.leaving) || undefined;
-  if (view) return { index, id: view.id, leaving };
+  if (view) return { index, id: view.id, volume: node.volume ?? noted?.volume, leaving };
   const outside = ring.complete && !works(node) && (waits(node) || leaving);
   if (outside || (!noted && (!report || report.volume === 'blank'))) return undefined;
   const silentSince = node.ready ? (noted?.silentSince ?? ring.site.now) : undefined;
-  return { index, id: formerId(node, ring) ?? noted?.id, leaving, silentSince };
+  return { index, id: formerId(node, ring) ?? noted?.id, volume: noted?.volume, leaving, silentSince };
 }
 
 /** A node may join and lose its volume between two looks. A stranger is that node if it can be no other. */
@@ -49,16 +53,22 @@ function strikeChores(note: Note, ring: Ring): Note {
   return { ...note, chores: chores.filter((chore) => exists(chore.keyspace) && debtorsOf(chore, ring).length > 0) };
 }
 
+/** The same node on another claim has been put back from a snapshot, and lacks what was written since. */
+function noticeVolumes(note: Note, { serving }: Ring): Note {
+  return serving
+    .filter(({ noted, view, volume }) => noted?.id === view.id && noted.volume && volume && noted.volume !== volume)
+    .reduce((sofar, { index }) => owe(sofar, { kind: 'repair', only: index }), note);
+}
+
 function noticeRing(note: Note, { complete, peers, catalog }: Ring): Note {
   const ring = peers.map(({ id }) => id).sort();
   if (!complete || !catalog || String(ring) === String(note.ring)) return note;
   // Ranges have moved, so a round of the nodes that is half done no longer covers them.
   const again = note.chores.reduce(owe, { ...note, ring });
-  const grown = note.ring.length > 0 && ring.some((id) => !note.ring.includes(id));
-  if (!grown) return again;
+  if (note.ring.length === 0 || ring.length <= note.ring.length) return again;
   const repaired = owe(again, { kind: 'repair', keyspace: 'system_auth' });
   const holdsData = Object.keys(catalog.factors).some((keyspace) => !systemKeyspaces.includes(keyspace));
-  return holdsData || ring.length > 3 ? owe(repaired, { kind: 'cleanup' }) : repaired;
+  return holdsData || ring.length > systemFactor ? owe(repaired, { kind: 'cleanup' }) : repaired;
 }
 
 function noticeFactors(note: Note, { catalog, complete, serving, peers }: Ring): Note {

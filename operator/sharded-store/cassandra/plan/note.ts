@@ -5,6 +5,8 @@ export interface NotedNode {
   readonly index: number;
   /** The host id that it last had, by which it is known while it is down or after it has lost its volume. */
   readonly id?: string;
+  /** The claim that it last served from. */
+  readonly volume?: string;
   readonly leaving?: boolean;
   /** Since when its port has been open without an answer. */
   readonly silentSince?: number;

@@ -1,7 +1,7 @@
 import type { Plan, Site } from '../../engine.ts';
 import { memberSet } from '../node/member-set.ts';
 import type { Command, Seen } from '../seen.ts';
-import { disableStockLogin, open, refuseReservedKeyspace } from './access.ts';
+import { disableStockLogin, open } from './access.ts';
 import { doChores } from './chores.ts';
 import type { Concern, Decision } from './decision.ts';
 import { found } from './founding.ts';
@@ -39,7 +39,6 @@ const concerns: readonly Concern[] = [
   doChores,
   replicateDeclared,
   shrink,
-  refuseReservedKeyspace,
 ];
 
 export function plan(site: Site, seen: Seen): Plan<Command> {

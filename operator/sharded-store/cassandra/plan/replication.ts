@@ -4,7 +4,7 @@ import { type Concern, type Decision, hindered, progressing, send } from './deci
 import { joiningAddress, type Ring, type Serving } from './ring.ts';
 
 /** Set while the ring has one node, so that each of the next two is given the logins as it joins. */
-const systemFactor = 3;
+export const systemFactor = 3;
 
 export const awaitSchema: Concern = ({ serving }) => {
   if (new Set(serving.map(({ view }) => view.schema)).size === 1) return undefined;

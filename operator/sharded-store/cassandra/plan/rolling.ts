@@ -1,9 +1,16 @@
 import { type Concern, progressing, restart } from './decision.ts';
-import { joins, works } from './ring.ts';
+import { joins, type Node, works } from './ring.ts';
+
+const silenceMs = 60_000;
 
 /** Restarting a node that is down costs nothing, and is how a corrected spec reaches the node that the wrong one broke. */
-export const updateIdleNode: Concern = ({ nodes }) => {
-  const node = nodes.find((node) => node.outdated && !node.ready && !joins(node) && !works(node) && restart(node));
+export const updateIdleNode: Concern = ({ nodes, site }) => {
+  // A wrong certificate leaves a node's port open, and of no use.
+  const isMute = ({ noted }: Node): boolean =>
+    site.now - (noted?.silentSince ?? site.now) >= silenceMs && nodes.every((other) => other.ready || !other.noted);
+  const node = nodes.findLast(
+    (node) => node.outdated && (!node.ready || isMute(node)) && !joins(node) && !works(node) && restart(node),
+  );
   return node && progressing('Updating', `${node.name} restarts with the new settings.`, restart(node));
 };
 

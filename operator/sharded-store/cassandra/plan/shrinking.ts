@@ -35,13 +35,7 @@ function decommission(node: Node): Decision {
 }
 
 function refusal(ring: Ring): Decision | undefined {
-  const { catalog, shards, replicas, serving } = ring;
-  if (replicas > shards) {
-    return stalled(
-      'TooFewNodes',
-      `${replicas} replicas need as many nodes, and shards is ${shards}. Change one of them.`,
-    );
-  }
+  const { catalog, shards, serving } = ring;
   if (!catalog || serving.length <= shards) return undefined;
   const [keyspace, factor] = Object.entries(userFactors(catalog)).find(([, factor]) => factor > shards) ?? [];
   if (!keyspace) return undefined;

@@ -19,11 +19,17 @@ export function unwritable(ring: Ring): Cause | undefined {
   if (!note.opened) return { reason: 'Starting', message: 'The ring is not yet open to applications.' };
   const members = nodes.filter((node) => (serving.length > 0 ? node.peer : node.noted?.id));
   const down = members.filter((node) => !isUp(node, ring));
-  if (down.length === 0 && ring.strangers.length === 0) return undefined;
+  // A node that has just joined takes the others' writes for some seconds before it answers clients.
+  const newcomers = ring.strangers.filter((peer) =>
+    nodes.some(({ address, report }) => address === peer.address && report?.running),
+  );
+  if (down.length === 0 && newcomers.length === ring.strangers.length) return undefined;
   const cause = `${down.map(({ name }) => name).join(', ') || 'A node'} ${down.length > 1 ? 'are' : 'is'} down`;
   if (serving.length === 0) return { reason: 'NoQuorum', message: `${cause}, and no node answers.` };
 
-  const up = new Set(members.flatMap((node) => (isUp(node, ring) && node.peer?.id) || []));
+  const up = new Set(
+    [...members.flatMap((node) => (isUp(node, ring) && node.peer) || []), ...newcomers].map(({ id }) => id),
+  );
   const factors = catalog?.factors ?? note.factors;
   const kept = userFactors({ factors });
   const short = [
@@ -48,6 +54,7 @@ export function shardStatuses(ring: Ring): ShardStatus[] {
     .filter(({ index, noted, pod, volume }) => index < ring.shards || noted || pod || volume)
     .map((node) => {
       const [state, up, bytes] = [stateOf(node, ring), isUp(node, ring), bytesOf(node)];
+      const hasLeft = ring.serving.length > 0 && !node.peer;
       return {
         name: node.name,
         state,
@@ -55,7 +62,7 @@ export function shardStatuses(ring: Ring): ShardStatus[] {
         members: 1,
         readyMembers: up ? 1 : 0,
         ...(bytes !== undefined && { bytes, share: total > 0 ? Math.round((100 * bytes) / total) : 0 }),
-        ...(state === 'Draining' && { drain: { percent: node.view?.sentPercent ?? 0 } }),
+        ...(state === 'Draining' && { drain: { percent: node.view?.sentPercent ?? (hasLeft ? 100 : 0) } }),
       };
     });
 }
