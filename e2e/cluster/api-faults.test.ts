@@ -3,7 +3,7 @@ import { idleJob, markOf } from './testing/idle-job.ts';
 import { eventually } from './testing/namespace.ts';
 import { ownNamespace, startOperator } from './testing/own-operator.ts';
 
-const watchedKinds = 8;
+const watchedKinds = 13;
 
 test.concurrent('the operator recovers from watches that go silent or are dropped, and from an outage', async (context) => {
   const { expect } = context;

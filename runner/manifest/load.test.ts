@@ -82,7 +82,7 @@ it.each([
   [claim, /there is no StreamJob or BatchJob here/],
   [`${sales}---\n${sales}`, /^job.yaml:12: a second job starts here/],
   [sales.replace('weir.dev', 'wier.dev'), /^job.yaml:1: apiVersion must be weir.dev\/v1alpha1/],
-  [sales.replace('BatchJob', 'Batchjob'), /^job.yaml:2: kind must be StreamJob or BatchJob/],
+  [sales.replace('BatchJob', 'Batchjob'), /^job.yaml:2: kind must be StreamJob, BatchJob or ShardedStore/],
   [sales.replace('BatchJob', 'StreamJob'), /^job.yaml:2: shop\/sales is a BatchJob/],
   [sales.replace('shop/sales', 'imdb/top-3'), /^job.yaml:5: .*Did you mean "imdb\/top3"\?$/],
   [sales.replace('shop/sales', 'weather/rain'), /^job.yaml:5: .*WEIR_PACKS/],
