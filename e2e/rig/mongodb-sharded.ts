@@ -15,7 +15,8 @@ import { waitUntil } from './wait.ts';
 export interface ShardedMongo {
   /** The router's, as `host:port`. */
   readonly address: string;
-  /** Logged in through the router, with the role `root`. */
+  /** Logs in through the router, with the role `root`. */
+  readonly url: string;
   readonly client: MongoClient;
   /** Each is a replica set, named `shard-0` and so on. Its clients go straight to the members, and may do anything. */
   readonly shards: readonly { readonly name: string; readonly members: readonly ShardMember[] }[];
@@ -95,7 +96,7 @@ export async function startShardedMongo({ shards = 2, replicas = 1 } = {}): Prom
     const { address, client } = await launch(mongos, `root:${password}`, 'admin');
     for (const { name, members } of sets)
       await client.db('admin').command({ addShard: `${name}/${members[0]?.address}` });
-    return { address, client, shards: sets, stop };
+    return { address, url: `mongodb://root:${password}@${address}`, client, shards: sets, stop };
   } catch (error) {
     await stop();
     throw error;

@@ -12,7 +12,8 @@ export class Clock {
   observe(message: RawDocument): void {
     const heard = message.child('$clusterTime');
     const { time } = this;
-    if (heard && (!time || time.lessThan(heard.get('clusterTime')))) this.#latest = RawDocument.parse(heard.bytes());
+    if (heard && (!time || time.lessThan(heard.get('clusterTime') ?? time)))
+      this.#latest = RawDocument.parse(heard.bytes());
   }
 
   stamp(message: RawDocument): RawDocument {

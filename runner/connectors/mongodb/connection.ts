@@ -19,6 +19,8 @@ export class Connection {
   readonly name: string;
   readonly location: MongoLocation;
   readonly at: string;
+  /** Whether it leads to a sharded cluster. */
+  isRouted = false;
   /** Whether each command may go to another of several routers. */
   hasRouters = false;
   readonly #client: MongoClient;
@@ -46,7 +48,8 @@ export class Connection {
     const access = await databaseAccess(location);
     const connection = new Connection(location, access);
     const hello = await connection.orClose(() => connection.run('reach', () => connection.db.command({ hello: 1 })));
-    connection.hasRouters = hello.msg === 'isdbgrid' && access.servers.length > 1;
+    connection.isRouted = hello.msg === 'isdbgrid';
+    connection.hasRouters = connection.isRouted && access.servers.length > 1;
     return connection;
   }
 

@@ -2,10 +2,11 @@ import { ManifestError } from '../../errors.ts';
 import type { Input, Location, MongoLocation, Sink } from '../../job.ts';
 import type { Connector } from '../connector.ts';
 import { Connection } from './connection.ts';
-import { ensureIndexes, wantedIndexes } from './indexes.ts';
+import { declaredIndexes, ensureIndexes, wantedIndexes } from './indexes.ts';
 import { CollectionInput } from './input.ts';
 import { CollectionOutput } from './output.ts';
 import { filtersOf, isPlainName } from './query.ts';
+import { readShardKey } from './shard-key.ts';
 import { WatchedCollection } from './watched-input.ts';
 
 export const mongoConnector: Connector = {
@@ -19,10 +20,13 @@ export const mongoConnector: Connector = {
   async output(sink, context) {
     const location = collectionAt(sink.location);
     const key = keyOf(sink);
-    const indexes = wantedIndexes(location, key, sink.specPath);
+    const indexes = declaredIndexes(location, sink.specPath);
     const connection = await Connection.open(location);
-    await connection.orClose(() => ensureIndexes(connection, indexes, context));
-    return new CollectionOutput(sink, key, connection, context);
+    return connection.orClose(async () => {
+      const shardKey = await readShardKey(connection, context);
+      await ensureIndexes(connection, wantedIndexes(indexes, key, shardKey), context);
+      return new CollectionOutput(sink, key, shardKey, connection, context);
+    });
   },
 };
 

@@ -13,16 +13,18 @@ import { explainTlsError } from '../secrets/tls.ts';
 export const Code = {
   unauthorized: 13,
   loginFailed: 18,
+  shardKeyNotFound: 61,
   indexOptionsConflict: 85,
   historyLost: 286,
   duplicateKey: 11000,
 } as const;
 
-/** The driver specification's retryable codes, and those for a lost cursor, a write conflict, a slow majority and a moving database. */
+/** The driver specification's retryable codes, and those for a lost cursor, a write conflict and a slow majority. */
 const transientCodes = [
-  6, 7, 24, 43, 63, 64, 89, 91, 112, 133, 134, 136, 150, 189, 234, 262, 319, 9001, 10107, 11600, 11602, 13388, 13435,
-  13436,
+  6, 7, 24, 43, 63, 64, 89, 91, 112, 133, 134, 136, 150, 189, 234, 262, 9001, 10107, 11600, 11602, 13388, 13435, 13436,
 ];
+/** A chunk or a database that is on the move, and a shard that has just left or did not answer its router. */
+const reshapingCodes = [46, 70, 82, 83, 117, 202, 249, 319];
 /** An operation that was killed, a collection that went away under it, and a full disk. */
 const passingCodes = [50, 175, 237, 11601, 14031];
 
@@ -35,7 +37,7 @@ export function isTransient(error: unknown): boolean {
     error instanceof MongoNetworkError ||
     error instanceof MongoServerSelectionError ||
     (error instanceof MongoWriteConcernError && codeOf(error) !== 100) ||
-    transientCodes.includes(codeOf(error))
+    [...transientCodes, ...reshapingCodes].includes(codeOf(error))
   );
 }
 
@@ -63,6 +65,10 @@ export function explain(error: unknown, at: string, doing: string, access: Datab
     return /requires authentication/.test(said)
       ? failure('LoginRefused', `it wants a login. ${advice.addLogin}.`, true)
       : failure('NotAuthorized', `the user may not ${doing}. Grant it the role read, or readWrite for a sink.`, true);
+  }
+  if (codeOf(error) === Code.shardKeyNotFound) {
+    const fix = 'Grant the user find on config.collections, unless it has been sharded since the job began.';
+    return failure('MongoRefused', `could not ${doing} without knowing its shard key. ${fix}`, false);
   }
   if (error instanceof MongoServerError) {
     const passes = isTransient(error) || passingCodes.includes(codeOf(error));

@@ -1,3 +1,4 @@
+import { hash } from 'node:crypto';
 import type { Database } from '../../duck/database.ts';
 import { identifier } from '../../duck/quote.ts';
 import { JobError } from '../../errors.ts';
@@ -112,7 +113,8 @@ export class CollectionInput implements BoundedInput {
     // Two queries can find one document. Those of a view may have no `_id` to tell by, so it gets a single query.
     const found = new Set<string | undefined>();
     const step = this.kind === 'collection' ? keysAtOnce : Number.POSITIVE_INFINITY;
-    const isNew = (document: Buffer) => wanted.currentRowCount <= step || found.size < found.add(idOf(document)).size;
+    // Documents on different shards can share an `_id`.
+    const identityOf = this.connection.isRouted ? (document: Buffer) => hash('sha1', document, 'base64') : idOf;
     for (let start = 0; start < wanted.currentRowCount; start += step) {
       const matches = keys.columns.flatMap((name, index) =>
         matchingAny(
@@ -122,7 +124,14 @@ export class CollectionInput implements BoundedInput {
         ),
       );
       const scan = new Scan(this.connection, { filters: [...this.filters, ...matches], projection, ordered: false });
+      const foundNow: (string | undefined)[] = [];
+      const isNew = (document: Buffer): boolean => {
+        if (wanted.currentRowCount <= step) return true;
+        foundNow.push(identityOf(document));
+        return !found.has(foundNow.at(-1));
+      };
       await scan.each((documents) => decoder.load(documents.filter(isNew), load, database));
+      for (const identity of foundNow) found.add(identity);
     }
     load.enforceLimit();
   }

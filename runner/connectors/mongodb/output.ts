@@ -10,6 +10,8 @@ import type { Output, OutputContext, Rows, WriteTerms } from '../connector.ts';
 import type { Connection } from './connection.ts';
 import { documentEncoder, type Style } from './encode.ts';
 import { notedHabits } from './habits.ts';
+import { sendMovingUpserts } from './moving-upserts.ts';
+import { columnOf, outsideKey } from './shard-key.ts';
 import { asStored, isCutWhenStored } from './stored-keys.ts';
 import { type Refusal, sendUpserts, sizeOf, statementFor, type Upsert } from './upserts.ts';
 
@@ -23,14 +25,22 @@ const commandsInFlight = 4;
 export class CollectionOutput implements Output {
   readonly #sink: Sink;
   readonly #key: readonly string[];
+  readonly #shardKey: readonly string[];
   readonly #connection: Connection;
   readonly #context: OutputContext;
   #style: Style | undefined;
   #toldOfCutKeys = false;
 
-  constructor(sink: Sink, key: readonly string[], connection: Connection, context: OutputContext) {
+  constructor(
+    sink: Sink,
+    key: readonly string[],
+    shardKey: readonly string[],
+    connection: Connection,
+    context: OutputContext,
+  ) {
     this.#sink = sink;
     this.#key = key;
+    this.#shardKey = shardKey;
     this.#connection = connection;
     this.#context = context;
   }
@@ -41,6 +51,7 @@ export class CollectionOutput implements Output {
     for (const path of this.#connection.location.objectIds ?? []) {
       if (!rows.columns.includes(path)) this.#columnNamed(path.split('.')[0] ?? '', rows, 'objectIds');
     }
+    this.#requireShardKey(rows);
     const [table, earlier] = [database.uniqueName('upserts'), database.uniqueName('earlier')];
     const all = await database.run(`create table ${table} as select ${identifiers(rows.columns)},
       row_number() over () - 1 as __weir_row from (${rows.query})`);
@@ -120,6 +131,13 @@ export class CollectionOutput implements Output {
     const columns = (await database.describe(`from ${table}`)).slice(0, -1);
     this.#style ??= await this.#findStyle();
     const encode = documentEncoder(columns, '', this.#style);
+    const { version } = terms;
+    const outside = outsideKey(this.#shardKey, key);
+    const lacksId = outside.includes('_id') && !columns.some(({ name }) => name === '_id');
+    const send = (upserts: readonly Upsert[]): Promise<Refusal[]> =>
+      outside.length > 0
+        ? sendMovingUpserts(this.#connection, upserts, { outside, lacksId, version }, this.#context)
+        : sendUpserts(this.#connection, upserts, this.#context);
     const inFlight: Promise<Refusal[]>[] = [];
     let refusals: Refusal[] = [];
     const refused: number[] = [];
@@ -134,10 +152,10 @@ export class CollectionOutput implements Output {
         const page = await database.read(
           `from ${table} where __weir_row between ${start} and ${start + rowsInPage - 1}`,
         );
-        const prepare = (values: DuckDBValue[]) => statementFor(encode(values), key, terms.version);
+        const prepare = (values: DuckDBValue[]) => statementFor(encode(values), key, version, this.#shardKey);
         for (const upserts of commandsOf(page.getRows(), prepare, (refusal) => refusals.push(refusal))) {
           await settle(commandsInFlight - 1);
-          const sending = sendUpserts(this.#connection, upserts, this.#context);
+          const sending = send(upserts);
           // A failure is reported when its turn comes.
           sending.catch(() => {});
           inFlight.push(sending);
@@ -182,6 +200,14 @@ export class CollectionOutput implements Output {
       has: (path, habit) => known.has(`${habit} ${path.toLowerCase()}`),
       ...(habits.some(([, habit]) => habit === 'objectId') && { onLookalike }),
     };
+  }
+
+  /** Without it, every document would go to one shard, and lose the value that it had. */
+  #requireShardKey({ columns }: Rows): void {
+    const missing = this.#shardKey.find((path) => path !== '_id' && !columns.includes(columnOf(path)));
+    if (missing === undefined) return;
+    const message = `${this.#sink.label}: ${this.#connection.location.collection} is sharded by ${missing}, so the rows need a column "${columnOf(missing)}", spelt exactly so. The columns are ${columns.join(', ')}.`;
+    throw new JobError('MissingColumn', message, { permanent: true });
   }
 
   #columnNamed(name: string, { columns }: Rows, purpose: string): string {

@@ -2,7 +2,7 @@ import type { Document, Timestamp } from 'mongodb';
 import { JobError } from '../../errors.ts';
 import type { Caller, Connection } from './connection.ts';
 import { type Cursor, pinnedCursor, plainCursor } from './cursor.ts';
-import { fieldOf } from './elements.ts';
+import { Bson, fieldOf } from './elements.ts';
 import { extendedJson, parseExtendedJson } from './extended-json.ts';
 import { codeOf } from './failures.ts';
 import { allOf, type Filter } from './query.ts';
@@ -12,7 +12,6 @@ export interface ScanTerms {
   readonly projection?: Document;
   /** In the order of `_id`, a scan can go on after a failure. In any other it cannot. */
   readonly ordered: boolean;
-  /** Tells apart the documents of several shards that share an `_id`, so that going on in their midst loses none. */
   readonly identityOf?: (document: Buffer) => string;
   /** An `_id`, as Extended JSON. */
   readonly after?: string;
@@ -23,12 +22,20 @@ export interface ScanTerms {
 /** InvalidOptions before MongoDB 5, SnapshotTooOld and SnapshotUnavailable. */
 const noSnapshotCodes = [72, 239, 246];
 
-/** No more documents than there are shards can share an `_id`. */
-const mostTies = 128;
+const numberTypes: readonly number[] = [Bson.int, Bson.long, Bson.double, Bson.decimal];
 
 export function idOf(document: Buffer): string | undefined {
   const id = fieldOf(document, '_id');
   return id && extendedJson(id);
+}
+
+/** Documents on different shards can share an `_id`. Numbers of different types are the same one if they are equal. */
+export function sharesId(first: Buffer, second: Buffer): boolean {
+  const comparable = (document: Buffer): unknown => {
+    const id = fieldOf(document, '_id');
+    return id && numberTypes.includes(id.type) ? Number(String(parseExtendedJson(extendedJson(id)))) : idOf(document);
+  };
+  return comparable(first) === comparable(second);
 }
 
 /** The documents of a query as BSON, a reply at a time. It fetches one reply ahead, and no more. */
@@ -38,9 +45,8 @@ export class Scan {
   #cursor: Cursor | undefined;
   #ahead: Promise<Buffer[]> | undefined;
   #after: string | undefined;
-  /** The identities of the last documents that were given, and how many that come next may repeat those. */
-  #recent: string[] = [];
-  #doubtful = 0;
+  /** The last documents read, which the next reply may have more of with the same `_id`. */
+  #held: Buffer[] = [];
   #forgotten = false;
   #began = false;
   #closed = false;
@@ -81,16 +87,17 @@ export class Scan {
     const { ordered, asOf } = this.#terms;
     this.#cursor ??= this.#open();
     try {
-      const documents = await this.#cursor.next();
+      const documents = await (ordered && this.#connection.isRouted
+        ? this.#wholeIds(this.#cursor)
+        : this.#cursor.next());
       const last = documents.at(-1);
       if (last && ordered) this.#after = idOf(last);
       this.#began = true;
-      const fresh = this.#withoutRepeats(documents);
-      return last && fresh.length === 0 ? this.#fetch() : fresh;
+      return documents;
     } catch (error) {
       void this.#cursor.close();
       this.#cursor = undefined;
-      this.#doubtful = mostTies;
+      this.#held = [];
       if (!asOf || this.#forgotten || !noSnapshotCodes.includes(codeOf(error))) throw error;
       this.#forgotten = true;
       asOf.onForgotten();
@@ -98,25 +105,28 @@ export class Scan {
     }
   }
 
-  #withoutRepeats(documents: Buffer[]): Buffer[] {
-    const { identityOf } = this.#terms;
-    if (!identityOf) return documents;
-    const fresh = documents.filter((document) => this.#doubtful-- <= 0 || !this.#recent.includes(identityOf(document)));
-    this.#recent = [...this.#recent, ...fresh.slice(-mostTies).map(identityOf)].slice(-mostTies);
-    return fresh;
+  /** Never parts documents with the same `_id`, so that going on after an `_id` loses none. */
+  async #wholeIds(cursor: Cursor): Promise<Buffer[]> {
+    for (;;) {
+      const reply = await cursor.next();
+      const documents = this.#held.concat(reply);
+      const last = reply.at(-1);
+      const end = last ? documents.findLastIndex((document) => !sharesId(document, last)) + 1 : documents.length;
+      this.#held = documents.splice(end);
+      if (documents.length > 0 || !last) return documents;
+    }
   }
 
   #open(): Cursor {
     const { db, name, at, location } = this.#connection;
-    const { filters, projection, ordered, identityOf, asOf } = this.#terms;
+    const { filters, projection, ordered, asOf } = this.#terms;
     if (this.#began && !ordered) {
       const message = `${at}: the read of ${location.collection} broke off, and a view has no order to go on in. Run the job again.`;
       throw new JobError('MongoUnreachable', message, { permanent: false });
     }
     // A plain $gt would match only those of the same BSON type.
-    const from = identityOf ? '$gte' : '$gt';
     const rest =
-      this.#after === undefined ? [] : [{ $expr: { [from]: ['$_id', { $literal: parseExtendedJson(this.#after) }] } }];
+      this.#after === undefined ? [] : [{ $expr: { $gt: ['$_id', { $literal: parseExtendedJson(this.#after) }] } }];
     const command = {
       find: name,
       filter: allOf([...filters, ...rest]),

@@ -1,12 +1,14 @@
+import { createHash } from 'node:crypto';
 import { Binary, BSON, Decimal128, type Document, Double, Long, MongoServerError, ObjectId } from 'mongodb';
 import { messageOf } from '../../errors.ts';
 import type { Caller, Connection } from './connection.ts';
 import { Code, codeOf } from './failures.ts';
+import { columnOf, shardValueAt } from './shard-key.ts';
 
 export interface Upsert {
   /** The row's place among those of its write. */
   readonly row: number;
-  readonly statement: Document;
+  readonly statement: { readonly q: Map<string, { $eq: unknown }>; readonly u: unknown; readonly upsert: true };
 }
 
 export interface Refusal {
@@ -24,22 +26,34 @@ interface WriteError {
 /** A result of one row has no key. */
 const onlyId = 'result';
 const fixedInSize = [Date, Double, Long, ObjectId, Decimal128];
-const versionField = '__weir_version';
+export const versionField = '__weir_version';
 
-/** A bad value, name or `_id`, too much depth or size, a validator, a shard key, or an index that cannot hold the row. */
+/** A bad value, name or `_id`, too much depth or size, a validator, or an index that cannot hold the row. */
 const rowFaultCodes = [
-  2, 14, 15, 22, 28, 52, 53, 54, 55, 56, 57, 61, 66, 121, 171, 10334, 11000, 16755, 16756, 16766, 17280, 17419, 17420,
+  2, 14, 15, 22, 28, 52, 53, 54, 55, 56, 57, 66, 121, 171, 10334, 11000, 16755, 16756, 16766, 17280, 17419, 17420,
 ];
 
-/** Replaces the document with the same key. `$eq` and `$literal` keep a row's values and names from acting as operators. */
-export function statementFor(document: Map<string, unknown>, key: readonly string[], version?: number): Document {
-  const q = new Map<string, unknown>();
-  if (key.length === 0) q.set('_id', onlyId);
+/**
+ * Replaces the document with the same key, on the shard that the row's shard key leads to. `$eq` and
+ * `$literal` keep a row's values and names from acting as operators.
+ */
+export function statementFor(
+  document: Map<string, unknown>,
+  key: readonly string[],
+  version?: number,
+  shardKey: readonly string[] = [],
+): Upsert['statement'] {
+  const q: Upsert['statement']['q'] = new Map();
+  if (key.length === 0) q.set('_id', { $eq: onlyId });
   for (const name of key) {
     const value = document.get(name) ?? null;
     if (Array.isArray(value))
       throw new RangeError(`the key ${name} is an array, which MongoDB would match by its items`);
     q.set(name, { $eq: value });
+  }
+  for (const path of shardKey) {
+    const value = path === '_id' && !document.has(path) ? idFor(key, document) : shardValueAt(document, path);
+    if (!q.has(columnOf(path))) q.set(path, { $eq: value });
   }
   if (version !== undefined) {
     const own = Long.fromNumber(version);
@@ -52,6 +66,12 @@ export function statementFor(document: Map<string, unknown>, key: readonly strin
     if (name.startsWith('$')) return { q, u: [{ $replaceWith: { $literal: document } }], upsert: true };
   }
   return { q, u: document, upsert: true };
+}
+
+/** The same each time, so that a repeat goes to the same shard. */
+function idFor(key: readonly string[], document: Map<string, unknown>): ObjectId {
+  const values = BSON.serialize({ key: key.map((name) => document.get(name) ?? null) });
+  return new ObjectId(createHash('sha256').update(values).digest().subarray(0, 12));
 }
 
 /** At least a statement's size in BSON, and exactly that for a large one. An exact count costs as much as encoding. */

@@ -11,7 +11,7 @@ import { type DocumentDecoder, fieldMatcher } from './decoder.ts';
 import { joinDocuments } from './elements.ts';
 import { Code, codeOf } from './failures.ts';
 import type { CollectionInput } from './input.ts';
-import { idOf, Scan } from './scan.ts';
+import { idOf, Scan, sharesId } from './scan.ts';
 
 /** An entry of the journal holds one of these whole, so only the last counts. */
 type Position = { readonly snapshot: ClusterTime; readonly after?: string } | { readonly changes: Mark };
@@ -141,7 +141,10 @@ export class WatchedCollection implements FollowedInput {
       this.#scan = new Scan(connection, { filters, projection, ordered: true, after, asOf });
     }
     if (this.#unread.length === 0) this.#unread = await this.#scan.next(context);
-    const documents = this.#unread.splice(0, most);
+    const edge = this.#unread[most - 1];
+    // The position is an `_id`, so a portion takes all the documents that have its last one.
+    const end = edge ? this.#unread.findIndex((document, at) => at >= most && !sharesId(document, edge)) : -1;
+    const documents = this.#unread.splice(0, end < 0 ? this.#unread.length : end);
     const last = documents.at(-1);
     if (!last) {
       await this.#scan.close();

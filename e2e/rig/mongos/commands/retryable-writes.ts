@@ -63,13 +63,13 @@ async function shardsOf({ cluster, name }: Request, placement: Placement, pendin
   const owners = [...placement.owners.keys()];
   if (!sharding) return pending.map(() => owners);
   const keys = pending.map(({ body }) =>
-    name === 'insert' ? keyOfDocument(body, sharding.key) : keyOfQuery(body.get('q'), sharding.key),
+    name === 'insert' ? keyOfDocument(body, sharding.key) : keyOfQuery(body.get('q') ?? {}, sharding.key),
   );
   const found = keys.filter((key) => key !== undefined);
   const chunks = owners.length > 1 ? (await chunksOf(cluster, sharding, found)).reverse() : [];
   return pending.map(({ body }, at) => {
     if (keys[at]) return [chunks.pop()?.shard ?? (owners[0] as string)];
-    return !body.get('upsert') && keyOfQuery(body.get('q'), { _id: 1 }) ? owners : [];
+    return !body.get('upsert') && keyOfQuery(body.get('q') ?? {}, { _id: 1 }) ? owners : [];
   });
 }
 

@@ -7,7 +7,7 @@ import type { MongoLocation, Source } from '../../../job.ts';
 import { mongoConnector } from '../connector.ts';
 
 /** A new collection: as the driver has it, as a manifest names it, and as a job does. */
-export function newPlace(mongo: TestMongo, more: Partial<MongoLocation> = {}) {
+export function newPlace(mongo: Pick<TestMongo, 'address' | 'collection'>, more: Partial<MongoLocation> = {}) {
   const collection = mongo.collection();
   const mongodb = { servers: [mongo.address], collection: collection.namespace, ...more };
   const location: MongoLocation = { kind: 'mongodb', ...mongodb };
