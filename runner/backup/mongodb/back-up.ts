@@ -1,6 +1,6 @@
 import { BSON, type Db, type Document } from 'mongodb';
 import type { Connection } from '../../connectors/mongodb/connection.ts';
-import { Bson, type Elements, fieldOf } from '../../connectors/mongodb/elements.ts';
+import { type Elements, fieldOf } from '../../connectors/mongodb/elements.ts';
 import { documentJson, extendedJson } from '../../connectors/mongodb/extended-json.ts';
 import { Scan } from '../../connectors/mongodb/scan.ts';
 import { JobError } from '../../errors.ts';
@@ -75,11 +75,9 @@ export function shardingOf(entry: Buffer, series?: Document): Pick<Collection, '
 /** A capped collection must keep its own order, and a time series has none. A scan of those can only start over. */
 async function copy(collection: Collection, task: BackupTask, start = 1): Promise<Stored> {
   const ordered = collection.type === 'collection' && !fieldsOf(collection.options).get('capped');
-  const fields = ['_id', ...(collection.shardKey ?? []).map(([field]) => field)];
-  const identityOf = (document: Buffer): string => fields.map((path) => bytesAt(document, path)).join();
   try {
     return await connected(task.store, collection.name, (connection) =>
-      task.archive.write(['document'], pagesOf(new Scan(connection, { filters: [], ordered, identityOf }), task)),
+      task.archive.write(['document'], pagesOf(new Scan(connection, { filters: [], ordered }), task)),
     );
   } catch (error) {
     const brokeOff = error instanceof JobError && error.reason === 'MongoUnreachable';
@@ -97,14 +95,4 @@ async function* pagesOf(scan: Scan, task: BackupTask): AsyncIterable<Row[]> {
   } finally {
     await scan.close();
   }
-}
-
-function bytesAt(document: Buffer, path: string): string {
-  const [name = '', ...rest] = path.split('.');
-  const field = fieldOf(document, name);
-  if (!field) return '';
-  const value = document.subarray(field.start, field.end);
-  return rest.length > 0 && field.type === Bson.document
-    ? bytesAt(value, rest.join('.'))
-    : `${field.type}:${value.toString('hex')}`;
 }
