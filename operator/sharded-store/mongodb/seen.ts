@@ -8,6 +8,10 @@ export interface Seen {
   readonly catalog?: Catalog;
   /** The declared collections that exist, by name. Needs a router and the shards. */
   readonly indexes?: Readonly<Record<string, readonly ExistingIndex[]>>;
+  /** Whether a shard is building any index, declared or not. */
+  readonly isIndexing?: boolean;
+  /** Why the catalog or the indexes could not be read, though their servers answer. */
+  readonly trouble?: string;
   /** By shard. */
   readonly bytes?: Readonly<Record<string, number>>;
   /** Commands that this process has sent lately, by `keyOf`. */
@@ -47,6 +51,8 @@ export interface Catalog {
   readonly balancer: { readonly on: boolean; readonly window?: { readonly start: string; readonly stop: string } };
   /** The feature compatibility version, unless it is changing. */
   readonly compatibility?: string;
+  /** Whether anybody's moveCollection or reshardCollection is under way. */
+  readonly isResharding?: boolean;
 }
 
 export interface ListedShard {
@@ -65,6 +71,8 @@ export interface Remains {
   readonly pinned: readonly string[];
   /** Zones that have ranges, and no shard that stays. */
   readonly zones: readonly string[];
+  /** Why the last chunk that tried to leave could not. */
+  readonly failure?: string;
   /** From 8.0 on. Those that are not `tracked` would also go with their database. */
   readonly unsharded: readonly { readonly name: string; readonly tracked: boolean }[];
 }
@@ -84,7 +92,9 @@ export interface ExistingIndex extends Index {
 
 export interface Errand {
   readonly kind: string;
-  /** One that has ended is listed until it may be sent again. The server will go on refusing a `refused` one. */
+  /** The server will go on refusing a `refused` one, until a person changes something. */
   readonly state: 'running' | 'done' | 'failed' | 'refused';
   readonly message?: string;
+  /** It has ended, and rested for long enough to be sent again. */
+  readonly isDue?: boolean;
 }

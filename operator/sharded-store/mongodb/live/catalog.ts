@@ -4,6 +4,7 @@ import { declaredIn } from '../declared.ts';
 import type { Catalog, ListedShard, Remains } from '../seen.ts';
 import { isWanted, setOfShard } from '../sets.ts';
 import { isAtLeast } from '../versions.ts';
+import { wordsOf } from './connections.ts';
 import { hasUsers } from './users.ts';
 
 type Named = Document & { _id: string };
@@ -49,6 +50,7 @@ export async function readCatalog(
       ...(window && { window: { start: String(window.start), stop: String(window.stop) } }),
     },
     compatibility: fcv.targetVersion ? undefined : fcv.version,
+    isResharding: (await find(config, 'reshardingOperations', {})).length > 0,
   };
 }
 
@@ -78,10 +80,20 @@ async function remainsOn(config: Db, { _id: shard, tags = [] }: Named, keptZones
       )
       .map(({ _id }) => _id),
     zones: [...new Set((await find(config, 'tags', { tag: { $in: ownZones } })).map(({ tag }) => tag))],
+    failure: await lastFailure(config, shard),
     unsharded: whole
       .filter(({ _id }) => !_id.includes('.system.resharding.'))
       .map(({ _id }) => ({ name: _id.replace('.system.buckets.', '.'), tracked: true })),
   };
+}
+
+async function lastFailure(config: Db, shard: string): Promise<string | undefined> {
+  // The log has no index, so only its end is read.
+  const entries = await config.collection('changelog').find().sort({ $natural: -1 }).limit(50).toArray();
+  const last = entries.find(({ what, details }) => what === 'moveChunk.from' && details?.from === shard);
+  return last && last.details.note !== 'success'
+    ? `${last.ns}: ${wordsOf(last.details.errmsg ?? 'aborted')}`
+    : undefined;
 }
 
 /** Plain collections that the config servers have no entry for. They lie on their database's primary shard. */
@@ -92,10 +104,10 @@ async function untrackedIn(
 ): Promise<Remains['unsharded']> {
   const names: string[] = [];
   for (const database of databases) {
-    const found = await router.db(database).listCollections({ type: 'collection' }, { nameOnly: true }).toArray();
-    names.push(
-      ...found.filter(({ name }) => !/^(system|enxcol_)\./.test(name)).map(({ name }) => `${database}.${name}`),
-    );
+    const found = await router.db(database).listCollections({ type: 'collection' }, { nameOnly: false }).toArray();
+    // moveCollection takes no part of an encrypted collection.
+    const plain = found.filter(({ name, options }) => !/^(system|enxcol_)\./.test(name) && !options?.encryptedFields);
+    names.push(...plain.map(({ name }) => `${database}.${name}`));
   }
   const tracked = new Set((await find(config, 'collections', { _id: { $in: names } })).map(({ _id }) => _id));
   return names

@@ -13,6 +13,8 @@ const refusals = [
 
 const restMs = { done: 1000, failed: 4000, refused: 30_000 };
 const foregroundMs = 3000;
+/** A failure stays in the status while its command is tried again. */
+const rememberMs = 120_000;
 
 /** One store's commands. An index build or a move may take hours, and the reconciler does not wait for it. */
 export class Errands {
@@ -40,8 +42,10 @@ export class Errands {
   }
 
   list(now: number): Record<string, Errand> {
-    for (const [key, { until }] of this.#errands) if (until < now) this.#errands.delete(key);
-    return Object.fromEntries([...this.#errands].map(([key, { errand }]) => [key, errand]));
+    for (const [key, { until }] of this.#errands) if (until + rememberMs < now) this.#errands.delete(key);
+    return Object.fromEntries(
+      [...this.#errands].map(([key, { errand, until }]) => [key, { ...errand, isDue: until < now }]),
+    );
   }
 
   /** A node that vanishes closes no socket, so the commands on their way to any other host are given up. */

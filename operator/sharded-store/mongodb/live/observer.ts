@@ -6,7 +6,7 @@ import { groupOf } from '../plan/group.ts';
 import type { Catalog, Seen, Server, Silence } from '../seen.ts';
 import { addressOf, configSet, routerSet, setOfShard } from '../sets.ts';
 import { readCatalog } from './catalog.ts';
-import { Connections } from './connections.ts';
+import { Connections, wordsOf } from './connections.ts';
 import { measureShards, readIndexes } from './contents.ts';
 import { askMember, askRouter, indexBuildsOn, silenceOf } from './servers.ts';
 
@@ -45,20 +45,24 @@ export class Observer {
     const configPrimary = primaryOf(configSet);
     const answering = ready.find(({ set, name }) => set === routerSet && servers[name]);
     const router = answering && clientOf(answering);
+    let trouble: string | undefined;
+    const noteTrouble = (error: unknown): undefined => {
+      trouble = wordsOf(error);
+    };
     const catalog =
-      configPrimary && (await readCatalog(clientOf(configPrimary), site.store, access, router).catch(() => undefined));
-    if (!catalog || !router) return { ...answers, catalog, bytes: this.#bytes };
+      configPrimary && (await readCatalog(clientOf(configPrimary), site.store, access, router).catch(noteTrouble));
+    if (!catalog || !router) return { ...answers, catalog, trouble, bytes: this.#bytes };
 
     // A router would keep these questions waiting for a shard without a primary.
     const primaries = catalog.shards.flatMap(({ name }) => setOfShard(site.store, name) ?? []).map(primaryOf);
     if (primaries.length === 0 || !primaries.every((primary) => primary !== undefined)) {
       return { ...answers, catalog, bytes: this.#bytes };
     }
-    const [indexes] = await Promise.all([
-      indexesOf(site, router, primaries.map(clientOf)).catch(() => undefined),
+    const [indexing] = await Promise.all([
+      indexesOf(site, router, primaries.map(clientOf)).catch(noteTrouble),
       this.#measure(router, catalog, site.now),
     ]);
-    return { ...answers, catalog, indexes, bytes: this.#bytes };
+    return { ...answers, catalog, ...indexing, trouble, bytes: this.#bytes };
   }
 
   close(): void {
@@ -83,9 +87,9 @@ async function indexesOf(
   { store }: Site,
   router: MongoClient,
   primaries: readonly MongoClient[],
-): Promise<Seen['indexes']> {
+): Promise<Pick<Seen, 'indexes' | 'isIndexing'>> {
   const names = declaredIn(store).map(({ name }) => name);
-  if (names.length === 0) return {};
   // An index is listed from the start of its build, which an earlier operator may have begun.
-  return readIndexes(router, names, (await Promise.all(primaries.map(indexBuildsOn))).flat());
+  const builds = (await Promise.all(primaries.map(indexBuildsOn))).flat();
+  return { indexes: await readIndexes(router, names, builds), isIndexing: builds.length > 0 };
 }

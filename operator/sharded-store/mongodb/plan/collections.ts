@@ -2,6 +2,7 @@ import { type Declared, declaredIn, describeKey, isSameKey } from '../declared.t
 import type { ExistingIndex, Index } from '../seen.ts';
 import { wantedShards } from '../sets.ts';
 import { type Move, progressing, route, stalled } from './move.ts';
+import { isMovingData } from './replica-sets.ts';
 import type { Situation } from './situation.ts';
 
 /** A move for each declared collection that is not yet as declared. */
@@ -14,7 +15,9 @@ export function prepareCollections(situation: Situation): Move[] {
   if (isEarly || !seen.catalog || !seen.indexes) {
     return [progressing('PreparingCollections', 'Waiting to look at the collections.')];
   }
-  return declared.flatMap((collection) => prepare(situation, collection) ?? []);
+  const moves = declared.flatMap((collection) => prepare(situation, collection) ?? []);
+  if (!moves.some(({ step }) => step) || !isMovingData(situation)) return moves;
+  return [progressing('PreparingCollections', 'The collections wait until data has moved.')];
 }
 
 function prepare(situation: Situation, { name, shardKey, indexes }: Declared): Move | undefined {
@@ -38,7 +41,7 @@ function prepare(situation: Situation, { name, shardKey, indexes }: Declared): M
   }
   const moves = indexes.flatMap((index) => build(situation, name, index, existing) ?? []);
   // One build at a time, and one that is refused does not hold up the others.
-  return moves.find(({ work }) => work.state !== 'stalled') ?? moves[0];
+  return moves.find(({ work }) => work.state !== 'stalled') ?? moves.find(({ step }) => step) ?? moves[0];
 }
 
 function build(

@@ -49,6 +49,13 @@ describe('a shrink', () => {
     expect(store.steps).toEqual(drained(1));
   });
 
+  it('moves no database while an index is being built', () => {
+    const store = halfDrained();
+    while (shardOf(store, 1).chunks > 0) store.sharding.balance();
+    expect(plan(store.site(), store.seen()).step).toMatchObject({ command: { kind: 'movePrimary' } });
+    expect(plan(store.site(), { ...store.seen(), isIndexing: true }).step).toBeUndefined();
+  });
+
   it('deletes nothing while the config servers are not heard', () => {
     const store = halfDrained();
     store.settle(({ shards }) => shards[1]?.state === 'Removed');
@@ -95,6 +102,11 @@ describe('a drain that cannot finish', () => {
       expect(sets[2]).toMatchObject({ name: 'shard-1', size: 1 });
       expect([step, unwritable]).toEqual([undefined, undefined]);
     });
+  });
+
+  it('quotes a migration that failed', () => {
+    const { work } = planWith(true, { failure: 'shop.orders: no space left' });
+    expect(work).toMatchObject({ state: 'hindered', message: expect.stringContaining('no space left') });
   });
 
   it.each([

@@ -3,7 +3,7 @@ import type { Catalog, ListedShard, Remains } from '../seen.ts';
 import { isWanted } from '../sets.ts';
 import { isAtLeast } from '../versions.ts';
 import { type Group, takesWrites } from './group.ts';
-import { countOf, hindered, listOf, type Move, progressing, route, stalled } from './move.ts';
+import { countOf, hindered, isRunning, listOf, type Move, progressing, route, stalled } from './move.ts';
 import { isMovingData } from './replica-sets.ts';
 import { listingOf, type Situation } from './situation.ts';
 
@@ -43,7 +43,17 @@ export function drain(situation: Situation): Move | undefined {
     const hours = `The balancer works only from ${window.start} to ${window.stop}`;
     return hindered('OutsideBalancerWindow', `${hours}, and the drain of ${name} waits for that. ${left}`);
   }
+  if (remains.chunks > 0 && remains.failure) {
+    return hindered(
+      'MigrationFailed',
+      `The balancer keeps trying to drain ${name}, and last failed at ${remains.failure}. ${left}`,
+    );
+  }
   if (remains.chunks > 0 || isMovingData(situation)) return progressing('Draining', `Draining ${name}. ${left}`);
+  // An index that is being built may be lost in a move, without an error.
+  if (seen.isIndexing !== false || isRunning(situation, ['index', 'shard'])) {
+    return progressing('Draining', `Waiting until no index is being built, to drain ${name}. ${left}`);
+  }
 
   // moveCollection lets writes go on, while movePrimary refuses those to the collections that it carries.
   const moves = remains.unsharded.map(({ name: collection, tracked }) => ({

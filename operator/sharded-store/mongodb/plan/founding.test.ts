@@ -18,7 +18,7 @@ describe('a new store', () => {
 
   it('recovers from an image that does not exist', () => {
     const store = new Simulation({ replicas: 3, image: 'absent:1' });
-    expect(store.settle().work).toMatchObject({ reason: 'ImageUnavailable' });
+    expect(store.after(30).work).toMatchObject({ reason: 'ImageUnavailable' });
     expect(store.change({ image: undefined }).settle().work).toBeUndefined();
   });
 
@@ -107,10 +107,12 @@ describe('a declared collection', () => {
     ['running', 'progressing'],
     ['failed', 'hindered'],
     ['refused', 'stalled'],
-  ])('is not sent a command that is %s', (state, shown) => {
+  ])('is not sent a command that is %s, until that is due', (state, shown) => {
     const { step } = planWith(existing);
     const key = step?.kind === 'command' ? keyOf(step.command) : '';
     const next = planWith(existing, { errands: { [key]: { kind: 'index', state, message: 'no' } } });
     expect(next).toMatchObject({ step: undefined, work: { state: shown } });
+    const later = planWith(existing, { errands: { [key]: { kind: 'index', state, message: 'no', isDue: true } } });
+    expect(later).toMatchObject({ step, work: next.work });
   });
 });

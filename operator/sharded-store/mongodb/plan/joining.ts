@@ -1,5 +1,6 @@
 import { type Group, takesWrites } from './group.ts';
 import { type Move, progressing, route, send, stalled } from './move.ts';
+import { isMovingData } from './replica-sets.ts';
 import type { Situation } from './situation.ts';
 
 export function saveUsers(situation: Situation): Move | undefined {
@@ -17,7 +18,13 @@ export function join(situation: Situation, shard: Group): Move | undefined {
     return stalled('ShardUnknown', `The config servers do not know ${name}, whose volumes are not empty. ${fix}`);
   }
   if (stage === 'active' || stage === 'draining') return undefined;
-  if (stage !== 'adding' || !takesWrites(shard) || !situation.seen.catalog || situation.note.upgrade) {
+  if (
+    stage !== 'adding' ||
+    !takesWrites(shard) ||
+    !situation.seen.catalog ||
+    situation.note.upgrade ||
+    isMovingData(situation)
+  ) {
     return progressing('AddingShard', `Waiting to add ${name}.`);
   }
   const hosts = peers.filter(({ votes }) => votes).map(({ address }) => address);

@@ -43,7 +43,7 @@ describe('a roll', () => {
 
   it('stops at a member that does not come back, and replaces that once the spec is corrected', () => {
     const store = settledStore({ replicas: 3 }).change({ image: 'absent:1' });
-    expect(store.settle()).toMatchObject({ work: { reason: 'ImageUnavailable' }, unwritable: undefined });
+    expect(store.after(30)).toMatchObject({ work: { reason: 'ImageUnavailable' }, unwritable: undefined });
     expect(store.change({ image: undefined }).settle().work).toBeUndefined();
     expect(store.steps).toEqual(['restart db-config-1', 'restart db-config-1']);
   });

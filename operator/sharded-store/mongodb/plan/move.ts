@@ -17,11 +17,15 @@ export const stalled = (reason: string, message: string): Move => ({ work: { sta
 
 /** Sends a command, unless it is on its way or has only just ended. `doing` is a sentence without its full stop. */
 export function send(situation: Situation, command: Command, reason: string, doing: string, fix?: string): Move {
-  const { state, message } = situation.seen.errands[keyOf(command)] ?? {};
+  const { state, message, isDue } = situation.seen.errands[keyOf(command)] ?? { isDue: true };
+  const step = isDue ? ({ kind: 'command', command } as const) : undefined;
   const failure = `${doing} failed: ${message}.`;
-  if (state === 'refused' && fix) return stalled(`${reason}Refused`, `${failure} ${fix}`);
-  if (state === 'refused' || state === 'failed') return hindered(`${reason}Failed`, `${failure} It is tried again.`);
-  return { ...progressing(reason, `${doing}.`), ...(!state && { step: { kind: 'command', command } }) };
+  if (state === 'refused' && fix) return { ...stalled(`${reason}Refused`, `${failure} ${fix}`), step };
+  const hasFailed = state === 'refused' || state === 'failed';
+  return {
+    ...(hasFailed ? hindered(`${reason}Failed`, `${failure} It is tried again.`) : progressing(reason, `${doing}.`)),
+    step,
+  };
 }
 
 export function route(situation: Situation, command: RouterCommand, reason: string, doing: string, fix?: string): Move {

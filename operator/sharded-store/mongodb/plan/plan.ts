@@ -9,7 +9,7 @@ import { prepareCollections } from './collections.ts';
 import { drain } from './drain.ts';
 import { groupOf } from './group.ts';
 import { dismantle, join, saveUsers } from './joining.ts';
-import { awaiting, type Move, progressing, stalled, worstOf } from './move.ts';
+import { awaiting, hindered, type Move, progressing, stalled, worstOf } from './move.ts';
 import { sizeOf, tend } from './replica-sets.ts';
 import { replaceBroken, roll } from './roll.ts';
 import { groupsOf, type Situation } from './situation.ts';
@@ -45,6 +45,9 @@ export function plan(site: Site, seen: Seen): Plan<Command> {
     ...removed.map((shard) => dismantle(situation, shard)),
     drain(situation),
     ...collections,
+    seen.trouble
+      ? hindered('CatalogUnreadable', `The operator cannot read the store's layout: ${seen.trouble}.`)
+      : undefined,
     seen.catalog ? undefined : progressing('Starting', 'Waiting for the config servers.'),
   ].filter((move) => move !== undefined);
 

@@ -61,9 +61,9 @@ export function stepDown(situation: Situation, primary: Peer, passOver: readonly
   return send(situation, command, reason, `Asking ${primary.name} to step down`);
 }
 
-/** Before 7.0, a change of primary during these leaves half a copy behind. */
+/** A change of primary can abort such a move, and before 7.0 leaves half a copy behind. */
 export function isMovingData(situation: Situation): boolean {
-  return isRunning(situation, ['movePrimary', 'moveCollection']);
+  return isRunning(situation, ['movePrimary', 'moveCollection']) || situation.seen.catalog?.isResharding === true;
 }
 
 /** A member's volume goes when the set has long done without it. */

@@ -7,7 +7,7 @@ import { listingOf, type Situation } from './situation.ts';
 
 export function shardStatuses(situation: Situation, leaving: readonly Group[]): ShardStatus[] {
   const { seen, note, shards } = situation;
-  const total = Object.values(seen.bytes ?? {}).reduce((sum, bytes) => sum + bytes, 0);
+  const total = shards.reduce((sum, { name }) => sum + (seen.bytes?.[name] ?? 0), 0);
   const running = shards.map((shard): ShardStatus => {
     const { name, set, peers, primary } = shard;
     const isActive = holdsData(note.stages[set]);

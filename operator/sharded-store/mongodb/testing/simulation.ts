@@ -60,8 +60,13 @@ export class Simulation {
     for (let turns = 0, calm = 0; ; turns++) {
       const next = this.turn();
       calm = isDone(next) ? calm + 1 : 0;
-      if (calm > (next.work ? 0 : 3) || turns > 500) return next;
+      if (calm > (next.work ? 0 : 3) || turns > 400) return next;
     }
+  }
+
+  after(turns: number): Plan<Command> {
+    for (let turn = 1; turn < turns; turn++) this.turn();
+    return this.turn();
   }
 
   turn(mishaps: Mishaps = {}): Plan<Command> {
@@ -125,7 +130,14 @@ export class Simulation {
       else if (hasCatalog && this.sharding.hasUsers) servers[name] = { state: 'router', version: versionOf(place) };
     }
     const catalog = hasCatalog && !noCatalog ? this.sharding.catalog() : undefined;
-    return { servers, silences: {}, catalog, indexes: catalog && structuredClone(this.sharding.indexes), errands: {} };
+    return {
+      servers,
+      silences: {},
+      catalog,
+      indexes: catalog && structuredClone(this.sharding.indexes),
+      isIndexing: false,
+      errands: {},
+    };
   }
 
   #address({ set, index }: Pick<Place, 'set' | 'index'>): string {
