@@ -4,6 +4,7 @@ import { BSON } from 'mongodb';
 import { beforeEach, expect, it } from 'vitest';
 import { describeMongo } from '../../e2e/rig/testing/mongodb.ts';
 import { describeS3 } from '../../e2e/rig/testing/s3.ts';
+import { runOnRows } from '../testing/run.ts';
 import { shardingOf } from './mongodb/back-up.ts';
 import { dumpOf, fillSample, oddDocument } from './testing/mongo-sample.ts';
 import { programsFor, recordedBackup } from './testing/programs.ts';
@@ -41,6 +42,33 @@ describeMongo(
         expect(await dumpOf(sample())).toEqual(before);
       }
       expect(await databases()).not.toContain('weir_restore');
+    });
+
+    it('carries documents of the largest size, and stored functions', async () => {
+      const { backUp, restore } = programsFor('mongodb', mongo.address);
+      const filler = Buffer.alloc(16 * 2 ** 20 - 1 - BSON.calculateObjectSize({ _id: 0, filler: Buffer.alloc(0) }), 7);
+      await things().insertMany([0, 1, 2].map((_id) => ({ _id, filler })));
+      const functions = mongo.client.db('small').collection('system.js');
+      await functions.insertOne({ _id: 'one', value: new BSON.Code('() => 1') });
+      await backUp();
+      await mongo.client.db('small').dropDatabase();
+      expect(await restore()).toMatchObject({ rows: 4 });
+      expect(filler.equals((await things().findOne({ _id: 2 })).filler.buffer)).toBe(true);
+      expect(await functions.countDocuments()).toBe(1);
+    });
+
+    it('runs as the step of a job, which fails with the reason of the program', async () => {
+      const { path } = await setUp();
+      const run = (program) =>
+        runOnRows('BatchJob', {
+          params: { store: 'shop', engine: 'mongodb', path },
+          steps: [
+            { name: 'once', sql: 'select 1' },
+            { name: 'done', call: { module: 'weir:backup', function: program, scope: 'all' } },
+          ],
+        });
+      await expect(run('restore')).rejects.toMatchObject({ reason: 'BackupMissing', permanent: true });
+      expect((await run('backup')).rows).toEqual([{ backup: readdirSync(path)[0], rows: 50 }]);
     });
 
     it('starts over after a restore that broke off, and writes nothing after one that ended', async () => {
