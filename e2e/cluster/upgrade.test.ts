@@ -126,7 +126,8 @@ test.runIf(onRig)('the operator carries on after the API server has been killed,
   await namespace.apply(idleJob('afterwards'));
   await namespace.wait('sj/afterwards', 'Ready');
   expect(await restarts()).toEqual(restartsBefore);
-  expect((await requests()) - requestsBefore).toBeLessThan(200);
+  // 25 for each kind that it watches.
+  expect((await requests()) - requestsBefore).toBeLessThan(13 * 25);
   expect(await inventory()).toEqual(before);
 });
 
