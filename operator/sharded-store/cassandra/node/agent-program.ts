@@ -3,6 +3,8 @@
  * and runs nodetool when it is told to, and decides nothing. `agent.ts` describes what it is told and what it answers.
  */
 
+import { keyProgram } from './key-program.ts';
+
 const agent = String.raw`
 import hashlib, hmac, json, os, secrets, signal, socket, threading, time
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
@@ -135,7 +137,7 @@ def wipe():
 const server = String.raw`
 """Cassandra's process. The container ends with it."""
 import json, os, secrets, shutil, socket, subprocess, sys, threading, time, traceback
-import volume
+import tls_key, volume
 
 # After this line Cassandra would stay up for ever, neither joining nor serving.
 FAILED_JOIN = b'Use nodetool to check bootstrap state and resume'
@@ -236,10 +238,7 @@ class Server:
         write(os.path.join(self.conf, 'logback.xml'), read(node['settingsPath'], 'logback.xml'))
         write(self.passwords, 'weir %s\n' % secrets.token_hex(16))
         if 'tlsPath' in node:
-            key = read(node['tlsPath'], 'tls.key')
-            if 'BEGIN PRIVATE KEY' not in key:
-                # Cassandra reads only PKCS #8.
-                key = subprocess.run(['openssl', 'pkey'], input=key, stdout=subprocess.PIPE, text=True, check=True).stdout
+            key = tls_key.as_pkcs8(read(node['tlsPath'], 'tls.key'))
             write(os.path.join(self.conf, 'node.pem'), key + '\n' + read(node['tlsPath'], 'tls.crt'))
 
     def await_clients(self):
@@ -266,4 +265,9 @@ class Server:
         return (causes[0] if causes else 'exit code %d' % ended.returncode)[:400]
 `;
 
-export const agentFiles = { 'agent.py': agent, 'server.py': server, 'volume.py': volume } as const;
+export const agentFiles = {
+  'agent.py': agent,
+  'server.py': server,
+  'volume.py': volume,
+  'tls_key.py': keyProgram,
+} as const;
