@@ -80,6 +80,10 @@ export class Connections {
     }
   }
 
+  has(target: Target): boolean {
+    return this.#clients.has(keyOf(target));
+  }
+
   async admitsApplication(target: Target): Promise<boolean> {
     const login = target.access.application;
     try {

@@ -5,10 +5,12 @@ import { askAgent } from './node/agent.ts';
 import { type Catalog, dataCenter, type Seen, type SeenNode, type View } from './seen.ts';
 
 const patienceMs = 4000;
+const mostRows = 20_000;
 
 export async function observe(site: Site, access: Access, connections: Connections): Promise<Seen> {
   const targets = site.members.filter(addressOf).map((member) => ({ site, member, access }));
-  connections.keepOnly(targets);
+  // The driver would go on logging in at the address of a pod that is gone, whoever has it next.
+  connections.keepOnly(targets.filter(({ member }) => member.ready));
   // Reports come first: a node that waits for an order must be judged by what the ring said after it stopped.
   const reports = await Promise.all(
     targets.map(({ member }) =>
@@ -19,6 +21,8 @@ export async function observe(site: Site, access: Access, connections: Connectio
     targets.map(async (target, at): Promise<SeenNode> => {
       const report = reports[at];
       if (report?.running === false || !target.member.ready) return { report };
+      // Only a signed report shows that the address is still the member's, and may be sent a password.
+      if (!report && !connections.has(target)) return {};
       try {
         const leaving = report?.volume === 'leaving';
         return { report, view: await inTime(connections.use(target, (client) => viewOf(client, leaving))) };
@@ -44,7 +48,9 @@ function inTime<T>(work: Promise<T>): Promise<T> {
 
 async function rowsOf(client: Client, query: string, ...values: string[]): Promise<types.Row[]> {
   const rows: types.Row[] = [];
-  for await (const row of await client.execute(query, values)) rows.push(row);
+  for await (const row of await client.execute(query, values)) {
+    if (rows.push(row) > mostRows) throw new Error(`It answers with more than ${mostRows} rows.`);
+  }
   return rows;
 }
 

@@ -2,6 +2,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync } from 'node:fs';
 import { mkdir, mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { createServer as createHttpServer } from 'node:http';
 import { type AddressInfo, createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -79,6 +80,14 @@ it('obeys only an order that is signed for it, and decided on its present state'
     expect(await tell(joinOrder, { ...turn, ...stale })).toMatchObject({ volume: 'blank', running: false });
   }
   expect(await tell(joinOrder)).toMatchObject({ running: true, turn: { orders: 1 } });
+});
+
+it('is not listened to beyond the length of a report', async () => {
+  const server = createHttpServer((_, response) => response.write('x'.repeat(100_000))).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  onTestFinished(() => void server.close().closeAllConnections());
+  const { port } = server.address() as AddressInfo;
+  await expect(askAgent({ name: 'node-1', address: '127.0.0.1', port }, 'key')).rejects.toThrow('says too much');
 });
 
 it('joins from the seeds that it is given, and is a member once clients can connect', async () => {

@@ -5,6 +5,9 @@ export const agentPort = 7070;
 /** An order is obeyed only this long after the report that it answers, so a deposed leader's comes to nothing. */
 export const orderSeconds = 30;
 
+/** One operator serves every namespace, and a store's image may be anything. */
+const longestAnswer = 65_536;
+
 /** A moment in an agent's life. An order names the one that it was decided on, and is dropped if another came between. */
 export interface Turn {
   readonly run: string;
@@ -64,7 +67,11 @@ export async function askAgent(
     redirect: 'error',
     signal: AbortSignal.timeout(request ? 10_000 : 3000),
   });
-  const answer = await response.text();
+  let answer = '';
+  for await (const text of response.body?.pipeThrough(new TextDecoderStream()) ?? []) {
+    answer += text;
+    if (answer.length > longestAnswer) throw new Error(`What answers at the address of ${name} says too much.`);
+  }
   if (response.headers.get('weir-signature') !== sign(`answer ${signature}`, answer)) {
     throw new Error(`What answers at the address of ${name} does not have the store's member key.`);
   }
