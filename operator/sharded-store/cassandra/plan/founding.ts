@@ -14,7 +14,8 @@ export const found: Concern = (ring) => {
     const step = send({ kind: 'createAdmin', node: first.name });
     return progressing('Securing', 'Creating the administrator.', step);
   }
-  const doubtful = nodes.find((node) => (node === first || node.noted) && node.report?.volume !== 'blank');
+  // A new claim too may be bound to an old volume.
+  const doubtful = nodes.find((node) => (node.index < ring.shards || node.noted) && node.report?.volume !== 'blank');
   if (doubtful) return waitFor(doubtful, ring);
   return {
     ...progressing('Founding', `${first.name} starts the ring.`, tell(first, { kind: 'found' })),
