@@ -45,7 +45,9 @@ export function assertUsable({ admin, connection, record, sets, claims }: Holdin
 export function assertOurs(object: KubeObject, store: Store): void {
   const { kind, metadata } = object;
   const written = metadata.managedFields?.some(({ manager }) => manager === fieldManager);
-  if (!written && ownerKeyOf(object) !== ownerKey(store))
+  const owner = ownerKeyOf(object);
+  // Two stores' names can be shortened to the same one.
+  if (owner ? owner !== ownerKey(store) : !written)
     throw nameTaken({ kind, metadata: { ...metadata, ...marksOf(store) } });
 }
 

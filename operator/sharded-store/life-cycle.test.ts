@@ -1,8 +1,10 @@
 import { describe, expect, test } from 'vitest';
 import { ApiError } from '../kube/client.ts';
 import { conditionOf } from '../kube/conditions.ts';
+import { fieldManager } from '../kube/resources.ts';
 import { container } from '../testing/world.ts';
 import type { Spec } from './context.ts';
+import { recordName, serviceName } from './layout.ts';
 import { encoded } from './secret-values.ts';
 import { StoreWorld, settledWorld } from './testing/store-world.ts';
 
@@ -85,6 +87,25 @@ describe('deletion', () => {
     await world.turn();
     world.deleteStore();
     expect(names(world)).toEqual(left);
+  });
+
+  test('what an orphaning deletion has freed is not tied again on the word of a stale cache', async () => {
+    const world = await settledWorld({ whenDeleted: 'delete' });
+    for (const { metadata } of world.objects) if (kept.includes(metadata.name)) metadata.ownerReferences = [];
+    world.cacheIsStale = true;
+    await world.turn();
+    world.deleteStore();
+    expect(names(world)).toEqual(kept);
+  });
+
+  test('the record of another store, whose name is shortened to the same, is left alone', async () => {
+    const world = new StoreWorld({}, 'a.b');
+    await world.converge();
+    const record = world.named('ConfigMap', recordName(world.store));
+    Object.assign(record.metadata, { managedFields: [{ manager: fieldManager }] });
+    world.applyStore({}, serviceName(world.store));
+    world.writes = [];
+    expect([(await world.turn())?.reason, world.writes]).toEqual(['NameTaken', ['status']]);
   });
 
   test('a store that is stalled can still be told to keep its volumes', async () => {

@@ -34,6 +34,8 @@ async function settle<T extends KubeObject>(object: T, store: Store, cluster: Cl
   const ownerReferences = [...present.filter(({ uid }) => uid !== store.metadata.uid), ...referencesTo(store)];
   const asWanted = ownerReferences.length === present.length && contains(object.metadata, marksOf(store));
   if (asWanted || deletionTimestamp) return object;
+  // The cache may not know yet that the store is going with --cascade=orphan, which is what has freed this object.
+  if (ownerReferences.length > present.length && !(await cluster.isCurrent(store))) return object;
   return cluster.patch(object, { metadata: { ...marksOf(store), ownerReferences } });
 }
 
