@@ -69,6 +69,8 @@ function agentUnreachable({ name }: Node): Decision {
 /** Why a node does not serve. */
 export function waitFor(node: Node, { site }: Ring): Decision {
   const { name, fault, failure, report } = node;
+  if (node.pod?.metadata.deletionTimestamp && !fault)
+    return progressing('WaitingForNode', `Waiting for ${name} to stop.`);
   if (fault) return (fault.permanent ? stalled : hindered)(fault.reason, fault.message);
   if (failure?.wrongLogin) {
     const cause = `${name} refuses the login in the store's admin Secret. Put back the password that the ring was made with.`;
@@ -77,7 +79,6 @@ export function waitFor(node: Node, { site }: Ring): Decision {
   if (failure && report?.volume !== 'leaving')
     return hindered('NodeSilent', `${name} does not answer: ${failure.message}`);
   const since = node.pod?.status?.containerStatuses?.[0]?.state?.running?.startedAt;
-  const ending = node.pod?.metadata.deletionTimestamp;
-  if (!report && !ending && since && site.now - Date.parse(since) > agentStartMs) return agentUnreachable(node);
+  if (!report && since && site.now - Date.parse(since) > agentStartMs) return agentUnreachable(node);
   return progressing('WaitingForNode', `Waiting for ${name} to ${report?.running ? 'serve' : 'start'}.`);
 }

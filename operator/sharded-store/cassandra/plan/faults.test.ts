@@ -76,6 +76,6 @@ it('loses no acknowledged row and becomes as its spec says, whatever fails or ch
       expect(store.ring.factors).toMatchObject({ shop: store.spec.replicas, system_auth: 3 });
       expect(store.ring.unreadable([...store.volumes.values()])).toEqual([]);
     }),
-    { numRuns: 40 },
+    { seed: 7, numRuns: 60 },
   );
 });

@@ -49,7 +49,9 @@ export const replaceLostNode: Concern = (ring) => {
   if (!waits(node)) return waitFor(node, ring);
   const decision = join(ring, node, { replace: node.peer.address });
   // It copies each range from one replica, which may lack a write that only a quorum had.
-  return decision.step ? { ...decision, note: owe(note, { kind: 'repair', only: node.index }) } : decision;
+  return decision.step
+    ? { ...decision, note: owe(decision.note ?? note, { kind: 'repair', only: node.index }) }
+    : decision;
 };
 
 function giveUp(ring: Ring, lost: readonly Node[], keyspaces: readonly string[]): Decision {

@@ -1,6 +1,6 @@
 import { type Concern, type Decision, hindered, progressing, restart, tell, waitFor } from './decision.ts';
 import { withNode } from './note.ts';
-import { joiningAddress, joins, type Node, type Ring, waits, works } from './ring.ts';
+import { joiningAddress, joins, type Node, ownStranger, type Ring, waits, works } from './ring.ts';
 
 const seedCount = 3;
 
@@ -12,7 +12,11 @@ export function join(ring: Ring, node: Node, how: { replace?: string; wipe?: boo
     return hindered('JoinInterrupted', cause);
   }
   const seeds = ring.serving.slice(0, seedCount).map(({ view }) => view.address);
-  return { ...joining(node), step: tell(node, { kind: 'join', seeds, ...how }), note: withNode(ring.note, node.index) };
+  return {
+    ...joining(node),
+    step: tell(node, { kind: 'join', seeds, ...how }),
+    note: withNode(ring.note, node.index, node.address),
+  };
 }
 
 function joining({ name, peer }: Node): Decision {
@@ -41,8 +45,10 @@ export const resume: Concern = (ring) => {
     const message = `${leaver.name} stopped before it had left the ring, and starts again.`;
     return progressing('Resuming', message, tell(leaver, { kind: 'resume' }));
   }
-  const joiner = stopped.find(({ report, peer }) => report?.volume === 'joining' && !peer);
-  return joiner && agreed && strangers.length > 0 ? join(ring, joiner) : undefined;
+  const joiners = stopped.filter(({ report, peer }) => report?.volume === 'joining' && !peer);
+  const unclaimed = strangers.length > nodes.filter((node) => ownStranger(node, ring)).length;
+  const joiner = joiners.find((node) => ownStranger(node, ring)) ?? (unclaimed ? joiners[0] : undefined);
+  return joiner && agreed ? join(ring, joiner) : undefined;
 };
 
 export const grow: Concern = (ring) => {

@@ -4,7 +4,7 @@ import { isOpen } from './access.ts';
 import { debtorsOf, taskId } from './chores.ts';
 import { type Note, type NotedNode, owe } from './note.ts';
 import { systemFactor } from './replication.ts';
-import { type Node, type Ring, waits, works } from './ring.ts';
+import { type Node, ownStranger, type Ring, waits, works } from './ring.ts';
 
 /**
  * The note, brought up to what is seen. Chores follow from changes that have happened, and not from steps that were
@@ -30,14 +30,17 @@ function notedAs(node: Node, ring: Ring): NotedNode | undefined {
   const outside = ring.complete && !works(node) && (waits(node) || leaving);
   if (outside || (!noted && (!report || report.volume === 'blank'))) return undefined;
   const silentSince = node.ready ? (noted?.silentSince ?? ring.site.now) : undefined;
-  return { index, id: formerId(node, ring) ?? noted?.id, volume: noted?.volume, leaving, silentSince };
+  return { ...noted, index, id: formerId(node, ring) ?? noted?.id, leaving, silentSince };
 }
 
-/** A node may join and lose its volume between two looks. A stranger is that node if it can be no other. */
-function formerId(node: Node, { nodes, strangers, agreed }: Ring): string | undefined {
-  const unplaced = nodes.filter(({ noted, peer }) => noted && !peer);
-  const allBlank = unplaced.every(({ report }) => report?.volume === 'blank');
-  return agreed && allBlank ? strangers[unplaced.indexOf(node)]?.id : undefined;
+/** A node may join and lose its volume between two looks. Failing its address, it is a stranger that no other can be. */
+function formerId(node: Node, ring: Ring): string | undefined {
+  if (!ring.agreed || node.peer || node.report?.volume !== 'blank') return undefined;
+  const unplaced = ring.nodes.filter(({ noted, peer }) => noted && !peer);
+  const [first] = unplaced;
+  const unknown = unplaced.every(({ report }) => report?.volume === 'blank') && node === first;
+  const unclaimed = ring.strangers.find((stranger) => !unplaced.some((other) => ownStranger(other, ring) === stranger));
+  return (ownStranger(node, ring) ?? (unknown ? unclaimed : undefined))?.id;
 }
 
 function strikeChores(note: Note, ring: Ring): Note {
@@ -63,8 +66,11 @@ function noticeVolumes(note: Note, { serving }: Ring): Note {
 function noticeRing(note: Note, { complete, peers, catalog }: Ring): Note {
   const ring = peers.map(({ id }) => id).sort();
   if (!complete || !catalog || String(ring) === String(note.ring)) return note;
-  // Ranges have moved, so a round of the nodes that is half done no longer covers them.
-  const again = note.chores.reduce(owe, { ...note, ring });
+  // Ranges have moved, so a round that is half done no longer covers them, and what one node lacked another may now.
+  const resized = ring.length !== note.ring.length;
+  const again = note.chores
+    .map((chore) => (resized ? { ...chore, only: undefined } : chore))
+    .reduce<Note>(owe, { ...note, ring, chores: [] });
   if (note.ring.length === 0 || ring.length <= note.ring.length) return again;
   const repaired = owe(again, { kind: 'repair', keyspace: 'system_auth' });
   const holdsData = Object.keys(catalog.factors).some((keyspace) => !systemKeyspaces.includes(keyspace));

@@ -1,5 +1,7 @@
 import type { Site } from '../../engine.ts';
 
+const mostAddresses = 8;
+
 /** A place whose volume may hold the ring's data. Its pod and volume stay while it is noted. */
 export interface NotedNode {
   readonly index: number;
@@ -7,6 +9,8 @@ export interface NotedNode {
   readonly id?: string;
   /** The claim that it last served from. */
   readonly volume?: string;
+  /** Where it has been told to join since it last served. It may have succeeded unseen, under an id that is not known. */
+  readonly startedAt?: readonly string[];
   readonly leaving?: boolean;
   /** Since when its port has been open without an answer. */
   readonly silentSince?: number;
@@ -55,7 +59,10 @@ export function owe(note: Note, chore: Pick<Chore, 'kind' | 'keyspace' | 'only'>
   return { ...note, lastSerial: serial, chores: [...others, { ...chore, serial, done: [] }] };
 }
 
-export function withNode(note: Note, index: number): Note {
-  if (note.nodes.some((node) => node.index === index)) return note;
-  return { ...note, nodes: [...note.nodes, { index }].sort((a, b) => a.index - b.index) };
+/** Notes a node before it is told to start at an address. */
+export function withNode(note: Note, index: number, address?: string): Note {
+  const before = note.nodes.find((node) => node.index === index);
+  const startedAt = [...new Set([...(before?.startedAt ?? []), address ?? []].flat())].slice(-mostAddresses);
+  const nodes = [...note.nodes.filter((node) => node !== before), { ...before, index, startedAt }];
+  return { ...note, nodes: nodes.sort((a, b) => a.index - b.index) };
 }

@@ -164,6 +164,26 @@ describe('a lost volume', () => {
     expect([store.settle().work?.reason, store.ring.ran]).toEqual(['DataLost', []]);
   });
 
+  it('is replaced again if its successor joined and was lost unseen, while another join was interrupted', () => {
+    const store = changed(SimulatedStore.running(3, 2), { shards: 4 });
+    begin(store, 'Joining');
+    store.kill(3);
+    store.loseVolume(0);
+    begin(store, 'Replacing');
+    store.ring.advance(store.ring.containers.get(0) as Container);
+    store.loseVolume(0);
+    expect(store.settle().work).toBeUndefined();
+    expect(store.ring.ran.slice(0, 4)).toEqual(onEach('join', 3, 0, 0, 3));
+  });
+
+  it('is repaired on all nodes if the ring has grown before the repair', () => {
+    const store = changed(SimulatedStore.running(3, 3), { shards: 4 });
+    store.loseVolume(0);
+    store.settle();
+    expect(store.ring.ran).toEqual(expect.arrayContaining(onEach('repair --full --partitioner-range', 0, 1, 2, 3)));
+    expect(store.ring.unreadable([...store.volumes.values()])).toEqual([]);
+  });
+
   it('that is put back from a snapshot is repaired', () => {
     const store = SimulatedStore.running(2, 2);
     store.volumes.set(1, { ...(store.volumes.get(1) as Volume), uid: '1/snapshot' });

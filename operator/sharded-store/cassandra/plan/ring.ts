@@ -78,6 +78,11 @@ export function isLost(node: Node): boolean {
   return node.peer !== undefined && !node.view && (volume === 'blank' || volume === 'joining');
 }
 
+/** The stranger that has an address at which this node was told to join. */
+export function ownStranger({ noted }: Node, { strangers }: Ring): Peer | undefined {
+  return strangers.find(({ address }) => noted?.startedAt?.includes(address));
+}
+
 /** What each node that serves has heard of an address. */
 export function statusesOf({ serving }: Ring, address: string | undefined): (string | undefined)[] {
   return serving.map(({ view }) => view.gossip.find((entry) => entry.address === address)?.status);
