@@ -1,5 +1,6 @@
 import type { EngineKind } from '../../crds/store-places.ts';
 import { JobError } from '../errors.ts';
+import { didYouMean } from '../suggest.ts';
 import type { Archive } from './archive.ts';
 import type { Contents } from './manifest.ts';
 
@@ -35,6 +36,15 @@ export async function engineOf(kind: EngineKind): Promise<BackupEngine> {
   return kind === 'mongodb'
     ? { ...(await import('./mongodb/back-up.ts')), ...(await import('./mongodb/restore.ts')) }
     : { ...(await import('./cassandra/back-up.ts')), ...(await import('./cassandra/restore.ts')) };
+}
+
+/** Those of `names` to back up. A misspelt one would make empty backups, which would push the whole ones out. */
+export function chosenAmong(names: readonly string[], noun: string, { store, only }: BackupTask): readonly string[] {
+  const missing = only?.find((name) => !names.includes(name));
+  if (missing === undefined) return names.filter((name) => only?.includes(name) ?? true);
+  const advice = didYouMean(missing, names) || ' Take it out of the parameter only.';
+  const message = `The store "${store}" has no ${noun} "${missing}", so no backup was made.${advice}`;
+  throw new JobError('InvalidSpec', message, { permanent: true });
 }
 
 export function inUse(store: string, where: string): JobError {

@@ -91,6 +91,30 @@ describeMongo(
       expect([await things().countDocuments(), await things().countDocuments({ changed: true })]).toEqual([49, 1]);
     });
 
+    it('starts over after a restore that had written stored functions', async () => {
+      const { backUp, restore, path } = await setUp();
+      const functions = mongo.client.db('small').collection('system.js');
+      await functions.insertOne({ _id: 'one', value: new BSON.Code('() => 1') });
+      const last = partsIn(join(path, (await backUp()).backup)).at(-1);
+      await mongo.client.db('small').dropDatabase();
+      const whole = readFileSync(last);
+      writeFileSync(last, Buffer.from(whole).fill(0, 10, 20));
+      await expect(restore()).rejects.toThrow('is damaged');
+      expect(await functions.countDocuments()).toBe(1);
+
+      writeFileSync(last, whole);
+      expect(await restore()).toMatchObject({ rows: 51 });
+    });
+
+    it('makes none, and so removes none, if a database that it is asked for is not there', async () => {
+      const { backUp, path } = await setUp();
+      const { backup } = await backUp({ only: ['small'] });
+      await expect(backUp({ only: ['smal'], keep: 1, ...day(2) })).rejects.toThrow(
+        'The store "shop" has no database "smal", so no backup was made. Did you mean "small"?',
+      );
+      expect(readdirSync(path)).toEqual([backup]);
+    });
+
     it('says why a backup cannot be restored, before it writes anything', async () => {
       const { backUp, restore, path } = await setUp();
       await expect(restore()).rejects.toThrow('There is no whole backup in');

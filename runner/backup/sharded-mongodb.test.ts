@@ -10,13 +10,16 @@ describe.skipIf(await missingForMongo())('backups of a sharded MongoDB', () => {
     mongo = await startShardedMongo();
   }, 180_000);
   afterAll(() => mongo?.stop());
-
-  it('hold each document once, though shards share an _id, a chunk moves and the scan breaks off', async () => {
-    const [admin, config, shop] = ['admin', 'config', 'shop'].map((name) => mongo.client.db(name));
-    const { backUp, restore, warnings } = programsFor('mongodb', mongo.address);
+  const programs = () => {
     const { username, password } = mongo.client.options.credentials;
     vi.stubEnv('WEIR_SECRET_SHOP_CONNECTION_USERNAME', username);
     vi.stubEnv('WEIR_SECRET_SHOP_CONNECTION_PASSWORD', password);
+    return programsFor('mongodb', mongo.address);
+  };
+
+  it('hold each document once, though shards share an _id, a chunk moves and the scan breaks off', async () => {
+    const [admin, config, shop] = ['admin', 'config', 'shop'].map((name) => mongo.client.db(name));
+    const { backUp, restore, warnings } = programs();
     await admin.command({ balancerStop: 1 });
     await admin.command({ enableSharding: 'shop', primaryShard: 'shard-0' });
     const spread = async (name) => {
@@ -46,5 +49,18 @@ describe.skipIf(await missingForMongo())('backups of a sharded MongoDB', () => {
     await expect(restore()).rejects.toThrow('shop.orders has 10503 rows, but the backup has 21003');
     expect(await config.collection('collections').findOne({ _id: 'shop.orders' })).toMatchObject({ key: { zone: 1 } });
     expect(await shop.collection('orders').indexExists('own name')).toBe(true);
+  }, 180_000);
+
+  it('restore an index that expires documents by the shard key', async () => {
+    const { backUp, restore } = programs();
+    const events = mongo.client.db('log').collection('events');
+    await events.createIndex({ time: 1 }, { expireAfterSeconds: 3600 });
+    await mongo.client.db('admin').command({ shardCollection: 'log.events', key: { time: 1 } });
+    await events.insertOne({ time: new Date() });
+    const indexes = await events.indexes();
+    await backUp({ only: ['log'] });
+    await events.drop();
+    expect(await restore()).toMatchObject({ rows: 1 });
+    expect(await events.indexes()).toEqual(indexes);
   }, 180_000);
 });

@@ -1,6 +1,6 @@
 import type { Session } from '../../connectors/cassandra/session.ts';
 import { identifier, literal } from '../../duck/quote.ts';
-import { type BackupTask, restoreMark } from '../engine.ts';
+import { type BackupTask, chosenAmong, restoreMark } from '../engine.ts';
 import type { Stored } from '../manifest.ts';
 import { allRows, rawPages } from './read.ts';
 import { type Column, cellsOf, connected, isKey, type Keyspace, type Ring, type Table } from './table.ts';
@@ -35,8 +35,11 @@ async function survey(session: Session, task: BackupTask) {
   const serverVersion = String(local?.release_version);
   const keyspaces: Keyspace[] = [];
   const tables: Table[] = [];
-  for (const { keyspace_name: keyspace, durable_writes } of await ask('select * from system_schema.keyspaces')) {
-    if (systemKeyspace.test(keyspace) || keyspace === restoreMark || !(task.only?.includes(keyspace) ?? true)) continue;
+  const all = await ask('select * from system_schema.keyspaces');
+  const own = all.map((row) => row.keyspace_name).filter((name) => !systemKeyspace.test(name) && name !== restoreMark);
+  const chosen = chosenAmong(own, 'keyspace', task);
+  for (const { keyspace_name: keyspace, durable_writes } of all) {
+    if (!chosen.includes(keyspace)) continue;
     const inSchema = (table: string) =>
       ask(`select * from system_schema.${table} where keyspace_name = ${literal(keyspace)}`);
     const described = (await ask(`describe keyspace ${identifier(keyspace)}`)).filter(

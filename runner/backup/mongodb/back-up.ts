@@ -5,7 +5,7 @@ import { documentJson, extendedJson } from '../../connectors/mongodb/extended-js
 import { Scan } from '../../connectors/mongodb/scan.ts';
 import { JobError } from '../../errors.ts';
 import type { Row } from '../archive.ts';
-import { type BackupTask, restoreMark } from '../engine.ts';
+import { type BackupTask, chosenAmong, restoreMark } from '../engine.ts';
 import type { Contents, Stored } from '../manifest.ts';
 import { type Collection, connected, fieldsOf, type ShardKey } from './collection.ts';
 
@@ -24,7 +24,7 @@ export async function backUp(task: BackupTask): Promise<Contents<Collection>> {
   return { serverVersion, sets };
 }
 
-async function survey({ db: config }: Connection, { only }: BackupTask) {
+async function survey({ db: config }: Connection, task: BackupTask) {
   const admin = config.client.db('admin');
   const { databases } = await admin.command({ listDatabases: 1, nameOnly: true });
   const names: string[] = databases.map(({ name }: Document) => name).sort();
@@ -33,7 +33,8 @@ async function survey({ db: config }: Connection, { only }: BackupTask) {
     sharded.set(fieldOf(entry, '_id')?.text, entry);
 
   const collections: Collection[] = [];
-  for (const database of names.filter((name) => !systemDatabases.includes(name) && (only?.includes(name) ?? true))) {
+  const own = names.filter((name) => !systemDatabases.includes(name));
+  for (const database of chosenAmong(own, 'database', task)) {
     const db = config.client.db(database);
     for (const entry of await rawReplies(db, { listCollections: 1 })) {
       const { name, type, options: decoded } = BSON.deserialize(entry, { bsonRegExp: true });

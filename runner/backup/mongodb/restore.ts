@@ -34,8 +34,7 @@ export function restore({ sets }: Contents<Collection>, task: RestoreTask): Prom
 
     for (const name of new Set([...begun, ...sets.map(({ name }) => name)])) {
       await run(() => marks.replaceOne({ _id: name }, {}, { upsert: true }));
-      const [db, collection] = locate(name);
-      await run(() => command(db, { drop: collection }, namespaceNotFound));
+      await run(() => clear(...locate(name)));
     }
     for (const saved of sets) await connected(task.store, saved.name, (connection) => rebuild(connection, saved, task));
     await run(() => command(mark.db, { dropDatabase: 1 }));
@@ -55,13 +54,12 @@ async function rebuild(connection: Connection, saved: Saved, task: RestoreTask):
   if (saved.type === 'view') return;
 
   const declared = task.shardKeys[saved.name];
-  const shardKey = declared ?? saved.shardKey;
+  const shardKey = connection.isRouted ? (declared ?? saved.shardKey) : undefined;
   const indexes = indexesOf(saved, options.collation !== undefined);
   // Sharding would make its own, under another name.
-  const early = indexes.filter((index) => isOn(index, shardKey) && !index.has('expireAfterSeconds'));
-  await createIndexes(early);
-  const { msg } = await connection.run('reach', () => db.command({ hello: 1 }), task);
-  if (shardKey && msg === 'isdbgrid') {
+  const early = indexes.filter((index) => isOn(index, shardKey));
+  await createIndexes(early.map((index) => new Map([...index].filter(([field]) => field !== 'expireAfterSeconds'))));
+  if (shardKey) {
     const admin = db.client.db('admin');
     const unique = saved.uniqueShardKey && String(shardKey) === String(saved.shardKey);
     const settings = { ...(unique && { unique }), ...(options.collation && { collation: simple }) };
@@ -84,6 +82,10 @@ async function rebuild(connection: Connection, saved: Saved, task: RestoreTask):
     throw miscounted(saved.name, found, saved.rows, advice);
   }
   await createIndexes(indexes.filter((index) => !early.includes(index)));
+  for (const expiring of early.filter((index) => index.has('expireAfterSeconds'))) {
+    const index = { name: expiring.get('name'), expireAfterSeconds: expiring.get('expireAfterSeconds') };
+    await send('set the expiry of', { collMod: name, index });
+  }
   if (expireAfterSeconds !== undefined) await send('set the expiry of', { collMod: name, expireAfterSeconds });
 }
 
@@ -101,6 +103,12 @@ function indexesOf({ indexes }: Collection, hasCollation: boolean): Fields[] {
 
 function isOn(index: Fields, shardKey: ShardKey | undefined): boolean {
   return shardKey !== undefined && String([...(index.get('key') as Fields)]) === String(shardKey);
+}
+
+/** The server refuses to drop the collection of stored functions. */
+async function clear(db: Db, collection: string): Promise<void> {
+  if (collection === 'system.js') await db.collection(collection).deleteMany({}, { writeConcern: majority });
+  else await command(db, { drop: collection }, namespaceNotFound);
 }
 
 /** A plain count would include what a moved chunk has left behind. */
