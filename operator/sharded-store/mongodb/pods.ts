@@ -25,6 +25,11 @@ fi
 umask 007
 case "$POD_IP" in *:*) set -- "$@" --ipv6 ;; esac`;
 
+/** From 8.0 on, the allocator's per-CPU caches crash on these kernels. It does without them if glibc takes rseq. */
+const spareAllocator = `case "$(cat /proc/sys/kernel/osrelease)" in
+  6.19.* | 7.0.?[!0-9]* | 7.0.? | 7.0.1[0-3]*) export GLIBC_TUNABLES="\${GLIBC_TUNABLES:+$GLIBC_TUNABLES:}glibc.pthread.rseq=1" ;;
+esac`;
+
 /** A member that starts while DNS still has its last pod's address does not find itself in its replica set. */
 const awaitOwnName = `tries=0
 while [ "$tries" -lt 60 ]; do
@@ -38,7 +43,7 @@ export function memberSet(store: Store, set: string, size: number, image: string
   const { spec, metadata } = store;
   const chosen = (isRouter ? spec.routers : set === configSet ? spec.configServers : spec)?.resources;
   const resources = chosen ?? defaultResources(set);
-  const script = [prepareFiles, ...(isRouter ? [] : [awaitOwnName]), 'exec "$@"'].join('\n');
+  const script = [prepareFiles, spareAllocator, ...(isRouter ? [] : [awaitOwnName]), 'exec "$@"'].join('\n');
   const port = storePorts.mongodb;
   return {
     name: set,
