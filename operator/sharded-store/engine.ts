@@ -36,6 +36,8 @@ export interface Site {
   readonly members: readonly Member[];
   /** The engine's note from its last plan. Like the volumes, it outlives the operator and a deletion of the store. */
   readonly note: unknown;
+  /** A restore is owed. Until it has ended, the spec lacks its `collections`. */
+  readonly restoring?: boolean;
   readonly now: number;
 }
 

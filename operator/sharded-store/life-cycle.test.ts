@@ -246,7 +246,7 @@ describe('a restore', () => {
       'blog-restore',
       'False',
     ]);
-    expect(world.site?.store.spec.collections).toBeUndefined();
+    expect([world.site?.restoring, world.site?.store.spec.collections]).toEqual([true, undefined]);
   });
 
   test('is never run on a store that is there already', async () => {

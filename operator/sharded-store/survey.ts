@@ -38,6 +38,7 @@ export async function survey(
     sizes: sizesOf(holdings),
     members: await membersOf(store, holdings, access, turn),
     note,
+    restoring: restoreOwed,
     now: turn.now(),
   };
   const seen = await inTime(observeDeadlineMs, engine.observe(found, access)).catch((error: Error) => {

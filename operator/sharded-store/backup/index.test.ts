@@ -64,7 +64,8 @@ it('restores before it backs up, and only while a restore is owed', () => {
     message: expect.stringMatching(/^It is damaged.\n.*run-now/),
   });
   const done = plan(true, jobWith('blog-restore', { completedThrough: time }));
-  expect([done.restored, done.unready]).toEqual([true, undefined]);
+  expect(done).toMatchObject({ restored: true, unready: { reason: 'Restoring' } });
+  expect(plan(false).unready).toBeUndefined();
   expect(names(plan(false))).toEqual(['blog-backup']);
 });
 

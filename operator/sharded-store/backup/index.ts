@@ -43,7 +43,9 @@ export function planBackups(store: Store, seen: { restoreOwed: boolean; jobs: re
     return { ...backups, jobs, restored: false, work, unready: { reason: work.reason, message: work.message } };
   }
   const message = `The store was filled from ${restore.backup ?? 'the newest backup'} in ${restore.path}.`;
-  return { ...backups, jobs, restored: true, events: [{ type: 'Normal', reason: 'Restored', message }] };
+  // The engine has yet to see the declared collections, which were kept from it until now.
+  const unready = { reason: 'Restoring', message: 'The restore is ending.' };
+  return { ...backups, jobs, restored: true, unready, events: [{ type: 'Normal', reason: 'Restored', message }] };
 }
 
 function restoring(name: string, job: BatchJob | undefined): Work {

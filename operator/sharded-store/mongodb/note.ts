@@ -25,6 +25,8 @@ export interface Note {
   readonly drains: Readonly<Record<string, number>>;
   /** The store has had its shards, logins and collections once. */
   readonly opened: boolean;
+  /** It was opened for a restore, without its declared collections. */
+  readonly owesCollections?: boolean;
   /** The version before any upgrade, with the last image of it on which all members have served. */
   readonly release: { readonly version: string; readonly image?: string };
   readonly upgrade?: Upgrade;

@@ -16,6 +16,16 @@ describe('a new store', () => {
     ]);
   });
 
+  it('takes a restore without its collections, and then opens once it has them', () => {
+    const store = settledStore();
+    const restoring = plan({ ...store.site(), restoring: true }, store.seen());
+    expect(restoring.unwritable).toBeUndefined();
+    store.note = restoring.note;
+    store.change({ collections: [orders] }).settle(({ unwritable }) => !unwritable);
+    expect(store.steps).toEqual(['shard shop.orders', 'index shop.orders']);
+    expect(store.change({ collections: [orders, { name: 'shop.prices' }] }).turn().unwritable).toBeUndefined();
+  });
+
   it('recovers from an image that does not exist', () => {
     const store = new Simulation({ replicas: 3, image: 'absent:1' });
     expect(store.after(30).work).toMatchObject({ reason: 'ImageUnavailable' });

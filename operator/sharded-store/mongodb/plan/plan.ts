@@ -51,7 +51,9 @@ export function plan(site: Site, seen: Seen): Plan<Command> {
     seen.catalog ? undefined : progressing('Starting', 'Waiting for the config servers.'),
   ].filter((move) => move !== undefined);
 
-  const note = { ...situation.note, opened: situation.note.opened || canOpen(situation, collections) };
+  const isPrepared = canOpen(situation, collections);
+  const owesCollections = site.restoring || (stored.owesCollections && !isPrepared) || undefined;
+  const note = { ...situation.note, opened: stored.opened || isPrepared, owesCollections };
   const acting = moves.find(({ step }) => step);
   const inState = (state: string): Move | undefined => moves.find(({ work }) => work.state === state);
   return {

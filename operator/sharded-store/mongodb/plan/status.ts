@@ -48,8 +48,9 @@ function drainOf({ seen, note }: Situation, shard: Group): Pick<ShardStatus, 'dr
 }
 
 /** A write needs a router, the config servers and the shard that its document belongs to, which may be any. */
-export function whyUnwritable({ note, config, shards, routers }: Situation): Cause | undefined {
-  if (!note.opened) return { reason: 'Starting', message: 'The store is being set up.' };
+export function whyUnwritable({ site, note, config, shards, routers }: Situation): Cause | undefined {
+  const isUnprepared = !note.opened || (note.owesCollections && !site.restoring);
+  if (isUnprepared) return { reason: 'Starting', message: 'The store is being set up.' };
   const down = [config, ...shards.filter(({ set }) => holdsData(note.stages[set]))].find((set) => !takesWrites(set));
   if (down) {
     const lack = down.primary ? 'no majority of members to acknowledge a write' : 'no primary';
