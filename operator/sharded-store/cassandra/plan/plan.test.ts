@@ -44,6 +44,14 @@ describe('a new store', () => {
     expect(store.ring.ran).toEqual([]);
   });
 
+  it('comes up when it is deleted before it ever ran, and applied again', () => {
+    const store = new SimulatedStore(3, 1, brokenVersion);
+    store.settle();
+    for (const index of [0, 1, 2]) store.deletePod(index);
+    store.size = undefined;
+    expect(changed(store, { version: '5.0.9' }).settle().work).toBeUndefined();
+  });
+
   it('takes over the ring on its volumes when its note is gone, and drains what it has no room for', () => {
     const store = SimulatedStore.running(3);
     for (const index of [0, 1, 2]) store.deletePod(index);

@@ -48,6 +48,7 @@ function refusal(ring: Ring): Decision | undefined {
 
 /** The places beyond the set, whose pods and volumes are on their way out. */
 function leftovers({ nodes, site }: Ring, note: Note): Node[] {
+  if (!note.founded) return [];
   const kept = Math.max(1, site.sizes.get(nodeSet) ?? 0, ...note.nodes.map(({ index }) => index + 1));
   return nodes.filter(({ index, pod, volume }) => index >= kept && (pod || volume));
 }
