@@ -90,7 +90,7 @@ function programSpec(
     volumes: mounted.map(({ name, source }) => ({ name, ...source })),
     volumeMounts: mounted.map(({ source: _, ...mount }) => mount),
     serviceAccountName,
-    resources,
+    resources: resources ?? { requests: { cpu: '100m', memory: '512Mi' } },
   };
 }
 
