@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { brokenVersion, SimulatedStore } from '../testing/simulated-store.ts';
+import { noteOf, sureFactor } from './note.ts';
 
 const index = fc.nat(4);
 const event = <Kind extends string>(kind: Kind, weight: number) => ({
@@ -51,7 +52,8 @@ function apply(store: SimulatedStore, { kind, index, number }: { kind: string; i
       break;
     case 'loseVolume': {
       const others = [...store.volumes].filter(([other]) => other !== index).map(([, volume]) => volume);
-      if (ring.survivesOn(others)) store.loseVolume(index);
+      const factor = sureFactor(noteOf(store.site()), 'shop', ring.factors.shop ?? 1);
+      if (ring.survivesOn(others, factor)) store.loseVolume(index);
       break;
     }
     case 'kill':

@@ -1,3 +1,4 @@
+import { userFactors } from './access.ts';
 import {
   type Concern,
   type Decision,
@@ -9,7 +10,7 @@ import {
   waitFor,
 } from './decision.ts';
 import { join } from './joining.ts';
-import { owe } from './note.ts';
+import { owe, sureFactor } from './note.ts';
 import { isLost, type Node, type Ring, type Serving, statusesOf, waits, works } from './ring.ts';
 import { keyspacesShortOf } from './tokens.ts';
 
@@ -43,7 +44,8 @@ export const replaceLostNode: Concern = (ring) => {
   const down = nodes.find((other) => other.peer && !other.view && !isLost(other));
   if (down) return waitFor(down, ring);
 
-  const { system_traces, system_distributed, ...factors } = catalog.factors;
+  const sure = Object.entries(userFactors(catalog)).map(([name, factor]) => [name, sureFactor(note, name, factor)]);
+  const factors = { system_auth: catalog.factors.system_auth ?? 0, ...Object.fromEntries(sure) };
   const gone = keyspacesShortOf(() => 1, factors, ring.peers, new Set(ring.serving.map(({ view }) => view.id)));
   if (gone.length > 0) return giveUp(ring, lost, gone);
   if (!waits(node)) return waitFor(node, ring);
@@ -59,7 +61,7 @@ function giveUp(ring: Ring, lost: readonly Node[], keyspaces: readonly string[])
   const given = ring.site.store.metadata.annotations?.[giveUpAnnotation] ?? '';
   const names = lost.map(({ name }) => name).join(' and ');
   if (!ids.every((id) => given.includes(id))) {
-    const cause = `The only copy of part of ${keyspaces.join(', ')} was on the lost volume of ${names}.`;
+    const cause = `The only sure copy of part of ${keyspaces.join(', ')} was on the lost volume of ${names}.`;
     const ways = `Bring it back, or restore a backup into a new store. To go on without those rows, annotate the store with ${giveUpAnnotation}=${ids.join(',')}.`;
     return stalled('DataLost', `${cause} ${ways}`);
   }

@@ -59,6 +59,14 @@ export function owe(note: Note, chore: Pick<Chore, 'kind' | 'keyspace' | 'only'>
   return { ...note, lastSerial: serial, chores: [...others, { ...chore, serial, done: [] }] };
 }
 
+/** How many replicas between them hold every row. After a change of the factor that is one fewer, until the repair ends. */
+export function sureFactor({ factors, chores }: Note, keyspace: string, factor: number): number {
+  const before = Object.hasOwn(factors, keyspace) ? (factors[keyspace] as number) : factor;
+  const unrepaired =
+    before !== factor || chores.some((chore) => chore.kind === 'repair' && chore.keyspace === keyspace);
+  return unrepaired && factor > 1 ? Math.max(1, Math.min(before, factor - 1)) : factor;
+}
+
 /** Notes a node before it is told to start at an address. */
 export function withNode(note: Note, index: number, address?: string): Note {
   const before = note.nodes.find((node) => node.index === index);

@@ -119,9 +119,9 @@ export class SimulatedRing {
   }
 
   /** Whether these volumes hold a copy of each range and each row. */
-  survivesOn(volumes: readonly Volume[]): boolean {
+  survivesOn(volumes: readonly Volume[], factor: number): boolean {
     const ids = volumes.map(({ id }) => id);
-    const ranges = replicaSets([...this.peers.values()], Math.min(3, this.factors.shop ?? 1));
+    const ranges = replicaSets([...this.peers.values()], Math.min(3, factor));
     const covered = ranges.every((holders) => holders.some((id) => ids.includes(id)));
     return covered && this.acknowledged.every((row) => this.#copies(row, volumes) > 0);
   }
