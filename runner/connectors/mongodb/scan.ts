@@ -12,7 +12,6 @@ export interface ScanTerms {
   readonly projection?: Document;
   /** In the order of `_id`, a scan can go on after a failure. In any other it cannot. */
   readonly ordered: boolean;
-  readonly identityOf?: (document: Buffer) => string;
   /** An `_id`, as Extended JSON. */
   readonly after?: string;
   /** Reads the collection as it was at a time, for as long as the server remembers that. */
