@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { type Simulation, settledStore } from '../testing/simulation.ts';
+import { Simulation, settledStore } from '../testing/simulation.ts';
 import { plan } from './plan.ts';
 
 const small = { configServers: { replicas: 1 }, routers: { replicas: 1 } };
@@ -90,6 +90,13 @@ describe('an upgrade', () => {
     store.settle(() => store.steps.includes('restart db-shard-0-0'));
     store.change({ version: '7.0.1' }).settle();
     expect(store.steps.slice(3)).toEqual(['restart db-shard-0-0', 'restart db-config-0', 'setBalancer true']);
+  });
+
+  it('raises the compatibility of a store whose version changed while it was being set up', () => {
+    const store = new Simulation();
+    store.after(5);
+    store.change({ version: '8.0.1' }).settle();
+    expect(store.steps).toContain('setCompatibility 8.0');
   });
 
   it('ends before one that was asked for meanwhile begins', () => {

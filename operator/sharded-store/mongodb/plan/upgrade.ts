@@ -1,7 +1,7 @@
 import { mongoDefaults } from '../defaults.ts';
 import { isFounded, type Note, type Release, type Upgrade } from '../note.ts';
 import { imageGivenTo } from '../pods.ts';
-import { tierOf, tiers } from '../sets.ts';
+import { configSet, tierOf, tiers } from '../sets.ts';
 import { compareVersions, isAtLeast, seriesOf } from '../versions.ts';
 import { type Group, isWhole } from './group.ts';
 import { isRunning, type Move, progressing, route } from './move.ts';
@@ -17,7 +17,11 @@ export function imageFor({ site, note: { release, upgrade } }: Situation, set: s
 export function withUpgrade(situation: Situation): Note {
   const { site, seen, note } = situation;
   const asked: Release = { version: site.version, image: site.image };
-  if (!isFounded(note)) return { ...note, release: { version: asked.version } };
+  if (!isFounded(note)) {
+    // The config servers may already have started with the earlier version.
+    const owesCompatibility = note.owesCompatibility || note.release.version !== asked.version || undefined;
+    return { ...note, release: { version: asked.version }, owesCompatibility };
+  }
   const next = note.upgrade ? advanced(situation, note.upgrade, asked) : begun(situation, asked);
   const isOn = seen.catalog?.balancer.on === true;
   return {
@@ -30,7 +34,8 @@ export function withUpgrade(situation: Situation): Note {
 function begun(situation: Situation, asked: Release): Note {
   const { seen, note } = situation;
   const series = sharedSeries(situation);
-  const owes = note.owesCompatibility && (series === undefined || series !== seen.catalog?.compatibility);
+  const hasFollowed = series !== undefined && series === seen.catalog?.compatibility;
+  const owes = note.owesCompatibility && !(hasFollowed && allRun(groupsOf(situation), imageFor(situation, configSet)));
   const rest = { ...note, owesCompatibility: owes || undefined };
   if (asked.version === note.release.version) {
     return allRun(groupsOf(situation), asked.image) ? { ...rest, release: asked } : rest;

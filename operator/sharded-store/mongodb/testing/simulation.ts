@@ -236,8 +236,12 @@ export class Simulation {
 
   #start(place: Place, name: string): void {
     const version = versionOf(place);
-    if (this.sharding.shards.size === 0) this.sharding.compatibility = seriesOf(version);
-    assert(isAtLeast(version, this.sharding.compatibility), `${name} is too old for its data`);
+    const isFirst = this.#placesOf(configSet).every(({ disk }) => !disk?.config);
+    if (isFirst && place.set === configSet) this.sharding.compatibility = seriesOf(version);
+    assert(
+      !this.#holdsData(configSet) || isAtLeast(version, this.sharding.compatibility),
+      `${name} is too old for its data`,
+    );
     if (place.pod) place.pod.running = true;
   }
 }
