@@ -1,6 +1,7 @@
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { MaxKey, MinKey } from 'mongodb';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { issue } from '../rig/kafka-secure.ts';
 import { moveByBackup } from './testing/backup.ts';
@@ -37,6 +38,9 @@ test('shards go 2, 3, 2 under writes, and a backup of them fills a store of one'
   expect(statesIn(await store.change({ shards: 3 }))).toEqual(['Active', 'Active', 'Active']);
   await admin.db('admin').command({ enableSharding: 'notes', primaryShard: 'jitter-shard-2' });
   const unsharded = new Writer(application, ['notes.unsharded']);
+  const onNewShard = await store.chunksOn('jitter-shard-2');
+  const chunks = admin.db('config').collection('chunks');
+  await vi.waitFor(async () => expect(await chunks.findOne(onNewShard)).not.toBeNull(), eventually);
   await vi.waitFor(async () => expect((await store.status()).shards[2].share).toBeGreaterThan(5), eventually);
 
   expect(statesIn(await store.change({ shards: 2 }))).toEqual(['Active', 'Active']);
@@ -73,11 +77,24 @@ test('a drain that is stuck, reversed or asked of retained volumes loses nothing
   expect(conditionIn(stuck, 'Ready').status).toBe('True');
   expect(stuck.status.shards[1].drain).toMatchObject({ chunks: 2, databases: expect.arrayContaining(['notes']) });
 
+  const blockedBy = (cause: string) =>
+    vi.waitFor(async () => expect(conditionIn(await when('Stalled'), 'Stalled').message).toContain(cause), eventually);
+  const range = { updateZoneKeyRange: posts.name, min: { userName: new MinKey() }, max: { userName: new MaxKey() } };
+  await admin.db('admin').command({ addShardToZone: 'jitter-shard-1', zone: 'eu' });
+  await admin.db('admin').command({ ...range, zone: 'eu' });
+  await blockedBy('the zone eu');
+  await admin.db('admin').command({ ...range, zone: null });
+  // The balancer goes by this flag, whatever the chunk's size.
+  const [chunks, onLeaver] = [admin.db('config').collection('chunks'), await store.chunksOn('jitter-shard-1')];
+  await chunks.updateMany(onLeaver, { $set: { jumbo: true } });
+  await admin.db('admin').command({ balancerStart: 1 });
+  await blockedBy('2 jumbo chunks');
+
   // A window that is hours away lets the drain begin, and holds it there.
   const hourAway = (hours: number): string => `${(new Date().getUTCHours() + hours) % 24}:00`;
   const settings = admin.db('config').collection<{ _id: string }>('settings');
   await settings.updateOne({ _id: 'balancer' }, { $set: { activeWindow: { start: hourAway(4), stop: hourAway(5) } } });
-  await admin.db('admin').command({ balancerStart: 1 });
+  await chunks.updateMany(onLeaver, { $unset: { jumbo: true } });
   await when('Reconciling', 'OutsideBalancerWindow');
   expect(await uids('pvc')).toEqual(volumes);
 

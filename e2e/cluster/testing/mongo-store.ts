@@ -75,6 +75,12 @@ export class MongoStore {
     }
   }
 
+  /** A filter for `config.chunks`: those of the posts that a shard has. */
+  async chunksOn(shard: string): Promise<Document> {
+    const collections = (await this.admin()).db('config').collection<{ _id: string; uuid: unknown }>('collections');
+    return { shard, uuid: (await collections.findOne({ _id: posts.name }))?.uuid };
+  }
+
   async loadByJob(): Promise<void> {
     const sql = `select 'user' || (range % 2000) as userName, range::integer as n, repeat(md5(range::varchar), 32) as text
       from range(${loadedPosts})`;
