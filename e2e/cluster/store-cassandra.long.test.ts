@@ -34,7 +34,7 @@ async function begin() {
     async create(spec: Parameters<typeof cassandraStore>[1]) {
       await namespace.apply(cassandraStore('ring', spec), loadJob('ring', rows));
       await settled(namespace, 'ring');
-      await namespace.wait('batchjob/load', 'Complete');
+      await namespace.wait('batchjob/load-items', 'Complete');
     },
     logs: (index: number, line: RegExp) =>
       vi.waitFor(
@@ -125,7 +125,10 @@ test('a ring of three changes its replicas, heals, rolls, and says what it canno
   const failures = await ledger.during(async () => {
     await loseVolume(0);
     expect(conditionIn(await when('Reconciling', 'Replacing'), 'Ready').status).toBe('True');
+    await namespace.apply(loadJob('ring', rows, 'more'));
+    await namespace.wait('batchjob/load-more', 'Complete');
     await when('Settled');
+    expect(await cql(connection, 'select id from shop.more')).toHaveLength(rows);
 
     const { 'ring-node-2': _, ...spared } = await uidsOf(namespace, 'ring', 'pods');
     await namespace.patch('store/ring', { image: 'localhost/absent:1', imagePullPolicy: 'Never' });
@@ -139,6 +142,8 @@ test('a ring of three changes its replicas, heals, rolls, and says what it canno
   expect(failures.filter((failure) => /Unauthorized|Authentication|Unavailable/.test(failure))).toEqual([]);
   await ledger.expectAll(rows);
 
+  // Every address changes, and no node remembers having heard from the one that is lost.
+  await namespace.kubectl('delete', 'pvc/data-ring-node-1', '--wait=false');
   await namespace.kubectl('delete', 'pods', '-l', 'weir.dev/kind=ShardedStore');
   await namespace.expectCondition('store/ring', 'Ready', { status: 'False' });
   await when('Settled');

@@ -1,13 +1,12 @@
 import { expect, test } from 'vitest';
 import { cassandraStore, cql, Ledger, loadJob } from './testing/cassandra-store.ts';
-import { startOperator, useOwnNamespace } from './testing/own-operator.ts';
+import { useNamespace } from './testing/namespace.ts';
 import { connectionOf, settled, uidsOf } from './testing/store.ts';
 
-const namespace = useOwnNamespace('cassandra');
+const namespace = useNamespace('cassandra');
 const rows = 2000;
 
 test('a Cassandra store starts closed, is loaded by a job, and grows and shrinks under writes', async () => {
-  await startOperator(namespace);
   await namespace.apply(cassandraStore('ring', { shards: 1 }), loadJob('ring', rows));
   await settled(namespace, 'ring');
 
@@ -17,7 +16,7 @@ test('a Cassandra store starts closed, is loaded by a job, and grows and shrinks
   for (const statement of ['create role other', 'select * from system_auth.roles', 'drop keyspace shop']) {
     await expect(cql(connection, statement)).rejects.toThrow(/weir-app (has no|does not have)/);
   }
-  await namespace.wait('batchjob/load', 'Complete');
+  await namespace.wait('batchjob/load-items', 'Complete');
 
   const ledger = new Ledger(namespace, 'ring');
   await ledger.during(async () => {

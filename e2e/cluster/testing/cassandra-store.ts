@@ -36,12 +36,12 @@ export async function cql(values: Record<string, string | undefined>, statement:
   }
 }
 
-/** Fills shop.items with the ids from 0 up to `rows`. */
-export function loadJob(storeName: string, rows: number): object {
-  return job('BatchJob', 'load', {
+/** Fills a table of the keyspace shop with the ids from 0 up to `rows`. */
+export function loadJob(storeName: string, rows: number, table = 'items'): object {
+  return job('BatchJob', `load-${table}`, {
     resources: { requests: { cpu: '10m' } },
     steps: [{ name: 'items', sql: `select range::integer as id, md5(range::varchar) as name from range(${rows})` }],
-    sinks: [{ cassandra: { store: storeName, table: 'shop.items', create: {} }, key: ['id'] }],
+    sinks: [{ cassandra: { store: storeName, table: `shop.${table}`, create: {} }, key: ['id'] }],
   });
 }
 

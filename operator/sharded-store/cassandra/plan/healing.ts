@@ -11,7 +11,7 @@ import {
 } from './decision.ts';
 import { join } from './joining.ts';
 import { owe, sureFactor } from './note.ts';
-import { isLost, type Node, type Ring, type Serving, statusesOf, waits, works } from './ring.ts';
+import { isLost, type Node, ownStranger, type Ring, type Serving, statusesOf, waits, works } from './ring.ts';
 import { keyspacesShortOf } from './tokens.ts';
 
 /** Its value lists the host ids of lost nodes that the ring should go on without. */
@@ -20,11 +20,11 @@ export const giveUpAnnotation = 'weir.dev/give-up-node';
 const newAddressAfterMs = 60_000;
 
 /** Cassandra refuses to start at an address that the ring has for another node. A new pod gets another. */
-export const avoidTakenAddress: Concern = ({ nodes, peers, site }) => {
-  const node = nodes.find(
-    ({ address, peer, ready, noted, report }) =>
-      !ready && (peer || (!noted && report)) && peers.some((other) => other.address === address && other !== peer),
-  );
+export const avoidTakenAddress: Concern = (ring) => {
+  const { nodes, peers, site } = ring;
+  const isTaken = (node: Node): boolean =>
+    peers.some((other) => other.address === node.address && other !== node.peer && other !== ownStranger(node, ring));
+  const node = nodes.find((node) => !node.ready && (node.peer || (!node.noted && node.report)) && isTaken(node));
   if (!node) return undefined;
   const settled = site.now - Date.parse(node.pod?.metadata.creationTimestamp ?? '') >= newAddressAfterMs;
   const message = `${node.name} was given ${node.address}, which the ring has for another node. Its pod is replaced.`;

@@ -154,6 +154,15 @@ describe('a lost volume', () => {
     expect(store.ring.ran).toContain('repair --full @0');
   });
 
+  it('is not restarted when only some nodes have heard that its replacement is done', () => {
+    const store = SimulatedStore.running(3, 3);
+    store.loseVolume(0);
+    begin(store, 'Replacing');
+    const behind = seenOf(store, 1);
+    store.ring.advance(store.ring.containers.get(0) as Container);
+    expect(planWith(store, 1, behind)).toMatchObject({ work: { reason: 'Replacing' }, step: undefined });
+  });
+
   it('with the only copy stalls the store until that node is given up', () => {
     const store = SimulatedStore.running(2);
     const { id } = store.volumes.get(1) as Volume;
