@@ -70,8 +70,6 @@ export const cassandraImage: StandIn = {
     await root.write('/etc/group', 'root:x:0:\ncassandra:x:999:\n');
     await addJava(root);
     await addPython(root);
-    await root.copy('/usr/bin/openssl');
-    await root.addLibrariesOf('/usr/bin/openssl');
     const jars = await fetchJars(cassandraJars);
     await root.copy(jars, `${home}/lib`);
     for (const [path, file] of Object.entries(scripts)) {
