@@ -22,12 +22,14 @@ function suffer(store: Simulation, { kind, pick, turns }: Event): void {
   const names = [...store.places.keys()];
   const victim = names[pick % names.length] ?? '';
   const { version = '' } = store.spec;
-  const { release } = (store.note ?? {}) as { release?: { version: string } };
+  const ask = (next = version): void => {
+    if (![...store.versionsRun].some((run) => mongoDefaults.unsafeUpgrade(run, next))) store.change({ version: next });
+  };
   if (kind === 'shards') store.change({ shards: (pick % 4) + 1 });
   if (kind === 'replicas') store.change({ replicas: (pick % 4) + 1 });
   if (kind === 'resources') store.change({ resources: { limits: { memory: `${pick + 1}Gi` } } });
-  if (kind === 'upgrade') store.change({ version: versions[versions.indexOf(version) + 1] ?? version });
-  if (kind === 'goBack' && release) store.change({ version: release.version });
+  if (kind === 'upgrade') ask(versions[versions.indexOf(version) + 1]);
+  if (kind === 'goBack') ask(versions[versions.indexOf(version) - 1]);
   if (kind === 'badImage') store.change({ image: 'absent:0' });
   if (kind === 'goodImage') store.change({ image: undefined });
   if (kind === 'kill') store.kill(victim);
@@ -61,13 +63,7 @@ it('keeps all data through any faults and changes, and ends as the last spec say
         const store = new Simulation({ shards, replicas, collections });
         if (isUp) store.settle();
         for (const next of events) suffer(store, next);
-        // The reconciler passes on no version that the last one to have run cannot reach.
-        const { release, upgrade } = (store.note ?? {}) as Record<string, { version: string } | undefined>;
         const { version = '' } = store.spec;
-        fc.pre(
-          !mongoDefaults.unsafeUpgrade((upgrade ?? release)?.version ?? version, version) ||
-            version === release?.version,
-        );
 
         const last = store.change({ image: undefined }).settle();
         expect(last).toMatchObject({ work: undefined, unwritable: undefined, version });

@@ -98,14 +98,4 @@ describe('an upgrade', () => {
     store.change({ version: '8.0.1' }).settle();
     expect(store.steps).toContain('setCompatibility 8.0');
   });
-
-  it('ends before one that was asked for meanwhile begins', () => {
-    const store = settledStore().change({ version: '8.0.1' });
-    store.turn();
-    store.change({ version: '8.2.1' }).settle();
-    expect(store.steps.filter((step) => step.startsWith('setCompatibility'))).toEqual([
-      'setCompatibility 8.0',
-      'setCompatibility 8.2',
-    ]);
-  });
 });

@@ -1,4 +1,3 @@
-import { mongoDefaults } from '../defaults.ts';
 import { isFounded, type Note, type Release, type Upgrade } from '../note.ts';
 import { imageGivenTo } from '../pods.ts';
 import { configSet, tierOf, tiers } from '../sets.ts';
@@ -43,10 +42,9 @@ function begun(situation: Situation, asked: Release): Note {
   return owes ? rest : { ...rest, upgrade: { ...asked, tier: tiers.config, back: false } };
 }
 
-function advanced(situation: Situation, upgrade: Upgrade, asked: Release): Note {
+function advanced(situation: Situation, upgrade: Upgrade, { version, image }: Release): Note {
   const { note } = situation;
-  // A version that is two steps ahead waits for the upgrade that is under way.
-  const { version, image } = mongoDefaults.unsafeUpgrade(note.release.version, asked.version) ? upgrade : asked;
+
   const isReturn = version === note.release.version || !isAtLeast(version, seriesOf(upgrade.version));
   const back = isReturn || (upgrade.back && version === upgrade.version);
   const next = { version, image, tier: upgrade.tier, back };

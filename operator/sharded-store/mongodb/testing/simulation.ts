@@ -38,6 +38,8 @@ export class Simulation {
   readonly sharding: Sharding;
   /** Each step so far, in a few words. */
   readonly steps: string[] = [];
+  /** Since the store last settled. The reconciler passes on no version that one of these cannot reach. */
+  readonly versionsRun = new Set<string>();
   readonly #replicaSets = new Map<string, ReplicaSet>();
 
   constructor(spec: Partial<Spec> = {}) {
@@ -74,6 +76,7 @@ export class Simulation {
     const next = plan(this.site(), seen);
     this.note = JSON.parse(JSON.stringify(next.note ?? null));
     this.sets = next.sets;
+    if (!next.work) for (const run of this.versionsRun) if (run !== this.spec.version) this.versionsRun.delete(run);
     const step = mishaps.stepLost ? undefined : next.step;
     if (step?.kind === 'command') this.#send(step.command);
     else if (step) this.#take(step, seen);
@@ -242,6 +245,7 @@ export class Simulation {
       !this.#holdsData(configSet) || isAtLeast(version, this.sharding.compatibility),
       `${name} is too old for its data`,
     );
+    this.versionsRun.add(version);
     if (place.pod) place.pod.running = true;
   }
 }
