@@ -57,7 +57,7 @@ export const grow: Concern = (ring) => {
   // A node that has left cannot come back with its old data, nor in its old process.
   const wipe = node.report?.volume === 'leaving';
   if (waits(node)) return join(ring, node, wipe ? { wipe } : {});
-  return wipe
+  return wipe && node.report?.task
     ? progressing('Joining', `${node.name} has left the ring, and joins anew.`, restart(node))
     : waitFor(node, ring);
 };

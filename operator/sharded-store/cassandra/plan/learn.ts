@@ -27,10 +27,16 @@ function notedAs(node: Node, ring: Ring): NotedNode | undefined {
   const { index, noted, report, view } = node;
   const leaving = (report ? report.volume === 'leaving' : noted?.leaving) || undefined;
   if (view) return { index, id: view.id, volume: node.volume ?? noted?.volume, leaving };
+  // A note that is older than the volumes lacks the nodes that joined since.
+  if (!noted && node.volume && !node.pod && hasUnexplainedPeer(ring)) return { index };
   const outside = ring.complete && !works(node) && (waits(node) || leaving);
   if (outside || (!noted && (!report || report.volume === 'blank'))) return undefined;
   const silentSince = node.ready ? (noted?.silentSince ?? ring.site.now) : undefined;
   return { ...noted, index, id: formerId(node, ring) ?? noted?.id, leaving, silentSince };
+}
+
+function hasUnexplainedPeer(ring: Ring): boolean {
+  return ring.agreed && ring.strangers.some((peer) => !ring.nodes.some((node) => ownStranger(node, ring) === peer));
 }
 
 /** A node may join and lose its volume between two looks. Failing its address, it is a stranger that no other can be. */

@@ -52,6 +52,15 @@ describe('a new store', () => {
     expect(changed(store, { version: '5.0.9' }).settle().work).toBeUndefined();
   });
 
+  it('starts the nodes that an older note lacks', () => {
+    const store = SimulatedStore.running(2);
+    const { note } = store;
+    changed(store, { shards: 3 }).settle();
+    for (const index of [0, 1, 2]) store.deletePod(index);
+    Object.assign(store, { note, size: undefined });
+    expect([store.settle().work, store.ring.serving().length]).toEqual([undefined, 3]);
+  });
+
   it('takes over the ring on its volumes when its note is gone, and drains what it has no room for', () => {
     const store = SimulatedStore.running(3);
     for (const index of [0, 1, 2]) store.deletePod(index);
@@ -131,6 +140,14 @@ describe('shrinking', () => {
     begin(store, 'Draining');
     changed(store, { shards: 2 }).settle();
     expect(store.ring.ran).toEqual(['decommission --force @1', 'join @1', logins, ...onEach('cleanup', 0, 1)]);
+  });
+
+  it('that was reversed leaves a node alone while it empties its volume', () => {
+    const store = changed(SimulatedStore.running(2), { shards: 1 });
+    begin(store, 'Draining');
+    changed(store, { shards: 2 }).until(({ step }) => step?.kind === 'command');
+    const { report } = seenOf(store, 1);
+    expect(planWith(store, 1, { report: report && { ...report, running: true } }).step).toBeUndefined();
   });
 
   it('that fails says why, and is tried again after a pause', () => {
