@@ -1,10 +1,10 @@
 // One store, from its creation to the deletion of its namespace. Each test goes on from the one before.
 import { MongoClient } from 'mongodb';
 import { afterAll, beforeAll, expect, onTestFinished, test } from 'vitest';
-import { freeze } from './testing/freeze.ts';
 import { idleJob } from './testing/idle-job.ts';
 import { eventually, type Json, job, kubectl } from './testing/namespace.ts';
 import { OwnNamespace, startOperator } from './testing/own-operator.ts';
+import { freeze } from './testing/pod-processes.ts';
 import { adminOf, connectionOf, settled, store, storeWhen, uidsOf } from './testing/store.ts';
 
 const namespace = new OwnNamespace('store-life');

@@ -8,6 +8,7 @@ import { moveByBackup } from './testing/backup.ts';
 import { MongoStore, posts, Writer } from './testing/mongo-store.ts';
 import { eventually, type Json } from './testing/namespace.ts';
 import { ownNamespace, startOperator } from './testing/own-operator.ts';
+import { crash } from './testing/pod-processes.ts';
 import { storeWhen, uidsOf } from './testing/store.ts';
 
 const long = { timeout: 1_800_000 };
@@ -135,7 +136,10 @@ test('members are added, killed, emptied, rolled and removed under writes', long
     expect((await store.settled()).shards).toMatchObject([whole]);
     await writer.expectProgress();
   };
-  await heal((member) => namespace.kubectl('delete', `pod/${member}`, '--force', '--grace-period=0'));
+  await heal(async (member) => {
+    if (process.env.WEIR_TEST_CLUSTER === 'rig') crash(await namespace.get(`pod/${member}`));
+    await namespace.kubectl('delete', `pod/${member}`, '--force', '--grace-period=0');
+  });
   await heal(loseVolume);
 
   const before = await uids('pods');
