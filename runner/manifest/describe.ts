@@ -19,7 +19,8 @@ export function describeSchemaProblem({ path, message, unknownField }: SchemaPro
   // The message may name the entry by its index, which the place says better.
   const entry = `${specPath[0]}[${specPath[1]}]`;
   const cause = place && message.startsWith(entry) ? message.slice(entry.length).replace(/^\./, '') : message;
-  return compose(document, document.locate(path).line, place, `${cause.replace(/^ /, 'it ').replace(/[^?]$/, '$&.')}${advice}`);
+  const sentence = cause.replace(/^ /, 'it ').replace(/[^?]$/, '$&.');
+  return compose(document, document.locate(path).line, place, `${sentence}${advice}`);
 }
 
 /** `file:line: place: message`, in the manifest or in its packaged pipeline, whichever holds the cause. */
