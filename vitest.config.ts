@@ -6,11 +6,15 @@ import { SlowestFirst } from './e2e/rig/testing/slowest-first.ts';
 const elsewhere = ['**/node_modules/**', 'dist/**', 'e2e/cluster/**', '**/*.cluster.test.ts'];
 const kafkaTests = '**/*.kafka.test.ts';
 const cassandraTests = '**/*.cassandra.test.ts';
+/** They take minutes, and so have their own command. */
+export const faultTests = 'e2e/faults/*.kafka.test.ts';
 
 /** A mock of a module does not reach code that an earlier file has loaded, and would reach that of later files. */
 const mockingTests = ['operator/kube/election.test.ts'];
 
-const common = {
+export const common = {
+  // Most of these tests wait for servers, so there are more of them at once than processors.
+  maxWorkers: availableParallelism() + 1,
   env: noCloudMetadata,
   // Loading and warming up the runner takes longer than the tests of most files.
   isolate: false,
@@ -22,8 +26,6 @@ const common = {
 
 export default defineConfig({
   test: {
-    // Most of these tests wait for servers, so there are more of them at once than processors.
-    maxWorkers: availableParallelism() + 1,
     sequence: { sequencer: SlowestFirst },
     projects: [
       { test: { ...common, name: 'unit-isolated', include: mockingTests, isolate: true } },
@@ -40,7 +42,7 @@ export default defineConfig({
           ...common,
           name: 'kafka',
           include: [kafkaTests],
-          exclude: elsewhere,
+          exclude: [...elsewhere, faultTests],
           globalSetup: 'e2e/rig/testing/kafka-setup.ts',
         },
       },
