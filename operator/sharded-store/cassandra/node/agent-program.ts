@@ -94,7 +94,8 @@ if volume.state() == 'member':
     AGENT.server.start({'kind': 'resume'})
 else:
     server.say('The volume is %s. Waiting for the operator to say how to start.' % volume.state())
-Listener((NODE['address'], NODE['agentPort']), Handler).serve_forever(poll_interval=3600)
+# Python runs a signal's handler only in this thread, which a signal that reaches another does not wake.
+Listener((NODE['address'], NODE['agentPort']), Handler).serve_forever(poll_interval=1)
 `;
 
 const volume = `
