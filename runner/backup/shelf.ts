@@ -1,7 +1,8 @@
-import { constants, copyFile, mkdir, open, readdir, rename, rm, rmdir, stat } from 'node:fs/promises';
+import { constants, copyFile, mkdir, readdir, rename, rm, rmdir, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { parseBackupName } from '../../crds/backups.ts';
 import type { FileLocation } from '../../crds/schema/places.ts';
+import { syncFolder, syncPath } from '../connectors/file/sync.ts';
 import { JobError } from '../errors.ts';
 import { isS3 } from '../job.ts';
 import { describeFileError } from '../manifest/read-text.ts';
@@ -60,9 +61,9 @@ function diskShelf(path: string): Shelf {
         const target = join(path, backup, file);
         await mkdir(dirname(target), { recursive: true });
         await copyFile(from, `${target}.draft`);
-        await flush(`${target}.draft`);
+        await syncPath(`${target}.draft`);
         await rename(`${target}.draft`, target);
-        for (const folder of [dirname(target), path]) await flush(folder);
+        for (const folder of [dirname(target), path]) await syncFolder(folder);
       }),
     get: (backup, file, to) =>
       doing('read', async () => {
@@ -85,9 +86,4 @@ async function namesIn(folder: string): Promise<string[]> {
 
 function unlessAbsent<Result>(work: Promise<Result>): Promise<Result | undefined> {
   return work.catch((error) => (['ENOENT', 'ENOTDIR'].includes(error.code) ? undefined : Promise.reject(error)));
-}
-
-async function flush(path: string): Promise<void> {
-  const file = await open(path);
-  await file.sync().finally(() => file.close());
 }

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
-import { mkdir, open, readdir, rename, rm } from 'node:fs/promises';
+import { mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
+import { syncFolder, syncPath } from './sync.ts';
 
 /** Makes one file of the parts that were staged for a name, and gives its path. `spare` is free for that. */
 export type Assemble = (parts: readonly string[], spare: string) => Promise<string>;
@@ -79,21 +80,7 @@ export class Staging {
       for (let path = file; path !== this.#root && path !== dirname(path); path = dirname(path))
         folders.add(dirname(path));
     }
-    await inGroups([...folders], (folder) =>
-      syncPath(folder).catch((error: NodeJS.ErrnoException) => {
-        // Some network file systems cannot sync a folder.
-        if (!['EINVAL', 'ENOTSUP', 'EPERM', 'EISDIR'].includes(error.code ?? '')) throw error;
-      }),
-    );
-  }
-}
-
-async function syncPath(path: string): Promise<void> {
-  const file = await open(path, 'r');
-  try {
-    await file.sync();
-  } finally {
-    await file.close();
+    await inGroups([...folders], syncFolder);
   }
 }
 
