@@ -18,6 +18,7 @@ const debianPackages: Readonly<Record<string, string>> = {
   unzip: 'unzip',
   java: 'default-jre-headless',
   mvn: 'maven',
+  '/usr/bin/python3': 'python3',
   '/usr/lib/cni/bridge': 'containernetworking-plugins',
 };
 
