@@ -78,9 +78,8 @@ export class LiveCluster implements Cluster {
     return namespace?.status?.phase !== 'Active';
   }
 
-  async secretData({ metadata }: Owner, name: string): Promise<Record<string, string> | undefined> {
-    const path = `/api/v1/namespaces/${metadata.namespace}/secrets/${encodeURIComponent(name)}`;
-    const secret = await this.#read<{ data?: Record<string, string> }>(path);
+  async secretData(owner: Owner, name: string): Promise<Record<string, string> | undefined> {
+    const secret = await this.fresh('Secret', owner, encodeURIComponent(name));
     return secret && (secret.data ?? {});
   }
 

@@ -9,7 +9,8 @@ import { say } from '../../rig/commands.ts';
 import type { Outcome } from '../workload.ts';
 import { bestRates, rounds } from './best-rates.ts';
 import { bareClient, reviewColumns, reviewsQuery, scanWithDriver, writeWithDriver } from './cassandra-loop.ts';
-import { limitMiB, peakOfCopyJob } from './peak-of-copy.ts';
+import { flatness } from './copy-memory.ts';
+import { peakOfCopyJob } from './peak-of-copy.ts';
 
 const quiet = { signal: new AbortController().signal, warn() {}, async reject() {}, progress() {} };
 const common = { specPath: [], format: {} };
@@ -52,6 +53,7 @@ export async function cassandra({ folder }: { folder: string }, { rows }: { rows
     say(`Source: ${comparison(source).join(', ')}`);
     const small = await peakOfCopy(server.address, 'small', folder);
     const large = await peakOfCopy(server.address, 'large', folder);
+    const memory = flatness(small, large);
     const totals = [await scanWithDriver(client, 'bench.large'), await scanWithDriver(client, 'bench.large_copy')];
     const pairs = Object.entries({ Sink: sink, Source: source });
     return {
@@ -60,12 +62,10 @@ export async function cassandra({ folder }: { folder: string }, { rows }: { rows
         ['', 'Weir, rows/s', 'Bare driver, rows/s', 'Share'],
         ...pairs.map(([name, rates]) => [name, ...comparison(rates)]),
       ],
-      notes: [
-        `A copy under a limit of ${limitMiB} MiB peaked at ${small.toFixed(0)} MiB, and at ${large.toFixed(0)} MiB with ten times the rows.`,
-      ],
+      notes: [memory.note],
       targets: [
         ...pairs.map(([name, { weir, bare }]) => [`${name}: 80% of the bare driver`, weir >= 0.8 * bare] as const),
-        ['Ten times the rows take at most 1.5 times the memory', large <= 1.5 * small],
+        memory.target,
       ],
       mistake: isDeepStrictEqual(totals[0], totals[1]) ? undefined : "The copy's totals are not those of its source.",
     };

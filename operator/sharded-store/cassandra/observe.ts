@@ -1,9 +1,11 @@
 import type { Client, types } from 'cassandra-driver';
+import { inTime } from '../deadline.ts';
 import type { Access, Site } from '../engine.ts';
 import { addressOf, type Connections, causeOf, isWrongLogin, type Target } from './connections.ts';
 import { askAgent } from './node/agent.ts';
 import { type Catalog, dataCenter, type Seen, type SeenNode, type View } from './seen.ts';
 
+/** The work goes on beyond this, so that a slow login is there for the next look. */
 const patienceMs = 4000;
 const mostRows = 20_000;
 
@@ -25,7 +27,13 @@ export async function observe(site: Site, access: Access, connections: Connectio
       if (!report && !connections.has(target)) return {};
       try {
         const leaving = report?.volume === 'leaving';
-        return { report, view: await inTime(connections.use(target, (client) => viewOf(client, leaving))) };
+        return {
+          report,
+          view: await inTime(
+            patienceMs,
+            connections.use(target, (client) => viewOf(client, leaving)),
+          ),
+        };
       } catch (error) {
         return { report, failure: { wrongLogin: isWrongLogin(error), message: causeOf(error).message } };
       }
@@ -34,16 +42,8 @@ export async function observe(site: Site, access: Access, connections: Connectio
   const witness = targets.find((_, at) => nodes[at]?.view);
   return {
     nodes: Object.fromEntries(targets.map(({ member }, at) => [member.name, nodes[at] as SeenNode])),
-    catalog: witness && (await inTime(catalogOf(witness, connections)).catch(() => undefined)),
+    catalog: witness && (await inTime(patienceMs, catalogOf(witness, connections)).catch(() => undefined)),
   };
-}
-
-/** The work goes on, so that a slow login is there for the next look. */
-function inTime<T>(work: Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const timer = setTimeout(() => reject(new Error(`No answer within ${patienceMs / 1000} s.`)), patienceMs);
-    work.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
 }
 
 async function rowsOf(client: Client, query: string, ...values: string[]): Promise<types.Row[]> {
