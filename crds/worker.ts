@@ -1,5 +1,7 @@
 /** What the operator and a worker agree on. A worker holds no Kubernetes token, so this is all that passes between them. */
 
+import type { PlannedPhase } from './phases.ts';
+
 export const workerManifestPath = '/etc/weir/job.json';
 /** Each Secret that a job names is a folder of that name in here, and the variable tells the worker so. */
 export const workerSecretsFolder = '/var/run/secrets/weir';
@@ -82,7 +84,9 @@ export interface WorkerTermination {
   message?: string;
   /** Whether the same spec and input would fail again. */
   permanent?: boolean;
+  /** Those of `Publish` and `Clean` count the whole run. */
   rows: RowCounts;
+  phases?: PlannedPhase[];
 }
 
 /** Exit codes of `weir run`, and so of a worker. */

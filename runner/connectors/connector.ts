@@ -13,12 +13,29 @@ export interface LoadContext {
   warn(message: string): void;
 }
 
+/** A part of an input. It is stored as JSON, holds no credential, and any process can load it, any number of times. */
+export interface Split {
+  /** Its share of the input, about; the shares add up to 1. */
+  readonly share: number;
+  /** For messages, such as `votes.csv, bytes 0 to 1048576`. */
+  readonly label: string;
+  /** The connector's own: the bounds, and all that was guessed from the input as a whole. */
+  readonly detail: unknown;
+}
+
 /** An input, read whole: a table, or a source with an end. */
 export interface BoundedInput {
   /** The columns that the data itself shows, for an input that declares none. */
   inferColumns(database: Database): Promise<ColumnList>;
   /** Creates `table` with the shape's used columns (or one null column `__weir_none`), and the good rows in order. */
   load(shape: Shape, table: string, context: LoadContext): Promise<void>;
+  /**
+   * Cuts the input as it now is into about `count` even parts; fewer if it is small or cannot be cut, and at least one.
+   * Loaded one after the other, they give the rows and the dead letters of `load`, in its order where it has one.
+   */
+  split?(shape: Shape, count: number, context: LoadContext): Promise<Split[]>;
+  /** Like `load`, for one split. `originals` then speaks of that split's rows. */
+  loadSplit?(split: Split, shape: Shape, table: string, context: LoadContext): Promise<void>;
   /** Changes whenever the data may have. Without it, a table that refreshes is always loaded again. */
   version?(): Promise<string>;
   /** Where some of the loaded rows came from, and their bytes, by their place in the table. */
