@@ -34,8 +34,13 @@ export interface BoundedInput {
    * Loaded one after the other, they give the rows and the dead letters of `load`, in its order where it has one.
    */
   split?(shape: Shape, count: number, context: LoadContext): Promise<Split[]>;
-  /** Like `load`, for one split. `originals` then speaks of that split's rows. */
-  loadSplit?(split: Split, shape: Shape, table: string, context: LoadContext): Promise<void>;
+  /** Like `load`, for one split. `originals` then speaks of that split's rows. It may give a small tally, as JSON. */
+  loadSplit?(split: Split, shape: Shape, table: string, context: LoadContext): Promise<unknown>;
+  /**
+   * Warns and fails as `load` does at its end, for what no split can tell alone, such as the share of rejected rows.
+   * It takes what `loadSplit` gave for every split, in order, and reads no data. No output may be shown before it.
+   */
+  judgeSplits?(tallies: readonly unknown[], shape: Shape, context: LoadContext): Promise<void>;
   /** Changes whenever the data may have. Without it, a table that refreshes is always loaded again. */
   version?(): Promise<string>;
   /** Where some of the loaded rows came from, and their bytes, by their place in the table. */
