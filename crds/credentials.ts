@@ -31,7 +31,7 @@ export interface WrittenCredential {
 }
 
 /** SQL dials nothing, so a URL in it is data. */
-const dataFields = ['sql', 'columns'];
+const dataFields = ['sql', 'sparkSql', 'columns'];
 
 /**
  * Credentials that are written out in a spec, from where they would be copied to ConfigMaps and pods. This is no rule

@@ -25,9 +25,10 @@ export function secretNames(spec: {
   readonly tables?: readonly Placed[];
   readonly sinks?: readonly Placed[];
   readonly state?: State;
+  readonly staging?: Access;
 }): string[] {
-  const { sources = [], tables = [], sinks = [], state = {} } = spec;
-  const placed: Placed[] = [...sources, ...tables, ...sinks, state];
+  const { sources = [], tables = [], sinks = [], state = {}, staging } = spec;
+  const placed: Placed[] = [...sources, ...tables, ...sinks, state, { file: staging }];
   const names = placed
     .flatMap(({ kafka, mongodb, cassandra, file }) => [kafka, mongodb, cassandra, file])
     .flatMap((place) => [place?.secret, place?.caSecret, place?.store && connectionSecretOf(place.store)]);

@@ -24,3 +24,8 @@ export interface PlannedPhase {
   name: Extract<BatchPhase, 'Read' | 'Compute' | 'Spark' | 'Write'>;
   parts: number;
 }
+
+/** Otherwise one pod does the whole run. */
+export function runsInPhases({ workers = 1, engine }: { workers?: number; engine?: string }): boolean {
+  return workers > 1 || engine === 'spark';
+}

@@ -5,6 +5,7 @@ import { pipelineRules } from './rules/pipeline.ts';
 import { placeRules } from './rules/places.ts';
 import { podRules } from './rules/pod.ts';
 import type { Rule } from './rules/rule.ts';
+import { stagingRules } from './rules/staging.ts';
 import { stepRules } from './rules/steps.ts';
 import { storeRules } from './rules/store.ts';
 import { type ChangeRule, storeChangeRules } from './rules/store-changes.ts';
@@ -21,6 +22,7 @@ export function rulesOf(kind: ResourceKind): Rule[] {
     ...nameRules,
     ...stepRules,
     ...workerRules,
+    ...stagingRules,
     ...podRules,
   ];
   return rules.filter((rule) => (rule.kind ?? kind) === kind);

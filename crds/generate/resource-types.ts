@@ -61,6 +61,8 @@ export const resourceTypes: readonly ResourceType[] = [
     columns: [
       ofCondition('Ready', 'Ready', 'status'),
       ofCondition('Status', 'Ready', 'reason'),
+      { name: 'Phase', type: 'string', jsonPath: '.status.phase' },
+      { name: 'Splits', type: 'string', jsonPath: '.status.splits' },
       { name: 'Schedule', type: 'string', jsonPath: '.spec.schedule' },
       // kubectl shows a date as an age, which a time to come does not have.
       { name: 'Next', type: 'string', jsonPath: '.status.nextScheduledTime' },

@@ -863,6 +863,11 @@ export const schemas: Readonly<Record<ResourceKind, JsonSchema>> = {
                   "minLength": 1,
                   "maxLength": 65536
                 },
+                "sparkSql": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 65536
+                },
                 "windows": {
                   "type": "array",
                   "items": {
@@ -3075,6 +3080,11 @@ export const schemas: Readonly<Record<ResourceKind, JsonSchema>> = {
                   "minLength": 1,
                   "maxLength": 65536
                 },
+                "sparkSql": {
+                  "type": "string",
+                  "minLength": 1,
+                  "maxLength": 65536
+                },
                 "windows": {
                   "type": "array",
                   "items": {
@@ -3623,7 +3633,155 @@ export const schemas: Readonly<Record<ResourceKind, JsonSchema>> = {
           },
           "workers": {
             "type": "integer",
-            "minimum": 1
+            "minimum": 1,
+            "maximum": 256
+          },
+          "engine": {
+            "enum": [
+              "duckdb",
+              "spark"
+            ],
+            "type": "string"
+          },
+          "staging": {
+            "type": "object",
+            "properties": {
+              "path": {
+                "type": "string",
+                "minLength": 1,
+                "maxLength": 1024
+              },
+              "endpoint": {
+                "type": "string",
+                "pattern": "^https?://[^/@?# ]+(/[^?# ]*)?$",
+                "expects": "a URL without a login, such as http://minio:9000 or https://storage.googleapis.com",
+                "maxLength": 300
+              },
+              "region": {
+                "type": "string",
+                "pattern": "^[A-Za-z0-9-]+$",
+                "expects": "a region such as eu-west-1",
+                "maxLength": 63
+              },
+              "secret": {
+                "type": "string",
+                "pattern": "^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$",
+                "expects": "the name of a Secret, in lower-case letters, digits, \".\" and \"-\"",
+                "maxLength": 253
+              },
+              "size": {
+                "type": [
+                  "string",
+                  "number"
+                ],
+                "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                "expects": "a quantity such as 500m, 2 or 512Mi",
+                "minimum": 0
+              },
+              "storageClassName": {
+                "type": "string",
+                "minLength": 1,
+                "maxLength": 253
+              },
+              "accessMode": {
+                "enum": [
+                  "ReadWriteOnce",
+                  "ReadWriteMany"
+                ],
+                "type": "string"
+              }
+            },
+            "additionalProperties": false
+          },
+          "spark": {
+            "type": "object",
+            "properties": {
+              "image": {
+                "type": "string",
+                "pattern": "^[^\\s]+$",
+                "expects": "an image name, without spaces",
+                "maxLength": 512
+              },
+              "driver": {
+                "type": "object",
+                "properties": {
+                  "resources": {
+                    "type": "object",
+                    "properties": {
+                      "requests": {
+                        "type": "object",
+                        "additionalProperties": {
+                          "type": [
+                            "string",
+                            "number"
+                          ],
+                          "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                          "expects": "a quantity such as 500m, 2 or 512Mi",
+                          "minimum": 0
+                        }
+                      },
+                      "limits": {
+                        "type": "object",
+                        "additionalProperties": {
+                          "type": [
+                            "string",
+                            "number"
+                          ],
+                          "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                          "expects": "a quantity such as 500m, 2 or 512Mi",
+                          "minimum": 0
+                        }
+                      }
+                    },
+                    "additionalProperties": false
+                  }
+                },
+                "additionalProperties": false
+              },
+              "executors": {
+                "type": "object",
+                "properties": {
+                  "resources": {
+                    "type": "object",
+                    "properties": {
+                      "requests": {
+                        "type": "object",
+                        "additionalProperties": {
+                          "type": [
+                            "string",
+                            "number"
+                          ],
+                          "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                          "expects": "a quantity such as 500m, 2 or 512Mi",
+                          "minimum": 0
+                        }
+                      },
+                      "limits": {
+                        "type": "object",
+                        "additionalProperties": {
+                          "type": [
+                            "string",
+                            "number"
+                          ],
+                          "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
+                          "expects": "a quantity such as 500m, 2 or 512Mi",
+                          "minimum": 0
+                        }
+                      }
+                    },
+                    "additionalProperties": false
+                  }
+                },
+                "additionalProperties": false
+              },
+              "conf": {
+                "type": "object",
+                "additionalProperties": {
+                  "type": "string"
+                }
+              }
+            },
+            "additionalProperties": false
           },
           "schedule": {
             "type": "string",

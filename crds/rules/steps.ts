@@ -34,6 +34,17 @@ export const stepRules: Rule[] = [
   atMostOne('spec.steps[]', ['sql', 'call'], 'a step has either sql or a call: make two steps of it'),
   {
     at: 'spec.steps[]',
+    kind: 'StreamJob',
+    message: 'Spark runs no streams: remove sparkSql, or make this a BatchJob',
+    cel: '!has(self.sparkSql)',
+    broken: (step: object) => when('sparkSql' in step, 'sparkSql'),
+  },
+  {
+    ...atMostOne('spec.steps[]', ['call', 'sparkSql'], 'a call does not run on Spark: remove sparkSql'),
+    kind: 'BatchJob',
+  },
+  {
+    at: 'spec.steps[]',
     message: 'a call with a key is shuffled by that key, so that each key finds its state: remove spread',
     cel: '!has(self.spread) || !has(self.call) || !has(self.call.key)',
     broken: ({ spread, call }: Step) => when(Boolean(spread && call?.key), 'spread'),

@@ -37,11 +37,4 @@ export const workerRules: Rule[] = [
         ? []
         : present(workers, ['catchUpWithin', 'scaleDownAfter', 'scaleToZeroAfter']).map((field) => [field]),
   },
-  {
-    at: 'spec.workers',
-    kind: 'BatchJob',
-    message: 'a BatchJob runs on one worker so far: set workers to 1, and give it more resources',
-    cel: 'self == 1',
-    broken: (workers: number) => when(workers !== 1),
-  },
 ];

@@ -1,8 +1,11 @@
 import Type, { type Static } from 'typebox';
+import { batchPhases } from '../phases.ts';
 import { FixedDuration, optional } from './fields.ts';
 import { pipelineFields } from './pipeline.ts';
 import { podFields } from './pod.ts';
 import { ApiVersion, Metadata, statusFields, Time } from './resource.ts';
+import { Spark } from './spark.ts';
+import { Staging } from './staging.ts';
 
 const Kept = (description: string) =>
   optional(Type.Integer({ description: `${description} The default is 3.`, minimum: 0, maximum: 50 }));
@@ -46,7 +49,8 @@ export const lifeCycleFields = {
   ),
   retries: optional(
     Type.Integer({
-      description: 'How often a run is tried again after a fault that may pass. The default is 3.',
+      description:
+        'How often a run, or each split of one, is tried again after a fault that may pass. The default is 3.',
       minimum: 0,
       maximum: 100,
     }),
@@ -64,6 +68,35 @@ export const lifeCycleFields = {
     ),
   ),
 };
+
+/** They say how a run is shared out. */
+export const phaseFields = {
+  workers: optional(
+    Type.Integer({
+      description: 'How many workers read and write side by side, and how many executors Spark has.',
+      minimum: 1,
+      maximum: 256,
+      default: 1,
+    }),
+  ),
+  engine: optional(
+    Type.Enum(['duckdb', 'spark'], {
+      description: 'What runs the steps that have sparkSql: duckdb, the default, runs their sql instead.',
+    }),
+  ),
+  staging: optional(Staging),
+  spark: optional(Spark),
+};
+
+const Phase = Type.Object({
+  name: Type.Enum([...batchPhases], { description: 'What the phase does.' }),
+  splits: Type.Integer({ description: 'How many shares its work has, each for one pod.' }),
+  done: Type.Integer({ description: 'How many of them are done.' }),
+  retried: optional(Type.Integer({ description: 'How many of its pods have failed.' })),
+  startTime: optional(Time('When the phase began.')),
+  finishTime: optional(Time('When the phase ended.')),
+  jobUid: optional(Type.String({ description: 'The one Job that may do the phase.' })),
+});
 
 const outcomeFields = {
   startTime: optional(Time('When the run began.')),
@@ -91,7 +124,10 @@ const Run = Type.Object({
   permanent: optional(Type.Boolean({ description: 'True if the same spec and input would fail again.' })),
   attempts: optional(Type.Integer({ description: 'How often the finished run was tried.' })),
   ...outcomeFields,
-  jobUid: optional(Type.String({ description: 'The one Job that may do the run.' })),
+  jobUid: optional(Type.String({ description: 'The one Job that may do the run, or its first phase.' })),
+  phases: optional(
+    Type.Array(Phase, { description: 'For a run with several workers or on Spark, its phases in order.' }),
+  ),
 });
 
 const Status = Type.Object(
@@ -101,6 +137,8 @@ const Status = Type.Object(
       Type.String({ description: 'The Job of the newest run of the present spec, which the next fields describe.' }),
     ),
     ...outcomeFields,
+    phase: optional(Type.String({ description: 'The phase that the run is in, or in which it failed.' })),
+    splits: optional(Type.String({ description: "How many of that phase's splits are done, such as 3/8." })),
     runs: optional(Type.Array(Run, { description: 'The recent runs, the newest first.' })),
     lastScheduledTime: optional(Time('The latest time of the schedule that was run or skipped.')),
     nextScheduledTime: optional(Time('The next time of the schedule, unless the job is suspended.')),
@@ -136,13 +174,11 @@ export const BatchJob = Type.Object(
     spec: Type.Object(
       {
         ...pipelineFields,
-        workers: optional(
-          Type.Integer({ description: 'The number of workers. Only 1 is supported so far.', minimum: 1, default: 1 }),
-        ),
+        ...phaseFields,
         ...lifeCycleFields,
         ...podFields,
       },
-      { description: 'What the job computes, when, and how its worker runs.' },
+      { description: 'What the job computes, when, and how its workers run.' },
     ),
     status: optional(Status),
   },
@@ -152,3 +188,4 @@ export const BatchJob = Type.Object(
 export type BatchJob = Static<typeof BatchJob>;
 export type BatchJobStatus = Static<typeof Status>;
 export type Run = Static<typeof Run>;
+export type Phase = Static<typeof Phase>;

@@ -76,6 +76,13 @@ export const Spread = Type.Object(
 export const Step = Type.Object({
   name: Name('The name by which later steps and sinks read this step.'),
   sql: optional(Type.String({ description: 'One DuckDB query.', minLength: 1, maxLength: 65536 })),
+  sparkSql: optional(
+    Type.String({
+      description: 'The same query in Spark SQL, which a BatchJob with engine: spark runs in place of sql.',
+      minLength: 1,
+      maxLength: 65536,
+    }),
+  ),
   windows: optional(
     Type.Array(Window, {
       description: 'In a stream, the query runs over the rows of each of these windows.',

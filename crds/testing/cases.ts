@@ -232,6 +232,7 @@ const stream: Row[] = [
   ['sessions and windows', windowed({ gap: '1m' }, { size: '1m' }), 'shares its step', 'steps.0.windows'],
   ['all rows of a stream', calling({ scope: 'all' }), 'has no end', 'steps.0.call.scope'],
   ['windows', { steps: [{ ...step, windows: [{ size: '1h30m', every: '$every' }] }] }],
+  ['a stream on Spark', { steps: [{ ...step, sparkSql: 'select 1' }] }, 'no streams', 'steps.0.sparkSql'],
   ['no workers', { workers: { replicas: 0 } }],
   ['a range of workers', { workers: { min: 0, max: 8 } }],
   ['min equal to max', { workers: { min: 2, max: 2 } }],
@@ -265,7 +266,13 @@ const batch: Row[] = [
   ['a predecessor in another namespace', { after: ['team/load'] }, 'must be a name', 'after.0'],
   ['a deadline in words', { deadline: '1 hour' }, 'must be a duration', 'deadline'],
   ['one worker', { workers: 1 }],
-  ['two workers', { workers: 2 }, 'one worker so far', 'workers'],
+  ['several workers', { workers: 256 }],
+  ['Spark', { engine: 'spark', steps: [{ ...step, sparkSql: 'select 1' }], spark: { conf: { 'spark.a': '1' } } }],
+  ['a call on Spark', calling({}, { sparkSql: 'select 1' }), 'does not run on Spark', 'steps.0.sparkSql'],
+  ['a claim for staging', { staging: { size: '1Gi', storageClassName: 'nfs', accessMode: 'ReadWriteMany' } }],
+  ['a bucket for staging', { staging: { path: 's3://b/staging', endpoint: 'http://minio:9000', secret: 's3' } }],
+  ['a path and a claim for staging', { staging: { path: '/data', size: '1Gi' } }, 'either a path or', 'staging.path'],
+  ['a Secret for a staging folder', { staging: { path: '/data', secret: 's3' } }, 'are for a bucket', 'staging'],
   ['windows', { steps: [{ ...step, windows: [{ size: '1m' }] }] }, 'has no windows', 'steps.0.windows'],
 ];
 

@@ -30,6 +30,12 @@ spec:
         - name: Status
           type: string
           jsonPath: .status.conditions[?(@.type=="Ready")].reason
+        - name: Phase
+          type: string
+          jsonPath: .status.phase
+        - name: Splits
+          type: string
+          jsonPath: .status.splits
         - name: Schedule
           type: string
           jsonPath: .spec.schedule
@@ -910,6 +916,11 @@ spec:
                         description: One DuckDB query.
                         minLength: 1
                         maxLength: 65536
+                      sparkSql:
+                        type: string
+                        description: "The same query in Spark SQL, which a BatchJob with engine: spark runs in place of sql."
+                        minLength: 1
+                        maxLength: 65536
                       windows:
                         type: array
                         items:
@@ -1038,6 +1049,8 @@ spec:
                         message: a step needs sql, or a call
                       - rule: "(has(self.sql) ? 1 : 0) + (has(self.call) ? 1 : 0) <= 1"
                         message: "a step has either sql or a call: make two steps of it"
+                      - rule: "(has(self.call) ? 1 : 0) + (has(self.sparkSql) ? 1 : 0) <= 1"
+                        message: "a call does not run on Spark: remove sparkSql"
                       - rule: "!has(self.spread) || !has(self.call) || !has(self.call.key)"
                         message: "a call with a key is shuffled by that key, so that each key finds its state: remove spread"
                   description: What is computed, in order.
@@ -1465,12 +1478,117 @@ spec:
                   maxItems: 32
                 workers:
                   type: integer
-                  description: The number of workers. Only 1 is supported so far.
+                  description: How many workers read and write side by side, and how many executors Spark has.
                   minimum: 1
+                  maximum: 256
                   default: 1
+                engine:
+                  enum:
+                    - duckdb
+                    - spark
+                  description: "What runs the steps that have sparkSql: duckdb, the default, runs their sql instead."
+                  type: string
+                staging:
+                  type: object
+                  properties:
+                    path:
+                      type: string
+                      description: A folder on one of the volumes, or s3://bucket/prefix, in place of a claim for each run.
+                      minLength: 1
+                      maxLength: 1024
+                    endpoint:
+                      type: string
+                      description: For s3://, a server other than Amazon S3. The default is AWS_ENDPOINT_URL.
+                      maxLength: 300
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^https?://[^/@?# ]+(/[^?# ]*)?$')
+                          message: must be a URL without a login, such as http://minio:9000 or https://storage.googleapis.com
+                    region:
+                      type: string
+                      description: For s3://, the bucket's region. The default is AWS_REGION, or else us-east-1.
+                      maxLength: 63
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^[A-Za-z0-9-]+$')
+                          message: must be a region such as eu-west-1
+                    secret:
+                      type: string
+                      description: For s3://, a Secret in the job's namespace with AWS_ACCESS_KEY_ID, AWS_SECRET_ACCESS_KEY and optionally AWS_SESSION_TOKEN. The default is the AWS SDK's usual credentials.
+                      maxLength: 253
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
+                          message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
+                    size:
+                      description: The size of each run's claim. The default is 10Gi.
+                      x-kubernetes-preserve-unknown-fields: true
+                    storageClassName:
+                      type: string
+                      description: The StorageClass of each run's claim. The default is the cluster's.
+                      minLength: 1
+                      maxLength: 253
+                    accessMode:
+                      enum:
+                        - ReadWriteOnce
+                        - ReadWriteMany
+                      description: That of each run's claim. ReadWriteOnce, the default, keeps a run's pods on one node.
+                      type: string
+                  description: Where the phases of a run with several workers, or on Spark, hand over their rows. The default is a claim that lasts as long as the run.
                   x-kubernetes-validations:
-                    - rule: self == 1
-                      message: "a BatchJob runs on one worker so far: set workers to 1, and give it more resources"
+                    - rule: "!has(self.path) || (has(self.size) ? 1 : 0) + (has(self.storageClassName) ? 1 : 0) + (has(self.accessMode) ? 1 : 0) == 0"
+                      message: "staging is either a path or a claim for each run: remove path, or else size, storageClassName or accessMode"
+                    - rule: "(has(self.endpoint) ? 1 : 0) + (has(self.region) ? 1 : 0) + (has(self.secret) ? 1 : 0) == 0 || (has(self.path) && self.path.startsWith('s3://'))"
+                      message: "endpoint, region and secret are for a bucket: give staging a path such as s3://bucket/staging"
+                spark:
+                  type: object
+                  properties:
+                    image:
+                      type: string
+                      description: The image of the driver and the executors. The default is the official Spark image.
+                      maxLength: 512
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^[^\s]+$')
+                          message: must be an image name, without spaces
+                    driver:
+                      type: object
+                      properties:
+                        resources:
+                          type: object
+                          properties:
+                            requests:
+                              type: object
+                              description: What is reserved, by resource.
+                              additionalProperties:
+                                x-kubernetes-preserve-unknown-fields: true
+                            limits:
+                              type: object
+                              description: The most that is used, by resource.
+                              additionalProperties:
+                                x-kubernetes-preserve-unknown-fields: true
+                          description: CPU and memory for one pod.
+                      description: The pod that plans the queries.
+                    executors:
+                      type: object
+                      properties:
+                        resources:
+                          type: object
+                          properties:
+                            requests:
+                              type: object
+                              description: What is reserved, by resource.
+                              additionalProperties:
+                                x-kubernetes-preserve-unknown-fields: true
+                            limits:
+                              type: object
+                              description: The most that is used, by resource.
+                              additionalProperties:
+                                x-kubernetes-preserve-unknown-fields: true
+                          description: CPU and memory for one pod.
+                      description: The pods that run them, of which there are as many as workers.
+                    conf:
+                      type: object
+                      description: Spark properties, such as spark.sql.shuffle.partitions.
+                      additionalProperties:
+                        type: string
+                  description: "How Spark runs, with engine: spark."
                 schedule:
                   type: string
                   description: 'When the job runs: five cron fields such as "30 2 * * *", six with seconds first, or @hourly, @daily, @weekly, @monthly or @yearly. Without it, the job runs once for each spec.'
@@ -1511,7 +1629,7 @@ spec:
                   description: While true, no run starts. Without a schedule, a run under way stops, and starts over afterwards.
                 retries:
                   type: integer
-                  description: How often a run is tried again after a fault that may pass. The default is 3.
+                  description: How often a run, or each split of one, is tried again after a fault that may pass. The default is 3.
                   minimum: 0
                   maximum: 100
                 deadline:
@@ -2129,7 +2247,7 @@ spec:
                       minimum: 0
                       maximum: 2147483647
                   description: Who the pods run as. All else is fixed at the restricted Pod Security level.
-              description: What the job computes, when, and how its worker runs.
+              description: What the job computes, when, and how its workers run.
               x-kubernetes-validations:
                 - rule: "(has(self.steps) ? 1 : 0) + (has(self.pipeline) ? 1 : 0) <= 1"
                   message: "a job has either steps or a packaged pipeline: remove one of them"
@@ -2230,6 +2348,12 @@ spec:
                       type: integer
                       description: Rows written to the sinks.
                   description: The rows of the finished run.
+                phase:
+                  type: string
+                  description: The phase that the run is in, or in which it failed.
+                splits:
+                  type: string
+                  description: How many of that phase's splits are done, such as 3/8.
                 runs:
                   type: array
                   items:
@@ -2305,7 +2429,48 @@ spec:
                         description: The rows of the finished run.
                       jobUid:
                         type: string
-                        description: The one Job that may do the run.
+                        description: The one Job that may do the run, or its first phase.
+                      phases:
+                        type: array
+                        items:
+                          type: object
+                          required:
+                            - name
+                            - splits
+                            - done
+                          properties:
+                            name:
+                              enum:
+                                - Plan
+                                - Read
+                                - Compute
+                                - Spark
+                                - Write
+                                - Publish
+                                - Clean
+                              description: What the phase does.
+                              type: string
+                            splits:
+                              type: integer
+                              description: How many shares its work has, each for one pod.
+                            done:
+                              type: integer
+                              description: How many of them are done.
+                            retried:
+                              type: integer
+                              description: How many of its pods have failed.
+                            startTime:
+                              type: string
+                              description: When the phase began.
+                              format: date-time
+                            finishTime:
+                              type: string
+                              description: When the phase ended.
+                              format: date-time
+                            jobUid:
+                              type: string
+                              description: The one Job that may do the phase.
+                        description: For a run with several workers or on Spark, its phases in order.
                   description: The recent runs, the newest first.
                 lastScheduledTime:
                   type: string

@@ -903,6 +903,11 @@ spec:
                         description: One DuckDB query.
                         minLength: 1
                         maxLength: 65536
+                      sparkSql:
+                        type: string
+                        description: "The same query in Spark SQL, which a BatchJob with engine: spark runs in place of sql."
+                        minLength: 1
+                        maxLength: 65536
                       windows:
                         type: array
                         items:
@@ -1041,6 +1046,8 @@ spec:
                         message: a step needs sql, or a call
                       - rule: "(has(self.sql) ? 1 : 0) + (has(self.call) ? 1 : 0) <= 1"
                         message: "a step has either sql or a call: make two steps of it"
+                      - rule: "!has(self.sparkSql)"
+                        message: "Spark runs no streams: remove sparkSql, or make this a BatchJob"
                       - rule: "!has(self.spread) || !has(self.call) || !has(self.call.key)"
                         message: "a call with a key is shuffled by that key, so that each key finds its state: remove spread"
                   description: What is computed, in order.
