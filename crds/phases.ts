@@ -29,3 +29,8 @@ export interface PlannedPhase {
 export function runsInPhases({ workers = 1, engine }: { workers?: number; engine?: string }): boolean {
   return workers > 1 || engine === 'spark';
 }
+
+/** Where a run keeps its files. `place` is `staging.path` or the claim's mount: a folder, or an s3:// URL. */
+export function runFolder(place: string, jobId: string, run: string): string {
+  return `${place.replace(/\/+$/, '')}/weir-staging-v1/${jobId}/${run}`;
+}

@@ -111,6 +111,8 @@ export interface Step {
   readonly specPath: SpecPath;
   /** A step has either SQL or a call. */
   readonly sql?: string;
+  /** What Spark runs in place of `sql`. */
+  readonly sparkSql?: string;
   readonly call?: Call;
   readonly spread?: Spread;
   /** Empty for a step without windows. */
@@ -151,7 +153,15 @@ export interface Job {
   readonly tasks: number;
   /** What to do with state that this job cannot carry on from. */
   readonly onChange: 'stall' | 'replay' | 'fresh';
+  /** For a batch. With one worker and DuckDB, one process does it all, and otherwise it runs in phases. */
+  readonly workers: number;
+  readonly engine: Engine;
+  /** Where the phases hand over their rows in a cluster, if the spec gives a path. */
+  readonly staging?: FileLocation;
+  readonly sparkConf?: Readonly<Record<string, string>>;
 }
+
+export type Engine = 'duckdb' | 'spark';
 
 export function isDatabase(location: Location | undefined): location is DatabaseLocation {
   return location?.kind === 'mongodb' || location?.kind === 'cassandra';

@@ -1,7 +1,9 @@
 import type { JobKind } from '../../crds/api.ts';
 import type { Params, Sink, Source, State, Table } from '../../crds/schema/pipeline.ts';
+import type { Staging } from '../../crds/schema/staging.ts';
 import type { Step } from '../../crds/schema/steps.ts';
 import type { SpecPath } from '../errors.ts';
+import type { Engine } from '../job.ts';
 
 /** The part of a spec that says what a job computes. The rest is the operator's business. */
 export interface JobSpec {
@@ -15,6 +17,11 @@ export interface JobSpec {
   readonly state?: State;
   readonly schedule?: string;
   readonly timeZone?: string;
+  /** A number in a BatchJob. A stream's is the operator's business. */
+  readonly workers?: unknown;
+  readonly engine?: Engine;
+  readonly staging?: Staging;
+  readonly spark?: { readonly conf?: Readonly<Record<string, string>> };
 }
 
 /** A manifest that has passed the schema. */
@@ -32,6 +39,8 @@ export interface Overrides {
   /** Each `KEY=VALUE`. */
   readonly params?: readonly string[];
   readonly id?: string;
+  readonly workers?: number;
+  readonly engine?: Engine;
 }
 
 /** Notes a problem and lets the caller carry on, so that the user sees them all at once. */

@@ -68,8 +68,9 @@ function adviseOn(name: string, params: Params, text: string): string {
 // This only has to tell a misspelt name from a real one, so a `$name` in a comment may pass. The planner binds them.
 function mentionedNames({ steps = [], sources = [], tables = [], sinks = [] }: JobSpec): string[] {
   const texts = [
-    ...steps.flatMap(({ sql, windows = [] }) => [
+    ...steps.flatMap(({ sql, sparkSql, windows = [] }) => [
       sql,
+      sparkSql,
       ...windows.flatMap(({ size, every, gap }) => [size, every, gap]),
     ]),
     ...steps.flatMap(({ call, spread }) => [call?.module, call?.ttl, spread?.partitioner]),

@@ -12,6 +12,7 @@ import { isScheduledParam, type Occasion, scheduledParams } from './scheduled-ti
 import { checkInputsSurvive, resolveOutput, resolveSinks } from './sinks.ts';
 import { resolveStep } from './steps.ts';
 import { checkWatching } from './watching.ts';
+import { checkWorkerOptions, resolveWorkers } from './workers.ts';
 
 const defaultTasks = 8;
 
@@ -65,6 +66,7 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
   const jobKind = kind === 'StreamJob' ? 'stream' : 'batch';
   checkWatching({ kind: jobKind, sources, tables, sinks }, complain);
   checkId(overrides.id, complain);
+  checkWorkerOptions(manifest, overrides, complain);
   if (findings.length > 0) throw new ManifestError(findings);
 
   return {
@@ -80,6 +82,7 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
     home,
     tasks: spec.state?.tasks ?? packaged?.state?.tasks ?? defaultTasks,
     onChange: spec.state?.onChange ?? 'stall',
+    ...resolveWorkers(manifest, overrides),
   };
 }
 

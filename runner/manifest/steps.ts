@@ -16,6 +16,7 @@ export function resolveStep(
     name: own.name,
     specPath,
     sql: own.sql,
+    sparkSql: own.sparkSql,
     windows: resolveWindows(own.windows ?? [], [...specPath, 'windows'], scope),
     call: own.call && resolveCall(own.call, [...specPath, 'call'], around, scope),
     spread: own.spread && resolveSpread(own.spread, [...specPath, 'spread'], scope),
