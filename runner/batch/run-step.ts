@@ -3,6 +3,7 @@ import { identifier } from '../duck/quote.ts';
 import type { WholeStep } from '../plan/plan.ts';
 import type { RunContext } from '../run-context.ts';
 import { runWholeCall } from './run-call.ts';
+import { createSpilling } from './sliced-query.ts';
 
 /** Runs a step over whole relations, and leaves its result in a table with the step's name. */
 export async function runWholeStep(context: RunContext, step: WholeStep): Promise<void> {
@@ -14,7 +15,7 @@ export async function runWholeStep(context: RunContext, step: WholeStep): Promis
   options.signal.addEventListener('abort', interrupt);
   try {
     await context.liveTables.fetch(step.lookUps ?? [], ({ sql }, into) => database.run(`insert into ${into} ${sql}`));
-    await database.run(`create or replace table ${identifier(step.name)} as select * from (${step.sql}\n)`);
+    await createSpilling(database, identifier(step.name), step.sql, options.signal);
   } catch (error) {
     context.throwIfStopped();
     throw stepFailure(step.name, error);

@@ -5,6 +5,10 @@ export function isValueFault(error: unknown): boolean {
   return /^(Conversion|Invalid Input|Out of Range) Error/.test(messageOf(error));
 }
 
+export function isOutOfMemory(error: unknown): boolean {
+  return messageOf(error).startsWith('Out of Memory');
+}
+
 /** DuckDB's message without its excerpt of the SQL, which would show the planner's rewrite and not the user's text. */
 export function causeOf(error: unknown): string {
   return (messageOf(error).split(/\n+LINE \d+:/)[0] ?? '').replace(/\s*\n\s*/g, ' ').slice(0, 1000);
@@ -13,7 +17,7 @@ export function causeOf(error: unknown): string {
 export function stepFailure(step: string, error: unknown): JobError {
   if (error instanceof JobError) return error;
   const cause = causeOf(error);
-  if (cause.startsWith('Out of Memory')) {
+  if (isOutOfMemory(error)) {
     const message = `step "${step}" ran out of memory: ${cause.split(' Possible solutions')[0]} Give the job more memory, or its temporary folder more room.`;
     return new JobError('OutOfMemory', message, { permanent: true, cause: error });
   }

@@ -126,7 +126,7 @@ export async function splitQuery(
 }
 
 /** The grouping query as a plain one over merged groups, and the aggregates that those must hold. */
-function overMergedGroups(
+export function overMergedGroups(
   grouping: Grouping,
   names: readonly string[],
   aggregates: ReadonlySet<string>,
