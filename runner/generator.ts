@@ -1,3 +1,5 @@
+import type { MongoSink } from '../crds/schema/mongodb.ts';
+
 /** What a pack exports as `generators` from its `generators` module, for `weir generate`. */
 export interface Generator {
   /** The word after `weir generate`. */
@@ -56,4 +58,18 @@ export interface GeneratedRows {
    * ends in a line feed or, where a row can hold line feeds itself, a list of rows without their ends.
    */
   next(times: Float64Array): string | readonly string[];
+}
+
+/** In `generators` too: it makes several collections that refer to each other, for a MongoDB database or a folder. */
+export interface DatabaseGenerator extends Pick<Generator, 'name' | 'description' | 'options'> {
+  collections(context: Pick<GeneratorContext, 'options' | 'random' | 'refuse'>): Promise<GeneratedCollection[]>;
+}
+
+export interface GeneratedCollection {
+  readonly name: string;
+  readonly total: number;
+  /** As in a MongoDB sink. */
+  readonly indexes: NonNullable<MongoSink['indexes']>;
+  /** Each has an `_id` that follows from the seed, so that a second run adds nothing. Collections are read in order. */
+  readonly documents: Iterable<object>;
 }

@@ -1,18 +1,21 @@
 import { pathToFileURL } from 'node:url';
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import type { Generator } from '../../runner/generator.ts';
+import type { DatabaseGenerator, Generator } from '../../runner/generator.ts';
 import { findGeneratorModules } from '../../runner/manifest/packs.ts';
 import { UsageError } from '../../runner/manifest/usage-error.ts';
 import { numberOrMax, wholeNumber } from '../numbers.ts';
 import { defaultPartitions } from '../topic-writer.ts';
 import { type GenerateOptions, generate } from './generate.ts';
+import { generateDatabase } from './generate-database.ts';
+
+type AnyGenerator = Generator | DatabaseGenerator;
 
 const parseRate = numberOrMax('a number of events a minute');
 
 /** Gives `weir generate` one command for each generator of the packs that are present. */
 export async function addGenerators(parent: Command, packFolders: readonly string[]): Promise<void> {
   for (const path of findGeneratorModules(packFolders)) {
-    const { generators = [] }: { generators?: readonly Generator[] } = await import(pathToFileURL(path).href);
+    const { generators = [] }: { generators?: readonly AnyGenerator[] } = await import(pathToFileURL(path).href);
     for (const generator of generators) {
       if (!parent.commands.some((command) => command.name() === generator.name)) addGenerator(parent, generator);
     }
@@ -22,11 +25,25 @@ export async function addGenerators(parent: Command, packFolders: readonly strin
   }
 }
 
-function addGenerator(parent: Command, generator: Generator): void {
+function addGenerator(parent: Command, generator: AnyGenerator): void {
   const command = parent.command(generator.name).description(generator.description);
   const own = generator.options.map(({ name, value, description }) => new Option(`--${name} <${value}>`, description));
   for (const option of own) command.addOption(option);
+  const ownValues = () =>
+    Object.fromEntries(own.map((option) => [option.name(), command.getOptionValue(option.attributeName())]));
+  const seed = new Option('--seed <N>', 'the same seed gives the same rows (default: a new one)').argParser(
+    wholeNumber(0),
+  );
 
+  if ('collections' in generator) {
+    command
+      .addOption(seed)
+      .requiredOption('--output <WHERE>', 'a folder, or mongodb://host:port/database')
+      .action((options: { output: string; seed?: number }) =>
+        generateDatabase(generator, { ...options, own: ownValues() }),
+      );
+    return;
+  }
   if (generator.defaultRate !== undefined) {
     command
       .option('--rate <PER_MINUTE>', 'the mean rate, or "max" for no limit', parseRate, generator.defaultRate)
@@ -34,20 +51,13 @@ function addGenerator(parent: Command, generator: Generator): void {
       .option('--start <TIME>', 'simulate times from this one on, and write at once', parseTime)
       .option('--live', 'keep pace with the clock, even with --count or --start');
   }
-  if (generator.defaultRate !== undefined || generator.seeded) {
-    command.option('--seed <N>', 'the same seed gives the same rows (default: a new one)', wholeNumber(0));
-  }
+  if (generator.defaultRate !== undefined || generator.seeded) command.addOption(seed);
   const formatHelp = `default: by extension, or ${generator.defaultFormat ?? 'tsv'}`;
   command
     .requiredOption('--output <WHERE>', 'a file, - or kafka://host:port/topic')
     .addOption(new Option('--format <TYPE>', formatHelp).choices(['tsv', 'csv', 'jsonl']))
     .option('--partitions <N>', 'for a topic that has to be created', wholeNumber(1, 10_000), defaultPartitions)
-    .action((options: Omit<GenerateOptions, 'own'>) =>
-      generate(generator, {
-        ...options,
-        own: Object.fromEntries(own.map((option) => [option.name(), command.getOptionValue(option.attributeName())])),
-      }),
-    );
+    .action((options: Omit<GenerateOptions, 'own'>) => generate(generator, { ...options, own: ownValues() }));
 }
 
 function parseTime(text: string): number {

@@ -66,7 +66,7 @@ export async function generate(generator: Generator, options: GenerateOptions): 
   terminal.say(`Wrote ${progress()} in ${formatElapsed(Date.now() - began)}${repeat}.`);
 }
 
-function refuse(message: string): never {
+export function refuse(message: string): never {
   throw new UsageError([message]);
 }
 
@@ -76,6 +76,6 @@ function chooseFormat(location: Location, asked?: GeneratedFormat, usual: Genera
 }
 
 // Hashed, because the generator's first numbers are nearly the same for nearby seeds.
-function seededRandom(seed: number, purpose: string): () => number {
+export function seededRandom(seed: number, purpose: string): () => number {
   return randomLcg(createHash('sha256').update(`${purpose} ${seed}`).digest().readUInt32BE() / 2 ** 32);
 }

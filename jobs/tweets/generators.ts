@@ -1,12 +1,14 @@
-import type { Generator, GeneratorContext } from '../../runner/index.ts';
+import type { DatabaseGenerator, Generator, GeneratorContext } from '../../runner/index.ts';
 import { madeUpTweets } from './made-up.ts';
+import { jitter } from './network/generator.ts';
 import { skewed } from './skew.ts';
 import { type Tweet, tweetLayout, tweetsFile } from './tweet.ts';
+import { wholeOption } from './whole-option.ts';
 
 const defaults = { size: 10_000, top: 1, factor: 100, keep: 0.3 };
 const largestSize = 5_000_000;
 
-export const generators: readonly Generator[] = [
+export const generators: readonly [Generator, DatabaseGenerator] = [
   {
     name: 'skewed-tweets',
     description: 'Tweets in which a few users write nearly everything',
@@ -33,12 +35,11 @@ export const generators: readonly Generator[] = [
       return { header, total, next: (times) => Array.from(times, () => line(tweets.next().value as Tweet)) };
     },
   },
+  jitter,
 ];
 
-function count({ options, refuse }: GeneratorContext, name: keyof typeof defaults, least: number, most = 1e9): number {
-  const text = options[name]?.replaceAll('_', '') ?? String(defaults[name]);
-  if (/^\d+$/.test(text) && Number(text) >= least && Number(text) <= most) return Number(text);
-  return refuse(`--${name} ${options[name]}: give a whole number from ${least} to ${most}.`);
+function count(context: GeneratorContext, name: keyof typeof defaults, least: number, most = 1e9): number {
+  return wholeOption(context, name, { usual: defaults[name], least, most });
 }
 
 function share({ options: { keep = String(defaults.keep) }, refuse }: GeneratorContext): number {

@@ -1,10 +1,10 @@
 import type { Tweet } from './tweet.ts';
 
-const words = (
+export const words = (
   'about after again almost bridge coffee early evening finally friends garden harbour late library little market ' +
   'morning never news night rain really river station street summer today train waiting weather weekend window'
 ).split(' ');
-const tags = 'news music football travel books science food art cycling café 東京 новости'.split(' ');
+export const tags = 'news music football travel books science food art cycling café 東京 новости'.split(' ');
 const users = 2000;
 const start = Date.UTC(2025, 0, 1);
 const millisecondsApart = 10;
