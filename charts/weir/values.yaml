@@ -13,6 +13,10 @@ workers:
   # For each job that names none, as a list of { name: SECRET }. The Secrets must be in the job's namespace.
   imagePullSecrets: []
 
+spark:
+  # Whether the operator may give a Spark driver its service account and Role. Without that, no job runs on Spark.
+  enabled: true
+
 # The namespaces whose jobs are run. With none it is all, through a ClusterRole; with a list, each gets a Role.
 watchNamespaces: []
 # Namespaces whose jobs are left alone, for instance to another release. "*" stands for any text, as in "team-b-*".

@@ -2319,7 +2319,7 @@ spec:
                     - type
                 jobName:
                   type: string
-                  description: The Job of the newest run of the present spec, which the next fields describe.
+                  description: The latest Job of the newest run of the present spec, which the next fields describe.
                 startTime:
                   type: string
                   description: When the run began.
@@ -2366,7 +2366,7 @@ spec:
                     properties:
                       name:
                         type: string
-                        description: The run's name, which is also that of its Job.
+                        description: The run's name, which is also that of its first Job.
                       cause:
                         enum:
                           - Spec
@@ -2430,6 +2430,9 @@ spec:
                       jobUid:
                         type: string
                         description: The one Job that may do the run, or its first phase.
+                      specDigest:
+                        type: string
+                        description: For a run in phases, a hash of the spec and images that it keeps.
                       phases:
                         type: array
                         items:
@@ -2456,9 +2459,13 @@ spec:
                             done:
                               type: integer
                               description: How many of them are done.
-                            retried:
+                            countTime:
+                              type: string
+                              description: When done last changed, which it does at most every five seconds.
+                              format: date-time
+                            attempts:
                               type: integer
-                              description: How many of its pods have failed.
+                              description: The most tries that a split of the finished phase took.
                             startTime:
                               type: string
                               description: When the phase began.

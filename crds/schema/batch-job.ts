@@ -92,7 +92,8 @@ const Phase = Type.Object({
   name: Type.Enum([...batchPhases], { description: 'What the phase does.' }),
   splits: Type.Integer({ description: 'How many shares its work has, each for one pod.' }),
   done: Type.Integer({ description: 'How many of them are done.' }),
-  retried: optional(Type.Integer({ description: 'How many of its pods have failed.' })),
+  countTime: optional(Time('When done last changed, which it does at most every five seconds.')),
+  attempts: optional(Type.Integer({ description: 'The most tries that a split of the finished phase took.' })),
   startTime: optional(Time('When the phase began.')),
   finishTime: optional(Time('When the phase ended.')),
   jobUid: optional(Type.String({ description: 'The one Job that may do the phase.' })),
@@ -115,7 +116,7 @@ const outcomeFields = {
 };
 
 const Run = Type.Object({
-  name: Type.String({ description: "The run's name, which is also that of its Job." }),
+  name: Type.String({ description: "The run's name, which is also that of its first Job." }),
   cause: Type.Enum(['Spec', 'Schedule', 'RunNow'], { description: 'What asked for the run.' }),
   scheduledTime: Time('The value of $scheduledTime.'),
   result: Type.Enum(['Waiting', 'Running', 'Completed', 'Failed', 'Replaced'], { description: 'How the run stands.' }),
@@ -125,6 +126,9 @@ const Run = Type.Object({
   attempts: optional(Type.Integer({ description: 'How often the finished run was tried.' })),
   ...outcomeFields,
   jobUid: optional(Type.String({ description: 'The one Job that may do the run, or its first phase.' })),
+  specDigest: optional(
+    Type.String({ description: 'For a run in phases, a hash of the spec and images that it keeps.' }),
+  ),
   phases: optional(
     Type.Array(Phase, { description: 'For a run with several workers or on Spark, its phases in order.' }),
   ),
@@ -134,7 +138,9 @@ const Status = Type.Object(
   {
     ...statusFields('Ready, Complete and Failed; Reconciling and Stalled while they are true.'),
     jobName: optional(
-      Type.String({ description: 'The Job of the newest run of the present spec, which the next fields describe.' }),
+      Type.String({
+        description: 'The latest Job of the newest run of the present spec, which the next fields describe.',
+      }),
     ),
     ...outcomeFields,
     phase: optional(Type.String({ description: 'The phase that the run is in, or in which it failed.' })),

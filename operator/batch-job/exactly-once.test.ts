@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import type { AppliedKind } from '../kube/cluster.ts';
+import type { AppliedKind, CreatedKind } from '../kube/cluster.ts';
 import type { AnyJob } from '../kube/ownership.ts';
 import type { Desired, KubeObject, Objects } from '../kube/resources.ts';
 import type { BatchJob } from './ledger.ts';
@@ -11,7 +11,7 @@ class Killed extends Error {}
 /** The operator keeps nothing in memory, so to kill it is to end a reconcile after a write, and begin another. */
 class DeadlyWorld extends BatchWorld {
   writesLeft = Infinity;
-  readonly creations: Desired<'Job'>[] = [];
+  readonly creations: Desired<CreatedKind>[] = [];
 
   #wrote<T>(result: T): T {
     if (--this.writesLeft === 0) throw new Killed();
@@ -22,7 +22,7 @@ class DeadlyWorld extends BatchWorld {
     return this.#wrote(await super.apply(desired));
   }
 
-  override async create(desired: Desired<'Job'>): Promise<Objects['Job']> {
+  override async create<K extends CreatedKind>(desired: Desired<K>): Promise<Objects[K]> {
     this.creations.push(structuredClone(desired));
     return this.#wrote(await super.create(desired));
   }

@@ -4,7 +4,7 @@ import type { ApiClient } from './client.ts';
 import type { OwnedKind } from './cluster.ts';
 import { Informer, type InformerOptions } from './informer.ts';
 import { type Owner, ownedSelector, ownerKey, ownerKeyOf } from './ownership.ts';
-import { type Kind, type KubeObject, keyOf, type Metadata, type Objects } from './resources.ts';
+import { type Kind, type KubeObject, keyOf, type Metadata, type Objects, type WatchedKind } from './resources.ts';
 
 export interface CacheOptions {
   /** None means all. */
@@ -24,7 +24,7 @@ interface Listeners {
 
 /** The watches of one namespace, or of all. */
 interface Scope {
-  readonly informers: { readonly [K in Kind]: Informer<K> };
+  readonly informers: { readonly [K in WatchedKind]: Informer<K> };
   /** By kind, whether its latest list succeeded. */
   readonly lists: Map<Kind, boolean>;
   /** Until every kind has been listed, an object that is missing may only be unseen. */
@@ -122,7 +122,8 @@ export class Cache {
 
   #informer<K extends Kind>(kind: K, { namespace }: Metadata): Informer<K> | undefined {
     const scope = this.#scopes.get(namespace) ?? this.#scopes.get(everywhere);
-    return scope?.filled ? scope.informers[kind] : undefined;
+    const informers: { readonly [Each in Kind]?: Informer<Each> } = scope?.filled ? scope.informers : {};
+    return informers[kind];
   }
 }
 

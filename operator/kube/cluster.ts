@@ -13,7 +13,8 @@ export type AppliedKind =
   | 'Service'
   | 'StatefulSet';
 export type OwnedKind = AppliedKind | 'PersistentVolumeClaim' | 'Pod';
-export type CreatedKind = 'ConfigMap' | 'Job' | 'Secret';
+export type CreatedKind =
+  'ConfigMap' | 'Job' | 'PersistentVolumeClaim' | 'Role' | 'RoleBinding' | 'Secret' | 'Service' | 'ServiceAccount';
 
 /** A merge patch, in which null removes a field. */
 export interface Patch {

@@ -7,8 +7,11 @@ import type {
   V1PersistentVolumeClaim,
   V1Pod,
   V1PodDisruptionBudget,
+  V1Role,
+  V1RoleBinding,
   V1Secret,
   V1Service,
+  V1ServiceAccount,
   V1StatefulSet,
 } from '@kubernetes/client-node';
 import { apiVersion } from '../../crds/api.ts';
@@ -54,9 +57,12 @@ export interface Objects {
   PersistentVolumeClaim: Stored<'PersistentVolumeClaim', Raw<V1PersistentVolumeClaim>>;
   Pod: Stored<'Pod', Raw<V1Pod>>;
   PodDisruptionBudget: Stored<'PodDisruptionBudget', Raw<V1PodDisruptionBudget>>;
+  Role: Stored<'Role', Raw<V1Role>>;
+  RoleBinding: Stored<'RoleBinding', Raw<V1RoleBinding>>;
   /** The cache has only its name and version: values are never watched. */
   Secret: Stored<'Secret', Raw<V1Secret>>;
   Service: Stored<'Service', Raw<V1Service>>;
+  ServiceAccount: Stored<'ServiceAccount', Raw<V1ServiceAccount>>;
   StatefulSet: Stored<'StatefulSet', Raw<V1StatefulSet>>;
 }
 
@@ -64,6 +70,8 @@ export interface Objects {
 export const fieldManager = 'weir-operator';
 
 export type Kind = keyof Objects;
+/** The others are made for a Spark driver and go with its Job, so the operator needs no right to list them. */
+export type WatchedKind = Exclude<Kind, 'Role' | 'RoleBinding' | 'ServiceAccount'>;
 export type KubeObject = Objects[Kind];
 export type Pod = Objects['Pod'];
 
@@ -83,8 +91,11 @@ const resources: Readonly<Record<Kind | 'Event' | 'Lease', { apiVersion: string;
   PersistentVolumeClaim: { apiVersion: 'v1', plural: 'persistentvolumeclaims' },
   Pod: { apiVersion: 'v1', plural: 'pods' },
   PodDisruptionBudget: { apiVersion: 'policy/v1', plural: 'poddisruptionbudgets' },
+  Role: { apiVersion: 'rbac.authorization.k8s.io/v1', plural: 'roles' },
+  RoleBinding: { apiVersion: 'rbac.authorization.k8s.io/v1', plural: 'rolebindings' },
   Secret: { apiVersion: 'v1', plural: 'secrets' },
   Service: { apiVersion: 'v1', plural: 'services' },
+  ServiceAccount: { apiVersion: 'v1', plural: 'serviceaccounts' },
   StatefulSet: { apiVersion: 'apps/v1', plural: 'statefulsets' },
 };
 

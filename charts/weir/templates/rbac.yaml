@@ -31,10 +31,10 @@
 - apiGroups: [""]
   resources: [pods]
   verbs: [list, watch, delete]
-# To grow a member's volume, and to delete one that has been drained.
+# To stage a run's rows, to grow a member's volume, and to delete one that has been drained.
 - apiGroups: [""]
   resources: [persistentvolumeclaims]
-  verbs: [list, watch, patch, delete]
+  verbs: [get, list, watch, create, patch, delete]
 # To learn that a broker is going with its namespace, and is not worth waiting for.
 - apiGroups: [""]
   resources: [namespaces]
@@ -49,6 +49,23 @@
 - apiGroups: [""]
   resources: [events]
   verbs: [list, create]
+{{- if .Values.spark.enabled }}
+{{ include "weir.sparkRules" . }}
+{{- end }}
+{{- end }}
+
+{{- define "weir.sparkRules" -}}
+# For a driver. They go with its Job.
+- apiGroups: [""]
+  resources: [serviceaccounts]
+  verbs: [get, create]
+- apiGroups: [rbac.authorization.k8s.io]
+  resources: [roles, rolebindings]
+  verbs: [get, create]
+# What the driver's Role grants. Kubernetes lets nobody grant a right that they lack.
+- apiGroups: [""]
+  resources: [pods]
+  verbs: [get, list, watch, create, patch, delete, deletecollection]
 {{- end }}
 
 {{- define "weir.leaseRules" -}}
