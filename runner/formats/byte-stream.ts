@@ -2,6 +2,7 @@ import { createReadStream } from 'node:fs';
 import { JobError, messageOf } from '../errors.ts';
 import { type Compression, compressionOf } from './compression.ts';
 import { growingFile } from './growing-file.ts';
+import type { Piece } from './pieces/piece.ts';
 
 /** A file on this machine, and what to call it in messages. */
 export interface DataFile {
@@ -9,6 +10,25 @@ export interface DataFile {
   readonly label: string;
   /** For a copy that may still be growing: resolves when it is whole. */
   arrival?(): Promise<void>;
+  /** The only part that is to be read. The other bytes need not be at `path`. */
+  readonly piece?: Piece;
+  /** For a piece: gives the whole file, once. */
+  entire?(): Iterable<DataFile> | AsyncIterable<DataFile>;
+}
+
+/** From `start` to just before `end`. */
+export interface ByteRange {
+  readonly start: number;
+  readonly end: number;
+}
+
+/** How a file's bytes differ from lines of UTF-8. */
+export interface TextStorage {
+  readonly encoding: string;
+  /** The length of its byte-order mark. */
+  readonly markBytes: number;
+  /** Whether a carriage return alone ends a line. */
+  readonly returns: boolean;
 }
 
 /** Bytes whose beginning is at hand. `chunks` starts from the beginning too. */
@@ -19,6 +39,8 @@ export interface ByteStream {
   readonly chunks: AsyncIterable<Buffer>;
   /** Set where Weir wrote the text itself: CSV for the sheet of a workbook, JSON Lines for other JSON. */
   readonly madeFrom?: 'sheet' | 'json';
+  /** For text whose lines are the file's own. A code page may show only when all chunks have been read. */
+  storage?(): TextStorage;
 }
 
 export type Warn = (message: string) => void;
@@ -30,17 +52,21 @@ export function unreadableFile(file: DataFile, cause: string, error?: unknown): 
   return new JobError('UnreadableFile', `${file.label}: ${cause}`, { permanent: true, cause: error });
 }
 
-/** Calls `read` with a file's bytes, decompressed. */
+/** Calls `read` with a file's bytes, decompressed, or with those of its piece of text. */
 export async function withBytes<Result>(
   file: DataFile,
   read: (bytes: ByteStream, compressed: boolean) => Promise<Result>,
 ): Promise<Result> {
+  const range = file.piece?.kind === 'text' ? file.piece : undefined;
   const source = file.arrival
-    ? growingFile(file.path, file.arrival(), chunkBytes)
-    : createReadStream(file.path, { highWaterMark: chunkBytes });
+    ? growingFile(file.path, file.arrival(), chunkBytes, range)
+    : createReadStream(file.path, {
+        highWaterMark: chunkBytes,
+        ...(range && { start: range.start, end: range.end - 1 }),
+      });
   try {
     const stored = await peek(explained(source, file));
-    const compression = compressionOf(stored.head);
+    const compression = range ? undefined : compressionOf(stored.head);
     if (!compression) return await read(stored, false);
     const plain = decompressed(stored, compression, file);
     try {

@@ -7,17 +7,22 @@ export class CauseTally {
   total = 0;
   readonly #kinds = new Map<string, { example: string; count: number }>();
 
-  add(cause: string): void {
-    this.total++;
+  add(cause: string, count = 1): void {
+    this.total += count;
     const kind = cause.replace(/"(?:[^"\\]|\\.)*"|\b\d+\b/g, '');
     const known = this.#kinds.get(kind);
-    if (known) known.count++;
-    else if (this.#kinds.size < mostKinds) this.#kinds.set(kind, { example: cause, count: 1 });
+    if (known) known.count += count;
+    else if (this.#kinds.size < mostKinds) this.#kinds.set(kind, { example: cause, count });
+  }
+
+  /** The first cause of each kind, in the order in which they came. */
+  get kinds(): readonly { readonly example: string; readonly count: number }[] {
+    return [...this.#kinds.values()];
   }
 
   /** The first cause of each kind, the commonest kind first. */
   get ranked(): readonly { readonly example: string; readonly count: number }[] {
-    return [...this.#kinds.values()].sort((a, b) => b.count - a.count);
+    return this.kinds.toSorted((a, b) => b.count - a.count);
   }
 
   /** `among` completes "3 of …". */

@@ -3,6 +3,7 @@ import { holdsDoubtfulPoint } from './doubtful-point.ts';
 import type { FileLoad } from './file-load.ts';
 import type { Layout } from './layout.ts';
 import { nameMatcher } from './names.ts';
+import { layoutOfPiece } from './pieces/piece.ts';
 import { neededColumns } from './row-converter.ts';
 import { comma, notationOf, numbers, point, Speller } from './spelling.ts';
 import { doubtsPoints, Evidence, possibleConventions, survey } from './spelling-survey.ts';
@@ -13,6 +14,8 @@ export type Reread = (read: (text: ByteStream) => Promise<void>) => Promise<void
 /** How one file spells the numbers and dates of the needed columns. A clean file never raises the question. */
 export class ColumnSpellings {
   readonly spellers = new Map<string, Speller>();
+  /** The conventions that a survey has left for each column. */
+  readonly settled: Record<string, readonly number[]> = {};
   readonly #load: FileLoad;
   readonly #layout: Layout;
   readonly #positions: ReadonlyMap<string, number>;
@@ -26,6 +29,10 @@ export class ColumnSpellings {
     for (const { name, type } of neededColumns(load.shape)) {
       const notation = notationOf(type);
       if (notation) this.spellers.set(name, new Speller(notation, layout.format, doubtsPoints(layout)));
+    }
+    const { piece } = load.file;
+    for (const [name, possible] of Object.entries(piece?.kind === 'text' ? piece.spellings : {})) {
+      this.spellers.get(name)?.settle(possible);
     }
   }
 
@@ -50,12 +57,9 @@ export class ColumnSpellings {
       const own = evidence.get(name);
       if (!own || speller.isSettled) continue;
       const possible = possibleConventions(own, [...evidence.values()], this.#layout);
-      if (possible.includes(comma) && own.doubtfulPointLine < line) {
-        throw this.#load.ambiguity(
-          `on line ${own.doubtfulPointLine}, ${name} has a point that may part thousands, since decimal commas come further down. Set format.decimal to "," or "."`,
-        );
-      }
+      if (own.notation === numbers && possible.includes(comma)) this.#refuseStoredPoints(name, own, line);
       speller.settle(possible);
+      this.settled[name] = possible;
       const isInferred = this.#load.shape.columns.some((column) => column.name === name && column.inferred);
       // In a column that nobody declared, 1,2 could be a list.
       if (isInferred && own.notation === numbers && own.against[point] && !doubtsPoints(this.#layout)) {
@@ -63,6 +67,21 @@ export class ColumnSpellings {
           `${name} is read as numbers with a decimal comma. Set format.decimal to confirm that, or declare columns.`,
         );
       }
+    }
+  }
+
+  /** Until a column is settled its points are taken for decimal points, in the rows above and in the other pieces. */
+  #refuseStoredPoints(name: string, own: Evidence, line: number): void {
+    const isPiece = this.#load.file.piece !== undefined;
+    const mayBeStored = isPiece ? own.doubtfulPoints > 0 && !doubtsPoints(this.#layout) : own.doubtfulPointLine < line;
+    const fix = 'Set format.decimal to "," or "."';
+    if (mayBeStored) {
+      throw this.#load.ambiguity(
+        `on line ${own.doubtfulPointLine}, ${name} has a point that may part thousands, since decimal commas come further down. ${fix}`,
+      );
+    }
+    if (isPiece && own.against[comma]) {
+      throw this.#load.ambiguity(`${name} has decimal points, and decimal commas far into the file. ${fix}`);
     }
   }
 
@@ -78,8 +97,10 @@ export class ColumnSpellings {
       if (position !== undefined) byPosition[position] = evidence.get(name);
     }
     const match = nameMatcher(shape);
+    const { piece } = this.#load.file;
+    const layout = piece?.kind === 'text' ? layoutOfPiece({ ...piece, line: 1 }, shape) : this.#layout;
     await this.#reread((text) =>
-      survey(text, this.#layout, {
+      survey(text, layout, {
         atPosition: (position) => byPosition[position],
         ofKey: (key) => evidence.get(match(key)?.column ?? ''),
       }),

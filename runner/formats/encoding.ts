@@ -9,19 +9,29 @@ const marks: readonly (readonly [mark: string, encoding: string])[] = [
   ['\xfe\xff', 'utf-16be'],
 ];
 
-/** A byte-order mark outranks the stated encoding, which a pipeline may give for its other files. */
+/** A byte-order mark outranks the stated encoding, which a pipeline may give for its other files. Fills in `found`. */
 export async function* inUtf8(
   bytes: ByteStream,
   file: DataFile,
   stated: string | undefined,
   warn: Warn,
+  found: { encoding: string; markBytes: number },
 ): AsyncGenerator<Buffer> {
   const [mark = '', marked] = marks.find(([known]) => startsWith(bytes.head, known)) ?? [];
   const named = stated?.toLowerCase().replace(/^utf-?(8|16)(-sig|-bom)?$/, 'utf-$1');
   const encoding = marked ?? unmarkedUtf16(bytes.head) ?? (named === 'utf-16' ? 'utf-16le' : named);
   const chunks = without(mark.length, bytes.chunks);
-  if (encoding === undefined) yield* detecting(chunks, file, warn);
-  else if (encoding === 'utf-8') yield* chunks;
+  found.markBytes = mark.length;
+  found.encoding = encoding ?? 'utf-8';
+  yield* encoding === undefined ? detecting(chunks, file, warn, found) : fromEncoding(chunks, encoding, file);
+}
+
+export async function* fromEncoding(
+  chunks: AsyncIterable<Buffer>,
+  encoding: string,
+  file: DataFile,
+): AsyncGenerator<Buffer> {
+  if (encoding === 'utf-8') yield* chunks;
   else if (/^utf-16[lb]e$/.test(encoding)) yield* fromUtf16(chunks, encoding, file);
   else yield* (await import('./code-pages.ts')).fromCodePage(chunks, encoding, file);
 }
@@ -44,7 +54,12 @@ function unmarkedUtf16(head: Buffer): string | undefined {
  * ASCII is the same in UTF-8 and in every code page, so nothing needs deciding before the first other byte, however
  * late it comes. If its chunk is not UTF-8, the whole file is looked at.
  */
-async function* detecting(chunks: AsyncGenerator<Buffer>, file: DataFile, warn: Warn): AsyncGenerator<Buffer> {
+async function* detecting(
+  chunks: AsyncGenerator<Buffer>,
+  file: DataFile,
+  warn: Warn,
+  found: { encoding: string },
+): AsyncGenerator<Buffer> {
   for (let next = await chunks.next(); !next.done; next = await chunks.next()) {
     if (isAscii(next.value)) {
       yield next.value;
@@ -58,9 +73,9 @@ async function* detecting(chunks: AsyncGenerator<Buffer>, file: DataFile, warn: 
     }
     const seen = Buffer.concat(start);
     if (isUtf8(following.done ? seen : withoutLastCharacter(seen))) return yield* rest();
-    const { detectCodePage, fromCodePage } = await import('./code-pages.ts');
-    const codePage = await withBytes(file, (all) => detectCodePage(all.chunks, file, warn));
-    return yield* codePage ? fromCodePage(rest(), codePage, file) : rest();
+    const { detectCodePage } = await import('./code-pages.ts');
+    found.encoding = (await withBytes(file, (all) => detectCodePage(all.chunks, file, warn))) ?? 'utf-8';
+    return yield* fromEncoding(rest(), found.encoding, file);
   }
 }
 

@@ -9,6 +9,7 @@ import { CauseTally } from './causes.ts';
 import { nameMatcher, positionsByName } from './names.ts';
 import type { RawRows, RowConverter } from './row-converter.ts';
 import type { InputColumn, Shape } from './shape.ts';
+import type { TextFindings } from './text-findings.ts';
 
 export interface RejectedLine {
   readonly line: number;
@@ -24,6 +25,18 @@ export interface LoadedFile {
   readonly rows: number;
   /** The lines, in order, on which a record starts that gave no row. */
   readonly leftOut: Float64Array;
+  /** Set for a piece of a file. */
+  readonly tally?: PieceTally;
+}
+
+/** What a piece adds to the judgement of its file. Plain JSON. */
+export interface PieceTally {
+  readonly rows: number;
+  readonly rejected: number;
+  readonly causes: CauseTally['kinds'];
+  /** Other pieces may have come to the same. */
+  readonly warnings: readonly string[];
+  readonly text?: TextFindings;
 }
 
 const lettersAtOnce = 1000;
@@ -37,6 +50,8 @@ export class FileLoad {
   readonly #table: string;
   readonly #causes = new CauseTally();
   readonly #leftOut: number[] = [];
+  readonly #heldWarnings: string[] = [];
+  #tally: PieceTally | undefined;
   #origin: FileOrigin;
   #rows = 0;
 
@@ -54,7 +69,27 @@ export class FileLoad {
 
   get loaded(): LoadedFile {
     const rows = this.#rows - this.#causes.total;
-    return { file: this.file, origin: this.#origin, rows, leftOut: Float64Array.from(this.#leftOut).sort() };
+    const leftOut = Float64Array.from(this.#leftOut).sort();
+    return { file: this.file, origin: this.#origin, rows, leftOut, tally: this.#tally };
+  }
+
+  /** Ends the load of a piece, which cannot be judged alone. */
+  keepTally(text?: TextFindings): void {
+    const { total, kinds } = this.#causes;
+    this.#tally = { rows: this.#rows, rejected: total, causes: kinds, warnings: this.#heldWarnings, text };
+  }
+
+  /** Counts the rows of the file's next piece, which was loaded elsewhere. */
+  absorb({ rows, rejected, causes }: PieceTally): void {
+    const total = this.#causes.total + rejected;
+    for (const { example, count } of causes) this.#causes.add(example, count);
+    this.#causes.total = total;
+    this.#rows += rows;
+  }
+
+  /** Whether the rows so far are the first of the file. */
+  get isAtStart(): boolean {
+    return (this.file.piece?.line ?? 1) === 1;
   }
 
   noteDelimited(delimiter: string, header: string | undefined): void {
@@ -95,7 +130,8 @@ export class FileLoad {
     if (rows > 0) this.context.progress(rows);
     this.context.signal.throwIfAborted();
     // A wrong file of 90M rows need not become 90M dead letters before anyone hears of it.
-    if (this.#rows >= hopelessRows && this.#causes.total === this.#rows) this.enforceLimit('its first');
+    if (this.isAtStart && this.#rows >= hopelessRows && this.#causes.total === this.#rows)
+      this.enforceLimit('its first');
   }
 
   enforceLimit(which = 'its'): void {
@@ -109,7 +145,9 @@ export class FileLoad {
   }
 
   warn(message: string): void {
-    this.context.warn(`${this.#place}: ${message}`);
+    const warning = `${this.#place}: ${message}`;
+    if (this.file.piece) this.#heldWarnings.push(warning);
+    else this.context.warn(warning);
   }
 
   /** Finds the declared columns among the names that a file holds, and complains of used ones that it lacks. */

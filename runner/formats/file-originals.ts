@@ -3,11 +3,11 @@ import type { Database } from '../duck/database.ts';
 import { type ByteStream, unreadableFile } from './byte-stream.ts';
 import { recordBytes } from './fields.ts';
 import type { LoadedFile } from './file-load.ts';
-import { detectLayout } from './layout.ts';
 import { type ParquetFile, rowsAsJson } from './parquet-loader.ts';
 import { readFile } from './read-files.ts';
 import { type RawRow, RowPages } from './row-pages.ts';
 import type { Shape } from './shape.ts';
+import { layoutOf } from './text-loader.ts';
 import { TextWalker } from './text-walker.ts';
 
 export type Original = Pick<DeadLetter, 'origin' | 'raw'>;
@@ -69,7 +69,7 @@ export class FileOriginals {
     let bytes = text.head;
     let page: RawRow[] = [];
     let [count, passed] = [0, 0];
-    await new TextWalker(detectLayout(text, file, this.#shape.format, this.#shape), {
+    await new TextWalker(layoutOf(text, file, this.#shape), {
       beginBlock: (block) => {
         bytes = block;
       },
@@ -89,14 +89,15 @@ export class FileOriginals {
   }
 
   async #pageParquet(parquet: ParquetFile, wanted: readonly number[]): Promise<void> {
-    const { leftOut, rows } = this.#loaded;
+    const { file, leftOut, rows } = this.#loaded;
+    const above = (file.piece?.line ?? 1) - 1;
     const pages = parquet.inflated ? Array.from({ length: Math.ceil(rows / pageRows) }, (_, page) => page) : wanted;
     for (const page of pages) {
       if (this.#pages.has(page)) continue;
       const firstPage = page - (page % parquetPagesAtOnce);
       const first = firstPage * pageRows;
       const length = Math.min(parquetPagesAtOnce * pageRows, rows - first);
-      const lines = Array.from({ length }, (_, index) => parquetLine(first + index, leftOut));
+      const lines = Array.from({ length }, (_, index) => parquetLine(above + first + index, leftOut));
       const raws = await rowsAsJson(
         this.#database,
         parquet,

@@ -31,6 +31,8 @@ export interface Layout {
   readonly escapedFormulas?: boolean;
   /** Where the rows start. */
   readonly bodyStart: number;
+  /** The number of the text's first line, where it is a piece of a file. */
+  readonly firstLine?: number;
   readonly warnings: readonly string[];
 }
 

@@ -15,6 +15,8 @@ import { neededColumns, type Reading, type Rejection, RowConverter, rowColumn } 
 
 export interface ParquetFile {
   readonly columns: readonly Column[];
+  /** Where DuckDB may read it. */
+  readonly path: string;
   /** Has `rowColumn`, and the file's columns by `storedName`. */
   readonly relation: string;
   /** Whether it had to be inflated first. */
@@ -44,6 +46,7 @@ export async function withParquet<Result>(
     const names = [rowColumn, ...columns.map((_, index) => storedName(index))];
     return await read({
       columns,
+      path,
       inflated: inflated !== undefined,
       relation: `(select file_row_number, * from ${scan}) as __weir_file (${names.join(', ')})`,
     });
@@ -68,9 +71,12 @@ export async function loadParquet(load: FileLoad, parquet: ParquetFile): Promise
       : { text: 'null::varchar', value: `null::${typeSql(type)}` };
   });
   const converter = new RowConverter(load.shape);
-  const total = Number((await database.read(`select count(*) from ${parquet.relation}`)).value(0, 0));
-  for (let start = 0; start < total; start += rowsAtOnce) {
-    const rows = Math.min(rowsAtOnce, total - start);
+  const piece = load.file.piece?.kind === 'parquet' ? load.file.piece : undefined;
+  const above = (piece?.line ?? 1) - 1;
+  const end =
+    above + (piece?.rows ?? Number((await database.read(`select count(*) from ${parquet.relation}`)).value(0, 0)));
+  for (let start = above; start < end; start += rowsAtOnce) {
+    const rows = Math.min(rowsAtOnce, end - start);
     const slice = `(from ${parquet.relation} where ${rowColumn} >= ${start} and ${rowColumn} < ${start + rows})`;
     const kept = await load.insert(converter, { relation: slice, readings });
     await load.account(kept, []);
@@ -80,7 +86,8 @@ export async function loadParquet(load: FileLoad, parquet: ParquetFile): Promise
       await load.account(some.length, await rejectedRows(database, parquet, some));
     }
   }
-  load.enforceLimit();
+  if (piece) load.keepTally();
+  else load.enforceLimit();
 }
 
 /** A value of another type is read as its text would be, so that the rules are those of the other formats. */

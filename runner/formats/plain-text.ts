@@ -1,7 +1,15 @@
 import type { Format } from '../../crds/schema/places.ts';
-import { type ByteStream, type DataFile, peek, startsWith, unreadableFile, type Warn } from './byte-stream.ts';
+import {
+  type ByteStream,
+  type DataFile,
+  peek,
+  startsWith,
+  type TextStorage,
+  unreadableFile,
+  type Warn,
+} from './byte-stream.ts';
 import { compressionOf } from './compression.ts';
-import { inUtf8 } from './encoding.ts';
+import { fromEncoding, inUtf8 } from './encoding.ts';
 import { asJsonLines, isJsonDocument } from './json-document.ts';
 
 const foreignFormats: readonly (readonly [signature: string, what: string, fix: string])[] = [
@@ -18,16 +26,26 @@ const foreignFormats: readonly (readonly [signature: string, what: string, fix: 
 export async function asPlainText(bytes: ByteStream, file: DataFile, format: Format, warn: Warn): Promise<ByteStream> {
   const foreign = foreignFormat(bytes.head);
   if (foreign) throw unreadableFile(file, foreign);
-  let text = await peek(inUtf8(bytes, file, format.encoding, warn));
+  const found = { encoding: 'utf-8', markBytes: 0 };
+  let text = await peek(inUtf8(bytes, file, format.encoding, warn, found));
   if (isBinary(text.head)) {
     throw unreadableFile(
       file,
       'this is binary data. Weir reads CSV, TSV, JSON, Parquet and .xlsx. If it is text, set format.encoding.',
     );
   }
-  if (endsLinesWithReturn(text.head, format.quote ?? '"')) text = await peek(withLineFeeds(text.chunks));
-  if ((format.type ?? 'jsonl') !== 'jsonl' || !isJsonDocument(text.head)) return text;
+  const returns = endsLinesWithReturn(text.head, format.quote ?? '"');
+  if (returns) text = await peek(withLineFeeds(text.chunks));
+  if ((format.type ?? 'jsonl') !== 'jsonl' || !isJsonDocument(text.head)) {
+    return { ...text, storage: () => ({ ...found, returns }) };
+  }
   return { ...(await peek(asJsonLines(text.chunks, file))), madeFrom: 'json' };
+}
+
+/** The same for whole lines from anywhere in a file, once `asPlainText` has found how that is stored. */
+export function asStoredText(bytes: ByteStream, file: DataFile, storage: TextStorage): Promise<ByteStream> {
+  const decoded = fromEncoding(bytes.chunks, storage.encoding, file);
+  return peek(storage.returns ? withLineFeeds(decoded) : decoded);
 }
 
 function foreignFormat(head: Buffer): string | undefined {
@@ -59,10 +77,16 @@ function endsLinesWithReturn(head: Buffer, quote: string): boolean {
 }
 
 async function* withLineFeeds(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  let endedWithReturn = false;
   for await (const chunk of chunks) {
+    if (chunk.length === 0) continue;
+    // A return at the end of a chunk waits for the next, which may begin with its line feed.
+    if (endedWithReturn) yield Buffer.from(chunk[0] === 0x0a ? '\r' : '\n');
+    endedWithReturn = chunk.at(-1) === 0x0d;
     for (let at = chunk.indexOf(0x0d); at >= 0; at = chunk.indexOf(0x0d, at + 1)) {
       if (chunk[at + 1] !== 0x0a) chunk[at] = 0x0a;
     }
-    yield chunk;
+    yield endedWithReturn ? chunk.subarray(0, -1) : chunk;
   }
+  if (endedWithReturn) yield Buffer.from('\n');
 }

@@ -8,7 +8,7 @@ import { typeSql } from './column-types.ts';
 import { typeByExtension } from './dialect.ts';
 import { FileLoad, type LoadedFile } from './file-load.ts';
 import { loadParquet, type ParquetFile, withParquet } from './parquet-loader.ts';
-import { asPlainText } from './plain-text.ts';
+import { asPlainText, asStoredText } from './plain-text.ts';
 import type { ColumnList, Shape } from './shape.ts';
 import { guessFromText } from './text-guess.ts';
 import { loadText } from './text-loader.ts';
@@ -72,22 +72,41 @@ export async function inferColumns(
 }
 
 export function readFile(database: Database, file: DataFile, format: Format, readers: Readers): Promise<void> {
+  const { piece } = file;
+  if (piece?.kind === 'parquet') return withParquet(database, file, undefined, readers.parquet);
   return withBytes(file, async (bytes, compressed) => {
-    if (bytes.head.length === 0) return;
-    // A text file could start with the four letters, but not with the control character that follows them.
-    const looksParquet = startsWith(bytes.head, 'PAR1\x15');
+    if (piece) return readers.text(await asStoredText(bytes, file, piece.storage));
+    const kind = kindOfFile(bytes, compressed, file, format);
     const { warn = () => {} } = readers;
-    if (!compressed && startsWith(bytes.head, 'PK\x03\x04')) {
+    if (kind === 'workbook') {
       await file.arrival?.();
       await (await import('./xlsx/workbook.ts')).withSheet(file, format.sheet, warn, readers.text);
-    } else if (looksParquet || (format.type ?? typeByExtension(file.label)) === 'parquet') {
+    } else if (kind === 'parquet') {
       await withParquet(database, file, compressed ? bytes : undefined, readers.parquet);
-    } else {
+    } else if (kind === 'text') {
       await readers.text(await asPlainText(bytes, file, format, warn));
     }
   });
 }
 
-function rereading(database: Database, file: DataFile, format: Format): Reread {
-  return (text) => readFile(database, file, format, { text, parquet: async () => {} });
+export function kindOfFile(
+  { head }: ByteStream,
+  compressed: boolean,
+  file: DataFile,
+  format: Format,
+): 'empty' | 'workbook' | 'parquet' | 'text' {
+  if (head.length === 0) return 'empty';
+  if (!compressed && startsWith(head, 'PK\x03\x04')) return 'workbook';
+  // A text file could start with the four letters, but not with the control character that follows them.
+  return startsWith(head, 'PAR1\x15') || (format.type ?? typeByExtension(file.label)) === 'parquet'
+    ? 'parquet'
+    : 'text';
+}
+
+export function rereading(database: Database, file: DataFile, format: Format): Reread {
+  return async (text) => {
+    for await (const entire of file.entire?.() ?? [file]) {
+      await readFile(database, entire, format, { text, parquet: async () => {} });
+    }
+  };
 }

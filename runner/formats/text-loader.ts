@@ -1,6 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { rm, writeFile } from 'node:fs/promises';
-import type { ByteStream } from './byte-stream.ts';
+import type { ByteStream, DataFile } from './byte-stream.ts';
 import { asCleanBlock } from './clean-block.ts';
 import { ColumnSpellings, type Reread } from './column-spellings.ts';
 import { familyOf } from './column-types.ts';
@@ -8,13 +8,23 @@ import { fromText } from './conversion.ts';
 import { type Fields, Kind, recordBytes } from './fields.ts';
 import type { FileLoad, RejectedLine } from './file-load.ts';
 import { unescapeFormulaSql } from './formulas.ts';
-import { looksLikeTotals, serialDayWarnings } from './header.ts';
+import { looksLikeTotals } from './header.ts';
 import { detectLayout, type Layout } from './layout.ts';
-import { distinctNames, normalName } from './names.ts';
+import { layoutOfPiece, type TextPiece } from './pieces/piece.ts';
 import { type Handover, noField, notUtf8, RowCollector } from './row-collector.ts';
 import { neededColumns, type RawRows, type Rejection, RowConverter } from './row-converter.ts';
-import { TextFaults } from './text-faults.ts';
-import { again, type RecordVisitor, TextWalker } from './text-walker.ts';
+import type { Shape } from './shape.ts';
+import {
+  addRows,
+  concludeText,
+  noFindings,
+  noteRejection,
+  type RowCount,
+  refuseIfAmbiguous,
+  type TextFindings,
+} from './text-findings.ts';
+import { fieldPositions, reportOpening } from './text-opening.ts';
+import { again, blockRecords, type RecordVisitor, TextWalker } from './text-walker.ts';
 
 /** The records of one block, kept until DuckDB has said which of them are good. */
 interface Block {
@@ -22,7 +32,7 @@ interface Block {
   readonly validUtf8: boolean;
   readonly firstLine: number;
   /** Its rows that have more or fewer fields than the header. */
-  readonly ragged: { rows: number; firstLine: number };
+  readonly ragged: RowCount;
   /** For each record, its start, its end and its line. */
   places: Float64Array;
   count: number;
@@ -33,8 +43,10 @@ const fewestCleanBytes = 1024 * 1024;
 
 /** Loads CSV, TSV or JSON Lines. */
 export async function loadText(load: FileLoad, text: ByteStream, reread: Reread): Promise<void> {
-  const layout = detectLayout(text, load.file, load.shape.format, load.shape);
-  for (const warning of layout.warnings) load.warn(warning);
+  const { piece } = load.file;
+  const layout = layoutOf(text, load.file, load.shape);
+  if (piece?.kind === 'text') for (const warning of piece.warnings) load.context.warn(warning);
+  else reportOpening(load, layout, text);
   if (layout.json === 'none' || layout.json === 'some') load.noteDelimited(layout.dialect.delimiter, layout.headerLine);
   const loader = new TextLoader(load, layout, text, reread);
   const walker = new TextWalker(layout, loader);
@@ -43,20 +55,44 @@ export async function loadText(load: FileLoad, text: ByteStream, reread: Reread)
   } finally {
     await loader.storing;
   }
-  loader.conclude();
-  if (walker.repeatedHeaderLine && load.shape.columns.every(({ type }) => familyOf(type) === 'text')) {
-    load.warn(`line ${walker.repeatedHeaderLine} repeats the header, and is skipped.`);
+  const { repeatedHeaderLine, ambiguousLine } = walker;
+  const findings = { ...loader.findings, repeatedHeaderLine, ambiguousLine };
+  if (piece) load.keepTally(findings);
+  else concludeText(load, findings);
+}
+
+export function layoutOf(text: ByteStream, file: DataFile, shape: Shape): Layout {
+  return file.piece?.kind === 'text' ? layoutOfPiece(file.piece, shape) : detectLayout(text, file, shape.format, shape);
+}
+
+/** Begins as `loadText` does, but stores nothing and leaves the text unread. Gives the spellings that it settles. */
+export async function rehearseText(
+  load: FileLoad,
+  layout: Layout,
+  text: ByteStream,
+  reread: Reread,
+): Promise<TextPiece['spellings']> {
+  reportOpening(load, layout, text);
+  const loader = new TextLoader(load, layout, text, reread);
+  const { spellings } = loader;
+  if ([...spellings.spellers.values()].every(({ isSettled }) => isSettled)) return {};
+  async function* chunks() {
+    yield text.whole ? text.head : text.head.subarray(0, text.head.lastIndexOf(0x0a) + 1);
   }
-  if (walker.ambiguousLine !== undefined) {
-    load.warn(
-      `the quoted field on line ${walker.ambiguousLine} runs over lines that look like rows. If quotes in this file are mere text, set format.quote to ''.`,
-    );
-  }
+  let blocks = 0;
+  await new TextWalker(layout, {
+    beginBlock: (bytes, line) => loader.beginBlock(bytes, line),
+    record: (fields, start, end, line, fault) => blocks === 0 && loader.record(fields, start, end, line, fault),
+    endBlock: async () => blocks++,
+  }).walk({ ...text, chunks: chunks() });
+  if (spellings.needSurvey) await spellings.settle(1);
+  return spellings.settled;
 }
 
 class TextLoader implements RecordVisitor {
   /** DuckDB stores one block while the next is scanned. */
   storing: Promise<void> = Promise.resolve();
+  readonly spellings: ColumnSpellings;
   readonly #load: FileLoad;
   readonly #collector: RowCollector;
   readonly #converter: RowConverter;
@@ -64,45 +100,35 @@ class TextLoader implements RecordVisitor {
   readonly #layout: Layout;
   readonly #width: number;
   readonly #usesLastField: boolean;
-  readonly #spellings: ColumnSpellings;
   readonly #isSheet: boolean;
   #block = emptyBlock(Buffer.alloc(0), true, 0, 0);
   #failedStretches = 0;
   #stretchesToSkip = 0;
-  #delimitedRows = 0;
-  readonly #ragged = { rows: 0, firstLine: 0 };
-  readonly #faults: TextFaults;
+  readonly #findings: TextFindings;
 
   constructor(load: FileLoad, layout: Layout, text: ByteStream, reread: Reread) {
     const { shape } = load;
-    const { header } = layout;
-    const positions = header
-      ? load.locate(distinctNames(header))
-      : new Map(shape.columns.map(({ name }, index) => [name, index]));
+    const positions = fieldPositions(shape, layout);
     this.#load = load;
-    this.#faults = new TextFaults(load);
-    this.#spellings = new ColumnSpellings(load, layout, positions, reread);
+    this.#findings = noFindings(layout.expected.width);
+    this.spellings = new ColumnSpellings(load, layout, positions, reread);
     this.#isSheet = text.madeFrom === 'sheet';
-    this.#collector = new RowCollector(shape, this.#spellings.spellers);
+    this.#collector = new RowCollector(shape, this.spellings.spellers);
     this.#converter = new RowConverter(shape);
     this.#positions = neededColumns(shape).map(({ name }) => positions.get(name) ?? noField);
     this.#layout = layout;
     this.#width = layout.expected.width;
     this.#usesLastField = shape.used.some((name) => positions.get(name) === this.#width - 1);
-
-    for (const warning of serialDayWarnings(text, layout, shape, positions)) load.warn(warning);
-    for (const name of shape.used) {
-      const written = normalName(header?.[positions.get(name) ?? -1] ?? '');
-      const copies = header?.filter((other) => normalName(other) === written).length ?? 0;
-      if (written === normalName(name) && copies > 1)
-        load.warn(`${copies} columns are named "${name}". The first is used.`);
-    }
   }
 
-  async takeWhole(bytes: Buffer): Promise<number | undefined> {
+  get findings(): TextFindings {
+    return { ...this.#findings, keys: [...this.#collector.keys] };
+  }
+
+  async takeWhole(bytes: Buffer, line: number): Promise<number | undefined> {
     if (bytes.length < fewestCleanBytes || this.#stretchesToSkip-- > 0) return undefined;
     const clean = asCleanBlock(bytes, this.#layout);
-    if (!clean || !this.#spellings.leaveAlone(bytes)) return undefined;
+    if (!clean || !this.spellings.leaveAlone(bytes)) return undefined;
     await this.storing;
     const path = this.#load.context.database.scratch.path('clean.csv');
     try {
@@ -121,7 +147,8 @@ class TextLoader implements RecordVisitor {
       await rm(path, { force: true });
     }
     this.#failedStretches = 0;
-    this.#delimitedRows += clean.lines;
+    this.#findings.delimitedRows += clean.lines;
+    this.#noteLastRow(bytes.subarray(bytes.lastIndexOf(0x0a, -2) + 1), line + clean.lines - 1);
     return clean.lines;
   }
 
@@ -154,9 +181,9 @@ class TextLoader implements RecordVisitor {
 
   async endBlock(): Promise<typeof again | undefined> {
     await this.storing;
-    if (this.#spellings.needSurvey) {
+    if (this.spellings.needSurvey) {
       this.#collector.clear();
-      await this.#spellings.settle(this.#block.firstLine);
+      await this.spellings.settle(this.#block.firstLine);
       return again;
     }
     this.#tally(this.#block);
@@ -170,31 +197,22 @@ class TextLoader implements RecordVisitor {
     return undefined;
   }
 
-  conclude(): void {
-    const load = this.#load;
-    this.#faults.refuseIfMisencoded();
-    const last = this.#block;
-    const [start = 0, end = 0, line] = last.places.subarray(Math.max(0, last.count - 1) * 3);
-    if (load.rows > 1 && looksLikeTotals(last.bytes.subarray(start, end))) {
-      load.warn(
-        `its last row, on line ${line}, looks like a row of totals, but is read like any other. Remove it, or filter it out.`,
-      );
-    }
-    const keys = [...this.#collector.keys];
-    if (keys.length > 0 && this.#delimitedRows === 0) load.reportMissing(keys);
-    load.enforceLimit();
-    if (this.#ragged.rows > 0) {
-      load.warn(
-        `${this.#ragged.rows} of its rows, the first on line ${this.#ragged.firstLine}, do not have the header's ${this.#width} fields. Check that their columns are not shifted.`,
-      );
+  #tally({ bytes, ragged, rejections, places, count }: Block): void {
+    const findings = this.#findings;
+    addRows(findings.ragged, ragged);
+    for (const { row, cause } of rejections) noteRejection(this.#load, findings, cause, places[row * 3 + 2] as number);
+    if (count === 0) return;
+    const [start, end, line = 0] = places.subarray((count - 1) * 3);
+    this.#noteLastRow(bytes.subarray(start, end), line);
+    const rows = this.#load.rows + count;
+    // The few rows of a small piece are too few to speak for their file.
+    if (this.#load.isAtStart && (!this.#load.file.piece || rows >= blockRecords)) {
+      refuseIfAmbiguous(this.#load, findings, rows);
     }
   }
 
-  #tally({ ragged, rejections, places, count }: Block): void {
-    if (this.#ragged.rows === 0) this.#ragged.firstLine = ragged.firstLine;
-    this.#ragged.rows += ragged.rows;
-    for (const { row, cause } of rejections) this.#faults.note(cause, places[row * 3 + 2] as number);
-    this.#faults.refuseIfAmbiguous(this.#load.rows + count);
+  #noteLastRow(bytes: Buffer, line: number): void {
+    this.#findings.lastRow = { line, looksLikeTotals: looksLikeTotals(bytes) };
   }
 
   #unescaped<Rows extends RawRows>(rows: Rows): Rows {
@@ -210,7 +228,7 @@ class TextLoader implements RecordVisitor {
   /** Fields beyond the header mean a stray delimiter. Wherever it is, the last column is then cut short or shifted. */
   #checkWidth(fields: Fields, line: number): string | undefined {
     if (fields.keyed) return undefined;
-    this.#delimitedRows++;
+    this.#findings.delimitedRows++;
     if (fields.count === this.#width || !this.#layout.header || this.#isSheet) return undefined;
     let count = fields.count;
     while (count > this.#width && fields.kinds[count - 1] === Kind.null) count--;

@@ -1,12 +1,12 @@
 import type { ByteStream } from './byte-stream.ts';
-import { DelimitedScanner, misquotedCause, unfinished } from './delimited-scanner.ts';
-import { Fields, holdsAt, maxRecordBytes, skipSpace, tooLong } from './fields.ts';
-import { JsonScanner, openBrace } from './json-scanner.ts';
+import { unfinished } from './delimited-scanner.ts';
+import { type Fields, holdsAt, maxRecordBytes, skipSpace } from './fields.ts';
 import type { Layout } from './layout.ts';
+import { RecordScanner } from './record-scanner.ts';
 
 export interface RecordVisitor {
   /** May take many whole lines at once, and then gives their number. */
-  takeWhole?(bytes: Buffer): Promise<number | undefined>;
+  takeWhole?(bytes: Buffer, line: number): Promise<number | undefined>;
   /** Comes before the records that lie in `bytes`. The bytes stay as they are. */
   beginBlock(bytes: Buffer, line: number): void;
   /** `cause` is given when the record could not be split into `fields`. */
@@ -19,7 +19,7 @@ export const again = Symbol('again');
 
 const stretchBytes = 16 * 1024 * 1024;
 // DuckDB adds whole row groups to a table without copying them again.
-const blockRecords = 122_880;
+export const blockRecords = 122_880;
 const lineFeed = 0x0a;
 const byteOrderMark = Buffer.from('\ufeff');
 
@@ -31,16 +31,14 @@ export class TextWalker {
   repeatedHeaderLine?: number;
   readonly #layout: Layout;
   readonly #visitor: RecordVisitor;
-  readonly #delimited: DelimitedScanner;
-  readonly #json = new JsonScanner();
-  readonly #fields = new Fields();
-  #line = 1;
-  #cause: string | undefined;
+  readonly #scanner: RecordScanner;
+  #line: number;
 
   constructor(layout: Layout, visitor: RecordVisitor) {
     this.#layout = layout;
     this.#visitor = visitor;
-    this.#delimited = new DelimitedScanner(layout.dialect, layout.expected);
+    this.#scanner = new RecordScanner(layout);
+    this.#line = layout.firstLine ?? 1;
   }
 
   async walk(text: ByteStream): Promise<void> {
@@ -67,7 +65,7 @@ export class TextWalker {
 
   /** Gives the position of the first record that needs more bytes. */
   async #stretch(bytes: Buffer, final: boolean): Promise<number> {
-    const taken = await this.#visitor.takeWhole?.(bytes);
+    const taken = await this.#visitor.takeWhole?.(bytes, this.#line);
     this.#line += taken ?? 0;
     let done = taken === undefined ? 0 : bytes.length;
     for (let before = -1; done > before && done < bytes.length; ) {
@@ -83,52 +81,19 @@ export class TextWalker {
   }
 
   #records(bytes: Buffer, from: number, final: boolean): number {
-    const limit = bytes.length;
-    const { json, template } = this.#layout;
-    const delimited = this.#delimited;
+    const scanner = this.#scanner;
     let start = from;
-    for (let records = 0; start < limit && records < blockRecords; records++) {
-      this.#cause = undefined;
-      let end = json === 'none' ? -1 : this.#scanJson(bytes, start);
-      let lines = 1;
-      if (template && (end < 0 || (this.#cause !== undefined && bytes[start] !== openBrace))) {
-        end = endOfLine(bytes, start);
-        this.#cause = template.scan(bytes, start, end, this.#fields) ? undefined : template.misfit;
-      }
-      if (end < 0) {
-        end = delimited.scan(bytes, start, limit, final || limit - start > maxRecordBytes, this.#fields);
-        if (end === unfinished) return start;
-        if (end < 0) {
-          // Only this line is lost: the next one is read as a record of its own.
-          end = endOfLine(bytes, start);
-          this.#cause = misquotedCause;
-        }
-        lines += delimited.innerLines;
-        if (delimited.ambiguous) this.ambiguousLine ??= this.#line;
-      }
-      if (end - start > maxRecordBytes) this.#cause = tooLong;
+    for (let records = 0; start < bytes.length && records < blockRecords; records++) {
+      const end = scanner.scan(bytes, start, final);
+      if (end === unfinished) return start;
+      if (scanner.ambiguous) this.ambiguousLine ??= this.#line;
       if (this.#repeatsHeader(bytes, start, end)) this.repeatedHeaderLine ??= this.#line;
       else if (!this.#isBlank(bytes, start, end))
-        this.#visitor.record(this.#fields, start, end, this.#line, this.#cause);
-      this.#line += lines;
+        this.#visitor.record(scanner.fields, start, end, this.#line, scanner.cause);
+      this.#line += scanner.lines;
       start = end + 1;
     }
     return start;
-  }
-
-  /** Gives the end of the line, or -1 if the line is delimited text. */
-  #scanJson(bytes: Buffer, start: number): number {
-    const { json, dialect } = this.#layout;
-    if (json === 'some' && bytes[start] !== openBrace) return -1;
-    const end = endOfLine(bytes, start);
-    const first = skipSpace(bytes, start, end);
-    const isObject = first < end && bytes[first] === openBrace;
-    const cause = isObject ? this.#json.scan(bytes, first, end, this.#fields) : 'the line is not a JSON object';
-    if (cause === undefined) return end;
-    const mayBeDelimited = json === 'some' || (json === 'most' && !isObject);
-    if (mayBeDelimited && bytes.subarray(first, end).includes(dialect.delimiter)) return -1;
-    this.#cause = cause;
-    return end;
   }
 
   #repeatsHeader(bytes: Buffer, from: number, to: number): boolean {
@@ -141,10 +106,10 @@ export class TextWalker {
 
   /** Delimiters alone are an empty row, but spaces are a value where there is only one column. */
   #isBlank(bytes: Buffer, start: number, end: number): boolean {
-    const fields = this.#fields;
-    if (this.#cause === undefined && fields.count > 1 && fields.areEmpty(bytes)) return true;
+    const { fields, cause } = this.#scanner;
+    if (cause === undefined && fields.count > 1 && fields.areEmpty(bytes)) return true;
     if (skipSpace(bytes, start, end) < end) return false;
-    if (this.#cause !== undefined || end === start || bytes[start] === 0x0d) return true;
+    if (cause !== undefined || end === start || bytes[start] === 0x0d) return true;
     return fields.count === 1 ? this.#layout.expected.width > 1 : fields.count < this.#layout.expected.width;
   }
 }
@@ -163,9 +128,4 @@ function gather(source: AsyncIterator<Buffer>): Promise<{ chunks: Buffer[]; fina
   // A failure is thrown where this is awaited, and does not matter if the walk has failed before.
   gathering.catch(() => {});
   return gathering;
-}
-
-function endOfLine(bytes: Buffer, start: number): number {
-  const end = bytes.indexOf(lineFeed, start);
-  return end < 0 ? bytes.length : end;
 }

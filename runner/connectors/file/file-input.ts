@@ -8,16 +8,19 @@ import { JobError, messageOf } from '../../errors.ts';
 import { inferColumns } from '../../formats/read-files.ts';
 import type { BoundedInput } from '../connector.ts';
 import { FileSet } from './file-set.ts';
+import { filesOnDisk } from './splits/files-on-disk.ts';
+import { withSplits } from './splits/split-files.ts';
 
 export function filesInput(paths: readonly string[], format: Format): BoundedInput {
   const set = new FileSet(paths.map((path) => ({ path, label: path })));
-  return {
+  const whole: BoundedInput = {
     inferColumns: (database) => inferColumns(database, set.files, format),
-    load: (shape, table, context) => set.load(shape, table, context),
+    load: async (shape, table, context) => void (await set.load(shape, table, context)),
     version: () => set.version(),
     originals: (shape, rows, database) => set.originals(shape, rows, database),
     close: async () => set.close(),
   };
+  return withSplits(whole, () => filesOnDisk(paths));
 }
 
 /** For a pipe, which can be read only once and only forwards: it is copied to a scratch file when first needed. */

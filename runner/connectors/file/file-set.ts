@@ -25,7 +25,7 @@ export interface FileAccess {
   inTurn(files: readonly DataFile[], signal?: AbortSignal): Iterable<DataFile> | AsyncIterable<DataFile>;
 }
 
-const onDisk: FileAccess = { stampOf, inTurn: (files) => files };
+export const onDisk: FileAccess = { stampOf, inTurn: (files) => files };
 
 /** The files of one input, and which of the loaded rows each gave. */
 export class FileSet {
@@ -42,7 +42,7 @@ export class FileSet {
     return (await this.#stamps()).join('\n');
   }
 
-  async load(shape: Shape, table: string, context: LoadContext): Promise<void> {
+  async load(shape: Shape, table: string, context: LoadContext): Promise<LoadedFile[]> {
     this.close();
     const stamps = await this.#stamps();
     let rows = 0;
@@ -51,6 +51,7 @@ export class FileSet {
       rows += loaded.rows;
       return { loaded, stamp: stamps[index], first: rows - loaded.rows };
     });
+    return this.#parts.map(({ loaded }) => loaded);
   }
 
   /** Leaves out the rows of a file that has since changed or gone: no bytes are better than another row's. */

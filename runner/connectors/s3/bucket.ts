@@ -3,6 +3,7 @@ import { stat, writeFile } from 'node:fs/promises';
 import type { IncomingMessage } from 'node:http';
 import { pipeline } from 'node:stream/promises';
 import type { S3 } from '@aws-sdk/client-s3';
+import type { ByteRange } from '../../formats/byte-stream.ts';
 import type { FileLocation } from '../../job.ts';
 import { withRetries } from '../database/retry.ts';
 import { clientFor, endpointOf, silenceMs } from './client.ts';
@@ -109,13 +110,36 @@ export class Bucket {
     return this.send('read', key, request, signal);
   }
 
-  /** Copies an object to `path`, and goes on where a connection broke. False if it has changed or gone. */
-  async download({ key, etag, size }: StoredObject, path: string, signal?: AbortSignal): Promise<boolean> {
+  /**
+   * Copies an object to `path`, and goes on where a connection broke. False if it has changed or gone. With `ranges`,
+   * which ascend, the copy has holes in place of all other bytes.
+   */
+  async download(
+    object: Omit<StoredObject, 'modified'>,
+    path: string,
+    signal?: AbortSignal,
+    ranges: readonly ByteRange[] = [{ start: 0, end: object.size }],
+  ): Promise<boolean> {
     await writeFile(path, '');
+    for (const range of ranges) if (!(await this.#downloadRange(object, range, path, signal))) return false;
+    return true;
+  }
+
+  close(): void {
+    this.#client.destroy();
+  }
+
+  #downloadRange(
+    { key, etag, size }: Omit<StoredObject, 'modified'>,
+    { start, end }: ByteRange,
+    path: string,
+    signal?: AbortSignal,
+  ): Promise<boolean> {
     const request: Request<boolean> = async (client, object, options) => {
-      const copied = (await stat(path)).size;
-      const Range = copied > 0 && copied < size ? `bytes=${copied}-` : undefined;
-      const found = await unlessStatus([404, 412], client.getObject({ ...object, IfMatch: etag, Range }, options));
+      const from = Math.max(start, (await stat(path)).size);
+      if (from >= end && end > 0) return true;
+      const Range = from > 0 || end < size ? `bytes=${from}-${end < size ? end - 1 : ''}` : undefined;
+      const found = await unlessStatus([404, 412, 416], client.getObject({ ...object, IfMatch: etag, Range }, options));
       if (!found) return false;
       const body = found.Body as IncomingMessage;
       // Not every server heeds If-Match, and not every one quotes an ETag in a listing.
@@ -127,16 +151,12 @@ export class Bucket {
       if (body.socket && !body.complete) body.setTimeout(silenceMs, silence);
       await pipeline(
         body,
-        createWriteStream(path, { flags: found.ContentRange ? 'a' : 'w', highWaterMark: writeBytes }),
+        createWriteStream(path, { flags: 'r+', start: found.ContentRange ? from : 0, highWaterMark: writeBytes }),
         { signal },
       );
       return true;
     };
     return this.send('read', key, request, signal);
-  }
-
-  close(): void {
-    this.#client.destroy();
   }
 }
 

@@ -1,5 +1,5 @@
 import { once } from 'node:events';
-import { readdirSync } from 'node:fs';
+import { readdirSync, readFileSync } from 'node:fs';
 import { createServer, request } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { gzipSync } from 'node:zlib';
@@ -8,6 +8,7 @@ import { s3Keys } from '../../../e2e/rig/s3.ts';
 import { describeS3 } from '../../../e2e/rig/testing/s3.ts';
 import { parseColumnList } from '../../formats/column-list.ts';
 import type { FileLocation } from '../../job.ts';
+import { readersOf } from '../file/splits/testing/readers.ts';
 import { csvOf, useFollowers } from '../file/watch/testing/follower.ts';
 import { connectorContract } from '../testing/contract.ts';
 import { useConnectors } from '../testing/harness.ts';
@@ -72,6 +73,49 @@ describeS3('S3', (s3) => {
       rerun: 'replaces',
     }),
   );
+
+  describe('in splits', () => {
+    const columns = 'id integer, note varchar';
+    const csv = `id,note\n${`1,"two\n${'lines'.repeat(20)}"\n`.repeat(3000)}bad,row\n`;
+
+    async function parquet() {
+      const path = database().scratch.path('groups.parquet');
+      await database().run(`copy (select if(range = 9000, 'bad', range::varchar) as id, md5(id) as note from range(12288))
+        to '${path}' (row_group_size 2048)`);
+      return readFileSync(path);
+    }
+
+    test.each(['csv', 'parquet'])('each fetches its own range of a %s object, also when cut off', async (extension) => {
+      const body = extension === 'csv' ? Buffer.from(csv) : await parquet();
+      const bucket = await s3.bucket({ [`a.${extension}`]: body });
+      const answers: ('cut' | undefined)[] = [];
+      const { endpoint, ranges } = await faulty((method) => (method === 'GET' ? answers.pop() : undefined));
+      const readers = await readersOf(database(), at(bucket.url(`a.${extension}`), { endpoint }), { columns });
+      const [whole, splits] = [await readers.whole(), await readers.split(3)];
+      expect(whole).toMatchObject({ letters: { length: 1 } });
+      ranges.length = 0;
+      expect(await readers.inSplits(splits)).toEqual(whole);
+      const sizes = ranges
+        .map((range) => range.split(/[=-]/))
+        .map(([, from, to]) => Number(to || body.length) - Number(from));
+      expect(Math.max(...sizes)).toBeLessThan(body.length * 0.4);
+      expect(sizes.reduce((sum, size) => sum + size) / body.length).toBeCloseTo(1, 1);
+      answers.push('cut', undefined, 'cut');
+      expect(await readers.inSplits(splits)).toEqual(whole);
+      expect(copies()).toEqual([]);
+    });
+
+    test('rows are traced to their lines, and a replaced object fails the run', async () => {
+      const bucket = await s3.bucket({ 'a.csv': csv, 'b.parquet': await parquet(), 'c.csv.gz': gzipSync(csvOf(3)) });
+      const readers = await readersOf(database(), at(bucket.url('')), { columns, traced: true });
+      const splits = await readers.split(9);
+      expect(await readers.inSplits(splits)).toEqual(await readers.whole());
+      await bucket.put({ 'a.csv': csv.replace('bad', '777') });
+      expect(await readers.inSplits(splits)).toEqual({
+        error: expect.stringMatching(/^InputChanged: s3:.*a\.csv was/),
+      });
+    });
+  });
 
   describe('as an input', () => {
     test('a path is a key, a prefix or a glob', async () => {

@@ -7,6 +7,7 @@ import { didYouMean } from '../../suggest.ts';
 import type { BoundedInput } from '../connector.ts';
 import { FileSet } from '../file/file-set.ts';
 import { fixedPart } from '../file/skipped-names.ts';
+import { withSplits } from '../file/splits/split-files.ts';
 import type { Bucket } from './bucket.ts';
 import { findObjects } from './find-objects.ts';
 import { ObjectCopies } from './object-copies.ts';
@@ -26,12 +27,12 @@ export async function objectsInput(bucket: Bucket, input: Input): Promise<Bounde
     return opened;
   }
 
-  return {
+  const whole: BoundedInput = {
     inferColumns(database) {
       const { copies } = open(database);
       return inferColumns(database, copies.inTurn(copies.files, undefined, true), input.format);
     },
-    load: (shape, table, context) => open(context.database).set.load(shape, table, context),
+    load: async (shape, table, context) => void (await open(context.database).set.load(shape, table, context)),
     originals: (shape, rows, database) => open(database).set.originals(shape, rows, database),
     async version() {
       const hash = createHash('sha256');
@@ -44,6 +45,7 @@ export async function objectsInput(bucket: Bucket, input: Input): Promise<Bounde
       bucket.close();
     },
   };
+  return withSplits(whole, (database) => open(database).copies);
 }
 
 async function missingObject(bucket: Bucket, input: string): Promise<JobError> {
