@@ -24,7 +24,7 @@ export function message(
 ): Html {
   return html`${avatar(author)}
     <div class="byline">${personLink(author)}<time datetime="${date.toISOString()}" title="${date.toUTCString()}">${age(date, now)}</time></div>
-    <p class="text" dir="auto">${withHashtagLinks(text ?? '')}</p>${footer}`;
+    <p class="text" dir="auto">${withHashtagLinks((text ?? '').replace(/\n\s*\n/g, '\n\n'))}</p>${footer}`;
 }
 
 export function counted(count: number, one: string, many: string): string {
