@@ -2,6 +2,7 @@ import { type DuckDBStructType, type DuckDBType, DuckDBTypeId } from '@duckdb/no
 import { identifier, literal } from '../duck/quote.ts';
 import { familyOf, leavesOf, typeSql } from './column-types.ts';
 import { normalName } from './names.ts';
+import { unwrappedSql } from './wrapped-values.ts';
 
 // DuckDB's own casts round 7.5, read 0x10 and drop offsets, so each type states here what it accepts.
 const number = String.raw`[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?`;
@@ -123,10 +124,12 @@ function fromJson(type: DuckDBType, json: string, depth: number): string {
       return structFromJson(type, json, depth);
     default:
       if (familyOf(type) === 'json') return json;
-      return bind(`case when json_type(${json}) not in ('ARRAY', 'OBJECT') then ${json} ->> '$' end`, depth, (text) =>
-        fromText(type, text, depth + 1),
-      );
+      return bind(scalarText(json), depth, (text) => fromText(type, text, depth + 1));
   }
+}
+
+function scalarText(json: string): string {
+  return `case when json_type(${json}) not in ('ARRAY', 'OBJECT') then ${json} ->> '$' else ${unwrappedSql(json)} end`;
 }
 
 function structFromJson(type: DuckDBStructType, json: string, depth: number): string {

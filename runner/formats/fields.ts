@@ -1,3 +1,5 @@
+import { unwrapped } from './wrapped-values.ts';
+
 /** How a field is written down. */
 export const Kind = {
   null: 0,
@@ -12,6 +14,8 @@ export const Kind = {
   scalar: 5,
   /** A JSON object or array. */
   nested: 6,
+  /** A scalar in an object of Extended JSON, where a scalar is wanted. */
+  wrapped: 7,
 } as const;
 
 export const maxRecordBytes = 16 * 1024 * 1024;
@@ -53,6 +57,7 @@ export class Fields {
   text(bytes: Buffer, index: number): string {
     const text = bytes.toString('utf8', this.starts[index], this.ends[index]);
     if (this.kinds[index] === Kind.escaped) return JSON.parse(`"${text}"`);
+    if (this.kinds[index] === Kind.wrapped) return unwrapped(text) ?? text;
     const quote = String.fromCharCode(this.quote);
     return this.kinds[index] === Kind.doubled ? text.replaceAll(quote + quote, () => quote) : text;
   }
@@ -83,6 +88,13 @@ export class Fields {
 /** A record without its line end, and cut short if it is too long. */
 export function recordBytes(bytes: Buffer, start: number, end: number): Buffer {
   return bytes.subarray(start, Math.min(bytes[end - 1] === 0x0d ? end - 1 : end, start + maxRecordBytes));
+}
+
+/** How often a byte occurs. */
+export function countOf(bytes: Buffer, byte: number): number {
+  let count = 0;
+  for (let at = bytes.indexOf(byte); at >= 0; at = bytes.indexOf(byte, at + 1)) count++;
+  return count;
 }
 
 export function doubled(numbers: Int32Array): Int32Array {

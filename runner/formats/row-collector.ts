@@ -13,6 +13,7 @@ import type { InputColumn, Shape } from './shape.ts';
 import { type Shortcut, shortcutFor } from './shortcuts.ts';
 import type { Speller } from './spelling.ts';
 import { TextColumn } from './text-column.ts';
+import { unwrapped } from './wrapped-values.ts';
 
 interface Slot {
   readonly column: InputColumn;
@@ -39,7 +40,7 @@ export interface Handover extends RawRows {
 
 export const noField = 2 ** 29;
 export const notUtf8 = 'is not valid UTF-8';
-const mostNotedKeys = 50;
+export const mostNotedKeys = 50;
 const firstCapacity = 1024;
 
 /** Gathers the fields that a job needs from scanned records, column by column. */
@@ -187,7 +188,9 @@ function handed(slot: Slot, index: number, rows: number): { columns: HandedColum
 
 function refusal({ column, family, field }: Slot, bytes: Buffer, fields: Fields): string | undefined {
   if (fields.kinds[field] === Kind.nested && family !== 'nested' && family !== 'json') {
-    return unreadable(column.name, fields.text(bytes, field), expectation(column.type));
+    const json = fields.text(bytes, field);
+    if (unwrapped(json) === undefined) return unreadable(column.name, json, expectation(column.type));
+    fields.kinds[field] = Kind.wrapped;
   }
   return isUtf8(bytes.subarray(fields.starts[field], fields.ends[field])) ? undefined : `${column.name} ${notUtf8}`;
 }
@@ -223,7 +226,8 @@ function append(slot: Slot, row: number, bytes: Buffer, view: DataView, fields: 
   const isReady =
     slot.family === 'text' ||
     (slot.family !== 'json' && start < end && (bytes[start] as number) > 0x20 && (bytes[end - 1] as number) > 0x20);
-  if (isReady && kind !== Kind.escaped && kind !== Kind.doubled) values.push(bytes, view, start, end);
+  if (isReady && kind !== Kind.escaped && kind !== Kind.doubled && kind !== Kind.wrapped)
+    values.push(bytes, view, start, end);
   else appendRewritten(slot, bytes, view, fields);
 }
 

@@ -38,7 +38,7 @@ export function statedConvention({ setting, conventions }: Notation, format: For
 
 /** JSON's own numbers have one spelling. */
 export function isSpelledOut(kind: number | undefined): boolean {
-  return kind !== Kind.null && kind !== Kind.scalar && kind !== Kind.nested;
+  return kind !== Kind.null && kind !== Kind.scalar && kind !== Kind.nested && kind !== Kind.wrapped;
 }
 
 /** The different values among readings. */
