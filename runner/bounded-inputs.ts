@@ -49,7 +49,7 @@ export class BoundedInputs {
   /** Creates `table` with the rows that have some keys. */
   async lookUp(
     { input, shape }: PlannedInput,
-    keys: { columns: readonly string[]; query: string },
+    keys: Parameters<NonNullable<BoundedInput['lookUp']>>[0],
     table: string,
     context: LoadContext,
   ): Promise<void> {

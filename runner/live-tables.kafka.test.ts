@@ -14,6 +14,7 @@ const people = Array.from({ length: 40 }, (_, n) => ({
   name: `p${n % 17}`,
   boss: (n * 7) % 31,
   team: ['red', 'blue', null][n % 3],
+  likes: n % 9 === 8 ? null : [n % 5, n % 7, null, 20],
 }));
 const events = Array.from({ length: 60 }, (_, n) => ({
   id: n % 11 === 10 ? null : (n * 5) % 23,
@@ -36,6 +37,9 @@ const rowWise = [
   'select time from e where not exists (from people where boss = e.id and team = e.team)',
   'select time from e where id in (select boss from people)',
   'select time, n from e, lateral (select count(*) as n from people p where p.id = e.id)',
+  'select time, name from e left join people p on list_contains(p.likes, e.id)',
+  'select time, name from e join people on e.id in likes and people.team = e.team',
+  'select time, name from e, people p, unnest(p.likes) u(liked) where liked = e.id',
 ];
 const acrossRows = [
   'select name, count(*) as n from e join people using (id) group by name',
@@ -53,7 +57,8 @@ describeMongo(
       await collection.insertMany(
         [...people, { id: 1000, name: 'never asked for', boss: 1000, team: null }].map((row) => ({ ...row })),
       );
-      const columns = "id bigint, name varchar check (name <> 'never asked for'), boss integer, team varchar";
+      const columns =
+        "id bigint, name varchar check (name <> 'never asked for'), boss integer, team varchar, likes integer[]";
       const mongodb = { servers: [mongo.address], collection: collection.namespace };
       return { collection, table: { name: 'people', mongodb, columns, lookup: 'live' } };
     }
@@ -114,6 +119,26 @@ describeMongo(
         letters.filter((letter) => letter.input === input).map(({ cause }) => cause);
       expect(causes(live, 'e')).toEqual(causes(loaded, 'e'));
       expect([causes(loaded, 'people').length, causes(live, 'people').length]).toEqual([1, 0]);
+    });
+
+    test('is asked by an element of a list, which is fetched only where the query can tell', async () => {
+      const { table } = await peopleTable();
+      const unchecked = { ...table, columns: table.columns.replace(/ check \(.*?\)/, '') };
+      const from = 'from e, people p, unnest(list_distinct(p.likes)) u(liked) where u.liked = e.id';
+      const steps = [
+        `select time, name ${from}`,
+        `select time ${from} and p.boss > 9`,
+        `select time ${from}`,
+        `select time, len(likes) as n ${from}`,
+        `select time, p.* ${from}`,
+        `select time, p as person ${from}`,
+        'select time, (select count(*) from people, unnest(list_distinct(likes)) u(n) where n = e.id) as fans from e',
+      ].map((sql) => ({ sql }));
+      for (const some of [steps, steps.slice(2, 3)]) {
+        const expected = await start('StreamJob', { ...unchecked, lookup: 'loaded' }, some).results();
+        expect(expected.filter((rows) => rows.length === 0)).toEqual([]);
+        expect(await start('StreamJob', unchecked, some).results()).toEqual(expected);
+      }
     });
 
     test('sets a bad row aside once, however often it is asked for', async () => {

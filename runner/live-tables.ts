@@ -42,7 +42,7 @@ export class LiveTables {
     try {
       await database.run([...new Set(lookUps.map(({ table }) => this.#emptied(table)))].join('; '));
       for (const lookUp of lookUps) {
-        const { table, columns } = lookUp;
+        const { table, columns, inList } = lookUp;
         const keys = database.uniqueName('keys');
         // A row that two places in a query ask for is still one row of the table.
         const known = asked
@@ -50,16 +50,16 @@ export class LiveTables {
           .map((earlier) => `anti join ${earlier.keys} using (${identifiers(earlier.columns)})`);
         asked.push({ ...lookUp, keys });
         const types = columns.flatMap((name) => table.columns.filter((column) => column.name === name));
-        await database.run(`create table ${keys} as ${noRows(types)}`);
+        const keyTypes = inList ? types.map((column) => ({ ...column, type: inList.type })) : types;
+        await database.run(`create table ${keys} as ${noRows(keyTypes)}`);
         await findKeys(lookUp, keys);
         if ((await database.read(`select 1 from ${keys} limit 1`)).currentRowCount === 0) continue;
         await this.#patiently(table, () =>
-          this.#ask(table, { columns, query: `select distinct * from ${keys}` }, fetched),
+          this.#ask(table, { columns, inList, query: `select distinct * from ${keys}` }, fetched),
         );
-        await database.run(
-          `insert into ${this.#tables.get(table)} by name
-           select * from ${fetched} semi join ${keys} using (${identifiers(columns)}) ${known.join(' ')}`,
-        );
+        // A table that is asked by a list is asked in one place alone.
+        const fresh = inList ? '' : `semi join ${keys} using (${identifiers(columns)}) ${known.join(' ')}`;
+        await database.run(`insert into ${this.#tables.get(table)} by name select * from ${fetched} ${fresh}`);
       }
     } finally {
       await database.run(
@@ -73,7 +73,11 @@ export class LiveTables {
     return `create or replace table ${this.#tables.get(planned)} as ${noRows(used)}`;
   }
 
-  async #ask(planned: PlannedInput, keys: { columns: readonly string[]; query: string }, into: string): Promise<void> {
+  async #ask(
+    planned: PlannedInput,
+    keys: Pick<LookUp, 'columns' | 'inList'> & { query: string },
+    into: string,
+  ): Promise<void> {
     const { database, inputs } = this.#context;
     const loading = this.#context.loading('table');
     await database.run(`drop table if exists ${into}`);

@@ -51,7 +51,7 @@ export interface BoundedInput {
   ): Promise<Map<number, Pick<DeadLetter, 'origin' | 'raw'>>>;
   /** Like `load`, but only the rows whose `columns` equal those of a row of `query`, which are distinct and not null. */
   lookUp?(
-    keys: { columns: readonly string[]; query: string },
+    keys: { columns: readonly string[]; query: string; inList?: ListKey },
     shape: Shape,
     table: string,
     context: LoadContext,
@@ -137,4 +137,12 @@ export interface Connector {
   follow?(source: Source, journal: readonly string[]): Promise<FollowedInput>;
   /** Fails at once if the place cannot be written to. */
   output(sink: Sink, context: OutputContext): Promise<Output>;
+}
+
+/** The keys of a look-up are elements of a list. Only MongoDB is asked so. */
+export interface ListKey {
+  /** The type of an element. */
+  readonly type: string;
+  /** The query cannot tell a row from one row for each key that it holds, whose list is that key alone. */
+  readonly keyAlone: boolean;
 }

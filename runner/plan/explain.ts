@@ -105,7 +105,12 @@ function flowLines(flow: Flow, plan: StreamPlan): string[] {
 }
 
 function lookUpLines({ lookUps = [] }: { readonly kind?: string; readonly lookUps?: readonly LookUp[] }): string[] {
-  return lookUps.map(({ table, columns }) => line('looks up', `${describeInput(table)}, by ${columns.join(', ')}`));
+  return lookUps.map(({ table, columns, inList }) =>
+    line(
+      'looks up',
+      `${describeInput(table)}, by ${inList ? 'an element of ' : ''}${columns.join(', ')}${inList?.keyAlone ? ', which is not fetched' : ''}`,
+    ),
+  );
 }
 
 function line(verb: string, text: string): string {

@@ -47,6 +47,22 @@ test.each([
   await expect(plan('BatchJob', specOf({ sql }))).rejects.toThrow(fix);
 });
 
+test('a list is asked for an element in one place, and is left on the server where that cannot show', async () => {
+  const listed = (sql) => plan('BatchJob', specOf({ sql }, { columns: 'id bigint, tags varchar[]' }));
+  const keyOf = async (sql) =>
+    (await listed(sql)).plan.steps[0].lookUps.map(({ columns, inList }) => [...columns, inList?.keyAlone]);
+  const once = 'from s, t, unnest(list_distinct(tags)) u(tag) where tag = code';
+  expect(await keyOf(`select t.id ${once}`)).toEqual([['tags', true]]);
+  expect(await keyOf(`select t.id ${once.replace('list_distinct', '')}`)).toEqual([['tags', false]]);
+  expect(await keyOf(`select t.id, tags[1] ${once}`)).toEqual([['tags', false]]);
+  expect(await keyOf(`select t.id ${once} and t.id = s.id`)).toEqual([['id', undefined]]);
+  await expect(listed('from s, t, unnest(tags) u(tag) where tag = s.id')).rejects.toThrow(
+    'Cast the other side to varchar',
+  );
+  await expect(listed('from s join t on code in t.tags join t b on b.id = t.id')).rejects.toThrow('only once');
+  await expect(listed('from s join t on not list_contains(tags, code)')).rejects.toThrow('any of its rows can matter');
+});
+
 test('a refusal points at the table, and a file in its place is simply loaded', async () => {
   const sql = 'select $x, * from s, t';
   await expect(plan('BatchJob', { ...specOf({ sql }), params: { x: 1 } })).rejects.toMatchObject({

@@ -1,5 +1,6 @@
 import { identifier, identifiers } from '../duck/quote.ts';
 import { usesWindowBounds } from './grouping.ts';
+import { isNamedOnce } from './list-keys.ts';
 import type { LookUp, PlannedInput } from './plan.ts';
 import { findObstacle, isAggregate } from './row-wise.ts';
 import { type Binder, trialTable } from './sql/binder.ts';
@@ -15,7 +16,7 @@ import {
   ownExpressions,
   type QueryNode,
 } from './sql/tree.ts';
-import { type KeySource, partsRead, type TableUse, tableUses } from './table-uses.ts';
+import { type Equality, type KeySource, partsRead, type TableUse, tableUses } from './table-uses.ts';
 import { isVolatile } from './warnings.ts';
 import { dependsOnRowOrder } from './window-query.ts';
 
@@ -38,18 +39,24 @@ export interface LookUpTerms {
   readonly aggregates: ReadonlySet<string>;
 }
 
+interface QueryTerms extends LookUpTerms {
+  readonly query: { readonly uses: readonly TableUse[]; readonly parts: readonly unknown[] };
+}
+
 /**
  * For each place where a query reads a live table, a query for the keys of all the rows that can matter there. One may
  * read the rows that those before it have fetched.
  */
 export async function planLookUps(tree: QueryNode, terms: LookUpTerms): Promise<LookUp[]> {
-  const waiting = new Set(tableUses(tree, terms.live));
+  const uses = tableUses(tree, terms.live);
+  const query = { uses, parts: partsRead(tree, scopeOf([])) };
+  const waiting = new Set(uses);
   const lookUps: LookUp[] = [];
   while (waiting.size > 0) {
     const before = waiting.size;
     const refusals: NeedsWholeTable[] = [];
     for (const use of waiting) {
-      const planned = await planUse(use, waiting, terms);
+      const planned = await planUse(use, waiting, { ...terms, query });
       if (planned instanceof NeedsWholeTable) refusals.push(planned);
       else if (waiting.delete(use)) lookUps.push(planned);
     }
@@ -61,7 +68,7 @@ export async function planLookUps(tree: QueryNode, terms: LookUpTerms): Promise<
 async function planUse(
   use: TableUse,
   waiting: ReadonlySet<TableUse>,
-  terms: LookUpTerms,
+  terms: QueryTerms,
 ): Promise<LookUp | NeedsWholeTable> {
   const { name } = use.table;
   const causes: string[] = [];
@@ -103,7 +110,7 @@ function mayDiffer(part: unknown): boolean {
 async function keysFrom(
   source: KeySource,
   use: TableUse,
-  { binder, aggregates, streams }: LookUpTerms,
+  { binder, aggregates, streams, query }: QueryTerms,
 ): Promise<LookUp | string | undefined> {
   const over = (items: Expression[], where: Expression | null = null): QueryNode =>
     withinCtes(select(items, source.from, { where_clause: where }), source.scope.ctes);
@@ -116,21 +123,31 @@ async function keysFrom(
   const isHidden = ({ column_names: [first] = [] }: Expression) =>
     first !== undefined && (!hidden || [...hidden, ...(source.aliases ?? [])].includes(first.toLowerCase()));
 
-  const keys = new Map<string, { value: Expression; type: string }>();
+  const keys = new Map<string, Equality & { type: string }>();
   let misfit: string | undefined;
-  for (const { column, value } of source.equalities) {
+  for (const equality of source.equalities) {
+    const { column, value, inList } = equality;
+    const type = inList ? column.type.slice(0, -'[]'.length) : column.type;
+    if (inList && use.table.input.location?.kind !== 'mongodb') continue;
     if (!use.table.shape.used.includes(column.name)) continue;
     if (keys.has(column.name) || !isPlain(value) || ownExpressions(value).some(isHidden)) continue;
     const [key] = (await binder.columns(await binder.print(over([value])))) ?? [];
     if (!key || (await binder.isCollated(trialTable))) continue;
-    if (comparesAs(column.type, key.type)) keys.set(column.name, { value, type: column.type });
+    if (inList && query.uses.some((other) => other !== use && other.table === use.table)) {
+      misfit ??= `a step that asks by an element of the list "${column.name}" can name the table only once. Move the other uses to another step.`;
+    } else if (comparesAs(type, key.type)) keys.set(column.name, { ...equality, type });
     else {
-      const [own, other] = [column.type, key.type].map((type) => type.toLowerCase());
+      const [own, other] = [type, key.type].map((name) => name.toLowerCase());
       misfit ??= `its column "${column.name}" is ${own} and is compared with a ${other}, so the database would miss rows that match. Cast the other side to ${own}.`;
     }
   }
   // With constants alone, every batch would fetch the same large part of the table.
-  const isJoined = [...keys.values()].some(({ value }) => ownExpressions(value).some((part) => part.column_names));
+  const joined = [...keys.values()].filter(({ value }) => ownExpressions(value).some((part) => part.column_names));
+  const isJoined = joined.length > 0;
+  // A list is the one key, and only where no plain column does as well.
+  const best = isJoined ? joined : [...keys.values()];
+  const list = best.every(({ inList }) => inList) ? best[0] : undefined;
+  for (const [name, key] of keys) if (list ? key !== list : key.inList) keys.delete(name);
   if (keys.size === 0 || (misfit && !isJoined)) return misfit;
   // A subquery that does not look outside itself can matter although no row is there.
   if (source.isOuter && !isJoined) return undefined;
@@ -148,7 +165,11 @@ async function keysFrom(
     where ${columns.map((name) => `${identifier(name)} is not null`).join(' and ')}`;
   if (!(await binder.columns(sql))) return undefined;
   const rowWise = !usesWindowBounds(rows) && !findObstacle(rows, scopeOf(streams), aggregates);
-  return { table: use.table, columns, sql, rowWise };
+  const planned = { table: use.table, columns, sql, rowWise };
+  if (!list?.inList) return planned;
+  const isChecked = use.table.shape.checks.length > 0;
+  const keyAlone = list.inList.ignoresRepeats && !isChecked && isNamedOnce(list.column, use, query.parts);
+  return { ...planned, inList: { type: list.type, keyAlone } };
 }
 
 /** The names that a subquery's own tables take from the query around it. Nothing, if they cannot be told. */

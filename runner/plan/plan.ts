@@ -1,4 +1,5 @@
 import type { BalanceOptions } from '../balanced-partitioner.ts';
+import type { ListKey } from '../connectors/connector.ts';
 import type { Shape } from '../formats/shape.ts';
 import type { Params } from '../functions/define.ts';
 import type { Definition } from '../functions/load.ts';
@@ -20,6 +21,8 @@ export interface PlannedInput<Kind extends Input = Input> extends Relation {
 export interface LookUp {
   readonly table: PlannedInput;
   readonly columns: readonly string[];
+  /** The one column is a list, and the keys are elements of it. */
+  readonly inList?: ListKey;
   /** The values of `columns` in all the rows that can matter there. It reads what the query does, without carried columns. */
   readonly sql: string;
   /** Whether each row of a stream gives its keys by itself. */

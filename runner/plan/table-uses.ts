@@ -1,3 +1,4 @@
+import { listEqualities } from './list-keys.ts';
 import type { PlannedInput } from './plan.ts';
 import type { SqlColumn } from './sql/binder.ts';
 import { columnRef } from './sql/build.ts';
@@ -18,6 +19,8 @@ import {
 export interface Equality {
   readonly column: SqlColumn;
   readonly value: Expression;
+  /** The column is a list, and one of its elements must. With `ignoresRepeats`, each different element is taken once. */
+  readonly inList?: { readonly ignoresRepeats: boolean };
 }
 
 /** Rows from which the values of some equalities may come. Whether they do is for the binder to say. */
@@ -139,14 +142,16 @@ function useOf(table: PlannedInput, ref: TableRef, node: SelectNode, scope: Scop
   const isPlain = !ref.sample && !node.sample && !ref.column_name_alias?.length && (join || node.from_table === ref);
   if (!isPlain || joins.some(({ sample }) => sample)) return { ...use, filters: [], sources: [] };
 
-  const equalities = (conditions: readonly Expression[]): Equality[] =>
-    conditions
+  const equalities = (conditions: readonly Expression[]): Equality[] => [
+    ...conditions
       .filter(({ type }) => type === 'COMPARE_EQUAL')
       .flatMap(({ left, right }) => [
         { column: columnOf(left), value: right },
         { column: columnOf(right), value: left },
       ])
-      .filter((pair): pair is Equality => Boolean(pair.column && pair.value) && !columnOf(pair.value));
+      .filter((pair): pair is Equality => Boolean(pair.column && pair.value) && !columnOf(pair.value)),
+    ...listEqualities(conditions, joins, columnOf),
+  ];
   // Elsewhere, a row that `where` drops can still decide which rows are filled with nulls.
   const whereComesFirst = joins.every(
     ({ join_type: type = '', ref_type: kind = '', right }) =>

@@ -54,6 +54,7 @@ export interface TableRef {
   schema_name?: string;
   catalog_name?: string;
   function?: Expression;
+  with_ordinality?: string;
   /** What `describe` or `summarize` looks at. */
   query?: QueryNode | null;
   column_name_alias?: string[];
