@@ -5,6 +5,7 @@ import { fitAllocatorToLimit } from '../runner/duck/limits.ts';
 import { packageRoot, packFolders } from '../runner/manifest/packs.ts';
 import { addDeadLetters } from './dead-letters/commands.ts';
 import { exitCodeFor } from './failure.ts';
+import { addJitter } from './jitter/command.ts';
 import { addReplay } from './replay/command.ts';
 import { addSql } from './sql/command.ts';
 
@@ -113,6 +114,8 @@ addReplay(program).addHelpText(
     'weir replay tweets.csv.gz --rate 6000 --key user_id --output kafka://localhost:9092/tweets',
   ),
 );
+
+addJitter(program).addHelpText('after', examples('weir jitter --mongodb localhost:27017 --kafka localhost:9092'));
 
 program.command('worker', { hidden: true }).action(async () => {
   const { runWorker, workerSettings } = await import('../runner/worker/worker.ts');

@@ -93,6 +93,11 @@ describe('names written by hand', () => {
     }
   });
 
+  it('Jitter asks for the image that is built', () => {
+    const text = read('manifests/jitter/web.yaml') + read('manifests/jitter/made-up-users.yaml');
+    expect(new Set(text.match(/(?<=image: ).*/g))).toEqual(new Set([`localhost/weir/tweets:${version}`]));
+  });
+
   it('the quickstart asks for the images that are built', () => {
     const text = read('manifests/quickstart/generator.yaml') + read('manifests/quickstart/kafka.yaml');
     expect(new Set(text.match(/(?<=image: ).*/g))).toEqual(

@@ -13,7 +13,7 @@ export function madeUpNetwork(terms: NetworkTerms, random: () => number): Genera
     {
       name: 'users',
       total: terms.users,
-      indexes: [{ columns: ['userName'], unique: true }, { columns: ['following'] }],
+      indexes: [{ columns: ['userName'], unique: true }, { columns: ['following', 'userName'] }],
       documents: madeUpUsers(crowd),
     },
     {

@@ -1,0 +1,18 @@
+# The batch layer. Its output "dated" also says when each timeline was built, and how far back it reaches.
+apiVersion: weir.dev/v1alpha1
+kind: BatchJob
+metadata:
+  name: timelines
+spec:
+  image: weir/tweets
+  pipeline: tweets/timelines
+  schedule: "*/10 * * * *"
+  deadline: 6h
+  sources:
+    - name: users
+      mongodb: { store: jitter, collection: jitter.users }
+    - name: posts
+      mongodb: { store: jitter, collection: jitter.posts }
+  sinks:
+    - name: dated
+      mongodb: { store: jitter, collection: jitter.timelines, objectIds: [posts] }
