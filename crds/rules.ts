@@ -5,6 +5,7 @@ import { pipelineRules } from './rules/pipeline.ts';
 import { placeRules } from './rules/places.ts';
 import { podRules } from './rules/pod.ts';
 import type { Rule } from './rules/rule.ts';
+import { sparkRules } from './rules/spark.ts';
 import { stagingRules } from './rules/staging.ts';
 import { stepRules } from './rules/steps.ts';
 import { storeRules } from './rules/store.ts';
@@ -23,6 +24,7 @@ export function rulesOf(kind: ResourceKind): Rule[] {
     ...stepRules,
     ...workerRules,
     ...stagingRules,
+    ...sparkRules,
     ...podRules,
   ];
   return rules.filter((rule) => (rule.kind ?? kind) === kind);

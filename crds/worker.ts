@@ -33,6 +33,8 @@ export interface WorkerStatus {
   phase: 'starting' | 'running' | 'waiting' | 'finished';
   /** While waiting: for what, and what to check. */
   message?: string;
+  /** While waiting: one word in CamelCase, if it has a better one than Waiting. */
+  reason?: string;
   rows: RowCounts;
   tasks: number;
   /** Unread records in this worker's tasks, shuffle topics included. Absent until known. */

@@ -1,7 +1,7 @@
 // Joins the compiled `weir` command into one CommonJS file, which starts much sooner than some 300 ES modules: Node
 // finds and reads no more files of Weir's, and does not scan each dependency's sources for the names that it exports.
 // A module behind `import()` still runs only when it is asked for, and so do its dependencies.
-import { readFileSync, renameSync, writeFileSync } from 'node:fs';
+import { cpSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const output = 'dist/cli/weir.cjs';
@@ -33,3 +33,7 @@ const { outputFiles } = await build({
 const draft = `${output}.${process.pid}`;
 writeFileSync(draft, outputFiles[0].contents);
 renameSync(draft, output);
+
+// Spark's driver is in Python, which the compiler leaves behind.
+const sparkDriver = 'runner/batch/spark/driver';
+cpSync(sparkDriver, `dist/${sparkDriver}`, { recursive: true });

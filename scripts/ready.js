@@ -41,7 +41,7 @@ function lockfileIsInstalled() {
 function stampOfSources() {
   const sources = readJson('tsconfig.build.json')
     .include.flatMap(filesUnder)
-    .filter((path) => /\.(ts|json)$/.test(path) && !/\.test\.ts$|\/testing\//.test(path));
+    .filter((path) => /\.(ts|json|py)$/.test(path) && !/\.test\.ts$|\/testing\//.test(path));
   const hash = createHash('sha256');
   for (const path of ['package-lock.json', 'tsconfig.json', 'tsconfig.build.json', 'scripts/bundle.js', ...sources]) {
     hash.update(`${path}\0`).update(readFileSync(path));

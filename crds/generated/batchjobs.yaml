@@ -1542,7 +1542,7 @@ spec:
                   properties:
                     image:
                       type: string
-                      description: The image of the driver and the executors. The default is the official Spark image.
+                      description: The image of the driver and the executors. The default is docker.io/apache/spark:4.3.0-python3.
                       maxLength: 512
                       x-kubernetes-validations:
                         - rule: self.matches(r'^[^\s]+$')
@@ -1563,7 +1563,7 @@ spec:
                               description: The most that is used, by resource.
                               additionalProperties:
                                 x-kubernetes-preserve-unknown-fields: true
-                          description: CPU and memory for one pod.
+                          description: CPU and memory for one pod. The default is 500m of CPU and 1536Mi.
                       description: The pod that plans the queries.
                     executors:
                       type: object
@@ -1581,13 +1581,23 @@ spec:
                               description: The most that is used, by resource.
                               additionalProperties:
                                 x-kubernetes-preserve-unknown-fields: true
-                          description: CPU and memory for one pod.
+                          description: CPU and memory for one pod. The default is one CPU and 2Gi.
+                        startTimeout:
+                          type: string
+                          description: How long the driver waits while it has no executor. The default is 10m. A duration such as 30s, 10m, 1h30m or 7d.
+                          maxLength: 64
+                          x-kubernetes-validations:
+                            - rule: self.matches(r'^([0-9]{1,9}(ms|s|m|h|d|w))+$')
+                              message: must be a duration such as 30s, 10m, 1h30m or 7d
                       description: The pods that run them, of which there are as many as workers.
                     conf:
                       type: object
-                      description: Spark properties, such as spark.sql.shuffle.partitions.
+                      description: Spark properties, such as spark.sql.autoBroadcastJoinThreshold.
                       additionalProperties:
                         type: string
+                      x-kubernetes-validations:
+                        - rule: "!('spark.sql.session.timeZone' in self) && !('spark.sql.parquet.outputTimestampType' in self) && !('spark.sql.variable.substitute' in self) && !('spark.sql.runSQLOnFiles' in self) && !('spark.master' in self) && !('spark.submit.deployMode' in self) && !('spark.driver.host' in self) && !('spark.driver.port' in self) && !('spark.executor.instances' in self) && !('spark.kubernetes.namespace' in self) && !('spark.kubernetes.container.image' in self) && !('spark.kubernetes.driver.pod.name' in self) && !('spark.kubernetes.executor.podTemplateFile' in self)"
+                          message: "Weir sets these itself, so remove them from spark.conf: spark.sql.session.timeZone, spark.sql.parquet.outputTimestampType, spark.sql.variable.substitute, spark.sql.runSQLOnFiles, spark.master, spark.submit.deployMode, spark.driver.host, spark.driver.port, spark.executor.instances, spark.kubernetes.namespace, spark.kubernetes.container.image, spark.kubernetes.driver.pod.name, spark.kubernetes.executor.podTemplateFile"
                   description: "How Spark runs, with engine: spark."
                 schedule:
                   type: string

@@ -3770,6 +3770,12 @@ export const schemas: Readonly<Record<ResourceKind, JsonSchema>> = {
                       }
                     },
                     "additionalProperties": false
+                  },
+                  "startTimeout": {
+                    "type": "string",
+                    "pattern": "^([0-9]{1,9}(ms|s|m|h|d|w))+$",
+                    "expects": "a duration such as 30s, 10m, 1h30m or 7d",
+                    "maxLength": 64
                   }
                 },
                 "additionalProperties": false

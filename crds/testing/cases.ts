@@ -268,6 +268,12 @@ const batch: Row[] = [
   ['one worker', { workers: 1 }],
   ['several workers', { workers: 256 }],
   ['Spark', { engine: 'spark', steps: [{ ...step, sparkSql: 'select 1' }], spark: { conf: { 'spark.a': '1' } } }],
+  [
+    'a master for Spark',
+    { spark: { conf: { 'spark.master': 'yarn' } } },
+    'sets these itself',
+    'spark.conf.spark.master',
+  ],
   ['a call on Spark', calling({}, { sparkSql: 'select 1' }), 'does not run on Spark', 'steps.0.sparkSql'],
   ['a claim for staging', { staging: { size: '1Gi', storageClassName: 'nfs', accessMode: 'ReadWriteMany' } }],
   ['a bucket for staging', { staging: { path: 's3://b/staging', endpoint: 'http://minio:9000', secret: 's3' } }],

@@ -26,7 +26,7 @@ export function worstFault(workers: readonly Worker[], now: number): Fault | und
 
 /** Why a pod is not doing its work, unless it is merely starting. */
 export function faultOf({ pod, report, warning }: Worker, now: number): Fault | undefined {
-  if (report?.phase === 'waiting') return passing('Waiting', report.message ?? 'A worker is waiting.');
+  if (report?.phase === 'waiting') return passing(report.reason ?? 'Waiting', report.message ?? 'A worker is waiting.');
 
   const { conditions, initContainerStatuses = [], containerStatuses = [], phase, reason, message } = pod.status ?? {};
   const unscheduled = conditions?.find(({ reason }) => reason === 'Unschedulable');

@@ -149,7 +149,7 @@ export function withoutMarks(entries: Readonly<Record<string, string>> = {}): Re
 }
 
 /** Kubernetes would put a variable's value for `$(NAME)`, and make `$` of `$$`. */
-function literally(text: string): string {
+export function literally(text: string): string {
   return text.replace(/\$(?=[$(])/g, () => '$$');
 }
 

@@ -34,6 +34,7 @@ export function clipped(message: string): string {
 const countOf = (value: unknown): number | undefined =>
   Number.isSafeInteger(value) && (value as number) >= 0 ? (value as number) : undefined;
 const textOf = (value: unknown): string | undefined => (typeof value === 'string' && clipped(value)) || undefined;
+const reasonOf = (value: unknown): string | undefined => textOf(value)?.match(/^[A-Z][A-Za-z0-9]{0,63}$/)?.[0];
 
 function fieldsOf(json: string | undefined): Record<string, unknown> | undefined {
   try {
@@ -73,7 +74,7 @@ export function parseTermination(json: string | undefined): WorkerTermination | 
   return {
     version: 1,
     outcome: fields.outcome === 'done' ? 'done' : 'failed',
-    reason: textOf(fields.reason)?.match(/^[A-Z][A-Za-z0-9]{0,63}$/)?.[0],
+    reason: reasonOf(fields.reason),
     message: textOf(fields.message),
     permanent: fields.permanent === true,
     rows: rowsOf(fields.rows),
@@ -86,6 +87,7 @@ export function parseStatus(json: string): WorkerStatus | undefined {
   return {
     version: 1,
     phase: fields.phase as WorkerStatus['phase'],
+    reason: reasonOf(fields.reason),
     message: textOf(fields.message),
     rows: rowsOf(fields.rows),
     tasks: countOf(fields.tasks) ?? 0,

@@ -65,7 +65,7 @@
 # What the driver's Role grants. Kubernetes lets nobody grant a right that they lack.
 - apiGroups: [""]
   resources: [pods]
-  verbs: [get, list, watch, create, patch, delete, deletecollection]
+  verbs: [get, list, watch, create, delete, deletecollection]
 {{- end }}
 
 {{- define "weir.leaseRules" -}}

@@ -6,6 +6,7 @@ import { kafkaImage } from '../images/kafka-image.ts';
 import { mongoImage, mongoReference, mongoVersions } from '../images/mongo-image.ts';
 import { nodeImage } from '../images/node-image.ts';
 import { pauseImage } from '../images/pause-image.ts';
+import { sparkImage } from '../images/spark-image.ts';
 import { buildStandIn } from '../images/stand-in.ts';
 import { buildWeirImages } from '../images/weir-images.ts';
 import { loadImage, tagImage } from './load-image.ts';
@@ -25,7 +26,8 @@ export async function bringUpBare(): Promise<RigNode> {
 /** A node with this checkout's images and chart. On a running node it changes only what differs. */
 export async function bringUp(): Promise<RigNode> {
   const node = await bringUpBare();
-  for (const server of [kafkaImage, cassandraImage, mongoImage]) await loadImage(node, await buildStandIn(server));
+  for (const server of [kafkaImage, cassandraImage, mongoImage, sparkImage])
+    await loadImage(node, await buildStandIn(server));
   await tagImage(node, mongoImage.reference, mongoReference(mongoVersions.next));
   await tagImage(node, cassandraImage.reference, `docker.io/library/cassandra:${laterCassandraVersion}`);
   const images = await buildWeirImages(await buildStandIn(nodeImage));

@@ -16,14 +16,29 @@ spec:
         select distinct tconst, nconst
         from principals
         where category in ('actor', 'actress')
+      sparkSql: |
+        select distinct tconst, nconst
+        from principals
+        where category in ('actor', 'actress')
     - name: pairs
       sql: |
         select distinct person.nconst, other.nconst as friend
         from roles as person
         join roles as other on other.tconst = person.tconst and other.nconst <> person.nconst
+      sparkSql: |
+        select distinct nconst, friend
+        from (select collect_list(nconst) as people from roles group by tconst)
+        lateral view explode(people) as nconst
+        lateral view explode(people) as friend
+        where friend <> nconst
     - name: circles
       sql: |
         select nconst, list_sort(list(friend)) as friends
+        from pairs
+        group by nconst
+        order by nconst
+      sparkSql: |
+        select nconst, sort_array(collect_list(friend)) as friends
         from pairs
         group by nconst
         order by nconst

@@ -26,6 +26,13 @@ spec:
         group by nconst
         order by titles desc, nconst
         limit 10
+      sparkSql: |
+        select nconst, count(distinct tconst) as titles
+        from principals
+        where category in ('actor', 'actress')
+        group by nconst
+        order by titles desc, nconst
+        limit 10
     # A subquery gives one name even where the table repeats an id. A join would repeat the row.
     - name: named
       sql: |
@@ -33,6 +40,12 @@ spec:
                (select min(primaryName) from names where names.nconst = busiest.nconst) as name,
                titles
         from busiest
+        order by rank
+      sparkSql: |
+        select row_number() over (order by titles desc, nconst) as rank, nconst, min(primaryName) as name, titles
+        from busiest
+        left join names using (nconst)
+        group by nconst, titles
         order by rank
   sinks:
     - name: top-actors

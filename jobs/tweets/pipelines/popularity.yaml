@@ -19,6 +19,10 @@ spec:
         select userName, count(*) as posts, sum(replies)::bigint as replies, sum(reposts)::bigint as reposts
         from measured
         group by userName
+      sparkSql: |
+        select userName, count(*) as posts, sum(replies) as replies, sum(reposts) as reposts
+        from measured
+        group by userName
     # In hundredths the score is a whole number, so equal scores tie exactly.
     - name: best
       sql: |
@@ -26,6 +30,15 @@ spec:
                hundredths / 100 as score
         from (select *, 25 * posts + 35 * replies + 40 * reposts as hundredths from authors)
         qualify rank <= $top
+        order by rank
+      sparkSql: |
+        select *
+        from (
+          select row_number() over (order by hundredths desc, userName) as rank, userName, posts, replies, reposts,
+                 hundredths / 100 as score
+          from (select *, 25 * posts + 35 * replies + 40 * reposts as hundredths from authors)
+        )
+        where rank <= $top
         order by rank
   sinks:
     - name: popularity

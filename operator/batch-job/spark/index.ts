@@ -1,0 +1,3 @@
+export { driverCompanions } from './companions.ts';
+export { driverFault } from './faults.ts';
+export { driverTemplate } from './pods.ts';
