@@ -15,6 +15,13 @@ interface History {
   readonly recent: { readonly place: number; readonly cause: string }[];
 }
 
+/** What was seen of some stretches of a topic, as JSON. */
+export interface TopicTally {
+  readonly partitions: readonly { readonly place: string; readonly beganAtZero: boolean; readonly seen: number }[];
+  readonly causes: CauseTally['kinds'];
+  readonly rejected: number;
+}
+
 /** Stops a job when too many of a partition's last records are rejected. */
 export class RejectionLimit {
   readonly #input: string;
@@ -49,6 +56,23 @@ export class RejectionLimit {
         throw tally.tooMany(`${this.#input} (${place})`, among, this.#share);
       }
     }
+  }
+
+  get tally(): TopicTally {
+    const partitions = [...this.#histories].map(([place, { beganAtZero, seen }]) => ({ place, beganAtZero, seen }));
+    return { partitions, causes: this.#all.kinds, rejected: this.#all.total };
+  }
+
+  /** Takes over what another reader saw of the records that come next, for `finish`. */
+  add({ partitions, causes, rejected }: TopicTally): void {
+    for (const { place, beganAtZero, seen } of partitions) {
+      const history = this.#histories.get(place) ?? { beganAtZero, seen: 0, recent: [] };
+      history.seen += seen;
+      this.#histories.set(place, history);
+    }
+    const total = this.#all.total + rejected;
+    for (const { example, count } of causes) this.#all.add(example, count);
+    this.#all.total = total;
   }
 
   /** Judges a topic that was read from its start to its end, however short it is. */

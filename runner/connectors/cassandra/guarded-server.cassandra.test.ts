@@ -83,7 +83,7 @@ describeCassandra('a Cassandra node with a login and TLS', () => {
     const warn = (message: string) => void warnings.push(message);
     const session = await Session.open(scanned);
     const table = (await findTable(session)) as CqlTable;
-    const pages = new Scan(session, table, table.columns.slice(1), { warn }).all()[Symbol.asyncIterator]();
+    const pages = new Scan(session, table, table.columns.slice(1), { warn }).within({})[Symbol.asyncIterator]();
     const ids: number[] = [];
     const scanUntil = async (isEnough: () => boolean) => {
       for (let page = await pages.next(); !page.done; page = await pages.next()) {

@@ -1,11 +1,13 @@
 import type { QueryOptions } from 'cassandra-driver';
-import { identifier, identifiers } from '../../duck/quote.ts';
+import { identifier } from '../../duck/quote.ts';
+import type { Span } from '../even-cuts.ts';
 import { type Carried, carrierOf } from './carrier.ts';
 import type { CqlColumn } from './cql-types.ts';
 import { nextPageRows } from './page-size.ts';
+import { type PartitionSlice, piecesOf, type RowPlace, tokenOf } from './row-places.ts';
 import type { Patience, Session } from './session.ts';
 import type { CqlTable } from './table.ts';
-import { RangeCutter, type TokenRange } from './token-ranges.ts';
+import { murmurRing, RangeCutter, type TokenRange } from './token-ranges.ts';
 
 export interface ScanPage {
   readonly rows: number;
@@ -41,25 +43,30 @@ export class Scan {
     this.#patience = patience;
   }
 
-  /** All rows, in the order of their tokens, which is the same in every run. */
-  async *all(): AsyncIterable<ScanPage> {
-    const ring = await this.#session.run(async ({ client }) => client.metadata, this.#patience);
-    const tokens = [...ring.getTokenRanges()].map(({ end }) => end);
-    if (tokens[0]?.constructor.name !== 'Murmur3Token') {
+  /** The rows of a span, in the order of their tokens, which is the same in every run. */
+  async *within(span: Span<RowPlace>): AsyncIterable<ScanPage> {
+    const client = await this.#session.run(async (connected) => connected.client, this.#patience);
+    const ring = murmurRing(client);
+    if (!ring) {
       yield* this.#inOrder([{ where: '', params: [] }], 1);
       return;
     }
-    const cutter = new RangeCutter(tokens.map((token) => BigInt(token.toString())));
-    const token = `token(${identifiers(this.#table.partitionKey.map(({ name }) => name))})`;
+    const { head, tokens, tail } = piecesOf(this.#table, span);
+    const cutter = new RangeCutter(ring, tokens);
+    const token = tokenOf(this.#table);
+    const routeTo = (owned: bigint) => client.metadata.newToken(String(owned)) as unknown as Buffer;
+    const routed = (slice: PartitionSlice): Request => ({ ...slice, routingKey: routeTo(slice.token) });
     const requestFor = (range: TokenRange): Request => ({
       where: `where ${token} > ? and ${token} <= ?`,
       params: [range.start, range.end],
-      routingKey: ring.newToken(String(range.end)) as unknown as Buffer,
+      routingKey: routeTo(range.end),
       done: (rows) => cutter.record(range, rows),
     });
     const nextRange = (): TokenRange | undefined => cutter.next(Math.ceil(this.#pageRows * 0.85));
     function* requests(): Iterable<Request> {
+      yield* head.map(routed);
       for (let range = nextRange(); range; range = nextRange()) yield requestFor(range);
+      yield* tail.map(routed);
     }
     yield* this.#inOrder(requests(), rangesInFlight);
   }

@@ -3,12 +3,15 @@ import type { Column, Database } from '../../duck/database.ts';
 import { JobError } from '../../errors.ts';
 import type { ColumnList, Shape } from '../../formats/shape.ts';
 import type { CassandraLocation, Input } from '../../job.ts';
-import type { BoundedInput, LoadContext } from '../connector.ts';
-import { TableLoad } from '../database/table-load.ts';
+import type { BoundedInput, LoadContext, Split } from '../connector.ts';
+import { judgeTallies, type LoadTally, TableLoad } from '../database/table-load.ts';
+import type { Span } from '../even-cuts.ts';
 import { sqlTypeOf } from './cql-types.ts';
 import { columnsByName, loadPages, select } from './load-pages.ts';
+import type { RowPlace } from './row-places.ts';
 import { Scan, type ScanPage } from './scan.ts';
 import { Session } from './session.ts';
+import { splitTable } from './split-table.ts';
 import { type Binding, StagedRows } from './staged-rows.ts';
 import { type CqlTable, findTable, missingTable, sqlNamesOf } from './table.ts';
 
@@ -52,7 +55,35 @@ export class TableInput implements BoundedInput {
   }
 
   async load(shape: Shape, into: string, context: LoadContext): Promise<void> {
-    await this.#fill(await this.#find(context), shape, into, context, (scan) => scan.all());
+    const load = await this.#begin(shape, into, context);
+    await this.#fill(await this.#find(context), shape, load, context, (scan) => scan.within({}));
+    load.enforceLimit();
+  }
+
+  async split(shape: Shape, count: number, context: LoadContext): Promise<Split[]> {
+    const table = await this.#find(context);
+    // A missing column is told of here, and not by every split.
+    if (table) select(shape, table, this.#place, (message) => context.warn(message));
+    return splitTable(this.#session, table, count, context);
+  }
+
+  async loadSplit({ detail }: Split, shape: Shape, into: string, context: LoadContext): Promise<LoadTally> {
+    const span = detail as Span<RowPlace>;
+    const load = await this.#begin(shape, into, context);
+    load.isFirst = !span.from;
+    await this.#fill(
+      await this.#find(context),
+      shape,
+      load,
+      context,
+      (scan) => scan.within(span),
+      () => {},
+    );
+    return load.tally;
+  }
+
+  judgeSplits(tallies: readonly unknown[], shape: Shape): Promise<void> {
+    return judgeTallies(tallies as LoadTally[], shape, this.#place);
   }
 
   async lookUp(
@@ -64,11 +95,21 @@ export class TableInput implements BoundedInput {
     const warn = this.#live ? () => {} : (message: string) => context.warn(message);
     this.#live ??= await this.#find(context);
     const read = (scan: Scan, table: CqlTable) => this.#rowsFor(keys.query, scan, table, shape, context.database);
-    await this.#fill(this.#live, shape, into, context, read, warn);
+    const load = await this.#begin(shape, into, context);
+    await this.#fill(this.#live, shape, load, context, read, warn);
+    load.enforceLimit();
   }
 
   close(): Promise<void> {
     return this.#session.close();
+  }
+
+  get #place(): string {
+    return `table ${this.#session.location.table}`;
+  }
+
+  #begin(shape: Shape, into: string, context: LoadContext): Promise<TableLoad> {
+    return TableLoad.begin(shape, into, context, this.#place);
   }
 
   async #find(context: LoadContext): Promise<CqlTable | undefined> {
@@ -108,18 +149,15 @@ export class TableInput implements BoundedInput {
   async #fill(
     table: CqlTable | undefined,
     shape: Shape,
-    into: string,
+    load: TableLoad,
     context: LoadContext,
     read: (scan: Scan, table: CqlTable) => AsyncIterable<ScanPage>,
     warn = (message: string): void => context.warn(message),
   ): Promise<void> {
-    const name = this.#session.location.table;
-    const load = await TableLoad.begin(shape, into, context, `table ${name}`);
     if (!table) return;
-    const selection = select(shape, table, `table ${name}`, warn);
+    const selection = select(shape, table, this.#place, warn);
     const pages = read(new Scan(this.#session, table, selection.columns, context), table);
-    await loadPages(pages, selection, load, context, { input: shape.name, table: name });
-    load.enforceLimit();
+    await loadPages(pages, selection, load, context, { input: shape.name, table: this.#session.location.table });
   }
 }
 

@@ -13,6 +13,8 @@ export interface CqlTable {
   readonly partitionKey: readonly CqlColumn[];
   /** The partition key, then the clustering columns. */
   readonly primaryKey: readonly CqlColumn[];
+  /** For each clustering column. */
+  readonly descending: readonly boolean[];
   /** The primary key first. */
   readonly columns: readonly CqlColumn[];
 }
@@ -41,6 +43,7 @@ export function findTable(session: Session, patience?: Patience): Promise<CqlTab
         quoted: `${identifier(keyspace)}.${identifier(spelling)}`,
         partitionKey: primaryKey.slice(0, found.partitionKeys.length),
         primaryKey,
+        descending: found.clusteringOrder.map((order) => order.toLowerCase() === 'desc'),
         columns: [...primaryKey, ...others.map(columnOf)],
       };
     }

@@ -1,27 +1,36 @@
+import type { Client } from 'cassandra-driver';
+
 /** The tokens above `start`, up to and including `end`. */
 export interface TokenRange {
   readonly start: bigint;
   readonly end: bigint;
 }
 
-/** No row has this token. */
-const lowest = -(2n ** 63n);
-const highest = 2n ** 63n - 1n;
+/** No row has the lowest token, so no range needs to wrap around. */
+export const wholeRing: TokenRange = { start: -(2n ** 63n), end: 2n ** 63n - 1n };
 const firstWidth = 2n ** 56n;
 
+/** The nodes' tokens. Nothing with another partitioner. */
+export function murmurRing({ metadata }: Client): bigint[] | undefined {
+  const tokens = [...metadata.getTokenRanges()].map(({ end }) => end);
+  return tokens[0]?.constructor.name === 'Murmur3Token' ? tokens.map((token) => BigInt(token.toString())) : undefined;
+}
+
 /**
- * Cuts Murmur3's ring into ranges, from low to high. None spans two nodes, and each is cut to hold about one page by
+ * Cuts an arc of Murmur3's ring into ranges, from low to high. None spans two nodes, and each is cut to hold about one page by
  * the rows seen so far. So they can be fetched side by side and used in order, with few pages waiting.
  */
 export class RangeCutter {
   readonly #ends: bigint[];
-  #position = lowest;
+  #position: bigint;
   #covered = 0n;
   #rows = 0n;
 
   /** Takes the nodes' tokens. */
-  constructor(ring: readonly bigint[]) {
-    this.#ends = [...new Set([...ring, highest])].filter((token) => token > lowest).sort((a, b) => (a < b ? 1 : -1));
+  constructor(ring: readonly bigint[], { start, end } = wholeRing) {
+    const within = [...new Set([...ring, end])].filter((token) => token > start && token <= end);
+    this.#ends = within.sort((a, b) => (a < b ? 1 : -1));
+    this.#position = start;
   }
 
   next(wantedRows: number): TokenRange | undefined {

@@ -9,6 +9,28 @@ import type { LoadContext } from '../connector.ts';
 const lettersAtOnce = 5000;
 const hopelessRows = 100_000;
 
+/** What a load has seen, as JSON. */
+export interface LoadTally {
+  readonly rows: number;
+  readonly rejected: number;
+  readonly causes: CauseTally['kinds'];
+}
+
+/** Holds the parts of an input to maxRejected together. `countAll` is for where the server has left rows out. */
+export async function judgeTallies(
+  tallies: readonly LoadTally[],
+  { name, maxRejected }: Shape,
+  place: string,
+  countAll?: () => Promise<number>,
+): Promise<void> {
+  const causes = new CauseTally();
+  for (const { example, count } of tallies.flatMap((tally) => tally.causes)) causes.add(example, count);
+  causes.total = tallies.reduce((sum, { rejected }) => sum + rejected, 0);
+  let rows = tallies.reduce((sum, tally) => sum + tally.rows, 0);
+  if (countAll && causes.total / rows > maxRejected) rows = Math.max(rows, await countAll());
+  if (causes.total / rows > maxRejected) throw causes.tooMany(`${name} (${place})`, `its ${rows} rows`, maxRejected);
+}
+
 /** Fills an input's table from a database, and holds the rows to the shape's types, checks and maxRejected. */
 export class TableLoad {
   readonly #shape: Shape;
@@ -18,6 +40,8 @@ export class TableLoad {
   readonly #converter: RowConverter;
   readonly #causes = new CauseTally();
   #rows = 0;
+  /** Bad rows at the start of an input mean wrong columns. At the start of a later split they may be all that there are. */
+  isFirst = true;
 
   private constructor(shape: Shape, table: string, context: LoadContext, place: string) {
     this.#shape = shape;
@@ -52,12 +76,11 @@ export class TableLoad {
     this.#rows += rows;
     if (rows > 0) this.#context.progress(rows);
     this.#context.signal.throwIfAborted();
-    if (this.#rows >= hopelessRows && this.#causes.total === this.#rows) this.enforceLimit('its first');
+    if (this.isFirst && this.#rows >= hopelessRows && this.#causes.total === this.#rows) this.enforceLimit('its first');
   }
 
-  /** Where the server has left rows out, the rejected ones are still a share of all. */
-  async countAmong(all: () => Promise<number>): Promise<void> {
-    if (this.#causes.total > 0) this.#rows = Math.max(this.#rows, await all());
+  get tally(): LoadTally {
+    return { rows: this.#rows, rejected: this.#causes.total, causes: this.#causes.kinds };
   }
 
   enforceLimit(which = 'its'): void {

@@ -2,7 +2,7 @@ import type { KafkaTopic } from '../../../crds/schema/places.ts';
 import type { DeadLetter } from '../../dead-letter.ts';
 import { identifiers } from '../../duck/quote.ts';
 import { JobError } from '../../errors.ts';
-import { RejectionLimit } from '../../formats/rejection-limit.ts';
+import { RejectionLimit, type TopicTally } from '../../formats/rejection-limit.ts';
 import { lineAt, type Shape } from '../../formats/shape.ts';
 import type { Input } from '../../job.ts';
 import type { BoundedInput, LoadContext } from '../connector.ts';
@@ -10,9 +10,10 @@ import { BlockDecoder } from './block-decoder.ts';
 import { connectKafka } from './client.ts';
 import { hasReason } from './failures.ts';
 import { guessColumns } from './guess-columns.ts';
-import type { RecordBlock } from './protocol.ts';
-import { readTopic } from './read-topic.ts';
+import type { KafkaClient, RecordBlock } from './protocol.ts';
+import { readSlices, readTopic, type Slice } from './read-topic.ts';
 import { envelopeAt } from './records/envelopes.ts';
+import { labelOf, splitTopic } from './split-topic.ts';
 
 const lettersAtOnce = 1000;
 
@@ -23,7 +24,7 @@ export function topicInput(input: Input, location: KafkaTopic): BoundedInput {
       if (input.guessColumns) {
         // The load that follows gives the warnings.
         const quietly = { signal: new AbortController().signal, warn: () => {} };
-        return guessColumns(database, input, location.topic, blocksOf(input, location, quietly));
+        return guessColumns(database, input, location.topic, fromTopic(input, location, quietly, readTopic));
       }
       throw new JobError(
         'ColumnsNeeded',
@@ -31,16 +32,39 @@ export function topicInput(input: Input, location: KafkaTopic): BoundedInput {
         { permanent: true },
       );
     },
-    load: (shape, table, context) => loadBlocks(blocksOf(input, location, context), input, shape, table, context),
+    async load(shape, table, context) {
+      (await loadBlocks(fromTopic(input, location, context, readTopic), input, shape, table, context)).finish();
+    },
+    async split(_shape, count, context) {
+      const found = fromTopic(input, location, context, async function* (client, topic, warn) {
+        yield await splitTopic(client, topic, count, warn);
+      });
+      for await (const splits of found) return splits;
+      return [{ share: 1, label: labelOf(location.topic, []), detail: [] }];
+    },
+    async loadSplit({ detail }, shape, table, context) {
+      const slices = detail as Slice[];
+      // A topic that had records when the run began may not be absent now.
+      const required = { ...input, optional: input.optional && slices.length === 0 };
+      const blocks = fromTopic(required, location, context, (client, topic) => readSlices(client, topic, slices));
+      return (await loadBlocks(blocks, input, shape, table, context)).tally;
+    },
+    async judgeSplits(tallies, shape) {
+      const limit = new RejectionLimit(shape.name, shape.maxRejected);
+      for (const tally of tallies) limit.add(tally as TopicTally);
+      limit.finish();
+    },
     async close() {},
   };
 }
 
-async function* blocksOf(
+/** Gives what `read` does, or nothing for an optional topic that is absent. */
+async function* fromTopic<Item>(
   input: Input,
   location: KafkaTopic,
   context: Pick<LoadContext, 'signal' | 'warn'>,
-): AsyncIterable<RecordBlock> {
+  read: (client: KafkaClient, topic: string, warn: (message: string) => void) => AsyncIterable<Item>,
+): AsyncIterable<Item> {
   const { signal } = context;
   const client = await connectKafka(location, { signal });
   const close = (): Promise<void> => client.close();
@@ -52,7 +76,7 @@ async function* blocksOf(
         (error) => hasReason(error, 'TopicMissing'),
       );
     if (input.optional && (await isAbsent())) return;
-    yield* readTopic(client, location.topic, (message) => context.warn(`${input.name}: ${message}`));
+    yield* read(client, location.topic, (message) => context.warn(`${input.name}: ${message}`));
   } catch (error) {
     signal.throwIfAborted();
     throw error;
@@ -68,7 +92,7 @@ async function loadBlocks(
   shape: Shape,
   table: string,
   context: LoadContext,
-): Promise<void> {
+): Promise<RejectionLimit> {
   const { database } = context;
   const decoder = new BlockDecoder(database, shape, fromRecord);
   const limit = new RejectionLimit(shape.name, shape.maxRejected);
@@ -100,7 +124,7 @@ async function loadBlocks(
       limit.record(block, block.offsets, rejected);
       await database.run(`insert into ${table} ${rows}`);
     }
-    limit.finish();
+    return limit;
   } finally {
     await database.run(`drop table if exists ${decoded}`);
   }

@@ -43,12 +43,15 @@ export function takesAll(shape: Shape, inferred: boolean): boolean {
 export class DocumentDecoder {
   readonly #shape: Shape;
   readonly #collection: string;
+  readonly #leftOut: ReadonlySet<string>;
   readonly #slots: readonly Slot[];
   readonly #meanings: NameCache<Meaning>;
   #view = new DataView<ArrayBufferLike>(new ArrayBuffer(0));
   #memory: Buffer = Buffer.alloc(0);
 
-  constructor(shape: Shape, collection: string, inferred: boolean) {
+  /** The fields `leftOut` are kept from dead letters, whether or not the server has sent them. */
+  constructor(shape: Shape, collection: string, inferred: boolean, leftOut: readonly string[] = []) {
+    this.#leftOut = new Set(leftOut);
     this.#shape = shape;
     this.#collection = collection;
     this.#slots = neededColumns(shape).map((column) => ({
@@ -114,7 +117,7 @@ export class DocumentDecoder {
     const id = fieldOf(document, '_id');
     return {
       origin: { kind: 'mongodb', name: this.#collection, ...(id && { key: extendedJson(id) }) },
-      raw: Buffer.from(documentJson(document)),
+      raw: Buffer.from(documentJson(document, this.#leftOut)),
     };
   }
 

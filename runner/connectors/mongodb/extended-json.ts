@@ -46,17 +46,17 @@ export function containerJson(container: Elements, jsonOf: (value: Elements) => 
     : objectJson(container.inside, jsonOf);
 }
 
-export function documentJson(document: Buffer): string {
-  return objectJson(new Elements(document), extendedJson);
+export function documentJson(document: Buffer, leftOut?: ReadonlySet<string>): string {
+  return objectJson(new Elements(document), extendedJson, leftOut);
 }
 
-function objectJson(fields: Elements, jsonOf: (value: Elements) => string): string {
-  return `{${partsOf(fields, (field) => `${JSON.stringify(field.name)}:${jsonOf(field)}`)}}`;
+function objectJson(fields: Elements, jsonOf: (value: Elements) => string, leftOut?: ReadonlySet<string>): string {
+  return `{${partsOf(fields, (field) => `${JSON.stringify(field.name)}:${jsonOf(field)}`, leftOut)}}`;
 }
 
-function partsOf(elements: Elements, partOf: (element: Elements) => string): string {
+function partsOf(elements: Elements, partOf: (element: Elements) => string, leftOut?: ReadonlySet<string>): string {
   let parts = '';
-  while (elements.next()) parts += `${parts && ','}${partOf(elements)}`;
+  while (elements.next()) if (!leftOut?.has(elements.name)) parts += `${parts && ','}${partOf(elements)}`;
   return parts;
 }
 

@@ -6,20 +6,34 @@ import { normalName } from '../../formats/names.ts';
 import type { ColumnList, Shape } from '../../formats/shape.ts';
 import type { Input } from '../../job.ts';
 import { didYouMean } from '../../suggest.ts';
-import type { BoundedInput, LoadContext } from '../connector.ts';
-import { TableLoad } from '../database/table-load.ts';
+import type { BoundedInput, ListKey, LoadContext, Split } from '../connector.ts';
+import { judgeTallies, type LoadTally, TableLoad } from '../database/table-load.ts';
 import { conditionFilters } from './conditions.ts';
 import type { Caller, Connection } from './connection.ts';
 import { DocumentDecoder, takesAll } from './decoder.ts';
 import { Elements, isOwnField } from './elements.ts';
 import { noteHabits } from './habits.ts';
+import { cutByIds, type IdRange, idFilter, labelOf } from './id-ranges.ts';
+import { eachWithElement } from './list-look-up.ts';
 import { matchingAny } from './look-up.ts';
-import { allOf, type Filter, projectionOf, spellingsOf } from './query.ts';
+import { allOf, type Filter, isPlainName, paysToProject, projectionOf, spellingsOf } from './query.ts';
 import { idOf, Scan, type ScanTerms } from './scan.ts';
 import { mostColumns, Survey } from './survey.ts';
 
 const sampledDocuments = 100;
 const keysAtOnce = 10_000;
+
+interface SplitDetail {
+  readonly range: IdRange;
+  /** The names of fields, on which the projection and the filters rest. */
+  readonly seen: string[];
+}
+
+interface RangeTally extends LoadTally {
+  readonly neverFound: readonly { readonly name: string; readonly hint: string }[];
+  /** Whether the query's conditions kept documents at the server. */
+  readonly isPartial: boolean;
+}
 
 /** A collection or a view, read whole or by keys. */
 export class CollectionInput implements BoundedInput {
@@ -70,35 +84,65 @@ export class CollectionInput implements BoundedInput {
   }
 
   async load(shape: Shape, table: string, context: LoadContext): Promise<void> {
+    await this.judgeSplits([await this.#loadRange({}, shape, table, context)], shape, context);
+  }
+
+  async split(shape: Shape, count: number, context: LoadContext): Promise<Split[]> {
+    await this.projection(shape, context);
+    const filters = [...this.filters, ...this.#conditions(shape)];
+    // A view or a time series has no index to find a range by.
+    const parts = await cutByIds(this.connection, filters, this.kind === 'collection' ? count : 1, context);
+    return parts.map(({ span, share }) => ({
+      share,
+      label: labelOf(this.place, span),
+      detail: { range: span, seen: this.#seen } satisfies SplitDetail,
+    }));
+  }
+
+  loadSplit({ detail }: Split, shape: Shape, table: string, context: LoadContext): Promise<RangeTally> {
+    const { range, seen } = detail as SplitDetail;
+    this.#seen = seen;
+    return this.#loadRange(range, shape, table, context);
+  }
+
+  async judgeSplits(given: readonly unknown[], shape: Shape, context: LoadContext): Promise<void> {
+    const tallies = given as RangeTally[];
+    const isPartial = tallies.some((tally) => tally.isPartial);
+    const [first, ...others] = isPartial ? [] : tallies.filter(({ rows }) => rows > 0);
+    for (const { name, hint } of first?.neverFound ?? []) {
+      if (!others.every(({ neverFound }) => neverFound.some((column) => column.name === name))) continue;
+      const cause = `${shape.name} (${this.place}): no document has a field "${name}"`;
+      const advice = hint || ' If the field has another name, add that to aliases.';
+      if (shape.columns.some((column) => column.name === name && column.required)) {
+        throw new JobError('MissingColumn', `${cause}.${advice}`, { permanent: true });
+      }
+      context.warn(`${cause}, so it is null in every row.${advice}`);
+    }
+    await judgeTallies(tallies, shape, this.place, isPartial ? () => this.#count(context) : undefined);
+  }
+
+  async #loadRange({ from, to }: IdRange, shape: Shape, table: string, context: LoadContext): Promise<RangeTally> {
     const { database } = context;
     const load = await TableLoad.begin(shape, table, context, this.place);
-    const decoder = this.decoder(shape);
-    const projection = await this.projection(shape, context);
-    const conditions = conditionFilters(shape, spellingsOf(shape, this.#seen));
-    const filters = [...this.filters, ...conditions];
-    let rows = 0;
-    await new Scan(this.connection, { filters, projection, ordered: this.kind === 'collection' }).each(
-      async (documents) => {
-        rows += documents.length;
-        await decoder.load(documents, load, database);
-      },
-      context,
-    );
-    for (const name of rows > 0 && conditions.length === 0 ? decoder.neverFound : []) {
-      const hint = didYouMean(name, this.#seen) || ' If the field has another name, add that to aliases.';
-      const cause = `${shape.name} (${this.place}): no document has a field "${name}"`;
-      if (shape.columns.some((column) => column.name === name && column.required)) {
-        throw new JobError('MissingColumn', `${cause}.${hint}`, { permanent: true });
-      }
-      context.warn(`${cause}, so it is null in every row.${hint}`);
-    }
-    if (conditions.length > 0) await load.countAmong(() => this.#count(context));
-    load.enforceLimit();
+    load.isFirst = from === undefined;
+    const unused = await this.projection(shape, context);
+    const projection = unused && paysToProject(unused, await this.#firstDocuments(context)) ? unused : undefined;
+    const decoder = this.decoder(shape, unused);
+    const conditions = this.#conditions(shape);
+    const filters = [...this.filters, ...conditions, ...idFilter('$gte', from), ...idFilter('$lt', to)];
+    const scan = new Scan(this.connection, { filters, projection, ordered: this.kind === 'collection' });
+    await scan.each((documents) => decoder.load(documents, load, database), context);
     await noteHabits(database, decoder.habits, false);
+    const neverFound = decoder.neverFound.map((name) => ({ name, hint: didYouMean(name, this.#seen) }));
+    return { ...load.tally, neverFound, isPartial: conditions.length > 0 };
+  }
+
+  #conditions(shape: Shape): Filter[] {
+    return conditionFilters(shape, spellingsOf(shape, this.#seen));
   }
 
   async lookUp(
-    keys: { columns: readonly string[]; query: string },
+    keys: { columns: readonly string[]; query: string; inList?: ListKey },
     shape: Shape,
     table: string,
     context: LoadContext,
@@ -110,6 +154,15 @@ export class CollectionInput implements BoundedInput {
     const spellings = spellingsOf({ ...shape, used: keys.columns }, this.#seen);
     const wanted = await database.read(keys.query);
     const columns = wanted.getColumns();
+    const [list = ''] = keys.columns;
+    const needed = spellingsOf(shape, this.#seen);
+    const fields = [...needed].flatMap(([name, names]) => (name === list ? [] : names));
+    const search = { list, spellings: spellings.get(list) ?? [list], fields, type: wanted.columnType(0) };
+    if (keys.inList?.keyAlone && [...needed.values()].flat().every(isPlainName) && search.type.alias !== 'JSON') {
+      const terms = { ...search, filters: this.filters, keys: columns[0] ?? [] };
+      await eachWithElement(this.connection, terms, (documents) => decoder.load(documents, load, database));
+      return load.enforceLimit();
+    }
     // Two queries can find one document. Those of a view may have no `_id` to tell by, so it gets a single query.
     const found = new Set<string | undefined>();
     const step = this.kind === 'collection' ? keysAtOnce : Number.POSITIVE_INFINITY;
@@ -141,8 +194,14 @@ export class CollectionInput implements BoundedInput {
     return this.connection.run('read', () => db.collection(name).countDocuments(allOf(this.filters)), caller);
   }
 
-  decoder(shape: Shape): DocumentDecoder {
-    return new DocumentDecoder(shape, this.connection.location.collection, !this.#input.columns);
+  decoder(shape: Shape, unused: ScanTerms['projection'] = {}): DocumentDecoder {
+    return new DocumentDecoder(shape, this.connection.location.collection, !this.#input.columns, Object.keys(unused));
+  }
+
+  #firstDocuments(caller?: Caller): Promise<Buffer[]> {
+    const { db, name } = this.connection;
+    const sample = () => db.runCursorCommand({ find: name, limit: sampledDocuments }, { raw: true }).toArray();
+    return this.connection.run('read', sample, caller);
   }
 
   /** Where no survey has been made, the first documents show which fields there are to leave out. */
@@ -150,11 +209,8 @@ export class CollectionInput implements BoundedInput {
     const inferred = !this.#input.columns;
     if (takesAll(shape, inferred)) return undefined;
     if (this.#seen.length === 0) {
-      const { db, name } = this.connection;
-      const command = { find: name, limit: sampledDocuments };
-      const sample = () => db.runCursorCommand(command, { raw: true }).toArray();
       const names = new Set<string>();
-      for (const document of await this.connection.run('read', sample, caller)) {
+      for (const document of await this.#firstDocuments(caller)) {
         for (const field = new Elements(document); field.next(); ) names.add(field.name);
       }
       this.#seen = [...names].filter((field) => !isOwnField(field));

@@ -4,9 +4,12 @@ import { neededColumns } from '../../formats/row-converter.ts';
 import type { Shape } from '../../formats/shape.ts';
 import type { Input } from '../../job.ts';
 import { fieldMatcher } from './decoder.ts';
+import { Elements } from './elements.ts';
 import { parseExtendedJson } from './extended-json.ts';
 
 const mostLeftOut = 2000;
+/** To take a document apart costs the server about as much as to send this many bytes over a gigabit link. */
+const bytesWorthSaving = 256;
 
 export type Filter = Document | Map<string, unknown>;
 
@@ -52,4 +55,15 @@ export function projectionOf(shape: Shape, seen: readonly string[]): Document | 
   const needed = new Set(['_id', ...[...spellingsOf(shape, seen).values()].flat()]);
   const unused = seen.filter((field) => !needed.has(field) && isPlainName(field)).slice(0, mostLeftOut);
   return unused.length > 0 ? Object.fromEntries(unused.map((field) => [field, 0])) : undefined;
+}
+
+/** A server copies a whole document much faster than it leaves fields out, so small ones are better passed over here. */
+export function paysToProject(projection: Document, sample: readonly Buffer[]): boolean {
+  let saved = 0;
+  for (const document of sample) {
+    for (const field = new Elements(document); field.next(); ) {
+      if (Object.hasOwn(projection, field.name)) saved += field.end - field.nameStart;
+    }
+  }
+  return saved >= bytesWorthSaving * sample.length;
 }

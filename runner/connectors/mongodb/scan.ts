@@ -5,6 +5,7 @@ import { type Cursor, pinnedCursor, plainCursor } from './cursor.ts';
 import { Bson, fieldOf } from './elements.ts';
 import { extendedJson, parseExtendedJson } from './extended-json.ts';
 import { codeOf } from './failures.ts';
+import { idFilter } from './id-ranges.ts';
 import { allOf, type Filter } from './query.ts';
 
 export interface ScanTerms {
@@ -123,12 +124,9 @@ export class Scan {
       const message = `${at}: the read of ${location.collection} broke off, and a view has no order to go on in. Run the job again.`;
       throw new JobError('MongoUnreachable', message, { permanent: false });
     }
-    // A plain $gt would match only those of the same BSON type.
-    const rest =
-      this.#after === undefined ? [] : [{ $expr: { $gt: ['$_id', { $literal: parseExtendedJson(this.#after) }] } }];
     const command = {
       find: name,
-      filter: allOf([...filters, ...rest]),
+      filter: allOf([...filters, ...idFilter('$gt', this.#after)]),
       ...(projection && { projection }),
       ...(ordered && { sort: { _id: 1 }, allowDiskUse: true }),
       ...(asOf && {

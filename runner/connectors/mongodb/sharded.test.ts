@@ -7,7 +7,7 @@ import { idOf, Scan } from './scan.ts';
 import { newPlace } from './testing/places.ts';
 
 describeShardedMongo('sharded MongoDB', (mongo) => {
-  const { open, read, write, differences } = useConnectors();
+  const { open, read, readBothWays, write, differences } = useConnectors();
   const admin = (command: Document) => mongo.client.db('admin').command(command);
   const countsOnShards = ({ collectionName }: Collection) =>
     Promise.all(
@@ -42,6 +42,22 @@ describeShardedMongo('sharded MongoDB', (mongo) => {
     await admin({ moveChunk: namespace, find: { side: 1 }, to: 'shard-1', _waitForDelete: true });
     return place;
   }
+
+  test('splits are even though one shard key has nearly all documents, and keep those that share an _id', async () => {
+    const { collection, location } = await twoSided();
+    await collection.insertMany(Array.from({ length: 380 }, (_, _id) => ({ _id, side: 7 })));
+    await collection.insertMany(Array.from({ length: 20 }, (_, n) => ({ _id: n * 19, side: -1 })));
+    const [whole, { table, sizes, splits }] = [await read(location), await read(location, { splits: 4 })];
+    expect(await differences(table, `from ${whole.table}`)).toEqual([]);
+    expect(sizes).toEqual([100, 100, 100, 100]);
+    expect(JSON.stringify(splits)).not.toContain('secret');
+  });
+
+  test('splits of a collection with a hashed key give the order of one scan', async () => {
+    const { collection, location } = await sharded({ _id: 'hashed' });
+    await collection.insertMany(Array.from({ length: 90 }, (_, n) => ({ _id: n % 2 ? n : `id${n}` })));
+    expect((await readBothWays(location, 3)).sizes).toEqual([30, 30, 30]);
+  });
 
   describe("the rig's router", () => {
     test('runs a retried write once, though its chunk has moved', async () => {

@@ -38,7 +38,7 @@ const voteColumns = 'id integer, voter varchar not null, score integer check (sc
 
 /** What every connector must do. Call it inside the suite that provides the server. */
 export function connectorContract(subject: ContractSubject): void {
-  const { open, write, read, differences } = useConnectors();
+  const { open, write, read, readBothWays, differences } = useConnectors();
   const keyed = { key: ['id'] };
 
   async function holding(query: string): Promise<Location> {
@@ -108,6 +108,15 @@ export function connectorContract(subject: ContractSubject): void {
         await expect(readVotes(place, { maxRejected: 0.5 })).rejects.toMatchObject(failure);
       });
 
+      test('its splits give the same rows and letters, and are held to the limit together', async () => {
+        const place = await holding(votes);
+        expect((await readBothWays(place, 5, { columns: voteColumns, maxRejected: 0.6 })).seen).toBe(5);
+        const failures = [{}, { splits: 5 }].map((how) => readVotes(place, { maxRejected: 0.5, ...how }).catch(String));
+        const [whole, inSplits] = await Promise.all(failures);
+        expect(inSplits).toContain('3 of ');
+        expect(inSplits).toBe(whole);
+      });
+
       test('only the used columns are loaded and judged, and they are found in any case or by an alias', async () => {
         const place = await holding(votes);
         expect((await readVotes(place, { used: ['id'] })).rows).toEqual([1, 2, 3, 4, 5].map((id) => ({ id })));
@@ -121,6 +130,8 @@ export function connectorContract(subject: ContractSubject): void {
       const [place, columns] = [await subject.place(), 'id integer'];
       await Promise.all([
         expect(read(place, { columns })).rejects.toBeInstanceOf(JobError),
+        expect(read(place, { columns, splits: 3 })).rejects.toBeInstanceOf(JobError),
+        expect(read(place, { columns, optional: true, splits: 3 })).resolves.toMatchObject({ rows: [], sizes: [0] }),
         expect(read(place, { columns, optional: true })).resolves.toMatchObject({ rows: [], letters: [] }),
       ]);
     });
