@@ -42,6 +42,8 @@ export interface Shape extends ColumnList {
   readonly maxRejected: number;
   /** What every reader requires of a row. They still test it, so a connector may leave out rows that fail, or not. */
   readonly conditions?: readonly Condition[];
+  /** Used lists of which only the length matters, so a connector may give nulls for their items. */
+  readonly counted?: readonly string[];
 }
 
 /** Many byte strings in one buffer: the form in which records pass between Kafka and DuckDB. */

@@ -1,5 +1,6 @@
 import { isLive } from '../job.ts';
 import { withConditions } from './conditions.ts';
+import { withCountedLists } from './counted-lists.ts';
 import { LiveSteps } from './live-steps.ts';
 import type { BatchPlan, PlannedInput, WholeStep } from './plan.ts';
 import type { Binder } from './sql/binder.ts';
@@ -8,7 +9,9 @@ import type { BoundJob } from './stream-plan.ts';
 export async function planBatch(binder: Binder, bound: BoundJob): Promise<BatchPlan> {
   const inputs: PlannedInput[] = [];
   for (const planned of [...bound.sources, ...bound.tables]) {
-    inputs.push(isLive(planned.input) ? planned : await withConditions(binder, bound.job, bound.steps, planned));
+    const narrowed = async () =>
+      withCountedLists(binder, bound.job, bound.steps, await withConditions(binder, bound.job, bound.steps, planned));
+    inputs.push(isLive(planned.input) ? planned : await narrowed());
   }
   const live = new LiveSteps(binder, bound.tables);
   const steps: WholeStep[] = [];

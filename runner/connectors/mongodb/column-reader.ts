@@ -21,18 +21,21 @@ export class ColumnReader {
   typesMet = 0;
   readonly #family: Family;
   readonly #inferred: boolean;
+  readonly #counted: boolean;
   readonly #fit: Fitter | undefined;
   readonly #texts = new TextColumn();
   readonly #fitted = new TextColumn();
   #numbers: Float64Array;
   #rows = 0;
 
-  constructor(column: InputColumn, inferred: boolean) {
+  /** Of a list that is only `counted`, the number of items goes to DuckDB. */
+  constructor(column: InputColumn, inferred: boolean, counted = false) {
+    this.#counted = counted;
     this.column = column;
     this.#family = familyOf(column.type);
     this.#inferred = inferred;
     this.#fit = this.#family === 'nested' ? fitterFor(column.type, inferred) : undefined;
-    this.#numbers = new Float64Array(numberFamilies.includes(this.#family) ? 1024 : 0);
+    this.#numbers = new Float64Array(counted || numberFamilies.includes(this.#family) ? 1024 : 0);
   }
 
   /** Adds a value to the next row, or returns why it cannot. `view` is of the value's `bytes`. */
@@ -40,6 +43,7 @@ export class ColumnReader {
     const { type } = value;
     const { name } = this.column;
     if (type === Bson.null) return undefined;
+    if (type === Bson.array && this.#counted) return this.#push(undefined, value.count);
     if (type === Bson.string && !value.isValidText) return `${name} is not valid UTF-8`;
     if (this.#family === 'json') return this.#push(extendedJson(value));
     if (this.#fit) {
@@ -77,6 +81,11 @@ export class ColumnReader {
     }
     // Planning a conversion takes milliseconds, so it is left out where there is no text.
     const slow = this.#texts.values.length > 0 ? `else ${fromText(type, text.name)}` : '';
+    if (this.#counted) {
+      const value = `case when not isnan(${name}) then list_resize([]::${typeSql(type)}, ${name}::integer) ${slow} end`;
+      const counts = { name, values: this.#numbers.subarray(0, this.#rows) };
+      return { columns: [text, counts], reading: { text: text.name, value } };
+    }
     if (this.#fit) {
       // A cast from JSON would take a blob's escapes for its bytes.
       const spelled = typeSql(type, (leaf) => (familyOf(leaf) === 'blob' ? 'varchar' : undefined));
@@ -118,7 +127,7 @@ export class ColumnReader {
     if (text === undefined) this.#texts.pushNull();
     else this.#texts.pushText(text);
     if (fitted !== undefined) this.#fitted.pushText(fitted);
-    else if (this.#fit) this.#fitted.pushNull();
+    else if (this.#fit && !this.#counted) this.#fitted.pushNull();
     if (this.#numbers.length > 0) {
       if (this.#rows === this.#numbers.length) {
         const larger = new Float64Array(this.#rows * 2);

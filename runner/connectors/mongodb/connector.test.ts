@@ -23,6 +23,16 @@ describeMongo('MongoDB', (mongo) => {
     return made;
   }
 
+  test('lists that are only counted keep their lengths, and what is no list is still judged', async () => {
+    const { collection, location } = newPlace(mongo);
+    const lists = [[{ n: 1 }, null, { n: 'many' }], [], null, '[{"n": 2}]', 7, Array(300).fill({ n: 1 })];
+    await collection.insertMany([...lists.map((list, _id) => ({ _id, list })), { _id: 6 }]);
+    const { table, letters } = await read(location, { columns: 'list struct(n integer)[]', counted: ['list'] });
+    const lengths = await database().rows(`select len(list)::integer as n from ${table}`);
+    expect(lengths.map(({ n }) => n)).toEqual([3, 0, null, 1, 300, null]);
+    expect(letters).toMatchObject([{ origin: { key: '4' } }]);
+  });
+
   connectorContract({
     place: () => place().location,
     unreachable: (address) => ({ location: place({ servers: [address] }).location, named: address }),

@@ -55,7 +55,7 @@ export class DocumentDecoder {
     this.#shape = shape;
     this.#collection = collection;
     this.#slots = neededColumns(shape).map((column) => ({
-      reader: new ColumnReader(column, inferred),
+      reader: new ColumnReader(column, inferred, shape.counted?.includes(column.name)),
       rank: 0,
       offset: 0,
       wasFound: false,

@@ -65,6 +65,14 @@ export class Elements {
     return new Elements(this.bytes, this.start);
   }
 
+  /** How many there are `inside`. */
+  get count(): number {
+    if (!this.bytes[this.start + 4]) return 0;
+    let count = 0;
+    for (const item = this.inside; item.next(); ) count++;
+    return count;
+  }
+
   get text(): string {
     return this.bytes.toString('utf8', this.start + 4, this.end - 1);
   }

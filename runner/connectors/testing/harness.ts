@@ -7,7 +7,8 @@ import type { Location, Sink } from '../../job.ts';
 import type { LoadContext, OutputContext, Split } from '../connector.ts';
 import { connectorFor } from '../registry.ts';
 
-export interface ReadOptions extends Partial<Pick<Shape, 'used' | 'aliases' | 'maxRejected' | 'conditions'>> {
+export interface ReadOptions
+  extends Partial<Pick<Shape, 'used' | 'aliases' | 'maxRejected' | 'conditions' | 'counted'>> {
   /** Without them, they are inferred. */
   readonly columns?: string;
   readonly optional?: boolean;
