@@ -2,9 +2,10 @@ import { isUtf8 } from 'node:buffer';
 import { literal } from '../duck/quote.ts';
 import { startsWith } from './byte-stream.ts';
 import { DelimitedScanner } from './delimited-scanner.ts';
-import { Fields } from './fields.ts';
+import { Fields, holdsAt } from './fields.ts';
 import type { Layout } from './layout.ts';
 import { rowColumn } from './row-converter.ts';
+import { countOf } from './word-search.ts';
 
 /** Lines that DuckDB's own CSV reader reads as `DelimitedScanner` would, provided that it gives a row for each. */
 export interface CleanBlock {
@@ -32,14 +33,8 @@ export function asCleanBlock(bytes: Buffer, layout: Layout): CleanBlock | undefi
     : [`${delimiter} ${quote}`, `\n ${quote}`, `  ${quote}`, `${quote} ${delimiter}`, `${quote}${nullValue}${quote}`];
   if (hasQuotes && doubtful.some(holds)) return undefined;
 
-  if (layout.repeatedHeader && startsALine(bytes, layout.repeatedHeader)) return undefined;
-  const mayHoldEmptyRow = [delimiter, ' '].some((first) => holds(`\n${first}`));
-  if (mayHoldEmptyRow && new RegExp(`(^|\\n)[ \\t${delimiter}]+\\r?(\\n|$)`).test(bytes.toString('latin1')))
-    return undefined;
-
-  const lineFeeds = count(bytes, 0x0a);
-  const returns = count(bytes, 0x0d);
-  if (returns > 0 && (returns !== lineFeeds || count(bytes, 0x0d, 0x0a) !== returns)) return undefined;
+  const lines = countRowLines(bytes, layout);
+  if (lines === undefined) return undefined;
 
   const quoting = literal(hasQuotes && !quoteMayBeText ? quote : '');
   const columns = Array.from({ length: width }, (_, position) => `field${position}: 'varchar'`);
@@ -51,7 +46,7 @@ export function asCleanBlock(bytes: Buffer, layout: Layout): CleanBlock | undefi
     nullValue ? `nullif(field${position}, ${literal(nullValue)}) as field${position}` : `field${position}`,
   );
   return {
-    lines: bytes.at(-1) === 0x0a ? lineFeeds : lineFeeds + 1,
+    lines,
     relation: (path) => `(select 0 as ${rowColumn}, ${fields.join(', ')} from read_csv(${literal(path)}, ${options}))`,
     text: (position) => (position < width ? `field${position}` : '(null::varchar)'),
   };
@@ -62,18 +57,26 @@ function widthOfFirstLine(bytes: Buffer, { dialect, expected }: Layout): number 
   return new DelimitedScanner(dialect, expected).scan(bytes, 0, bytes.length, true, fields) < 0 ? 0 : fields.count;
 }
 
-/** A byte-order mark may come first, whose last byte is BF. */
-function startsALine(bytes: Buffer, text: Buffer): boolean {
-  for (let at = bytes.indexOf(text); at >= 0; at = bytes.indexOf(text, at + 1)) {
-    if (at === 0 || bytes[at - 1] === 0x0a || bytes[at - 1] === 0xbf) return true;
+/** The number of lines, unless one repeats the header or is a row of bare delimiters, or they do not all end alike. */
+function countRowLines(bytes: Buffer, { dialect, repeatedHeader }: Layout): number | undefined {
+  const delimiter = dialect.delimiter.charCodeAt(0);
+  const isFiller = (byte: number | undefined) => byte === delimiter || byte === 0x20 || byte === 0x09;
+  const isHeaderAt = (at: number) => repeatedHeader !== undefined && holdsAt(bytes, at, bytes.length, repeatedHeader);
+  let [lines, endedByReturn] = [0, 0];
+  for (let start = 0; start < bytes.length; lines++) {
+    const first = bytes[start];
+    if (isFiller(first)) {
+      let at = start;
+      while (isFiller(bytes[at])) at++;
+      if (at === bytes.length || bytes[at] === 0x0a || bytes[at] === 0x0d) return undefined;
+    }
+    // A byte-order mark may come before a header.
+    if (isHeaderAt(start) || (first === 0xef && isHeaderAt(start + 3))) return undefined;
+    const end = bytes.indexOf(0x0a, start);
+    if (end > 0 && bytes[end - 1] === 0x0d) endedByReturn++;
+    start = end < 0 ? bytes.length : end + 1;
   }
-  return false;
-}
-
-function count(bytes: Buffer, byte: number, followedBy?: number): number {
-  let found = 0;
-  for (let at = bytes.indexOf(byte); at >= 0; at = bytes.indexOf(byte, at + 1)) {
-    if (followedBy === undefined || bytes[at + 1] === followedBy) found++;
-  }
-  return found;
+  const returns = countOf(bytes, 0x0d);
+  const lineFeeds = bytes.at(-1) === 0x0a ? lines : lines - 1;
+  return returns === 0 || (returns === lineFeeds && returns === endedByReturn) ? lines : undefined;
 }

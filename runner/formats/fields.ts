@@ -90,13 +90,6 @@ export function recordBytes(bytes: Buffer, start: number, end: number): Buffer {
   return bytes.subarray(start, Math.min(bytes[end - 1] === 0x0d ? end - 1 : end, start + maxRecordBytes));
 }
 
-/** How often a byte occurs. */
-export function countOf(bytes: Buffer, byte: number): number {
-  let count = 0;
-  for (let at = bytes.indexOf(byte); at >= 0; at = bytes.indexOf(byte, at + 1)) count++;
-  return count;
-}
-
 export function doubled(numbers: Int32Array): Int32Array {
   const larger = new Int32Array(numbers.length * 2);
   larger.set(numbers);

@@ -5,7 +5,7 @@ import type { Layout } from './layout.ts';
 import { RecordScanner } from './record-scanner.ts';
 
 export interface RecordVisitor {
-  /** May take many whole lines at once, and then gives their number. */
+  /** May take many whole lines at once, and then gives their number. It must not keep `bytes`. */
   takeWhole?(bytes: Buffer, line: number): Promise<number | undefined>;
   /** Comes before the records that lie in `bytes`. The bytes stay as they are. */
   beginBlock(bytes: Buffer, line: number): void;
@@ -33,6 +33,8 @@ export class TextWalker {
   readonly #visitor: RecordVisitor;
   readonly #scanner: RecordScanner;
   #line: number;
+  /** The memory of the last stretch, if no visitor has seen its records. New memory costs more than the copy into it. */
+  #spare: Buffer | undefined;
 
   constructor(layout: Layout, visitor: RecordVisitor) {
     this.#layout = layout;
@@ -53,7 +55,7 @@ export class TextWalker {
       final = stretch.final;
       // The next stretch is read and inflated while this one is worked on.
       if (!final) next = gather(chunks);
-      let bytes = Buffer.concat([rest, ...stretch.chunks]).subarray(skip);
+      let bytes = this.#join([rest, ...stretch.chunks]).subarray(skip);
       if (inLongLine && !bytes.includes(lineFeed)) continue;
       if (inLongLine) bytes = bytes.subarray(bytes.indexOf(lineFeed) + 1);
       const wholeLines = bytes.lastIndexOf(lineFeed) + 1;
@@ -63,10 +65,20 @@ export class TextWalker {
     }
   }
 
+  #join(chunks: readonly Buffer[]): Buffer {
+    const length = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+    // Stretches differ in length by the line that each takes over from the last.
+    if (!this.#spare || this.#spare.length < length) this.#spare = Buffer.allocUnsafe(length + (length >> 6));
+    let at = 0;
+    for (const chunk of chunks) at += chunk.copy(this.#spare, at);
+    return this.#spare.subarray(0, length);
+  }
+
   /** Gives the position of the first record that needs more bytes. */
   async #stretch(bytes: Buffer, final: boolean): Promise<number> {
     const taken = await this.#visitor.takeWhole?.(bytes, this.#line);
     this.#line += taken ?? 0;
+    if (taken === undefined) this.#spare = undefined;
     let done = taken === undefined ? 0 : bytes.length;
     for (let before = -1; done > before && done < bytes.length; ) {
       before = done;

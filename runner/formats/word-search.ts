@@ -33,21 +33,10 @@ export function findEndOfPlainJson(view: DataView, start: number, end: number): 
   return at;
 }
 
-/** How often a byte occurs. */
+/** How often a byte occurs. The native search is as fast as a test of words here. */
 export function countOf(bytes: Buffer, byte: number): number {
-  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-  const pattern = Math.imul(byte, ones);
-  let [count, at] = [0, 0];
-  while (at + 4 <= bytes.length) {
-    // Each byte of `sums` counts the hits in its own place, and is emptied before it can overflow.
-    let sums = 0;
-    for (const last = Math.min(bytes.length - 4, at + 126 * 4); at <= last; at += 4) {
-      const word = view.getInt32(at, true) ^ pattern;
-      sums = (sums + ((~(((word & ~topBits) + ~topBits) | word) >>> 7) & ones)) | 0;
-    }
-    count += (sums & 0xff) + ((sums >> 8) & 0xff) + ((sums >> 16) & 0xff) + (sums >> 24);
-  }
-  for (; at < bytes.length; at++) if (bytes[at] === byte) count++;
+  let count = 0;
+  for (let at = bytes.indexOf(byte); at >= 0; at = bytes.indexOf(byte, at + 1)) count++;
   return count;
 }
 

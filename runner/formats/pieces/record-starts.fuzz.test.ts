@@ -2,7 +2,6 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import type { Layout } from '../layout.ts';
 import { TextWalker } from '../text-walker.ts';
-import { countOf } from '../word-search.ts';
 import { RecordStarts } from './record-starts.ts';
 
 const noise = fc.string({
@@ -64,9 +63,4 @@ test('text that is cut at the starts gives the same records on the same lines', 
   );
   await fc.assert(property, { seed: 8, numRuns: 3000 });
   expect(cuts).toBeGreaterThan(5000);
-});
-
-test('bytes are counted whatever stands beside them', () => {
-  const bytes = Buffer.concat([Buffer.alloc(3001, 0x0a), Buffer.from([0x0b, 0x8a, 0x0a, 0x0b, 0, 0xff, 0x0a, 0x09])]);
-  expect([0, 1, 2, 3].map((skipped) => countOf(bytes.subarray(skipped), 0x0a))).toEqual([3003, 3002, 3001, 3000]);
 });
