@@ -17,6 +17,8 @@ const fixed = {
   'spark.sql.parquet.outputTimestampType': 'TIMESTAMP_MICROS',
   // Spark would paste the values of variables into the text, inside strings too.
   'spark.sql.variable.substitute': false,
+  // It would paste parameters too, so that 1-$n with a negative n began a comment. This binds them in the parsed query.
+  'spark.sql.legacy.parameterSubstitution.constantsOnly': true,
   'spark.sql.runSQLOnFiles': false,
 };
 

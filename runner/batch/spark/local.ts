@@ -5,7 +5,7 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { sparkDriverFolder, sparkProperties, sparkVersion } from '../../../crds/spark.ts';
+import { bucketSettings, sparkDriverFolder, sparkProperties, sparkVersion } from '../../../crds/spark.ts';
 import type { WorkerTermination } from '../../../crds/worker.ts';
 import { type Finding, JobError, ManifestError } from '../../errors.ts';
 import { UsageError } from '../../manifest/usage-error.ts';
@@ -15,6 +15,7 @@ type Environment = Readonly<Record<string, string | undefined>>;
 export interface LocalSpark {
   /** The run's folder in the staging place. */
   readonly folder: string;
+  readonly staging?: { readonly endpoint?: string; readonly region?: string };
   readonly workers: number;
   readonly conf?: Readonly<Record<string, string>>;
   readonly signal: AbortSignal;
@@ -30,7 +31,7 @@ export function requireLocalSpark({ SPARK_HOME: home, PATH: path = '' }: Environ
     ? `SPARK_HOME is ${home}, which has no bin/spark-submit`
     : 'SPARK_HOME is not set, and spark-submit is not on the PATH';
   const fix = `Install it with "pip install pyspark==${sparkVersion}" and Java 17 or later, or pass --engine duckdb.`;
-  throw new UsageError(`The engine spark needs Spark on this machine, but ${cause}. ${fix}`);
+  throw new UsageError([`The engine spark needs Spark on this machine, but ${cause}. ${fix}`]);
 }
 
 function isProgram(path: string): boolean {
@@ -43,7 +44,7 @@ function isProgram(path: string): boolean {
 }
 
 /** Runs the driver's program in one Java process, with a thread for each worker. */
-export async function runLocalSpark({ folder, workers, conf, signal, env }: LocalSpark): Promise<void> {
+export async function runLocalSpark({ folder, staging, workers, conf, signal, env }: LocalSpark): Promise<void> {
   const submit = requireLocalSpark(env);
   signal.throwIfAborted();
   const scratch = await mkdtemp(join(tmpdir(), 'weir-spark-'));
@@ -51,7 +52,7 @@ export async function runLocalSpark({ folder, workers, conf, signal, env }: Loca
     const [properties, outcome] = [join(scratch, 'spark.properties'), join(scratch, 'outcome.json')];
     const defaults = { 'spark.driver.memory': '2g', 'spark.local.dir': scratch };
     const here = { 'spark.master': `local[${workers}]`, 'spark.driver.host': '127.0.0.1' };
-    await writeFile(properties, sparkProperties(workers, defaults, conf, here));
+    await writeFile(properties, sparkProperties(workers, defaults, bucketSettings(staging), conf, here));
     const program = fileURLToPath(new URL('main.py', sparkDriverFolder()));
     const place = folder.startsWith('s3://') ? folder : resolve(folder);
     const args = ['--properties-file', properties, program, place, outcome, `--parent=${process.pid}`];

@@ -100,7 +100,7 @@ def _text_of(error):
 def _first_sentences(text):
     """Without the plan, the stack and the excerpt of the query that Spark appends."""
     cause = re.split(r" ?SQLSTATE: |\n\s+at |\n+== SQL|;\n|\n\nJVM stacktrace", text.strip())[0]
-    cause = " ".join(cause.split())
+    cause = " ".join(cause.split(" If necessary set ")[0].split())
     return cause[:LONGEST_CAUSE] + "…" if len(cause) > LONGEST_CAUSE else cause.rstrip(".") + "." * (cause[-1:] != "?")
 
 

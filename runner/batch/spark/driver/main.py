@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import logging
 import os
 import sys
 import threading
@@ -67,6 +68,8 @@ def main():
     parser.add_argument("--start-timeout", type=float, help="the seconds for which it waits without any executor")
     options = parser.parse_args()
 
+    # PySpark would log each error once more, as JSON.
+    logging.disable()
     outcome = Outcome(options.outcome)
     if options.parent:
         threading.Thread(target=end_with, args=[options.parent], daemon=True).start()
