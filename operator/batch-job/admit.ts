@@ -35,12 +35,12 @@ function admitRequest(job: BatchJob, ledger: Ledger, now: number): Ledger {
   if (request === undefined || waiting.length >= mostWaiting) return ledger;
   const answered = { ...ledger, lastRunNow: request };
   if (waiting.some(({ cause }) => cause === 'Spec')) return answered;
-  // A value may come back, and then asks for another run.
+  // A value may come back, and then asks for another run. A uid keeps it from the name, and the staging, of a forgotten one.
   const name = runName(
     job,
     'RunNow',
     request,
-    ledger.runs.map(({ name }) => name),
+    ledger.runs.map(({ name, jobUid }) => jobUid ?? name),
   );
   return withWaiting(answered, name, 'RunNow', now);
 }

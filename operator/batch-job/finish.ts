@@ -2,6 +2,7 @@ import { formatElapsed } from '../../crds/duration.ts';
 import type { Run } from '../../crds/schema/batch-job.ts';
 import { type Cause, timestamp } from '../kube/conditions.ts';
 import { isRunning, type Ledger, withNews, withRun } from './ledger.ts';
+import { newPhase } from './phases/record.ts';
 
 export type Ending = Pick<Run, 'reason' | 'message' | 'permanent' | 'attempts' | 'rows' | 'startTime'> & {
   readonly result: 'Completed' | 'Failed' | 'Replaced';
@@ -11,7 +12,7 @@ export type Ending = Pick<Run, 'reason' | 'message' | 'permanent' | 'attempts' |
 /** Every way in which a run ends comes through here. */
 export function finish(ledger: Ledger, begun: Run, ending: Ending): Ledger {
   const { reason: _reason, message: _message, ...rest } = begun;
-  const run: Run = { ...rest, ...ending };
+  const run: Run = { ...rest, ...ending, ...(begun.phases && { phases: [...begun.phases, newPhase('Clean')] }) };
   const duration = run.startTime && formatElapsed(Date.parse(ending.finishTime) - Date.parse(run.startTime));
   const advances = run.result === 'Completed' && run.scheduledTime > (ledger.completedThrough ?? '');
   const completedThrough = advances ? run.scheduledTime : ledger.completedThrough;

@@ -2,6 +2,7 @@ import { type BatchJobStatus, lifeCycleFields, type Run } from '../../crds/schem
 import type { JobEvent } from '../kube/conditions.ts';
 import { hashOf } from '../kube/names.ts';
 import type { Objects } from '../kube/resources.ts';
+import { openCleaning } from './phases/record.ts';
 
 export type BatchJob = Objects['BatchJob'];
 
@@ -28,6 +29,9 @@ export type SpecMark = NonNullable<Ledger['startedSpec']>;
 export const isWaiting = ({ result }: Run): boolean => result === 'Waiting';
 export const isRunning = ({ result }: Run): boolean => result === 'Running';
 export const isFinished = (run: Run): boolean => !isWaiting(run) && !isRunning(run);
+
+/** Whether a run under way is stopped for now. With a schedule, it finishes. */
+export const isPaused = ({ spec }: BatchJob): boolean => spec.suspend === true && spec.schedule === undefined;
 
 export function ledgerOf(job: BatchJob): Ledger {
   const {
@@ -93,8 +97,12 @@ export function withinHistory({ spec }: BatchJob, runs: readonly Run[]): Run[] {
   ];
 }
 
-/** The newest finished run stays whatever the limits are, since the conditions follow from it. */
+/** The newest finished run stays whatever the limits are, since the conditions follow from it. So does one that is being cleaned up. */
 export function trimmed(job: BatchJob, ledger: Ledger): Ledger {
-  const kept = new Set([ledger.runs.find(isFinished), ...withinHistory(job, ledger.runs)]);
+  const kept = new Set([
+    ledger.runs.find(isFinished),
+    ...withinHistory(job, ledger.runs),
+    ...ledger.runs.filter(openCleaning),
+  ]);
   return { ...ledger, runs: ledger.runs.filter((run) => !isFinished(run) || kept.has(run)) };
 }

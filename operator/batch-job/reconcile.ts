@@ -13,12 +13,16 @@ import {
   type BatchJob,
   currentRun,
   isFinished,
+  isPaused,
   isRunning,
   isWaiting,
   type Ledger,
   ledgerOf,
   trimmed,
 } from './ledger.ts';
+import { cleanUp } from './phases/clean.ts';
+import { releaseClaims } from './phases/leftovers.ts';
+import { jobUidsOf, openCleaning } from './phases/record.ts';
 import { takeTurn, tooLateAt } from './start.ts';
 import { describe, type Situation } from './status.ts';
 
@@ -38,16 +42,19 @@ export async function reconcileBatchJob(job: BatchJob, context: JobContext): Pro
   const hasRunsAhead = job.spec.schedule !== undefined || admitted.runs.some(isWaiting);
   const block = invalid ?? (hasRunsAhead ? cycleThrough(job, cluster) : undefined);
   const turn = await takeTurn(job, admitted, block, context);
-  const ledger = trimmed(job, turn.ledger);
+  const { ledger: cleaned, cleaners } = await cleanUp(job, turn.ledger, context);
+  const ledger = trimmed(job, cleaned);
+  const work = { progress, cleaners };
 
   const hasExpired = hasOutlivedItsTime(job, ledger, now);
   const keptFor = hasExpired ? waitingSuccessor(job, cluster) : undefined;
-  const unwanted = hasExpired && !keptFor ? [job] : leftovers(job, ledger, progress, cluster, now);
+  const unwanted = hasExpired && !keptFor ? [job] : leftovers(job, ledger, work, cluster, now);
   // A stale copy might lack the record of a run that is under way.
   if (unwanted.length > 0 && !(await cluster.isCurrent(job))) return { againInMs: 1000 };
   for (const object of unwanted) await cluster.remove(object);
   if (unwanted.includes(job)) return {};
-  await steerJobs(job, ledger, progress, cluster);
+  await steerJobs(job, ledger, work, cluster);
+  await releaseClaims(job, cluster);
 
   const situation: Situation = {
     ledger,
@@ -75,13 +82,14 @@ function hasLivePods(job: BatchJob, cluster: Cluster, now: number): boolean {
 /** Only once the end is in the stored status, where whoever waits for it has seen it. */
 function hasOutlivedItsTime(job: BatchJob, ledger: Ledger, now: number): boolean {
   const run = currentRun(job, ledger);
-  if (job.spec.schedule !== undefined || !run || !ledger.runs.every(isFinished) || haveRunsMoved(job, ledger))
-    return false;
+  const isOver = ledger.runs.every((run) => isFinished(run) && !openCleaning(run));
+  if (job.spec.schedule !== undefined || !run || !isOver || haveRunsMoved(job, ledger)) return false;
   return (holds(job, 'Complete') || holds(job, 'Failed')) && now >= (expiryOf(job, run) ?? Infinity);
 }
 
 function haveRunsMoved({ status }: BatchJob, { runs }: Ledger): boolean {
-  const outline = (list: Ledger['runs'] = []): string => list.map(({ name, result }) => `${name} ${result}`).join();
+  const outline = (list: Ledger['runs'] = []): string =>
+    list.map((run) => [run.name, run.result, jobUidsOf(run).length, Boolean(openCleaning(run))]).join();
   return outline(status?.runs) !== outline(runs);
 }
 
@@ -92,9 +100,9 @@ function sleepMs(job: BatchJob, situation: Situation, decidedAt: number, now: nu
   if (haveRunsMoved(job, ledger) || job.status?.observedGeneration !== job.metadata.generation) return 0;
 
   // Warnings, a worker's own word and a refusal that has been lifted come through no watch.
-  const isPaused = job.spec.suspend && job.spec.schedule === undefined;
   const isRefused = obstacle?.state === 'hindered' && !['PredecessorMissing', 'StoreMissing'].includes(obstacle.reason);
-  const polls = hasLivePods || isRefused || (!isPaused && ledger.runs.some(isRunning));
+  const polls =
+    hasLivePods || isRefused || (!isPaused(job) && ledger.runs.some(isRunning)) || ledger.runs.some(openCleaning);
   const moments = [
     nextTime,
     polls ? now + pollMs : undefined,

@@ -26,7 +26,12 @@ export function specRunName(job: BatchJob): string {
   return runName(job, job.metadata.generation);
 }
 
-export function limitsOf({ spec }: BatchJob): { backoffLimit: number; activeDeadlineSeconds?: number } {
+export interface Limits {
+  readonly backoffLimit: number;
+  readonly activeDeadlineSeconds?: number;
+}
+
+export function limitsOf({ spec }: BatchJob): Limits {
   const deadline = parseDuration(spec.deadline ?? '');
   return {
     backoffLimit: spec.retries ?? defaultRetries,
@@ -36,7 +41,7 @@ export function limitsOf({ spec }: BatchJob): { backoffLimit: number; activeDead
 }
 
 /** It is suspended, and makes no pod until the status has recorded it as the one Job of its run. */
-export function runJob(job: BatchJob, run: Run, manifestName: string, images: Images): Desired<'Job'> {
+export function runJob(job: BatchJob, run: Run, template: Template): Desired<'Job'> {
   const metadata = ownedMetadata(job, run.name);
   const { digest, generation } = specMarkOf(job);
   const annotations = {
@@ -62,19 +67,23 @@ export function runJob(job: BatchJob, run: Run, manifestName: string, images: Im
           },
         ],
       },
-      template: withOccasion(podTemplate(job, manifestName, images, { restartPolicy: 'Never' }), job, run),
+      template,
     },
   };
 }
 
-type Template = ReturnType<typeof podTemplate>;
+export type Template = ReturnType<typeof podTemplate>;
 
-/** Init containers get the time too, to fetch that day's input. */
-function withOccasion(template: Template, { spec }: BatchJob, { scheduledTime }: Run): Template {
-  const own = [
-    { name: scheduledTimeVariable, value: scheduledTime },
-    { name: timeZoneVariable, value: spec.timeZone ?? 'UTC' },
-  ];
+export function workerTemplate(job: BatchJob, run: Run, manifestName: string, images: Images): Template {
+  return withVariables(podTemplate(job, manifestName, images, { restartPolicy: 'Never' }), {
+    [scheduledTimeVariable]: run.scheduledTime,
+    [timeZoneVariable]: job.spec.timeZone ?? 'UTC',
+  });
+}
+
+/** Init containers get them too, to fetch that day's input for instance. */
+export function withVariables(template: Template, values: Readonly<Record<string, string>>): Template {
+  const own = Object.entries(values).map(([name, value]) => ({ name, value }));
   const told = <Container extends { env?: { name: string }[] }>(container: Container): Container => ({
     ...container,
     env: [...own, ...(container.env ?? []).filter(({ name }) => !own.some((variable) => variable.name === name))],

@@ -1,14 +1,29 @@
 import { parseDuration } from '../../crds/duration.ts';
+import { runsInPhases } from '../../crds/phases.ts';
 import type { Run } from '../../crds/schema/batch-job.ts';
 import { Refusal } from '../kube/cluster.ts';
 import { timestamp, type Verdict, verdictOf } from '../kube/conditions.ts';
+import type { Desired, KubeObject, Pod } from '../kube/resources.ts';
 import { manifestConfigMap } from '../workers/manifest.ts';
 import { isAlive, type JobContext } from '../workers/observe.ts';
 import { storeObstacle } from '../workers/stores.ts';
 import { predecessorObstacle } from './after.ts';
+import { assertOwned } from './create-own.ts';
 import { finish, replaceRunning } from './finish.ts';
-import { type BatchJob, isRunning, isWaiting, type Ledger, type SpecMark, specMarkOf, withoutRun } from './ledger.ts';
-import { isOpen, isPodOf, originOf, runJob } from './run.ts';
+import {
+  type BatchJob,
+  isRunning,
+  isWaiting,
+  type Ledger,
+  type SpecMark,
+  specMarkOf,
+  withNews,
+  withoutRun,
+} from './ledger.ts';
+import { phasesBegunBy, planJob } from './phases/begin.ts';
+import { jobUidsOf, phaseLabel, worksFor } from './phases/record.ts';
+import { sharingWarnings } from './phases/sharing.ts';
+import { isOpen, isPodOf, originOf, runJob, workerTemplate } from './run.ts';
 
 export interface Turn {
   readonly ledger: Ledger;
@@ -78,31 +93,39 @@ function withoutOvertaken(ledger: Ledger, isClear: (run: Run) => boolean): Ledge
     .reduce((next, run) => withoutRun(next, run, 'a later time came while it waited'), ledger);
 }
 
-/** Whether a run that has been given up could still write to the sinks. */
+/** Whether a run that has been given up could still write to the sinks. One that is being cleaned up cannot. */
 function isStillStopping(job: BatchJob, { runs }: Ledger, { cluster, now }: JobContext): boolean {
-  const uids = runs.filter(isRunning).map(({ jobUid }) => jobUid);
+  const running = runs.filter(isRunning);
+  const uids = running.flatMap(jobUidsOf);
+  const cleans = ({ metadata }: KubeObject): boolean => metadata.labels?.[phaseLabel] === 'Clean';
+  const isWanted = (pod: Pod): boolean =>
+    cleans(pod) || uids.some((uid) => isPodOf(pod, uid)) || running.some((run) => worksFor(pod, run));
   return (
     cluster
       .owned('Job', job)
-      .some((made) => !uids.includes(made.metadata.uid) && isOpen(made) && !made.spec?.suspend) ||
-    cluster.owned('Pod', job).some((pod) => isAlive(pod, now()) && !uids.some((uid) => isPodOf(pod, uid)))
+      .some((made) => !uids.includes(made.metadata.uid) && !cleans(made) && isOpen(made) && !made.spec?.suspend) ||
+    cluster.owned('Pod', job).some((pod) => isAlive(pod, now()) && !isWanted(pod))
   );
 }
 
-async function start(job: BatchJob, ledger: Ledger, run: Run, { cluster, images, now }: JobContext): Promise<Turn> {
+async function start(job: BatchJob, ledger: Ledger, run: Run, context: JobContext): Promise<Turn> {
+  const { cluster, images, now } = context;
   try {
     const manifest = manifestConfigMap(job);
     await cluster.apply<'ConfigMap'>(manifest);
+    const firstJob = async (): Promise<Desired<'Job'>> =>
+      runsInPhases(job.spec)
+        ? planJob(job, run, ledger, context)
+        : runJob(job, run, workerTemplate(job, run, manifest.metadata.name, images));
     // An operator that died before it could record the Job has left it behind.
     const isLeft = cluster.owned('Job', job).some(({ metadata }) => metadata.name === run.name);
     const left = isLeft ? await cluster.fresh('Job', job, run.name) : undefined;
-    const made = left ?? (await cluster.create(runJob(job, run, manifest.metadata.name, images)));
-    if (!made.metadata.ownerReferences?.some(({ uid }) => uid === job.metadata.uid)) {
-      const message = `A Job named "${run.name}" exists and is not this job's. Delete it.`;
-      throw new Refusal({ reason: 'NameTaken', message, permanent: false });
-    }
+    const made = left ?? (await cluster.create<'Job'>(await firstJob()));
+    assertOwned(made, job.metadata.uid);
     const { scheduledTime = run.scheduledTime, spec = specMarkOf(job) } = originOf(made) ?? {};
-    return { ledger: withStarted(ledger, { ...run, scheduledTime, jobUid: made.metadata.uid }, spec) };
+    const started = { ...run, scheduledTime, jobUid: made.metadata.uid, ...phasesBegunBy(made) };
+    const warnings = started.phases && spec.digest !== ledger.startedSpec?.digest ? sharingWarnings(job) : [];
+    return { ledger: warnings.reduce(withNews, withStarted(ledger, started, spec)) };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (!error.fault.permanent) return { ledger, obstacle: verdictOf(error.fault) };

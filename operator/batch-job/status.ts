@@ -2,8 +2,9 @@ import type { BatchJobStatus, Run } from '../../crds/schema/batch-job.ts';
 import { claim, newsOf, standing, timestamp, type Verdict } from '../kube/conditions.ts';
 import type { Outcome } from '../kube/controller.ts';
 import { causeOf } from './finish.ts';
-import { type Progress, starting } from './follow.ts';
 import { type BatchJob, currentRun, isFinished, isRunning, isWaiting, type Ledger } from './ledger.ts';
+import { latestJobName, presentPhase } from './phases/record.ts';
+import { type Progress, starting } from './progress.ts';
 
 export interface Situation {
   readonly ledger: Ledger;
@@ -28,14 +29,17 @@ export function describe(job: BatchJob, situation: Situation, now: number): Outc
     last?.result === result ? claim(type, true, causeOf(last)) : claim(type, false, verdict);
   // Whoever waits for the finishTime of a job that runs once must not be shown that of the run before.
   const shown = job.spec.schedule === undefined && runs.some(isWaiting) ? undefined : current;
+  const phase = shown && shown.result !== 'Completed' ? presentPhase(shown) : undefined;
   return {
     status: {
       ...standing(job, verdict, [own('Complete', 'Completed'), own('Failed', 'Failed')], now),
-      jobName: shown?.jobUid && shown.name,
+      jobName: shown && latestJobName(shown),
       startTime: shown?.startTime,
       finishTime: shown?.finishTime,
       duration: shown?.duration,
       rows: shown?.rows,
+      phase: phase?.name,
+      splits: phase && `${phase.done}/${phase.splits}`,
       runs: runs.length > 0 ? [...runs] : undefined,
       ...marks,
       nextScheduledTime: nextTime === undefined ? undefined : timestamp(nextTime),
@@ -74,7 +78,7 @@ function judgeScheduled({ spec }: BatchJob, situation: Situation, last: Run | un
 function underWay({ ledger: { runs }, progress }: Situation): Verdict | undefined {
   const verdicts = runs
     .filter(isRunning)
-    .map(({ name }) => ({ name, verdict: progress.get(name)?.verdict ?? starting }));
+    .map((run) => ({ name: latestJobName(run), verdict: progress.get(run.name)?.verdict ?? starting }));
   const hindered = verdicts.find(({ verdict }) => verdict.state !== 'progressing');
   if (!hindered) return verdicts[0]?.verdict;
   const { name, verdict } = hindered;

@@ -1,5 +1,6 @@
 import { isIPv6 } from 'node:net';
 import { withoutPasswords } from '../../crds/credentials.ts';
+import type { PlannedPhase } from '../../crds/phases.ts';
 import {
   type RowCounts,
   type WorkerLoad,
@@ -14,6 +15,8 @@ import type { Pod } from '../kube/resources.ts';
 const longestAnswer = 64 * 1024;
 const longestMessage = 2000;
 const mostPartitions = 32;
+const mostParts = 10_000;
+const plannedNames = ['Read', 'Compute', 'Spark', 'Write'] as const;
 const phases: readonly unknown[] = ['starting', 'running', 'waiting', 'finished'];
 
 /** Resolves to nothing for a worker that does not answer. */
@@ -68,6 +71,18 @@ function loadOf(value: unknown): WorkerLoad | undefined {
   return { ...shares, ...times, hottest };
 }
 
+/** Nothing unless they are known phases, each once and in order. */
+function plannedOf(value: unknown): PlannedPhase[] | undefined {
+  if (!Array.isArray(value)) return undefined;
+  const planned = plannedNames.flatMap((name) => {
+    const parts = countOf(value.find((entry) => Object(entry).name === name)?.parts);
+    return parts && parts <= (name === 'Spark' ? 1 : mostParts) ? [{ name, parts }] : [];
+  });
+  return value.every((entry, index) => planned[index] && planned[index].name === Object(entry).name)
+    ? planned
+    : undefined;
+}
+
 export function parseTermination(json: string | undefined): WorkerTermination | undefined {
   const fields = fieldsOf(json);
   if (!fields) return undefined;
@@ -78,6 +93,7 @@ export function parseTermination(json: string | undefined): WorkerTermination | 
     message: textOf(fields.message),
     permanent: fields.permanent === true,
     rows: rowsOf(fields.rows),
+    phases: plannedOf(fields.phases),
   };
 }
 
