@@ -82,7 +82,8 @@ export class ColumnReader {
     // Planning a conversion takes milliseconds, so it is left out where there is no text.
     const slow = this.#texts.values.length > 0 ? `else ${fromText(type, text.name)}` : '';
     if (this.#counted) {
-      const value = `case when not isnan(${name}) then list_resize([]::${typeSql(type)}, ${name}::integer) ${slow} end`;
+      const nulls = `repeat([null]::${typeSql(type)}, try_cast(${name} as integer))`;
+      const value = slow ? `case when not isnan(${name}) then ${nulls} ${slow} end` : nulls;
       const counts = { name, values: this.#numbers.subarray(0, this.#rows) };
       return { columns: [text, counts], reading: { text: text.name, value } };
     }

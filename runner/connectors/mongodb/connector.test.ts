@@ -105,8 +105,8 @@ describeMongo('MongoDB', (mongo) => {
       const documents = [1, 2].map((_id) => ({ _id, list: [_id] }));
       const { collection } = await holding(documents);
       const cursor = cursorFor(collection.db, { find: collection.collectionName });
-      expect((await cursor.next()).map((bytes) => BSON.deserialize(bytes))).toEqual(documents);
-      expect(await cursor.next()).toEqual([]);
+      expect([...(await cursor.next())].map((bytes) => BSON.deserialize(bytes))).toEqual(documents);
+      expect(await cursor.next()).toHaveLength(0);
       await cursor.close();
     });
 

@@ -1,10 +1,11 @@
 import { type Db, type Document, Long } from 'mongodb';
+import { Documents } from './documents.ts';
 import { Elements } from './elements.ts';
 
 /** The replies to a `find` command, as BSON documents. */
 export interface Cursor {
   /** None at the end. */
-  next(): Promise<Buffer[]>;
+  next(): Promise<Documents>;
   close(): Promise<void>;
 }
 
@@ -15,7 +16,7 @@ const batchSize = 20_000;
 export function pinnedCursor(db: Db, find: Document): Cursor {
   const cursor = db.runCursorCommand({ ...find, batchSize }, { raw: true }).setBatchSize(batchSize);
   return {
-    next: async () => ((await cursor.hasNext()) ? cursor.readBufferedDocuments() : []),
+    next: async () => Documents.of((await cursor.hasNext()) ? cursor.readBufferedDocuments() : []),
     close: () => cursor.close().catch(() => {}),
   };
 }
@@ -26,7 +27,7 @@ export function plainCursor(db: Db, find: Document): Cursor {
   let id: Long | undefined;
   return {
     async next() {
-      const documents: Buffer[] = [];
+      let documents = new Documents();
       while (documents.length === 0 && !id?.isZero()) {
         const command = id ? { getMore: id, collection: find.find, batchSize } : { ...find, batchSize };
         // After a failure it is left to time out, since the server or the client may be gone.
@@ -36,7 +37,9 @@ export function plainCursor(db: Db, find: Document): Cursor {
         for (const field = new Elements(reply); field.next(); ) {
           if (field.name === 'id') id = Long.fromBigInt(field.long);
           if (!field.name.endsWith('Batch')) continue;
-          for (const item = field.inside; item.next(); ) documents.push(reply.subarray(item.start, item.end));
+          const starts: number[] = [];
+          for (const item = field.inside; item.next(); ) starts.push(item.start);
+          documents = new Documents(reply, starts);
         }
       }
       return documents;

@@ -1,23 +1,33 @@
-import { rm, writeFile } from 'node:fs/promises';
+import { writeFileSync } from 'node:fs';
+import { rm } from 'node:fs/promises';
 import type { DeadLetter } from '../../dead-letter.ts';
 import type { Database } from '../../duck/database.ts';
 import { literal } from '../../duck/quote.ts';
 import { handoverFile } from '../../formats/handover.ts';
 import { type NameMatch, nameMatcher, normalName } from '../../formats/names.ts';
-import { neededColumns, type Rejection, rowColumn } from '../../formats/row-converter.ts';
+import { neededColumns, type Reading, type Rejection, rowColumn } from '../../formats/row-converter.ts';
 import type { Shape } from '../../formats/shape.ts';
 import type { TableLoad } from '../database/table-load.ts';
 import { ColumnReader, declareColumns } from './column-reader.ts';
-import { Bson, Elements, fieldOf, isOwnField, NameCache } from './elements.ts';
+import { Documents } from './documents.ts';
+import { Bson, Elements, fieldOf, isOwnField } from './elements.ts';
 import { documentJson, extendedJson } from './extended-json.ts';
 import type { FieldHabit } from './habits.ts';
+import { NameCache } from './name-cache.ts';
 
-interface Slot {
+/** A column, and the field that fills it in the document at hand. Without one, its type is 0. */
+interface Slot extends Pick<Elements, 'type' | 'nameStart' | 'start' | 'end'> {
   readonly reader: ColumnReader;
-  /** Of the field that fills it in the document at hand. */
   rank: number;
-  offset: number;
   wasFound: boolean;
+}
+
+/** A batch as a handover file. */
+interface Decoded {
+  readonly documents: Documents;
+  readonly file: Buffer;
+  readonly readings: readonly Reading[];
+  readonly refused: readonly Rejection[];
 }
 
 type Meaning = { readonly slot: Slot; readonly rank: number } | 'unused' | 'unforeseen';
@@ -46,8 +56,6 @@ export class DocumentDecoder {
   readonly #leftOut: ReadonlySet<string>;
   readonly #slots: readonly Slot[];
   readonly #meanings: NameCache<Meaning>;
-  #view = new DataView<ArrayBufferLike>(new ArrayBuffer(0));
-  #memory: Buffer = Buffer.alloc(0);
 
   /** The fields `leftOut` are kept from dead letters, whether or not the server has sent them. */
   constructor(shape: Shape, collection: string, inferred: boolean, leftOut: readonly string[] = []) {
@@ -57,7 +65,10 @@ export class DocumentDecoder {
     this.#slots = neededColumns(shape).map((column) => ({
       reader: new ColumnReader(column, inferred, shape.counted?.includes(column.name)),
       rank: 0,
-      offset: 0,
+      type: 0,
+      nameStart: 0,
+      start: 0,
+      end: 0,
       wasFound: false,
     }));
     const match = fieldMatcher(shape);
@@ -83,33 +94,26 @@ export class DocumentDecoder {
 
   /** Adds the good documents to a table and reports the others, which it returns in order. */
   async load(documents: readonly Buffer[], load: TableLoad, database: Database): Promise<Rejection[]> {
-    if (documents.length === 0) return [];
-    const refused: Rejection[] = [];
-    const rows = new Int32Array(documents.length);
-    for (let row = 0; row < documents.length; row++) {
-      const cause = this.#add(documents[row] as Buffer, row);
-      if (cause !== undefined) refused.push({ row, cause });
-      rows[row] = cause === undefined ? row : -1;
-    }
-    const handed = this.#slots.map(({ reader }, index) => reader.handed(index));
-    const path = database.scratch.path('documents.parquet');
+    return documents.length === 0 ? [] : this.#store(this.#decode(Documents.of(documents)), load, database);
+  }
+
+  /** Loads all that `each` gives. DuckDB stores one batch while the next is decoded. */
+  async loadAll(
+    each: (use: (documents: Documents) => Promise<void>) => Promise<void>,
+    load: TableLoad,
+    database: Database,
+  ): Promise<void> {
+    let storing: Promise<unknown> | undefined;
     try {
-      const columns = [{ name: rowColumn, values: rows }, ...handed.flatMap((column) => column.columns)];
-      await writeFile(path, Buffer.concat(handoverFile(rows.length, columns)));
-      const relation = `(from read_parquet(${literal(path)}, hive_partitioning = false) where ${rowColumn} >= 0)`;
-      const unfit = await load.insert(
-        { relation, readings: handed.map(({ reading }) => reading) },
-        rows.length - refused.length,
-      );
-      const rejections = refused.concat(unfit).sort((a, b) => a.row - b.row);
-      const letters = rejections.map(({ row, cause }): DeadLetter => {
-        return { kind: 'rejected', input: this.#shape.name, cause, ...this.original(documents[row] as Buffer) };
+      await each(async (documents) => {
+        const decoded = this.#decode(documents);
+        await storing;
+        storing = this.#store(decoded, load, database);
+        // A failure is for the next turn to report.
+        storing.catch(() => {});
       });
-      await load.account(documents.length, letters);
-      return rejections;
     } finally {
-      for (const { reader } of this.#slots) reader.clear();
-      await rm(path, { force: true });
+      await storing;
     }
   }
 
@@ -121,29 +125,72 @@ export class DocumentDecoder {
     };
   }
 
-  #add(document: Buffer, row: number): string | undefined {
-    // The documents of a reply share its memory, so one view serves them all.
-    if (document.buffer !== this.#view.buffer) {
-      this.#view = new DataView(document.buffer);
-      this.#memory = Buffer.from(document.buffer);
+  #decode(documents: Documents): Decoded {
+    const { bytes, starts } = documents;
+    const [field, view] = [new Elements(bytes), new DataView(bytes.buffer, bytes.byteOffset, bytes.length)];
+    const refused: Rejection[] = [];
+    const rows = new Int32Array(starts.length);
+    for (let row = 0; row < starts.length; row++) {
+      field.end = (starts[row] as number) + 4;
+      const cause = this.#add(field, view, row);
+      if (cause !== undefined) refused.push({ row, cause });
+      rows[row] = cause === undefined ? row : -1;
     }
-    const field = new Elements(this.#memory, document.byteOffset);
+    const handed = this.#slots.map(({ reader }, index) => reader.handed(index));
+    const columns = [{ name: rowColumn, values: rows }, ...handed.flatMap((column) => column.columns)];
+    const file = Buffer.concat(handoverFile(rows.length, columns));
+    for (const { reader } of this.#slots) reader.clear();
+    return { documents, file, readings: handed.map(({ reading }) => reading), refused };
+  }
+
+  async #store(
+    { documents, file, readings, refused }: Decoded,
+    load: TableLoad,
+    database: Database,
+  ): Promise<Rejection[]> {
+    const path = database.scratch.path('documents.parquet');
+    try {
+      // At once, so that DuckDB has begun before this thread turns to the next batch.
+      writeFileSync(path, file);
+      const relation = `(from read_parquet(${literal(path)}, hive_partitioning = false) where ${rowColumn} >= 0)`;
+      const unfit = await load.insert({ relation, readings }, documents.length - refused.length);
+      const rejections = refused.concat(unfit).sort((a, b) => a.row - b.row);
+      const letters = rejections.map(({ row, cause }): DeadLetter => {
+        return { kind: 'rejected', input: this.#shape.name, cause, ...this.original(documents.at(row) as Buffer) };
+      });
+      await load.account(documents.length, letters);
+      return rejections;
+    } finally {
+      await rm(path, { force: true });
+    }
+  }
+
+  /** `field` stands before a document's first. */
+  #add(field: Elements, view: DataView, row: number): string | undefined {
     let cause: string | undefined;
-    for (let position = 0; field.next(); position++) {
-      const meaning = this.#meanings.get(field, position);
+    for (let position = 0; ; position++) {
+      const meaning = this.#meanings.next(field, view, position);
+      if (meaning === undefined) break;
+      if (meaning === 'unused') continue;
       if (meaning === 'unforeseen') {
         cause ??= `the field ${JSON.stringify(field.name)} was in no document when the job began. ${declareColumns}`;
-      } else if (meaning !== 'unused' && (meaning.slot.offset === 0 || meaning.rank <= meaning.slot.rank)) {
-        meaning.slot.offset = field.nameStart - 1;
-        meaning.slot.rank = meaning.rank;
+      } else if (meaning.slot.type === 0 || meaning.rank <= meaning.slot.rank) {
+        const { slot } = meaning;
+        slot.rank = meaning.rank;
+        slot.type = field.type;
+        slot.nameStart = field.nameStart;
+        slot.start = field.start;
+        slot.end = field.end;
       }
     }
     for (const slot of this.#slots) {
-      if (slot.offset > 0) {
-        field.end = slot.offset;
-        field.next();
-        cause ??= slot.reader.take(field, this.#view);
-        slot.offset = 0;
+      if (slot.type !== 0) {
+        field.type = slot.type;
+        field.nameStart = slot.nameStart;
+        field.start = slot.start;
+        field.end = slot.end;
+        cause ??= slot.reader.take(field, view);
+        slot.type = 0;
         slot.wasFound = true;
       }
       slot.reader.fillTo(row + 1);

@@ -39,13 +39,19 @@ export class Elements {
     const { bytes } = this;
     this.type = bytes[this.end] ?? 0;
     if (this.type === 0) return false;
-    this.nameStart = this.end + 1;
-    let at = this.nameStart;
+    let at = this.end + 1;
     while (bytes[at]) at++;
-    this.start = at + 1;
+    this.enter(at - this.end - 1);
+    return true;
+  }
+
+  /** Like `next`, for a field that is known to come, and to have a name of so many bytes. */
+  enter(nameLength: number): void {
+    this.type = this.bytes[this.end] as number;
+    this.nameStart = this.end + 1;
+    this.start = this.nameStart + nameLength + 1;
     const size = fixedSizes[this.type] ?? 0;
     this.end = this.start + (size >= 0 ? size : this.#ownSize());
-    return true;
   }
 
   get name(): string {
@@ -129,28 +135,14 @@ export class Elements {
   #ownSize(): number {
     const { bytes, start, type } = this;
     if (type === regex) return bytes.indexOf(0, bytes.indexOf(0, start) + 1) + 1 - start;
-    const stated = bytes.readInt32LE(start);
+    // Buffer's own method spends longer on checking its argument.
+    const stated =
+      (bytes[start] as number) |
+      ((bytes[start + 1] as number) << 8) |
+      ((bytes[start + 2] as number) << 16) |
+      ((bytes[start + 3] as number) << 24);
     if (type === Bson.document || type === Bson.array || type === codeWithScope) return stated;
     return stated + (type === Bson.binary ? 5 : type === pointer ? 16 : 4);
-  }
-}
-
-/** Remembers what field names stand for. Documents mostly repeat an order, so a name is seldom decoded. */
-export class NameCache<Meaning> {
-  readonly #recent: { name: Buffer; meaning: Meaning }[] = [];
-  readonly #find: (name: string) => Meaning;
-
-  constructor(find: (name: string) => Meaning) {
-    this.#find = find;
-  }
-
-  get(field: Elements, position: number): Meaning {
-    const known = this.#recent[position];
-    if (known && field.hasName(known.name)) return known.meaning;
-    const { name } = field;
-    const meaning = this.#find(name);
-    this.#recent[position] = { name: Buffer.from(name), meaning };
-    return meaning;
   }
 }
 

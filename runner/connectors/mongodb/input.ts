@@ -131,7 +131,7 @@ export class CollectionInput implements BoundedInput {
     const conditions = this.#conditions(shape);
     const filters = [...this.filters, ...conditions, ...idFilter('$gte', from), ...idFilter('$lt', to)];
     const scan = new Scan(this.connection, { filters, projection, ordered: this.kind === 'collection' });
-    await scan.each((documents) => decoder.load(documents, load, database), context);
+    await decoder.loadAll((use) => scan.each(use, context), load, database);
     await noteHabits(database, decoder.habits, false);
     const neverFound = decoder.neverFound.map((name) => ({ name, hint: didYouMean(name, this.#seen) }));
     return { ...load.tally, neverFound, isPartial: conditions.length > 0 };
@@ -183,7 +183,7 @@ export class CollectionInput implements BoundedInput {
         foundNow.push(identityOf(document));
         return !found.has(foundNow.at(-1));
       };
-      await scan.each((documents) => decoder.load(documents.filter(isNew), load, database));
+      await scan.each((documents) => decoder.load([...documents].filter(isNew), load, database));
       for (const identity of foundNow) found.add(identity);
     }
     load.enforceLimit();

@@ -2,6 +2,7 @@ import type { Document, Timestamp } from 'mongodb';
 import { JobError } from '../../errors.ts';
 import type { Caller, Connection } from './connection.ts';
 import { type Cursor, pinnedCursor, plainCursor } from './cursor.ts';
+import { Documents } from './documents.ts';
 import { Bson, fieldOf } from './elements.ts';
 import { extendedJson, parseExtendedJson } from './extended-json.ts';
 import { codeOf } from './failures.ts';
@@ -43,10 +44,10 @@ export class Scan {
   readonly #connection: Connection;
   readonly #terms: ScanTerms;
   #cursor: Cursor | undefined;
-  #ahead: Promise<Buffer[]> | undefined;
+  #ahead: Promise<Documents> | undefined;
   #after: string | undefined;
   /** The last documents read, which the next reply may have more of with the same `_id`. */
-  #held: Buffer[] = [];
+  #held = new Documents();
   #forgotten = false;
   #began = false;
   #closed = false;
@@ -58,10 +59,10 @@ export class Scan {
   }
 
   /** None at the end. */
-  async next(caller?: Caller): Promise<Buffer[]> {
+  async next(caller?: Caller): Promise<Documents> {
     const fetch = () => this.#connection.run('read', () => this.#fetch(), caller);
     const documents = await (this.#ahead ?? fetch());
-    this.#ahead = documents.length > 0 ? fetch() : Promise.resolve([]);
+    this.#ahead = documents.length > 0 ? fetch() : Promise.resolve(documents);
     // A failure is for the next call to report.
     this.#ahead.catch(() => {});
     // Lets the request leave before the caller gets busy.
@@ -69,7 +70,7 @@ export class Scan {
     return documents;
   }
 
-  async each(use: (documents: Buffer[]) => unknown, caller?: Caller): Promise<void> {
+  async each(use: (documents: Documents) => unknown, caller?: Caller): Promise<void> {
     try {
       for (let some = await this.next(caller); some.length > 0; some = await this.next(caller)) await use(some);
     } finally {
@@ -82,8 +83,8 @@ export class Scan {
     await this.#cursor?.close();
   }
 
-  async #fetch(): Promise<Buffer[]> {
-    if (this.#closed) return [];
+  async #fetch(): Promise<Documents> {
+    if (this.#closed) return new Documents();
     const { ordered, asOf } = this.#terms;
     this.#cursor ??= this.#open();
     try {
@@ -97,7 +98,7 @@ export class Scan {
     } catch (error) {
       void this.#cursor.close();
       this.#cursor = undefined;
-      this.#held = [];
+      this.#held = new Documents();
       if (!asOf || this.#forgotten || !noSnapshotCodes.includes(codeOf(error))) throw error;
       this.#forgotten = true;
       asOf.onForgotten();
@@ -106,14 +107,15 @@ export class Scan {
   }
 
   /** Never parts documents with the same `_id`, so that going on after an `_id` loses none. */
-  async #wholeIds(cursor: Cursor): Promise<Buffer[]> {
+  async #wholeIds(cursor: Cursor): Promise<Documents> {
     for (;;) {
       const reply = await cursor.next();
-      const documents = this.#held.concat(reply);
+      const documents = this.#held.followedBy(reply);
       const last = reply.at(-1);
-      const end = last ? documents.findLastIndex((document) => !sharesId(document, last)) + 1 : documents.length;
-      this.#held = documents.splice(end);
-      if (documents.length > 0 || !last) return documents;
+      let end = documents.length;
+      while (last && end > 0 && sharesId(documents.at(end - 1) as Buffer, last)) end--;
+      this.#held = documents.slice(end);
+      if (end > 0 || !last) return documents.slice(0, end);
     }
   }
 

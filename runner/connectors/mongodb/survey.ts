@@ -1,7 +1,8 @@
 import { identifier } from '../../duck/quote.ts';
 import { normalName } from '../../formats/names.ts';
-import { Bson, Elements, isOwnField, NameCache } from './elements.ts';
+import { Bson, Elements, isOwnField } from './elements.ts';
 import type { FieldHabit } from './habits.ts';
+import { NameCache } from './name-cache.ts';
 import { digitsOf, plainText } from './values.ts';
 
 export const mostColumns = 2000;

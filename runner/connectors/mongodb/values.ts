@@ -2,8 +2,9 @@ import { type DuckDBStructType, type DuckDBType, DuckDBTypeId } from '@duckdb/no
 import { Decimal128 } from 'mongodb';
 import { familyOf } from '../../formats/column-types.ts';
 import { normalName } from '../../formats/names.ts';
-import { Bson, type Elements, NameCache } from './elements.ts';
+import { Bson, type Elements } from './elements.ts';
 import { containerJson, extendedJson } from './extended-json.ts';
+import { NameCache } from './name-cache.ts';
 
 /** A value as a file would spell it, so that the same rules convert it to a column's type. */
 export function plainText(value: Elements): string {

@@ -140,7 +140,7 @@ export class WatchedCollection implements FollowedInput {
       );
       this.#scan = new Scan(connection, { filters, projection, ordered: true, after, asOf });
     }
-    if (this.#unread.length === 0) this.#unread = await this.#scan.next(context);
+    if (this.#unread.length === 0) this.#unread = [...(await this.#scan.next(context))];
     const edge = this.#unread[most - 1];
     // The position is an `_id`, so a portion takes all the documents that have its last one.
     const end = edge ? this.#unread.findIndex((document, at) => at >= most && !sharesId(document, edge)) : -1;
