@@ -36,8 +36,16 @@ export const reservedSparkSettings: readonly string[] = [
   'spark.kubernetes.executor.podTemplateFile',
 ];
 
-/** For a staging place in S3. The keys come from the AWS_ variables. */
-export function bucketSettings({ endpoint, region }: { endpoint?: string; region?: string } = {}): Settings {
+/** For a staging place in S3: the keys of its Secret, and the variables in which Spark looks for them. */
+export const bucketKeys = ['AWS_ACCESS_KEY_ID', 'AWS_SECRET_ACCESS_KEY', 'AWS_SESSION_TOKEN'] as const;
+
+/** Hadoop does not heed the variables that name a server and a region, as Weir's workers do. */
+export function bucketSettings(
+  staging: { endpoint?: string; region?: string } | undefined,
+  env: Readonly<Record<string, string | undefined>>,
+): Settings {
+  const endpoint = staging?.endpoint ?? env.AWS_ENDPOINT_URL_S3 ?? env.AWS_ENDPOINT_URL;
+  const region = staging?.region ?? env.AWS_REGION ?? env.AWS_DEFAULT_REGION;
   return {
     'spark.hadoop.fs.s3a.endpoint': endpoint,
     'spark.hadoop.fs.s3a.endpoint.region': region ?? (endpoint && 'us-east-1'),

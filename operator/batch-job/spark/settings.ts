@@ -7,7 +7,7 @@ import { driverSize, executorSize } from './sizes.ts';
 export const driverPorts = { driver: 7078, blocks: 7079 } as const;
 
 export function driverProperties(job: BatchJob, worker: PodTemplate, service: string): string {
-  const { spark, staging, workers = 1 } = job.spec;
+  const { spark, staging, workers = 1, env = [] } = job.spec;
   const { name, namespace } = job.metadata;
   const executor = executorSize(spark);
   const defaults = {
@@ -43,5 +43,6 @@ export function driverProperties(job: BatchJob, worker: PodTemplate, service: st
     'spark.kubernetes.container.image': sparkImageOf(job),
     'spark.kubernetes.executor.podTemplateFile': `${programFolder}/${executorFile}`,
   };
-  return sparkProperties(workers * executor.cores, defaults, bucketSettings(staging), spark?.conf, fromFields);
+  const bucket = bucketSettings(staging, Object.fromEntries(env.map(({ name, value }) => [name, value])));
+  return sparkProperties(workers * executor.cores, defaults, bucket, spark?.conf, fromFields);
 }

@@ -5,17 +5,16 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { bucketSettings, sparkDriverFolder, sparkProperties, sparkVersion } from '../../../crds/spark.ts';
+import { bucketKeys, bucketSettings, sparkDriverFolder, sparkProperties, sparkVersion } from '../../../crds/spark.ts';
 import type { WorkerTermination } from '../../../crds/worker.ts';
+import { type Environment, secretsIn } from '../../connectors/secrets/secret.ts';
 import { type Finding, JobError, ManifestError } from '../../errors.ts';
 import { UsageError } from '../../manifest/usage-error.ts';
-
-type Environment = Readonly<Record<string, string | undefined>>;
 
 export interface LocalSpark {
   /** The run's folder in the staging place. */
   readonly folder: string;
-  readonly staging?: { readonly endpoint?: string; readonly region?: string };
+  readonly staging?: { readonly endpoint?: string; readonly region?: string; readonly secret?: string };
   readonly workers: number;
   readonly conf?: Readonly<Record<string, string>>;
   readonly signal: AbortSignal;
@@ -52,13 +51,17 @@ export async function runLocalSpark({ folder, staging, workers, conf, signal, en
     const [properties, outcome] = [join(scratch, 'spark.properties'), join(scratch, 'outcome.json')];
     const defaults = { 'spark.driver.memory': '2g', 'spark.local.dir': scratch };
     const here = { 'spark.master': `local[${workers}]`, 'spark.driver.host': '127.0.0.1' };
-    await writeFile(properties, sparkProperties(workers, defaults, bucketSettings(staging), conf, here));
+    await writeFile(properties, sparkProperties(workers, defaults, bucketSettings(staging, env), conf, here));
     const program = fileURLToPath(new URL('main.py', sparkDriverFolder()));
     const place = folder.startsWith('s3://') ? folder : resolve(folder);
     const args = ['--properties-file', properties, program, place, outcome, `--parent=${process.pid}`];
     const child = spawn(submit, args, {
       cwd: scratch,
-      env: { ...env, SPARK_LOCAL_IP: '127.0.0.1', PYTHONDONTWRITEBYTECODE: '1' },
+      env: {
+        ...(await environmentFor(env, staging?.secret)),
+        SPARK_LOCAL_IP: '127.0.0.1',
+        PYTHONDONTWRITEBYTECODE: '1',
+      },
       stdio: ['ignore', 'pipe', 'pipe'],
     });
     let printed = '';
@@ -68,6 +71,7 @@ export async function runLocalSpark({ folder, staging, workers, conf, signal, en
       });
     }
     const stop = (): boolean => child.kill();
+    if (signal.aborted) stop();
     signal.addEventListener('abort', stop);
     const [code, killer] = await once(child, 'close').finally(() => signal.removeEventListener('abort', stop));
     signal.throwIfAborted();
@@ -77,6 +81,15 @@ export async function runLocalSpark({ folder, staging, workers, conf, signal, en
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }
+}
+
+/** Weir's own variables hold the job's credentials, of which Spark needs only the staging's. */
+async function environmentFor(env: Environment, secretName: string | undefined): Promise<Environment> {
+  const secret = secretName === undefined ? undefined : await secretsIn(env)(secretName);
+  return Object.fromEntries([
+    ...Object.entries(env).filter(([name]) => !name.startsWith('WEIR_')),
+    ...(secret ? bucketKeys.map((key) => [key, secret.get(key)?.trim()]) : []),
+  ]);
 }
 
 function failureOf(said: (WorkerTermination & { finding?: Finding }) | undefined, crash: string): Error {
