@@ -46,7 +46,7 @@ async function survey({ db: config }: Connection, task: BackupTask) {
         name: `${database}.${name}`,
         type,
         options: extendedJson(fieldOf(entry, 'options') as Elements),
-        indexes: indexes.map(documentJson),
+        indexes: indexes.map((index) => documentJson(index)),
         ...(sharding && shardingOf(sharding, decoded.timeseries)),
       });
     }
@@ -91,7 +91,7 @@ async function copy(collection: Collection, task: BackupTask, start = 1): Promis
 async function* pagesOf(scan: Scan, task: BackupTask): AsyncIterable<Row[]> {
   try {
     for (let page = await scan.next(task); page.length > 0; page = await scan.next(task)) {
-      yield page.map((document) => [document]);
+      yield Array.from(page, (document) => [document]);
     }
   } finally {
     await scan.close();
