@@ -36,23 +36,6 @@ export const reservedSparkSettings: readonly string[] = [
   'spark.kubernetes.executor.podTemplateFile',
 ];
 
-/** For a staging place in S3: the keys of its Secret, and the variables in which Spark looks for them. */
-export const bucketKeys = ['AWS_ACCESS_KEY_ID', 'AWS_SECRET_ACCESS_KEY', 'AWS_SESSION_TOKEN'] as const;
-
-/** Hadoop does not heed the variables that name a server and a region, as Weir's workers do. */
-export function bucketSettings(
-  staging: { endpoint?: string; region?: string } | undefined,
-  env: Readonly<Record<string, string | undefined>>,
-): Settings {
-  const endpoint = staging?.endpoint ?? env.AWS_ENDPOINT_URL_S3 ?? env.AWS_ENDPOINT_URL;
-  const region = staging?.region ?? env.AWS_REGION ?? env.AWS_DEFAULT_REGION;
-  return {
-    'spark.hadoop.fs.s3a.endpoint': endpoint,
-    'spark.hadoop.fs.s3a.endpoint.region': region ?? (endpoint && 'us-east-1'),
-    'spark.hadoop.fs.s3a.path.style.access': endpoint && true,
-  };
-}
-
 /** A file for `spark-submit --properties-file`. `cores` counts those of all executors. */
 export function sparkProperties(cores: number, ...layers: readonly (Settings | undefined)[]): string {
   const defaults = {

@@ -3,7 +3,7 @@ import type { V1Container, V1EnvVar, V1PodSpec, V1PodTemplateSpec } from '@kuber
 import { parseDuration } from '../../../crds/duration.ts';
 import { stagingMountPath } from '../../../crds/phases.ts';
 import { defaultStartTimeout } from '../../../crds/schema/spark.ts';
-import { bucketKeys, defaultSparkImage } from '../../../crds/spark.ts';
+import { defaultSparkImage } from '../../../crds/spark.ts';
 import { workerStatusPort } from '../../../crds/worker.ts';
 import type { Raw } from '../../kube/resources.ts';
 import { literally, workerContainer } from '../../workers/pod-template.ts';
@@ -124,7 +124,7 @@ function mountOf<Mount extends { mountPath: string }>(path: string, mounts: read
 function bucketVariables({ spec }: BatchJob, given: readonly Raw<V1EnvVar>[]): Raw<V1EnvVar>[] {
   const secret = spec.staging?.secret;
   if (!secret) return given.filter(({ name }) => name.startsWith('AWS_'));
-  return bucketKeys.map((key) => ({
+  return ['AWS_ACCESS_KEY_ID', 'AWS_SECRET_ACCESS_KEY', 'AWS_SESSION_TOKEN'].map((key) => ({
     name: key,
     valueFrom: { secretKeyRef: { name: secret, key, optional: key === 'AWS_SESSION_TOKEN' } },
   }));

@@ -1,4 +1,4 @@
-import { bucketSettings, sparkProperties } from '../../../crds/spark.ts';
+import { sparkProperties } from '../../../crds/spark.ts';
 import { shortName } from '../../kube/names.ts';
 import type { BatchJob } from '../ledger.ts';
 import { executorFile, type PodTemplate, programFolder, sparkImageOf } from './pods.ts';
@@ -7,7 +7,7 @@ import { driverSize, executorSize } from './sizes.ts';
 export const driverPorts = { driver: 7078, blocks: 7079 } as const;
 
 export function driverProperties(job: BatchJob, worker: PodTemplate, service: string): string {
-  const { spark, staging, workers = 1, env = [] } = job.spec;
+  const { spark, workers = 1 } = job.spec;
   const { name, namespace } = job.metadata;
   const executor = executorSize(spark);
   const defaults = {
@@ -43,6 +43,17 @@ export function driverProperties(job: BatchJob, worker: PodTemplate, service: st
     'spark.kubernetes.container.image': sparkImageOf(job),
     'spark.kubernetes.executor.podTemplateFile': `${programFolder}/${executorFile}`,
   };
-  const bucket = bucketSettings(staging, Object.fromEntries(env.map(({ name, value }) => [name, value])));
-  return sparkProperties(workers * executor.cores, defaults, bucket, spark?.conf, fromFields);
+  return sparkProperties(workers * executor.cores, defaults, bucketSettings(job), spark?.conf, fromFields);
+}
+
+/** Hadoop takes the keys from the usual variables, but not the server or the region. */
+function bucketSettings({ spec: { staging, env = [] } }: BatchJob) {
+  const variable = (wanted: string) => env.find(({ name }) => name === wanted)?.value;
+  const endpoint = staging?.endpoint ?? variable('AWS_ENDPOINT_URL_S3') ?? variable('AWS_ENDPOINT_URL');
+  const region = staging?.region ?? variable('AWS_REGION') ?? variable('AWS_DEFAULT_REGION');
+  return {
+    'spark.hadoop.fs.s3a.endpoint': endpoint,
+    'spark.hadoop.fs.s3a.endpoint.region': region ?? (endpoint && 'us-east-1'),
+    'spark.hadoop.fs.s3a.path.style.access': endpoint && true,
+  };
 }

@@ -5,16 +5,15 @@ import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { bucketKeys, bucketSettings, sparkDriverFolder, sparkProperties, sparkVersion } from '../../../crds/spark.ts';
+import { sparkDriverFolder, sparkProperties, sparkVersion } from '../../../crds/spark.ts';
 import type { WorkerTermination } from '../../../crds/worker.ts';
-import { type Environment, secretsIn } from '../../connectors/secrets/secret.ts';
+import type { Environment } from '../../connectors/secrets/secret.ts';
 import { type Finding, JobError, ManifestError } from '../../errors.ts';
 import { UsageError } from '../../manifest/usage-error.ts';
 
 export interface LocalSpark {
   /** The run's folder in the staging place. */
   readonly folder: string;
-  readonly staging?: { readonly endpoint?: string; readonly region?: string; readonly secret?: string };
   readonly workers: number;
   readonly conf?: Readonly<Record<string, string>>;
   readonly signal: AbortSignal;
@@ -43,7 +42,7 @@ function isProgram(path: string): boolean {
 }
 
 /** Runs the driver's program in one Java process, with a thread for each worker. */
-export async function runLocalSpark({ folder, staging, workers, conf, signal, env }: LocalSpark): Promise<void> {
+export async function runLocalSpark({ folder, workers, conf, signal, env }: LocalSpark): Promise<void> {
   const submit = requireLocalSpark(env);
   signal.throwIfAborted();
   const scratch = await mkdtemp(join(tmpdir(), 'weir-spark-'));
@@ -51,14 +50,15 @@ export async function runLocalSpark({ folder, staging, workers, conf, signal, en
     const [properties, outcome] = [join(scratch, 'spark.properties'), join(scratch, 'outcome.json')];
     const defaults = { 'spark.driver.memory': '2g', 'spark.local.dir': scratch };
     const here = { 'spark.master': `local[${workers}]`, 'spark.driver.host': '127.0.0.1' };
-    await writeFile(properties, sparkProperties(workers, defaults, bucketSettings(staging, env), conf, here));
+    await writeFile(properties, sparkProperties(workers, defaults, conf, here));
     const program = fileURLToPath(new URL('main.py', sparkDriverFolder()));
-    const place = folder.startsWith('s3://') ? folder : resolve(folder);
-    const args = ['--properties-file', properties, program, place, outcome, `--parent=${process.pid}`];
+    const args = ['--properties-file', properties, program, resolve(folder), outcome, `--parent=${process.pid}`];
+    // Weir's own variables hold the job's credentials.
+    const harmless = Object.entries(env).filter(([name]) => !name.startsWith('WEIR_'));
     const child = spawn(submit, args, {
       cwd: scratch,
       env: {
-        ...(await environmentFor(env, staging?.secret)),
+        ...Object.fromEntries(harmless),
         SPARK_LOCAL_IP: '127.0.0.1',
         PYTHONDONTWRITEBYTECODE: '1',
       },
@@ -81,15 +81,6 @@ export async function runLocalSpark({ folder, staging, workers, conf, signal, en
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }
-}
-
-/** Weir's own variables hold the job's credentials, of which Spark needs only the staging's. */
-async function environmentFor(env: Environment, secretName: string | undefined): Promise<Environment> {
-  const secret = secretName === undefined ? undefined : await secretsIn(env)(secretName);
-  return Object.fromEntries([
-    ...Object.entries(env).filter(([name]) => !name.startsWith('WEIR_')),
-    ...(secret ? bucketKeys.map((key) => [key, secret.get(key)?.trim()]) : []),
-  ]);
 }
 
 function failureOf(said: (WorkerTermination & { finding?: Finding }) | undefined, crash: string): Error {
