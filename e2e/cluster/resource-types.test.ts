@@ -54,7 +54,7 @@ test('short names, the category and the columns work', async () => {
     /NAME +READY +STATUS +WORKERS +LAG +RATE +AGE\njob +True +ScaledToZero +0 /,
   );
   expect(await namespace.kubectl('get', 'bj')).toMatch(
-    /NAME +READY +STATUS +SCHEDULE +NEXT +STARTED +DURATION +READ +WRITTEN +AGE\njob /,
+    /NAME +READY +STATUS +PHASE +SPLITS +SCHEDULE +NEXT +STARTED +DURATION +READ +WRITTEN +AGE\njob /,
   );
   expect(await namespace.kubectl('get', 'weir', '-o', 'name')).toBe('batchjob.weir.dev/job\nstreamjob.weir.dev/job\n');
 

@@ -105,11 +105,8 @@ export function leftovers(job: BatchJob, ledger: Ledger, work: Work, cluster: Cl
     ...jobs.filter(isAwaited).map(({ metadata }) => metadata.annotations?.[keptSpecAnnotation]),
   ];
   const needed = [presentManifest(job)?.metadata.name, ...digests.map((digest) => digest && keptSpecName(job, digest))];
-  const isRead = ({ metadata: { name, ownerReferences } }: KubeObject): boolean =>
-    needed.includes(name) ||
-    readers.some((made) => mounts(made, name)) ||
-    // A Spark driver's goes with its Job.
-    ownerReferences?.[0]?.kind === 'Job';
+  const isRead = ({ metadata: { name } }: KubeObject): boolean =>
+    needed.includes(name) || readers.some((made) => mounts(made, name));
   return [
     ...jobs.filter((made) => !isKept(made)),
     ...cluster.owned('ConfigMap', job).filter((map) => !isRead(map)),

@@ -49,7 +49,8 @@
 - apiGroups: [""]
   resources: [events]
   verbs: [list, create]
-{{- if .Values.spark.enabled }}
+{{- /* An upgrade with --reuse-values may have no such value. */}}
+{{- if (.Values.spark).enabled }}
 {{ include "weir.sparkRules" . }}
 {{- end }}
 {{- end }}
