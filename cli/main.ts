@@ -1,11 +1,12 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Command } from 'commander';
+import { Command, Option } from 'commander';
 import { fitAllocatorToLimit } from '../runner/duck/limits.ts';
 import { packageRoot, packFolders } from '../runner/manifest/packs.ts';
 import { addDeadLetters } from './dead-letters/commands.ts';
 import { exitCodeFor } from './failure.ts';
 import { addJitter } from './jitter/command.ts';
+import { wholeNumber } from './numbers.ts';
 import { addReplay } from './replay/command.ts';
 import { addSql } from './sql/command.ts';
 
@@ -44,7 +45,15 @@ function jobCommand(name: string, description: string): Command {
     )
     .option('--output <WHERE>', 'write the last step to a path, - or such a URL', onlyOnce)
     .option('--param <KEY=VALUE>', 'set a parameter', collect)
-    .option('--id <ID>', "name a stream's group and internal topics (default: local.NAME)");
+    .option('--id <ID>', "name a stream's group and internal topics (default: local.NAME)")
+    .option(
+      '--workers <N>',
+      "share a batch among N processes (default: the spec's, up to the cores)",
+      wholeNumber(1, 256),
+    )
+    .addOption(
+      new Option('--engine <NAME>', "what runs a batch's steps that have sparkSql").choices(['duckdb', 'spark']),
+    );
 }
 
 function onlyOnce(value: string, earlier?: string): string {
@@ -121,6 +130,12 @@ program.command('worker', { hidden: true }).action(async () => {
   const { runWorker, workerSettings } = await import('../runner/worker/worker.ts');
   process.exitCode = await runWorker(workerSettings(process.env));
 });
+
+program
+  .command('parts <folder> <parent>', { hidden: true })
+  .action(async (folder, parent) =>
+    (await import('../runner/batch/local/serve-parts.ts')).serveParts(folder, Number(parent)),
+  );
 
 // A reader that leaves early, as `head` does, is no fault. Whoever writes results learns of it from the write.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});

@@ -1,7 +1,7 @@
 import { isAbsolute } from 'node:path';
 import type { RowCounts, WorkerStatus } from '../crds/worker.ts';
 import { type DeadLetter, describeOrigin } from '../runner/dead-letter.ts';
-import type { Reporter } from '../runner/report.ts';
+import type { PhaseProgress, Reporter } from '../runner/report.ts';
 import { formatCount, formatElapsed, formatRows } from './figures.ts';
 import { shellWord } from './shell-paths.ts';
 import type { Terminal } from './terminal.ts';
@@ -23,6 +23,7 @@ export class RunReport implements Reporter {
     tasks: 0,
   };
   #lastWait?: string;
+  #phase = '';
 
   /** `jobWords` name the job on a command line. */
   constructor(terminal: Pick<Terminal, 'say' | 'hideProgress'>, jobWords: readonly string[]) {
@@ -35,6 +36,11 @@ export class RunReport implements Reporter {
     if (wait && wait !== this.#lastWait) this.#terminal.say(`Waiting: ${wait}`);
     this.#lastWait = wait;
     this.#status = status;
+  }
+
+  phase({ name, done, parts }: PhaseProgress): void {
+    this.#phase =
+      name === 'Read' || name === 'Write' ? `${name} ${done}/${parts} ${name === 'Read' ? 'splits' : 'parts'}` : name;
   }
 
   info(message: string): void {
@@ -63,6 +69,7 @@ export class RunReport implements Reporter {
     const closed = new Date(watermark ?? Number.NaN).toJSON()?.replace(/\.\d+Z$/, 'Z');
     return [
       `${formatElapsed(performance.now() - this.#began)}`,
+      this.#phase,
       phase === 'starting' && rows.read === 0 ? 'starting' : formatRows(rows),
       lag === undefined ? '' : `lag ${formatCount(lag)}`,
       closed ? `at ${closed}` : '',

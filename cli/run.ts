@@ -1,7 +1,11 @@
+import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
+import { runsInPhases } from '../crds/phases.ts';
 import { exitCodes } from '../crds/worker.ts';
+import type { Job } from '../runner/job.ts';
 import { loadOnlyJob } from '../runner/manifest/load.ts';
 import { UsageError } from '../runner/manifest/usage-error.ts';
+import type { RunOptions, RunResult } from '../runner/report.ts';
 import { onStopSignals } from '../runner/worker/signals.ts';
 import { exitCodeFor, isOutputClosed } from './failure.ts';
 import { RunReport } from './run-report.ts';
@@ -20,7 +24,8 @@ export async function run(manifest: string, options: RunCommandOptions, packFold
   if (manifest === '-' && readsStandardInput) {
     throw new UsageError(['Standard input cannot hold both the manifest and rows. Put one of them in a file.']);
   }
-  const { runJob } = await import('../runner/run.ts');
+  const workers = options.workers ?? Math.min(loaded.job.workers, availableParallelism());
+  const runJob = await runnerFor({ ...loaded.job, workers });
 
   const terminal = new Terminal();
   const report = new RunReport(terminal, jobWords(manifest, options));
@@ -33,8 +38,8 @@ export async function run(manifest: string, options: RunCommandOptions, packFold
 
   try {
     const deadLetterFolder = resolve(expandPlace(options.deadLetters));
-    const rows = await loaded.use((job) =>
-      runJob(job, { reporter: report, signal, drain: options.drain ?? false, patient: false, deadLetterFolder }),
+    const rows = await loaded.use(() =>
+      runJob({ reporter: report, signal, drain: options.drain ?? false, patient: false, deadLetterFolder }),
     );
     report.close(signal.aborted ? 'Stopped' : 'Done', rows);
   } catch (error) {
@@ -44,6 +49,24 @@ export async function run(manifest: string, options: RunCommandOptions, packFold
     process.exitCode = signal.aborted ? exitCodes.failed : exitCodeFor(error, terminal);
     report.close(signal.aborted ? 'Stopped' : 'Failed');
   }
+}
+
+async function runnerFor(job: Job): Promise<(options: RunOptions) => Promise<RunResult>> {
+  if (!runsInPhases(job)) {
+    const { runJob } = await import('../runner/run.ts');
+    return (options) => runJob(job, options);
+  }
+  const { Workers } = await import('../runner/batch/local/workers.ts');
+  return async (options) => {
+    const workers = new Workers([process.argv[1] ?? '', 'parts']);
+    try {
+      // They load DuckDB while this process does, and plans.
+      if (job.sources.length + job.tables.length > 0) workers.warmUp(job.workers);
+      return await (await import('../runner/batch/local/run-locally.ts')).runLocally(job, options, workers);
+    } finally {
+      await workers.close();
+    }
+  };
 }
 
 /** The part of the call that `weir dead-letters` needs too. */

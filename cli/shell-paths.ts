@@ -8,14 +8,18 @@ export interface OverrideOptions {
   readonly output?: string;
   readonly param?: readonly string[];
   readonly id?: string;
+  readonly workers?: number;
+  readonly engine?: Overrides['engine'];
 }
 
-export function overridesOf({ input = [], output, param, id }: OverrideOptions): Overrides {
+export function overridesOf({ input = [], output, param, id, workers, engine }: OverrideOptions): Overrides {
   return {
     inputs: input.map((option) => splitAssignment(option)?.map(expandPlace).join('=') ?? option),
     output: output && markFolder(expandPlace(output)),
     params: param,
     id,
+    workers,
+    engine,
   };
 }
 

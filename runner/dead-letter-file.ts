@@ -1,5 +1,5 @@
 import { randomBytes } from 'node:crypto';
-import { appendFile, mkdir } from 'node:fs/promises';
+import { appendFile, mkdir, readdir, rename, rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { type DeadLetter, encodeDeadLetter } from './dead-letter.ts';
 import { JobError, messageOf } from './errors.ts';
@@ -19,26 +19,46 @@ export class DeadLetterFile {
   readonly run: string;
   readonly #folder: string;
   readonly #jobId: string;
+  readonly #draft: string | undefined;
+  #hasLetters = false;
 
-  constructor(folder: string, job: Job, startedAt: Date) {
+  /** With a `token`, any number of processes may write the run's file: it shows at `finish`, in place of the last. */
+  constructor(folder: string, job: Job, startedAt: Date, token?: string) {
     const time = startedAt.toISOString().slice(0, 19).replaceAll(':', '-');
     const name = job.name.replace(/[^\w.-]/g, '_').slice(0, 160);
     this.#folder = folder;
     this.#jobId = job.id;
-    this.run = `${name}-${time}Z-${randomBytes(2).toString('hex')}`;
+    this.run = `${name}-${time}Z-${token?.slice(0, 6) ?? randomBytes(2).toString('hex')}`;
     this.path = join(folder, `${this.run}.jsonl`);
+    this.#draft = token && join(folder, `.${this.run}.${randomBytes(4).toString('hex')}.draft`);
   }
 
   async append(letters: readonly DeadLetter[]): Promise<void> {
     const now = new Date();
     try {
       await mkdir(this.#folder, { recursive: true });
-      await appendFile(this.path, letters.map((letter) => `${encodeDeadLetter(letter, this.#jobId, now)}\n`).join(''), {
-        flush: true,
-      });
+      await appendFile(
+        this.#draft ?? this.path,
+        letters.map((letter) => `${encodeDeadLetter(letter, this.#jobId, now)}\n`).join(''),
+        {
+          flush: true,
+        },
+      );
+      this.#hasLetters = true;
     } catch (cause) {
       const message = `cannot keep rejected rows in ${this.#folder}: ${messageOf(cause)}. Make that folder writable, or name another with --dead-letters.`;
       throw new JobError('DeadLettersUnwritable', message, { permanent: true, cause });
+    }
+  }
+
+  async finish(): Promise<void> {
+    if (this.#draft && this.#hasLetters) await rename(this.#draft, this.path);
+  }
+
+  /** Removes what attempts that were killed have left. No other may still be writing. */
+  async removeDrafts(): Promise<void> {
+    for (const name of await readdir(this.#folder).catch(() => [])) {
+      if (name.startsWith(`.${this.run}.`)) await rm(join(this.#folder, name), { force: true });
     }
   }
 }

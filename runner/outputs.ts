@@ -8,7 +8,7 @@ import type { RunContext } from './run-context.ts';
 export class Outputs {
   readonly #outputs = new Map<Sink, Output>();
 
-  static async open(context: RunContext, sinks: readonly Sink[], bounded: boolean): Promise<Outputs> {
+  static async open(context: RunContext, sinks: readonly Sink[], bounded: boolean, runMark?: string): Promise<Outputs> {
     const { signal, reporter } = context.options;
     const outputs = new Outputs();
     try {
@@ -17,7 +17,14 @@ export class Outputs {
         const warn = (message: string) => reporter.warn(message);
         outputs.#outputs.set(
           sink,
-          await connector.output(sink, { jobId: context.job.id, database: context.database, bounded, signal, warn }),
+          await connector.output(sink, {
+            jobId: context.job.id,
+            runMark,
+            database: context.database,
+            bounded,
+            signal,
+            warn,
+          }),
         );
       }
     } catch (error) {

@@ -1,11 +1,20 @@
+import type { BatchPhase } from '../crds/phases.ts';
 import type { RowCounts, WorkerStatus } from '../crds/worker.ts';
 import type { DeadLetter } from './dead-letter.ts';
 import type { Sink } from './job.ts';
+
+export interface PhaseProgress {
+  readonly name: BatchPhase;
+  readonly done: number;
+  readonly parts: number;
+}
 
 /** How a running job tells its host what is happening. The host decides what to show. */
 export interface Reporter {
   /** Called whenever a figure changes, which can be often. */
   status(status: WorkerStatus): void;
+  /** For a batch in phases on this machine. */
+  phase?(progress: PhaseProgress): void;
   info(message: string): void;
   warn(message: string): void;
   /** Letters that are now kept, and where. */

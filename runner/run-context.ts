@@ -9,6 +9,8 @@ import { LetterKeeper } from './letters/letter-keeper.ts';
 import { LiveTables } from './live-tables.ts';
 import type { RunOptions } from './report.ts';
 
+type LetterPlace = Pick<LetterKeeper, 'keep' | 'close'>;
+
 /** What every kind of run needs: its database, its inputs, its figures and a place for dead letters. */
 export class RunContext {
   /** Once it is planned, with its sinks' default keys. */
@@ -18,7 +20,7 @@ export class RunContext {
   readonly inputs: BoundedInputs;
   readonly liveTables = new LiveTables(this);
   readonly startedAt = new Date();
-  readonly #letters: LetterKeeper;
+  readonly #letters: LetterPlace;
   #status: WorkerStatus = {
     version: 1,
     phase: 'starting',
@@ -26,12 +28,12 @@ export class RunContext {
     rows: { read: 0, rejected: 0, late: 0, written: 0 },
   };
 
-  constructor(job: Job, database: Database, options: RunOptions) {
+  constructor(job: Job, database: Database, options: RunOptions, letters?: LetterPlace) {
     this.job = job;
     this.database = database;
     this.options = options;
     this.inputs = new BoundedInputs(database);
-    this.#letters = new LetterKeeper(job, options, this.startedAt);
+    this.#letters = letters ?? new LetterKeeper(job, options, this.startedAt);
   }
 
   get rows(): RowCounts {
@@ -90,9 +92,13 @@ export class RunContext {
   }
 
   throwIfStopped(): void {
-    if (!this.options.signal.aborted) return;
-    throw new JobError('Stopped', 'stopped before the end of the input, so no file or topic was changed.', {
-      permanent: false,
-    });
+    throwIfStopped(this.options.signal);
   }
+}
+
+export function throwIfStopped(signal: AbortSignal): void {
+  if (!signal.aborted) return;
+  throw new JobError('Stopped', 'stopped before the end of the input, so no file or topic was changed.', {
+    permanent: false,
+  });
 }

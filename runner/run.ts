@@ -39,7 +39,7 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
   }
 }
 
-function missingPlaces(job: Job): Finding[] {
+export function missingPlaces(job: Job): Finding[] {
   const inputs = [...job.sources, ...job.tables].filter((input) => !input.location && !input.optional);
   return [
     ...inputs.map(({ name, specPath }) => ({

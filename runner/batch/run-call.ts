@@ -9,6 +9,16 @@ import type { RunContext } from '../run-context.ts';
 
 /** Runs a `call` step over a whole relation, and leaves its result in a table with the step's name. */
 export async function runWholeCall(context: RunContext, step: CallStep): Promise<void> {
+  const { rows, failures } = await callOnRows(context, step);
+  const last = failures.at(-1);
+  if (last && failures.length > stepTolerance * rows) throw tooManyFailures(step.name, last.cause);
+}
+
+/** The same for rows that may be only some of the relation's, so the share that fails is for the caller to judge. */
+export async function callOnRows(
+  context: RunContext,
+  step: CallStep,
+): Promise<{ rows: number; failures: RowFailure[] }> {
   const { database, options } = context;
   const [table, returned] = [database.uniqueName('call'), database.uniqueName('called')];
   const from = step.reads[0]?.name ?? '';
@@ -23,14 +33,11 @@ export async function runWholeCall(context: RunContext, step: CallStep): Promise
   const caller = await Caller.create(database, step);
   const warn = (message: string): void => options.reporter.warn(message);
   const failures = await caller.run({ table, rows, tolerance: stepTolerance, signal: options.signal, warn }, returned);
-  const last = failures.at(-1);
-  if (last) {
-    await context.keepInFile(await lettersOf(context, step, table, failures));
-    if (failures.length > stepTolerance * rows) throw tooManyFailures(step.name, last.cause);
-  }
+  if (failures.length > 0) await context.keepInFile(await lettersOf(context, step, table, failures));
   await database.run(
     `create or replace table ${identifier(step.name)} as select * exclude (__weir_from) from ${returned}; drop table ${table}; drop table ${returned}`,
   );
+  return { rows, failures };
 }
 
 /** A row of an input has its own line and bytes. One that a step made is given as JSON. */
@@ -46,13 +53,10 @@ async function lettersOf(
     `select __weir_row::double as place, ${json} as json from ${table}
      where rowid in (select unnest('[${failures.map(({ row }) => row)}]'::bigint[])) order by rowid`,
   );
-  const input = context.inputs.named(from);
-  const originals =
-    input &&
-    (await context.inputs.originals(
-      input,
-      found.map(({ place }) => place),
-    ));
+  const originals = await context.inputs.originalsOf(
+    from,
+    found.map(({ place }) => place),
+  );
   return found.map(({ place, json: text }, index) => ({
     kind: 'rejected',
     input: from,

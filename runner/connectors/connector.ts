@@ -93,6 +93,8 @@ export interface Rows {
   readonly query: string;
   readonly columns: readonly string[];
   readonly windowed: boolean;
+  /** For a text file: the rows as that file holds them, after its header. `query` then gives only the columns. */
+  readonly encoded?: { readonly count: number; readonly bytes: AsyncIterable<Buffer> };
 }
 
 /** What a write to a database must keep to. */
@@ -102,6 +104,8 @@ export interface WriteTerms {
    * the last one can still use. A row must not replace one that was written with a higher version.
    */
   readonly version?: number;
+  /** Several processes are given the same rows, and each writes and counts only those of its share of the keys. */
+  readonly share?: { readonly index: number; readonly of: number };
   /** For rows that the server refuses. Awaited, with a bounded number of letters at a time. */
   reject(letters: readonly DeadLetter[]): Promise<void>;
 }
@@ -123,6 +127,8 @@ export interface Output {
 export interface OutputContext {
   /** Lets a run fence one of the same job that was killed with a transaction open. */
   readonly jobId?: string;
+  /** Names a run that may publish its rows more than once. A sink that would then hold them twice takes them once. */
+  readonly runMark?: string;
   readonly database: Database;
   /** A bounded job writes one batch, which replaces the last run's output. An unbounded one adds a batch each commit. */
   readonly bounded: boolean;

@@ -14,8 +14,9 @@ export class LetterKeeper {
   #wasRefused = false;
   #count = 0;
 
-  constructor(job: Job, options: RunOptions, startedAt: Date) {
-    this.#file = new DeadLetterFile(options.deadLetterFolder, job, startedAt);
+  /** With a `token`, keeping the same letters again adds none. They show once `finish` is called. */
+  constructor(job: Job, options: RunOptions, startedAt: Date, token?: string) {
+    this.#file = new DeadLetterFile(options.deadLetterFolder, job, startedAt, token);
     this.#jobId = job.id;
     this.#options = options;
   }
@@ -41,6 +42,10 @@ export class LetterKeeper {
     }
     await this.#file.append(letters);
     return this.#file.path;
+  }
+
+  finish(): Promise<void> {
+    return this.#file.finish();
   }
 
   async close(): Promise<void> {

@@ -3,10 +3,16 @@ import { withConditions } from './conditions.ts';
 import { withCountedLists } from './counted-lists.ts';
 import { LiveSteps } from './live-steps.ts';
 import type { BatchPlan, PlannedInput, WholeStep } from './plan.ts';
+import { planPhases } from './plan-phases.ts';
 import type { Binder } from './sql/binder.ts';
 import type { BoundJob } from './stream-plan.ts';
 
-export async function planBatch(binder: Binder, bound: BoundJob): Promise<BatchPlan> {
+/** Asks for a plan in phases. `pipes` are the inputs that only one process can read. */
+export interface Phasing {
+  readonly pipes: ReadonlySet<string>;
+}
+
+export async function planBatch(binder: Binder, bound: BoundJob, phasing?: Phasing): Promise<BatchPlan> {
   const inputs: PlannedInput[] = [];
   for (const planned of [...bound.sources, ...bound.tables]) {
     const narrowed = async () =>
@@ -16,5 +22,6 @@ export async function planBatch(binder: Binder, bound: BoundJob): Promise<BatchP
   const live = new LiveSteps(binder, bound.tables);
   const steps: WholeStep[] = [];
   for (const step of bound.steps) steps.push(await live.wholeStep(step));
-  return { kind: 'batch', inputs, steps, sinks: bound.job.sinks };
+  const phases = phasing && (await planPhases(binder, bound, live, phasing.pipes));
+  return { kind: 'batch', inputs, steps, sinks: bound.job.sinks, phases };
 }

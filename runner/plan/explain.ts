@@ -104,7 +104,12 @@ function flowLines(flow: Flow, plan: StreamPlan): string[] {
   ];
 }
 
-function lookUpLines({ lookUps = [] }: { readonly kind?: string; readonly lookUps?: readonly LookUp[] }): string[] {
+export function lookUpLines({
+  lookUps = [],
+}: {
+  readonly kind?: string;
+  readonly lookUps?: readonly LookUp[];
+}): string[] {
   return lookUps.map(({ table, columns, inList }) =>
     line(
       'looks up',
@@ -113,7 +118,7 @@ function lookUpLines({ lookUps = [] }: { readonly kind?: string; readonly lookUp
   );
 }
 
-function line(verb: string, text: string): string {
+export function line(verb: string, text: string): string {
   return `  ${verb.padEnd(9)}${text}`;
 }
 
@@ -121,7 +126,7 @@ function columnNames(names: readonly string[]): string {
   return names.length > 0 ? names.join(', ') : 'no columns';
 }
 
-function describeInput({ name, input, shape }: PlannedInput): string {
+export function describeInput({ name, input, shape }: PlannedInput): string {
   const conditions = (shape.conditions ?? []).map(({ column, operator, values }) =>
     values.length > 1 ? `${column} in ${JSON.stringify(values)}` : `${column} ${operator} ${JSON.stringify(values[0])}`,
   );
@@ -129,7 +134,7 @@ function describeInput({ name, input, shape }: PlannedInput): string {
   return `${name} (${columnNames(shape.used)})${input.location ? ` from ${nameOfPlace(input.location, 'input')}` : ''}${where}`;
 }
 
-function describeSink(sink: Sink): string {
+export function describeSink(sink: Sink): string {
   const key = isDatabase(sink.location) && sink.key?.length ? `, by the key ${sink.key.join(', ')}` : '';
   return `${sink.from} to ${nameOfPlace(sink.location, 'output')}${key}`;
 }

@@ -4,6 +4,7 @@ import type { Shape } from '../formats/shape.ts';
 import type { Params } from '../functions/define.ts';
 import type { Definition } from '../functions/load.ts';
 import type { Input, Sink, Source, Table, Window } from '../job.ts';
+import type { PhasePlan } from './phase-plan.ts';
 import type { SqlColumn } from './sql/binder.ts';
 
 /** A source, a table or the result of a step. */
@@ -157,6 +158,8 @@ export interface BatchPlan {
   readonly inputs: readonly PlannedInput[];
   readonly steps: readonly WholeStep[];
   readonly sinks: readonly Sink[];
+  /** For a run with several workers or on Spark, where it was asked for. */
+  readonly phases?: PhasePlan;
 }
 
 export interface StreamPlan {

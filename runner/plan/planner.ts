@@ -1,9 +1,10 @@
 import { DOUBLE, type DuckDBValue } from '@duckdb/node-api';
+import { checkSparkSteps } from '../batch/spark/check.ts';
 import type { Database } from '../duck/database.ts';
 import { identifier } from '../duck/quote.ts';
 import { type Finding, ManifestError } from '../errors.ts';
 import type { Input, Job } from '../job.ts';
-import { planBatch } from './batch-plan.ts';
+import { type Phasing, planBatch } from './batch-plan.ts';
 import { bindCall } from './bind-call.ts';
 import { type BoundStep, bindStep, stepFinding, usedColumns } from './bind-steps.ts';
 import { withDefaultKeys } from './default-keys.ts';
@@ -34,7 +35,12 @@ export interface Planned {
 }
 
 /** Checks a job and plans it. It reads no rows, and leaves in the database only the parameters' values. */
-export async function planJob(database: Database, written: Job, infer: InferColumns): Promise<Planned> {
+export async function planJob(
+  database: Database,
+  written: Job,
+  infer: InferColumns,
+  phasing?: Phasing,
+): Promise<Planned> {
   let job = written;
   const binder = new Binder(database);
   await setParameters(database, job);
@@ -71,6 +77,7 @@ export async function planJob(database: Database, written: Job, infer: InferColu
   }
   job = { ...job, sinks: job.sinks.map((sink) => withBareNames(sink, catalogue)) };
   findings.push(...job.sinks.flatMap((sink) => checkSink(job, sink, catalogue)));
+  if (job.kind === 'batch') findings.push(...checkSparkSteps(job));
   if (findings.length > 0) throw new ManifestError(findings);
 
   const needed = neededRelations(job, steps);
@@ -113,7 +120,7 @@ export async function planJob(database: Database, written: Job, infer: InferColu
     warnings.push(...[...bound.sources, ...bound.tables].flatMap(unusedConstraints));
   if (job.kind === 'stream') warnings.push(...running.flatMap(unrepeatable));
 
-  const plan = job.kind === 'stream' ? await planStream(binder, bound) : await planBatch(binder, bound);
+  const plan = job.kind === 'stream' ? await planStream(binder, bound) : await planBatch(binder, bound, phasing);
   for (const name of [...catalogue.keys(), mergedRelation])
     await database.run(`drop table if exists ${identifier(name)}`);
   return { job: bound.job, plan, warnings, unplanned: [...unplanned] };

@@ -12,6 +12,7 @@ import {
   workerManifestPath,
   workerStatusPort,
 } from '../../crds/worker.ts';
+import type { PhaseOutcome } from '../batch/phases/run-phase.ts';
 import { Concealer } from '../connectors/secrets/concealer.ts';
 import { knownValues } from '../connectors/secrets/known-values.ts';
 import { deadLettersBesideResults } from '../dead-letter-file.ts';
@@ -21,6 +22,7 @@ import { loadOnlyJob } from '../manifest/load.ts';
 import { packFolders } from '../manifest/packs.ts';
 import type { Occasion } from '../manifest/scheduled-time.ts';
 import { UsageError } from '../manifest/usage-error.ts';
+import { assignmentOf, type PhaseSettings, phaseSettings } from './assignment.ts';
 import { LogReport } from './log-report.ts';
 import { onStopSignals } from './signals.ts';
 import { serveStatus } from './status-server.ts';
@@ -36,6 +38,7 @@ export interface WorkerSettings {
   /** What the worker must never say. */
   readonly credentials: () => readonly string[];
   readonly occasion?: Occasion;
+  readonly phase?: PhaseSettings;
 }
 
 export function workerSettings(environment: NodeJS.ProcessEnv): WorkerSettings {
@@ -47,6 +50,7 @@ export function workerSettings(environment: NodeJS.ProcessEnv): WorkerSettings {
     packFolders: packFolders(environment.WEIR_PACKS),
     credentials: () => knownValues(environment),
     occasion: { time: environment[scheduledTimeVariable], timeZone: environment[timeZoneVariable] },
+    phase: phaseSettings(environment),
   };
 }
 
@@ -74,9 +78,9 @@ export async function runWorker(settings: WorkerSettings): Promise<number> {
   try {
     server = await serveStatus(status, settings.statusPort, settings.statusHost);
     log.info({ address: server.address() }, 'Serving the status.');
-    await work(settings, report, signal, conceal);
+    const phases = await work(settings, report, signal, conceal);
     log.info({ rows: report.latest.rows }, 'Done.');
-    terminate({ version: 1, outcome: 'done', rows: report.latest.rows });
+    terminate({ version: 1, outcome: 'done', rows: report.latest.rows, phases });
     return exitCodes.done;
   } catch (error) {
     if (!signal.aborted) return fail(inTermsOfTheSpec(error, settings.manifestPath));
@@ -86,21 +90,29 @@ export async function runWorker(settings: WorkerSettings): Promise<number> {
   }
 }
 
-async function work(settings: WorkerSettings, report: LogReport, signal: AbortSignal, conceal: Conceal): Promise<void> {
+async function work(
+  settings: WorkerSettings,
+  report: LogReport,
+  signal: AbortSignal,
+  conceal: Conceal,
+): Promise<WorkerTermination['phases']> {
   const { manifestPath, packFolders, occasion } = settings;
   const loaded = await loadOnlyJob(manifestPath, { packFolders, occasion, inCluster: true });
-  const { runJob } = await import('../run.ts');
   const patient = loaded.job.kind === 'stream';
   const onVolume = deadLettersBesideResults(loaded.job);
   const deadLetterFolder = onVolume ?? join(tmpdir(), '.weir', 'dead-letters');
   const deadLetterSink = onVolume ? undefined : sinkForLetters(loaded.job);
 
-  const rows = await loaded.use((job) =>
-    runJob(job, { reporter: report, signal, drain: false, patient, deadLetterFolder, deadLetterSink, conceal }),
-  );
+  const options = { reporter: report, signal, drain: false, patient, deadLetterFolder, deadLetterSink, conceal };
+  const { rows, phases } = await loaded.use(async (job): Promise<PhaseOutcome> => {
+    if (!settings.phase) return { rows: await (await import('../run.ts')).runJob(job, options) };
+    const assignment = assignmentOf(settings.phase, job);
+    return (await import('../batch/phases/run-phase.ts')).runPhase(job, assignment, options);
+  });
   report.status({ ...report.latest, phase: 'finished', message: undefined, rows });
   // A Deployment would start the pod again, and so repeat the job for ever.
   if (patient && !signal.aborted) await once(signal, 'abort');
+  return phases;
 }
 
 // The user wrote a resource, and has never seen the file that the operator made of it.

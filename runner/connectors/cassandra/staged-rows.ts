@@ -4,6 +4,8 @@ import { identifier } from '../../duck/quote.ts';
 import { familyOf, typeSql } from '../../formats/column-types.ts';
 import { fromText } from '../../formats/conversion.ts';
 import { asJson, asText, jsonObject } from '../../formats/rendering.ts';
+import type { WriteTerms } from '../connector.ts';
+import { inShare } from '../database/key-share.ts';
 import { type CqlColumn, describeType } from './cql-types.ts';
 import { encodeValue, Misfit, wireTypeOf } from './encode-value.ts';
 import { nextPageRows } from './page-size.ts';
@@ -76,6 +78,7 @@ export class StagedRows {
     bindings: readonly Binding[],
     key: { partition: number; all: number },
     keepsRivals = false,
+    share?: WriteTerms['share'],
   ): Promise<StagedRows> {
     const staged = new StagedRows(database, bindings, key, keepsRivals);
     const cells = bindings.map(({ from }, at) => `${identifier(from.name)}::${typeSql(from.type)} as ${cell(at)}`);
@@ -84,6 +87,7 @@ export class StagedRows {
     // Equal keys come together, and the hash keeps a run of writes from all going to one node.
     staged.count = await database.run(`create table ${staged.#table} as
       from (select ${cells.join(', ')}, row_number() over () as __weir_row from (${query}\n))
+      where ${inShare(keys, share)}
       order by hash(${keys.join(', ')}), ${keys.join(', ')}, ${content}__weir_row`);
     return staged;
   }

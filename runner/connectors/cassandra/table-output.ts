@@ -63,7 +63,7 @@ export class TableOutput implements Output {
     await recent?.mend();
     const key = { partition: table.partitionKey.length, all: table.primaryKey.length };
     const isStable = this.#session.location.conflicts === 'stable';
-    const staged = await StagedRows.of(this.#context.database, rows.query, bindings, key, isStable);
+    const staged = await StagedRows.of(this.#context.database, rows.query, bindings, key, isStable, terms.share);
     try {
       // One timestamp for every attempt, so that a request that arrives late cannot undo a later write.
       this.#lastTimestamp = terms.version ?? Math.max(this.#lastTimestamp + 1, Date.now() * 1000);

@@ -113,6 +113,14 @@ export class FileOutput implements Output {
       }
       return count;
     }
+    if (rows.encoded) {
+      await this.#append(batch, name, rows, Buffer.alloc(0));
+      for await (const bytes of rows.encoded.bytes) {
+        this.#context.signal.throwIfAborted();
+        appendFileSync(this.#staging.pathOf(batch.name, name, 0), bytes);
+      }
+      return rows.encoded.count;
+    }
     let count = 0;
     for await (const { bytes, ends } of encodeRecords(database, query, this.#format)) {
       await this.#append(batch, name, rows, bytes);

@@ -4,6 +4,7 @@ import type { Sink } from '../../job.ts';
 import type { Output, OutputContext } from '../connector.ts';
 import { connectKafka } from './client.ts';
 import type { Producer, TransactionalProducer } from './protocol.ts';
+import { type PublishedRuns, publishedRuns } from './published-runs.ts';
 import { encodeSinkRows } from './sink-encoder.ts';
 
 /** The most that brokers allow by default. It runs from the first record to `publish`. */
@@ -17,16 +18,18 @@ const abortPatienceMs = 3000;
 export async function openTopicOutput(
   sink: Sink,
   location: KafkaTopic,
-  { database, bounded, signal, jobId }: OutputContext & { readonly jobId?: string },
+  { database, bounded, signal, jobId, runMark }: OutputContext,
 ): Promise<Output> {
   const { topic } = location;
   const client = await connectKafka(location, { signal });
   let transaction: TransactionalProducer | undefined;
   let producer: Producer;
+  let published: PublishedRuns | undefined;
   try {
     await client.ensureTopics([{ topic, partitions: -1 }]);
     const id = `${jobId ?? randomUUID()}.weir-v1-${sink.specPath.join('-')}`;
     if (bounded) transaction = await client.transactionalProducer(id, { timeoutMs: transactionTimeoutMs });
+    if (runMark) published = await publishedRuns(client, { groupId: id, topic, mark: runMark });
     producer = transaction ?? (await client.producer());
   } catch (error) {
     await client.close();
@@ -35,6 +38,7 @@ export async function openTopicOutput(
   const unpublished = new Set<string>();
   return {
     async write(rows, batch) {
+      if (published?.has) return Number((await database.read(`select count(*) from (${rows.query})`)).value(0, 0));
       unpublished.add(batch);
       let count = 0;
       for await (const piece of encodeSinkRows(database, sink, rows)) {
@@ -46,7 +50,7 @@ export async function openTopicOutput(
       return count;
     },
     async publish(batch) {
-      if (unpublished.delete(batch)) await transaction?.commit();
+      if (unpublished.delete(batch)) await transaction?.commit(published?.progress);
     },
     async discard(isAbandoned) {
       const abandoned = [...unpublished].filter(isAbandoned);

@@ -1,12 +1,13 @@
 import type { DuckDBValue } from '@duckdb/node-api';
 import type { DeadLetter } from '../../dead-letter.ts';
-import type { Column } from '../../duck/database.ts';
+import type { Column, Database } from '../../duck/database.ts';
 import { identifier, identifiers } from '../../duck/quote.ts';
 import { JobError, messageOf } from '../../errors.ts';
 import { asJson, jsonObject } from '../../formats/rendering.ts';
 import type { Sink } from '../../job.ts';
 import { didYouMean } from '../../suggest.ts';
 import type { Output, OutputContext, Rows, WriteTerms } from '../connector.ts';
+import { inShare } from '../database/key-share.ts';
 import type { Connection } from './connection.ts';
 import { documentEncoder, type Style } from './encode.ts';
 import { notedHabits } from './habits.ts';
@@ -53,8 +54,11 @@ export class CollectionOutput implements Output {
     }
     this.#requireShardKey(rows);
     const [table, earlier] = [database.uniqueName('upserts'), database.uniqueName('earlier')];
-    const all = await database.run(`create table ${table} as select ${identifiers(rows.columns)},
-      row_number() over () - 1 as __weir_row from (${rows.query})`);
+    const stored = (await database.describe(rows.query))
+      .filter(({ name }) => key.includes(name))
+      .map(({ name, type }) => asStored(type, identifier(name)));
+    const all = await database.run(`create table ${table} as from (select ${identifiers(rows.columns)},
+      row_number() over () - 1 as __weir_row from (${rows.query})) where ${inShare(stored, terms.share)}`);
     try {
       // The commands are unordered, so of the rows with one key only the last is sent.
       const replaced = await database.run(
@@ -63,13 +67,12 @@ export class CollectionOutput implements Output {
       if (replaced > 0)
         await database.run(`delete from ${table} where __weir_row in (select __weir_row from ${earlier})`);
       // In a stream, a later row for the same document is the usual thing.
-      if (replaced > 0 && this.#sink.keyIsDefault && this.#context.bounded) {
-        this.#context.warn(
-          `${this.#sink.label}: ${replaced} of ${all} rows were replaced by a later row with the same ${key.join(', ')}, which is the default key. To keep them all, rename that column and name those that identify a row in "key".`,
-        );
+      if (this.#sink.keyIsDefault && this.#context.bounded) {
+        if (!terms.share) this.#warnOfReplaced(replaced, all, key);
+        else if (terms.share.index === 0) await this.#warnForAllShares(rows, key);
       }
       const left = all - (await this.#rejectClashes(table, key, terms));
-      const refused = await this.#send(table, all, key, terms);
+      const refused = await this.#send(table, key, terms);
       if (refused.length === 0 || replaced === 0) return left - refused.length;
 
       // A key whose last row was refused gets the last one that is not. Only sending them all shows which that is.
@@ -77,11 +80,11 @@ export class CollectionOutput implements Output {
       await database.run(
         `delete from ${earlier} where not exists (from ${table} where ${isAmong(refused)} ${sameKey.join(' ')})`,
       );
-      const alsoRefused = await this.#send(earlier, all, key, terms);
+      const alsoRefused = await this.#send(earlier, key, terms);
       await database.run(
         `delete from ${earlier} where ${isAmong(alsoRefused)}; delete from ${earlier} where not ${isLast(earlier, key.map(identifier))}`,
       );
-      return left - refused.length - alsoRefused.length - (await this.#send(earlier, all, key, terms)).length;
+      return left - refused.length - alsoRefused.length - (await this.#send(earlier, key, terms)).length;
     } finally {
       await database.run(`drop table ${table}; drop table if exists ${earlier}`);
     }
@@ -93,6 +96,23 @@ export class CollectionOutput implements Output {
 
   close(): Promise<void> {
     return this.#connection.close();
+  }
+
+  #warnOfReplaced(replaced: number, all: number, key: readonly string[]): void {
+    if (replaced === 0) return;
+    this.#context.warn(
+      `${this.#sink.label}: ${replaced} of ${all} rows were replaced by a later row with the same ${key.join(', ')}, which is the default key. To keep them all, rename that column and name those that identify a row in "key".`,
+    );
+  }
+
+  async #warnForAllShares(rows: Rows, key: readonly string[]): Promise<void> {
+    // Any other default key is proved to be unique.
+    if (!key.includes('_id')) return;
+    const counts = await this.#context.database.read(
+      `select count(*), count(distinct row(${identifiers(key)})) from (${rows.query})`,
+    );
+    const [all, kept] = [Number(counts.value(0, 0)), Number(counts.value(1, 0))];
+    this.#warnOfReplaced(all - kept, all, key);
   }
 
   /** Takes out the rows that a later one would replace only because their keys are cut, and returns their number. */
@@ -126,7 +146,7 @@ export class CollectionOutput implements Output {
   }
 
   /** Returns the rows that were refused. */
-  async #send(table: string, count: number, key: readonly string[], terms: WriteTerms): Promise<number[]> {
+  async #send(table: string, key: readonly string[], terms: WriteTerms): Promise<number[]> {
     const { database } = this.#context;
     const columns = (await database.describe(`from ${table}`)).slice(0, -1);
     this.#style ??= await this.#findStyle();
@@ -148,10 +168,8 @@ export class CollectionOutput implements Output {
       refusals = [];
     };
     try {
-      for (let start = 0; start < count; start += rowsInPage) {
-        const page = await database.read(
-          `from ${table} where __weir_row between ${start} and ${start + rowsInPage - 1}`,
-        );
+      for (const [first, last] of await pagesOf(database, table)) {
+        const page = await database.read(`from ${table} where __weir_row between ${first} and ${last}`);
         const prepare = (values: DuckDBValue[]) => statementFor(encode(values), key, version, this.#shardKey);
         for (const upserts of commandsOf(page.getRows(), prepare, (refusal) => refusals.push(refusal))) {
           await settle(commandsInFlight - 1);
@@ -256,4 +274,13 @@ function* commandsOf(
     bytes += size;
   }
   if (command.length > 0) yield command;
+}
+
+/** The first and last row of each page. The numbers have gaps where rows were replaced, or belong to another share. */
+async function pagesOf(database: Database, table: string): Promise<DuckDBValue[][]> {
+  const pages = await database.read(
+    `select min(__weir_row), max(__weir_row)
+     from (select __weir_row, (row_number() over () - 1) // ${rowsInPage} as page from ${table}) group by page order by page`,
+  );
+  return pages.getRows();
 }

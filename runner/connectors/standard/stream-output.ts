@@ -24,6 +24,8 @@ export function streamOutput(outlet: Outlet, format: SinkFormat, context: Output
       const header = begun ? '' : headerLine(rows.columns, format);
       begun = true;
       if (header) await send(header);
+      for await (const bytes of rows.encoded?.bytes ?? []) await outlet.write(bytes);
+      if (rows.encoded) return rows.encoded.count;
       let count = 0;
       for await (const { bytes, ends } of encodeRecords(context.database, visibleRows(rows), format)) {
         await send(bytes);

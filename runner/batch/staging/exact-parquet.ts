@@ -1,0 +1,32 @@
+import { identifier, literal } from '../../duck/quote.ts';
+import { nulls } from '../../plan/hidden-columns.ts';
+import type { SqlColumn } from '../../plan/sql/binder.ts';
+import { travellingType } from '../../stream/home/parquet.ts';
+
+const inUse = (columns: readonly SqlColumn[], used?: readonly string[]): SqlColumn[] =>
+  columns.filter(({ name }) => used?.includes(name) ?? true);
+
+/** A select list that Parquet stores without loss. */
+export function toExact(columns: readonly SqlColumn[], used?: readonly string[]): string {
+  const items = inUse(columns, used).map(
+    ({ name, type }, at) => `${identifier(name)}::${travellingType(type)} as c${at}`,
+  );
+  return items.join(', ') || 'null::boolean as c0';
+}
+
+/** The select list that gives the columns back, with nulls for those that were not in use. */
+export function fromExact(columns: readonly SqlColumn[], used?: readonly string[]): string {
+  const stored = inUse(columns, used);
+  return columns
+    .flatMap((column) =>
+      stored.includes(column)
+        ? `c${stored.indexOf(column)}::${column.type} as ${identifier(column.name)}`
+        : nulls([column]),
+    )
+    .join(', ');
+}
+
+/** The rows of some files, in order. */
+export function parquetFiles(paths: readonly string[]): string {
+  return `read_parquet([${paths.map(literal).join(', ')}], hive_partitioning = false)`;
+}
