@@ -31,13 +31,13 @@ export async function cutText(
     context.database.garbage.collectIfGrown();
     search.add(chunk);
   }
-  search.end();
+  const starts = search.end();
 
   const storage = text.storage();
-  const later = search.found.map(({ line }) => line);
+  const later = starts.map(({ line }) => line);
   const laterOffsets =
     storage.encoding === 'utf-8'
-      ? search.found.map(({ offset }) => storage.markBytes + offset)
+      ? starts.map(({ offset }) => storage.markBytes + offset)
       : await withBytes(file, ({ chunks }) => storedOffsets(chunks, storage, later));
   const offsets = [storage.markBytes, ...laterOffsets];
   return {

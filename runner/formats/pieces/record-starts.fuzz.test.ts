@@ -52,15 +52,27 @@ test('text that is cut at the starts gives the same records on the same lines', 
       const bytes = Buffer.from(text);
       const search = new RecordStarts(layout, spacing);
       for (let at = 0; at < bytes.length; at += size) search.add(bytes.subarray(at, at + size));
-      search.end();
-      const starts = [{ offset: 0, line: 1 }, ...search.found];
+      const starts = [{ offset: 0, line: 1 }, ...search.end()];
       const pieces = starts.map(({ offset, line }, index) =>
         recordsOf(bytes.subarray(offset, starts[index + 1]?.offset), { ...layout, firstLine: line }),
       );
       expect((await Promise.all(pieces)).flat()).toEqual(await recordsOf(bytes, layout));
-      cuts += search.found.length;
+      cuts += starts.length - 1;
     },
   );
   await fc.assert(property, { seed: 8, numRuns: 3000 });
   expect(cuts).toBeGreaterThan(5000);
+});
+
+test('a quote that is never closed leaves a text fit to cut, but a record that is too long does not', () => {
+  const [layout] = fc.sample(layouts, { seed: 1, numRuns: 1 });
+  const dialect = { delimiter: ',', quote: '"', quoteMayBeText: false, nullValue: '' };
+  const rows = Buffer.from(`1,${'.'.repeat(1021)}\n`.repeat(4096));
+  function startsWith(later: string) {
+    const search = new RecordStarts({ ...layout, json: 'none', dialect }, 2 * rows.length);
+    for (const chunk of ['1,"\n', rows, rows, rows, rows, rows, later, rows]) search.add(Buffer.from(chunk));
+    return search.end().map(({ line }) => line);
+  }
+  expect(startsWith('\n')).toEqual([8194, 16_386]);
+  expect(startsWith('"\n')).toEqual([]);
 });

@@ -12,13 +12,15 @@ export interface RecordStart {
 const lineFeed = 0x0a;
 const space = 0x20;
 const firstOfByteOrderMark = 0xef;
+/** A reader holds an unfinished record and the next stretch. */
+const mostBytesAtHand = 3 * maxRecordBytes;
 
 /**
  * Notes a record's start about every `spacing` bytes of a text. Nothing near a line break tells whether it lies inside
  * quotes, so all the text must pass. But only a line that may leave a quote open is split into fields.
  */
 export class RecordStarts {
-  readonly found: RecordStart[] = [];
+  readonly #found: RecordStart[] = [];
   readonly #scanner: RecordScanner;
   readonly #spacing: number;
   /** Undefined where every line is a record. */
@@ -30,6 +32,9 @@ export class RecordStarts {
   #line = 1;
   #toSkip: number;
   #wanted: number;
+  /** Up to here, a quote might close a field that was given up as too long. */
+  #doubtEnd = 0;
+  #hasOverlongRecord = false;
 
   constructor(layout: Layout, spacing: number) {
     const { quote, delimiter } = layout.dialect;
@@ -52,19 +57,22 @@ export class RecordStarts {
     this.#take(bytes.subarray(seam));
   }
 
-  end(): void {
+  /** None if a record is too long, since where that ends depends on how much of the text a reader has at hand. */
+  end(): RecordStart[] {
+    if (this.#hasOverlongRecord) return [];
     this.#walk(this.#rest, true);
+    return this.#found;
   }
 
   #take(more: Buffer): void {
-    if (more.length === 0 || this.#wanted === Number.POSITIVE_INFINITY) return;
+    if (more.length === 0 || this.#hasOverlongRecord) return;
+    const position = this.#offset + this.#rest.length;
     const bytes = this.#rest.length > 0 ? Buffer.concat([this.#rest, more]) : more;
     const wholeLines = bytes.lastIndexOf(lineFeed) + 1;
+    if (bytes.length > maxRecordBytes) this.#doubtEnd = this.#offset + mostBytesAtHand;
+    const mayClose = position < this.#doubtEnd && this.#quote !== undefined && more.includes(this.#quote);
+    this.#hasOverlongRecord = mayClose || bytes.length - wholeLines > maxRecordBytes;
     this.#rest = bytes.subarray(this.#walk(bytes.subarray(0, wholeLines), false));
-    if (bytes.length - wholeLines <= maxRecordBytes) return;
-    // A line too long to hold ends the search, and all that follows stays in one piece.
-    this.#wanted = Number.POSITIVE_INFINITY;
-    this.#rest = Buffer.alloc(0);
   }
 
   /** Gives the position of the first record that needs more bytes. */
@@ -79,7 +87,7 @@ export class RecordStarts {
         this.#pass(bytes.subarray(this.#offset - base, start));
         // A decoder would drop a byte-order mark at the start of a piece.
         const fits = bytes[start] !== firstOfByteOrderMark;
-        if (fits) this.found.push({ offset: this.#offset, line: this.#line });
+        if (fits) this.#found.push({ offset: this.#offset, line: this.#line });
         this.#wanted = this.#offset + (fits ? this.#spacing : 1);
       }
       at = doubtful;
