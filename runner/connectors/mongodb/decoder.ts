@@ -85,10 +85,11 @@ export class DocumentDecoder {
     return this.#slots.filter(({ wasFound }) => !wasFound).map(({ reader }) => reader.column.name);
   }
 
+  /** Each holds if any value shows it, so those of an input's splits add up to those of the whole. */
   get habits(): FieldHabit[] {
     return this.#slots.flatMap(({ reader: { column, typesMet } }): FieldHabit[] => {
-      if (typesMet === 1 << Bson.objectId) return [[column.name, 'objectId']];
-      return typesMet === 1 << Bson.string ? [[column.name, 'string']] : [];
+      const met = (['objectId', 'string'] as const).filter((habit) => typesMet & (1 << Bson[habit]));
+      return met.map((habit) => [column.name, habit]);
     });
   }
 

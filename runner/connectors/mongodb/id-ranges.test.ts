@@ -10,7 +10,7 @@ import { newPlace } from './testing/places.ts';
 const numbered = <Item>(length: number, itemOf: (n: number) => Item) => Array.from({ length }, (_, n) => itemOf(n));
 
 describeMongo('a collection in splits', (mongo) => {
-  const { read, readBothWays } = useConnectors();
+  const { read, write, readBothWays } = useConnectors();
 
   test('every document is read once, whatever the types of the ids at the cuts', async () => {
     const { collection, location } = newPlace(mongo);
@@ -62,6 +62,18 @@ describeMongo('a collection in splits', (mongo) => {
     expect(warnings).toEqual([expect.stringContaining('no document has a field "never"')]);
     expect((await readBothWays(location, 3)).rows.at(-1)).toEqual({ _id: 8, mixed: 0.5, late: 1 });
   });
+
+  test.each([undefined, 2])(
+    'a field with strings and ObjectIds is written back as it was (splits: %s)',
+    async (splits) => {
+      const [source, sink, name] = [newPlace(mongo), newPlace(mongo), `by${splits}`];
+      const documents = ['ann', new ObjectId()].map((value, _id) => ({ _id, [name]: value }));
+      await source.collection.insertMany(documents);
+      const { table } = await read(source.location, { columns: `_id integer, ${name} varchar`, splits });
+      await write(sink.location, `from ${table}`);
+      expect(await sink.collection.find().sort('_id').toArray()).toEqual(documents);
+    },
+  );
 
   test('a view and an empty collection are one split each', async () => {
     const [{ collection, location }, view] = [newPlace(mongo), newPlace(mongo)];
