@@ -39,6 +39,12 @@ it('loads no Kubernetes client in a worker', () => {
   expect(chainTo(graph, worker, /^(@kubernetes|operator)\//)).toBeUndefined();
 });
 
+it('loads no web server in a worker', () => {
+  const packs = filesIn('jobs').filter((file) => /\/(functions|generators)\.ts$/.test(file));
+  expect(chainTo(graph, ['jobs/tweets/jitter/main.ts'], /^fastify$/)).toBeDefined();
+  expect(chainTo(graph, [...filesIn('runner'), ...packs], /^@?fastify/)).toBeUndefined();
+});
+
 it('loads no DuckDB in the operator', () => {
   expect(chainTo(graph, filesIn('operator'), /^@kubernetes\//)).toBeDefined();
   expect(chainTo(graph, filesIn('operator'), /^@duckdb\//)).toBeUndefined();

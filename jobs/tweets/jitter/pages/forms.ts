@@ -24,7 +24,7 @@ export function composer(frame: Frame, { action, label, verb, draft }: Composer)
   const fields = html`
     <input type="hidden" name="form" value="${randomUUID()}">
     <label for="text">${label}</label>
-    <textarea id="text" name="text" rows="3" dir="auto" required data-limit="${longestPost}"
+    <textarea id="text" name="text" rows="2" dir="auto" required data-limit="${longestPost}"
       aria-describedby="text-fault text-room"${draft?.fault && html` aria-invalid="true" autofocus`}>${draft?.text}</textarea>
     <p class="fault" id="text-fault">${draft?.fault}</p>
     <div class="row"><span class="hint" id="text-room">Up to ${longestPost} characters</span><button class="button primary">${verb}</button></div>`;

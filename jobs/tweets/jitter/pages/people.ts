@@ -48,7 +48,7 @@ function searchPage(frame: Frame, query: string, results: Content): Html {
   return layout(frame, query ? `Search for ${query}` : 'Search', [
     html`<h1>Search</h1>
     <form class="panel search" role="search" action="/search">
-      <label for="q">The start of a user name, or a #hashtag</label>
+      <label for="q">User name or #hashtag</label>
       <div class="row"><input id="q" name="q" type="search" value="${query}" autocapitalize="none" spellcheck="false"><button class="button primary">Search</button></div>
     </form>`,
     results,

@@ -3,8 +3,8 @@ import { postsBy, postsWithIds, type Summary } from './post-lists.ts';
 import { type Cursor, merged, newestFirst, pageAndOne } from './post-order.ts';
 import { forgetFollowsBefore, type Viewer } from './users.ts';
 
-/** Some of them may be deleted, or by authors who are no longer followed. */
-const recentRows = 3 * pageAndOne;
+/** From each layer. Some may be deleted, or by authors who are no longer followed. */
+const candidates = 2 * pageAndOne;
 /** For clocks that differ, and writes that were under way when a batch began. */
 const marginMs = 5 * 60_000;
 
@@ -27,7 +27,7 @@ async function fromLayers(
   const [timeline, recent, popular] = await Promise.all([
     store.timelines.findOne({ userName }),
     store.recent
-      .find({ userName, ...(cursor && { date: { $lte: cursor.date } }) }, { sort: { date: -1 }, limit: recentRows })
+      .find({ userName, ...(cursor && { date: { $lte: cursor.date } }) }, { sort: { date: -1 }, limit: candidates })
       .toArray(),
     store.popular.find({}, { projection: { _id: 0, userName: 1 }, batchSize: 100_000 }).toArray(),
   ]);
@@ -38,8 +38,9 @@ async function fromLayers(
     ...popular.map((author) => author.userName),
     ...(await newFollows(store, viewer, timeline)),
   ];
+  const stretch = stretchAfter(cursor, timeline.posts.map(String));
   const [listed, direct] = await Promise.all([
-    postsWithIds(store, [...timeline.posts, ...recent.map(({ postId }) => postId)]),
+    postsWithIds(store, [...stretch, ...recent.map(({ postId }) => postId)]),
     postsBy(
       store,
       [...new Set(notDelivered)].filter((name) => authors.has(name)),
@@ -48,14 +49,19 @@ async function fromLayers(
   ]);
 
   // A list that was cut may hold only some of the posts with its last date.
-  const inTimeline = new Set(timeline.posts.map(String));
   const completeAfter = Math.max(
-    Math.min(...listed.filter(({ _id }) => inTimeline.has(String(_id))).map(({ date }) => date.getTime())),
-    recent[recentRows - 1]?.date.getTime() ?? Number.NEGATIVE_INFINITY,
+    Math.min(...listed.filter(({ _id }) => stretch.includes(String(_id))).map(({ date }) => date.getTime())),
+    recent[candidates - 1]?.date.getTime() ?? Number.NEGATIVE_INFINITY,
   );
   const wanted = listed.filter((post) => authors.has(post.userName) && (!cursor || newestFirst(cursor, post) < 0));
   const page = merged([wanted, direct]).filter(({ date }) => date.getTime() > completeAfter);
   return page.length === pageAndOne ? page : undefined;
+}
+
+/** The ids have no dates, so a cursor that is not among them could lie anywhere. */
+function stretchAfter(cursor: Cursor | undefined, ids: readonly string[]): readonly string[] {
+  const start = cursor ? ids.indexOf(String(cursor._id)) : 0;
+  return start < 0 ? ids : ids.slice(start, start + candidates);
 }
 
 /** Those whose earlier posts are in neither layer, since the viewer followed them after the batch began. */

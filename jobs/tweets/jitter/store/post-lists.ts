@@ -17,7 +17,7 @@ const projection = {
 
 /** MongoDB merges up to this many ranges of an index in order. Beyond that it reads them whole, and sorts. */
 const authorsInMerge = 200;
-const mostAuthorsWithoutWalk = 3 * authorsInMerge;
+const mostAuthorsWithoutWalk = 2 * authorsInMerge;
 
 export function summaries(store: Store, filter: Filter<Post>, options?: FindOptions): Promise<Summary[]> {
   return store.posts.find<Summary>(filter, { projection, ...options }).toArray();
@@ -39,7 +39,7 @@ export async function postsBy(
   store: Store,
   authors: readonly string[],
   cursor?: Cursor,
-  walkMs = 200,
+  walkMs = 500,
 ): Promise<Summary[]> {
   const from = (names: readonly string[], options: FindOptions) =>
     page(store, { userName: { $in: names } }, cursor, options);

@@ -64,7 +64,7 @@ export async function buildApp({ proxies, log, ...services }: AppOptions): Promi
   app.setNotFoundHandler(async (request, reply) => {
     const visit = new Visit(store, request, reply);
     await visit.identify();
-    return showFailure(visit, new Refusal(404, 'There is no such page', 'Check the address, or search for it.'));
+    return showFailure(visit, new Refusal(404, 'There is no such page', 'The link may be mistyped or out of date.'));
   });
 
   app.get('/healthz', () => 'ok');

@@ -10,7 +10,7 @@ export function showFailure(visit: Visit, error: unknown): FastifyReply {
   if (error instanceof LoginNeeded) return visit.goTo(paths.logIn(method === 'POST' ? '/' : url));
   const { statusCode, title, message } = refusalFor(error);
   if (statusCode >= 500) log.error({ err: error }, `${method} ${visit.request.routeOptions.url} failed`);
-  return visit.show((frame) => failurePage(frame, title, message), statusCode, '/');
+  return visit.show((frame) => failurePage(frame, title, message), statusCode, method === 'POST' ? '/' : url);
 }
 
 /** Only a refusal's own words are shown, since other errors can hold data or addresses. */
