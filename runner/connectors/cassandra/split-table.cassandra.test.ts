@@ -51,6 +51,19 @@ describeCassandra('a Cassandra table in splits', () => {
     expect(sizes.map((size) => Math.round(size / 50))).toEqual([8, 8, 8, 8, 8]);
   });
 
+  test('a cut can lie in a key of any simple type', async () => {
+    const values = {
+      ...{ date: `date '1969-12-31' + n % 2`, time: `time '12:00'`, tinyint: '-1::tinyint', smallint: '1::smallint' },
+      ...{ boolean: 'true', ascii: `''`, inet: `'::1'`, varint: '-1', decimal: '0.5', float: `'NaN'::float` },
+      ...{ timeuuid: `'50554d6e-29bb-11e5-b345-feff819cdc9f'::uuid`, uuid: 'md5(n::varchar)::uuid' },
+    };
+    const types = Object.keys(values);
+    const definition = `(p int, ${types.map((type) => `a${type} ${type}`)}, primary key (p, ${types.map((type) => `a${type}`)}))`;
+    const items = Object.entries(values).map(([type, value]) => `${value} as a${type}`);
+    const place = await holding(definition, `select 0 as p, ${items} from (select range::integer as n from range(30))`);
+    expect((await readBothWays(place, 3)).sizes).toEqual([10, 10, 10]);
+  });
+
   test('a partition that is ordered by a collection stays whole', async () => {
     const place = await holding('(p int, a frozen<list<int>>, primary key (p, a))', skewed('[n] as a'));
     const { sizes } = await readBothWays(place, 5);

@@ -3,7 +3,7 @@ import { identifier } from '../../duck/quote.ts';
 import type { Split } from '../connector.ts';
 import { cutEvenly, type Span, type Stretch } from '../even-cuts.ts';
 import { isPassing } from './failures.ts';
-import { cuttingColumns, piecesOf, type RowPlace, tokenOf } from './row-places.ts';
+import { cuttingColumns, type RowPlace, tokenOf } from './row-places.ts';
 import type { Patience, Session } from './session.ts';
 import type { CqlTable } from './table.ts';
 import { murmurRing, type TokenRange, wholeRing } from './token-ranges.ts';
@@ -45,17 +45,11 @@ export async function splitTable(
   return parts.map(({ span, share }) => ({ share, label: `${name}, ${describe(span)}`, detail: span }));
 }
 
-/** A cluster's guardrails can forbid the query. */
+/** A cluster's guardrails can forbid the words that a slice of a partition needs. */
 function canSlice(session: Session, table: CqlTable, patience: Patience): Promise<boolean> {
-  const clustering = cuttingColumns(table).map(() => '');
-  const [slice] = piecesOf(table, { from: { token: '0', clustering } }).head;
-  if (!slice || clustering.length === 0) return Promise.resolve(false);
-  const query = `select ${tokenOf(table)} from ${table.quoted} ${slice.where}`;
+  const query = `select ${tokenOf(table)} from ${table.quoted} limit 1 allow filtering`;
   const refused = (error: unknown) => (isPassing(error) ? Promise.reject(error) : false);
-  return session.run(
-    ({ client }) => client.execute(query, slice.params, { prepare: true, fetchSize: 1 }).then(() => true, refused),
-    patience,
-  );
+  return session.run(({ client }) => client.execute(query).then(() => true, refused), patience);
 }
 
 async function walkRing(
