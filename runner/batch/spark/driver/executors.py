@@ -109,7 +109,8 @@ class ExecutorWatch:
                     if change == "DELETED":
                         del self._pods[name]
             except (OSError, HTTPException, ValueError):
-                time.sleep(LOOK_EVERY_SECONDS)
+                pass  # The next round lists them anew.
+            time.sleep(LOOK_EVERY_SECONDS)
 
     def _status(self):
         fault = self._hindrance

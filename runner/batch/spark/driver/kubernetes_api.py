@@ -37,17 +37,22 @@ class Api:
 
     def watch_pods(self, selector):
         """Each pod as it is now, then each change, until the server ends the watch."""
-        query = urlencode({"watch": "true", "labelSelector": selector, "timeoutSeconds": 300})
-        with self._open(f"{self._pods}?{query}", timeout=330) as lines:
-            for line in lines:
-                event = json.loads(line)
-                if event["type"] != "ERROR":
-                    yield event["type"], event["object"]
+        pods = f"{self._pods}?{urlencode({'labelSelector': selector})}"
+        with self._open(pods) as answer:
+            listing = json.load(answer)
+        yield from (("ADDED", pod) for pod in listing["items"])
+        since = listing["metadata"]["resourceVersion"]
+        with self._open(f"{pods}&watch=true&resourceVersion={since}&timeoutSeconds=300", timeout=330) as lines:
+            for event in map(json.loads, lines):
+                if event["type"] == "ERROR":
+                    return
+                yield event["type"], event["object"]
 
     def _open(self, path, body=None, timeout=15):
         # The kubelet replaces the token from time to time.
         headers = {"Authorization": f"Bearer {_read('token')}", "Content-Type": "application/json"}
-        return self._opener.open(Request(self._server + path, body and json.dumps(body).encode(), headers), timeout=timeout)
+        request = Request(self._server + path, body and json.dumps(body).encode(), headers)
+        return self._opener.open(request, timeout=timeout)
 
 
 def _read(name):
