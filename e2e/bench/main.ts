@@ -12,8 +12,11 @@ import { compete } from './contest.ts';
 import { cassandra } from './databases/cassandra.ts';
 import { mongodb } from './databases/mongodb.ts';
 import { s3 } from './databases/s3.ts';
+import { friends, topActors } from './imdb/batches.ts';
+import { jitter } from './jitter/jitter.ts';
 import { fleet } from './operator/fleet.ts';
 import { applyToResult, loadStep, zeroToResult } from './operator/scaling.ts';
+import { popularity } from './popularity/popularity.ts';
 import { report } from './report.ts';
 import { sentiment } from './sentiment.ts';
 import { latency } from './streams/latency.ts';
@@ -23,6 +26,7 @@ import { spill, states } from './streams/spill.ts';
 import { gnuTime } from './timed-process.ts';
 import { top3 } from './top3/top3.ts';
 import { warmUp } from './warm-up.ts';
+import { workers } from './workers.ts';
 import type { Bench, ClusterWorkload, Outcome, Workload, WorkloadOptions } from './workload.ts';
 
 const workloads = {
@@ -38,6 +42,11 @@ const workloads = {
   mongodb,
   s3,
   sentiment,
+  popularity,
+  'top-actors': topActors,
+  friends,
+  workers,
+  jitter,
 } satisfies Record<string, Workload>;
 
 const clusterWorkloads: Record<string, ClusterWorkload> = {
@@ -112,6 +121,7 @@ program
   )
   .option('--votes <N>', 'the size of the input of top3', parseCount, 10_000_000)
   .option('--rows <N>', 'the larger of the two sizes that a database is tried with', parseCount, 2_000_000)
+  .option('--principals <N>', 'the size of the input of top-actors and friends', parseCount, 9_400_000)
   .option('--no-peers', 'run only Weir')
   .parse();
 
