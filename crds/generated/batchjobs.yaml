@@ -1518,8 +1518,12 @@ spec:
                         - rule: self.matches(r'^[a-z0-9]([a-z0-9.-]*[a-z0-9])?$')
                           message: must be the name of a Secret, in lower-case letters, digits, "." and "-"
                     size:
+                      type: string
                       description: The size of each run's claim. The default is 10Gi.
-                      x-kubernetes-preserve-unknown-fields: true
+                      maxLength: 16
+                      x-kubernetes-validations:
+                        - rule: self.matches(r'^([1-9][0-9]*([.][0-9]+)?|0[.][0-9]*[1-9])([KMGTP]i|[kMGTP])$')
+                          message: must be a size with its unit, such as 500Mi or 20Gi
                     storageClassName:
                       type: string
                       description: The StorageClass of each run's claim. The default is the cluster's.
@@ -1596,8 +1600,8 @@ spec:
                       additionalProperties:
                         type: string
                       x-kubernetes-validations:
-                        - rule: "!('spark.sql.session.timeZone' in self) && !('spark.sql.parquet.outputTimestampType' in self) && !('spark.sql.variable.substitute' in self) && !('spark.sql.runSQLOnFiles' in self) && !('spark.master' in self) && !('spark.submit.deployMode' in self) && !('spark.driver.host' in self) && !('spark.driver.port' in self) && !('spark.executor.instances' in self) && !('spark.kubernetes.namespace' in self) && !('spark.kubernetes.container.image' in self) && !('spark.kubernetes.driver.pod.name' in self) && !('spark.kubernetes.executor.podTemplateFile' in self)"
-                          message: "Weir sets these itself, so remove them from spark.conf: spark.sql.session.timeZone, spark.sql.parquet.outputTimestampType, spark.sql.variable.substitute, spark.sql.runSQLOnFiles, spark.master, spark.submit.deployMode, spark.driver.host, spark.driver.port, spark.executor.instances, spark.kubernetes.namespace, spark.kubernetes.container.image, spark.kubernetes.driver.pod.name, spark.kubernetes.executor.podTemplateFile"
+                        - rule: "!('spark.sql.session.timeZone' in self) && !('spark.sql.parquet.outputTimestampType' in self) && !('spark.sql.variable.substitute' in self) && !('spark.sql.legacy.parameterSubstitution.constantsOnly' in self) && !('spark.sql.runSQLOnFiles' in self) && !('spark.master' in self) && !('spark.submit.deployMode' in self) && !('spark.driver.host' in self) && !('spark.driver.port' in self) && !('spark.executor.instances' in self) && !('spark.kubernetes.namespace' in self) && !('spark.kubernetes.container.image' in self) && !('spark.kubernetes.driver.pod.name' in self) && !('spark.kubernetes.executor.podTemplateFile' in self)"
+                          message: "Weir sets these itself, so remove them from spark.conf: spark.sql.session.timeZone, spark.sql.parquet.outputTimestampType, spark.sql.variable.substitute, spark.sql.legacy.parameterSubstitution.constantsOnly, spark.sql.runSQLOnFiles, spark.master, spark.submit.deployMode, spark.driver.host, spark.driver.port, spark.executor.instances, spark.kubernetes.namespace, spark.kubernetes.container.image, spark.kubernetes.driver.pod.name, spark.kubernetes.executor.podTemplateFile"
                   description: "How Spark runs, with engine: spark."
                 schedule:
                   type: string

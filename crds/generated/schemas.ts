@@ -3670,13 +3670,10 @@ export const schemas: Readonly<Record<ResourceKind, JsonSchema>> = {
                 "maxLength": 253
               },
               "size": {
-                "type": [
-                  "string",
-                  "number"
-                ],
-                "pattern": "^([0-9]+(\\.[0-9]*)?|\\.[0-9]+)([KMGTPE]i|[numkMGTPE]|[eE][+-]?[0-9]+)?$",
-                "expects": "a quantity such as 500m, 2 or 512Mi",
-                "minimum": 0
+                "type": "string",
+                "pattern": "^([1-9][0-9]*([.][0-9]+)?|0[.][0-9]*[1-9])([KMGTP]i|[kMGTP])$",
+                "expects": "a size with its unit, such as 500Mi or 20Gi",
+                "maxLength": 16
               },
               "storageClassName": {
                 "type": "string",

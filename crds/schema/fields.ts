@@ -29,3 +29,11 @@ export const FixedDuration = (description: string) =>
 
 export const ColumnNames = (description: string) =>
   Type.Array(Type.String({ minLength: 1, maxLength: 255 }), { description, minItems: 1, maxItems: 16 });
+
+export const VolumeSize = (description: string) =>
+  Type.String({
+    description,
+    pattern: '^([1-9][0-9]*([.][0-9]+)?|0[.][0-9]*[1-9])([KMGTP]i|[kMGTP])$',
+    expects: 'a size with its unit, such as 500Mi or 20Gi',
+    maxLength: 16,
+  });

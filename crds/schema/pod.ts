@@ -10,7 +10,7 @@ const Flag = (description: string) => optional(Type.Boolean({ description }));
 const AsInPod = (description: string) =>
   Type.Unsafe<Record<string, unknown>>({ type: 'object', additionalProperties: true, description });
 
-export const Quantity = (description?: string) =>
+const Quantity = (description?: string) =>
   Type.Unsafe<string | number>({
     description,
     type: ['string', 'number'],

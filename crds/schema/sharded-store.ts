@@ -1,5 +1,5 @@
 import Type, { type Static } from 'typebox';
-import { optional } from './fields.ts';
+import { optional, VolumeSize } from './fields.ts';
 import { CollectionName, Index } from './mongodb.ts';
 import { FileLocation, SecretName } from './places.ts';
 import { Image, podFields, Resources } from './pod.ts';
@@ -10,12 +10,9 @@ const Text = (description: string, maxLength = 255) => Type.String({ description
 
 const Storage = Type.Object(
   {
-    size: Type.String({
-      description: "The size of each member's volume. It can grow if the storage class allows that, and never shrink.",
-      pattern: '^([1-9][0-9]*([.][0-9]+)?|0[.][0-9]*[1-9])([KMGTP]i|[kMGTP])$',
-      expects: 'a size with its unit, such as 500Mi or 20Gi',
-      maxLength: 16,
-    }),
+    size: VolumeSize(
+      "The size of each member's volume. It can grow if the storage class allows that, and never shrink.",
+    ),
     className: optional(Text("The StorageClass. The default is the cluster's.", 253)),
   },
   { description: 'The volume of each member.' },

@@ -1,7 +1,6 @@
 import Type, { type Static } from 'typebox';
-import { optional } from './fields.ts';
+import { optional, VolumeSize } from './fields.ts';
 import { FileLocation } from './places.ts';
-import { Quantity } from './pod.ts';
 
 export const stagingDefaults = { size: '10Gi', accessMode: 'ReadWriteOnce' } as const;
 
@@ -15,7 +14,7 @@ export const Staging = Type.Object(
         maxLength: 1024,
       }),
     ),
-    size: optional(Quantity(`The size of each run's claim. The default is ${stagingDefaults.size}.`)),
+    size: optional(VolumeSize(`The size of each run's claim. The default is ${stagingDefaults.size}.`)),
     storageClassName: optional(
       Type.String({
         description: "The StorageClass of each run's claim. The default is the cluster's.",

@@ -28,7 +28,7 @@ export function stagingClaim(job: BatchJob, run: Run): Desired<'PersistentVolume
     apiVersion: 'v1',
     kind: 'PersistentVolumeClaim',
     metadata: { ...metadata, labels: { ...metadata.labels, [runLabel]: run.name } },
-    spec: { accessModes: [accessMode], storageClassName, resources: { requests: { storage: String(size) } } },
+    spec: { accessModes: [accessMode], storageClassName, resources: { requests: { storage: size } } },
   };
 }
 
