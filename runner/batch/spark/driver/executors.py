@@ -32,6 +32,7 @@ class ExecutorWatch:
         self._pods = {}
         # The executors that have failed since any was last at work.
         self._crashes = {}
+        self.last_exit = None
         self._hindrance = None
         self._alone_since = time.monotonic()
         _in_background(self._serve_status)
@@ -73,7 +74,7 @@ class ExecutorWatch:
             self._give_up(fault)
         if time.monotonic() - self._alone_since > self._timeout:
             waited = f"Spark had no executor for {self._timeout:g} s, which is spark.executors.startTimeout."
-            advice = "Describe the pods labelled spark-role=executor, and check that they can reach the driver."
+            advice = "Check that the pods labelled spark-role=executor can mount the staging and reach the driver."
             fault = fault or Failure("NoExecutors", advice)
             self._give_up(Failure(fault.reason, f"{waited} {fault.message}"))
 
@@ -105,7 +106,7 @@ class ExecutorWatch:
                     name = pod["metadata"]["name"]
                     self._pods[name] = pod
                     if fault := exit_fault(pod):
-                        self._crashes[name] = fault
+                        self._crashes[name] = self.last_exit = fault
                     if change == "DELETED":
                         del self._pods[name]
             except (OSError, HTTPException, ValueError):

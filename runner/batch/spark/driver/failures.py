@@ -51,12 +51,12 @@ def refused_query(step, error):
     return invalid_step(step, cause, _offset_in(step["sql"], text))
 
 
-def explain(error, in_cluster):
+def explain(error, in_cluster, last_exit=None):
+    """`last_exit` is the fault of the last executor that failed."""
     if isinstance(error, Failure):
         return error
     text = _text_of(error)
-    step, offset = _step_of(error, text)
-    where = f"{_place(step, offset)}: " if step else ""
+    where = _where(getattr(error, "steps", []), text)
 
     def failure(reason, message, permanent=False):
         return Failure(reason, where + message, permanent)
@@ -80,6 +80,8 @@ def explain(error, in_cluster):
     if re.search(r"OutOfMemoryError|OOMKilled|exit code (52|137)\b|UNABLE_TO_ACQUIRE_MEMORY", text):
         who, fix = ("An executor", EXECUTOR_MEMORY) if "Lost task" in text else ("The driver", DRIVER_MEMORY)
         return failure("OutOfMemory", f"{who if in_cluster else 'Spark'} ran out of memory. {memory(fix)}")
+    if last_exit and re.search(r"ExecutorLostFailure|FetchFailed", text):
+        return failure(last_exit.reason, last_exit.message)
     if re.search(r"No space left on device|Disk quota exceeded", text):
         fix = "Give the staging more room, or the executors' /tmp, where they spill."
         return failure("DiskFull", f"Spark has run out of disk space. {fix}")
@@ -112,14 +114,15 @@ def _offset_in(sql, text):
     return min(sum(len(line) + 1 for line in lines) + int(found[3]) - bool(found[2]), len(sql))
 
 
-def _step_of(error, text):
+def _where(steps, text):
     """Steps run as one plan, so the one at fault is told by the line that Spark quotes."""
-    steps = getattr(error, "steps", [])
     quoted = re.search(r"== SQL[^\n]*\(line (\d+), position \d+\) ==\n(?:\.\.\.)?(.*?)(?:\.\.\.)?\n", text)
     for step in reversed(steps if quoted else []):
         if any(quoted[2] in line for line in step["sql"].split("\n")[int(quoted[1]) - 1 :][:1]):
-            return step, _offset_in(step["sql"], quoted[0])
-    return (steps[-1] if steps else None), None
+            return f"{_place(step, _offset_in(step['sql'], quoted[0]))}: "
+    if not steps:
+        return ""
+    return f"{_place(steps[-1], None)}{' or one before it' if len(steps) > 1 else ''}: "
 
 
 def _place(step, offset):

@@ -82,7 +82,7 @@ def main():
     except Exception as error:
         if not isinstance(error, Failure):
             traceback.print_exc()
-        outcome.give_up(explain(error, in_cluster=watch is not None))
+        outcome.give_up(explain(error, in_cluster=bool(watch), last_exit=watch and watch.last_exit))
     outcome.record()
 
 
