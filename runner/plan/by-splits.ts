@@ -28,9 +28,10 @@ export type BySplits =
       readonly reads: { readonly partials: readonly string[]; readonly merge: readonly string[] };
     };
 
-/** A collation is lost in Parquet, and row ids would start again in each split. */
-export function needsOneProcess({ text }: BoundStep): boolean {
-  return text.words.has('collate') || text.words.has('rowid');
+/** Row ids would start again in each split. Parquet loses a collation, and DuckDB cannot read a union of nested types from it. */
+export function needsOneProcess({ text, columns = [] }: BoundStep): boolean {
+  const hasNestedUnion = columns.some(({ type }) => /\bUNION\(.*(\[|STRUCT\(|MAP\(|UNION\()/.test(type));
+  return text.words.has('rowid') || text.words.has('collate') || hasNestedUnion;
 }
 
 /** How a step can run on one split of `stream` at a time. Nothing, if it must see all rows. */

@@ -8,6 +8,7 @@ export class Progress {
   readonly #reporter: Reporter;
   readonly #rows = new Map<string, RowCounts>();
   readonly #warnings = new Set<string>();
+  #keeper: string | undefined;
 
   constructor(reporter: Reporter) {
     this.#reporter = reporter;
@@ -36,7 +37,11 @@ export class Progress {
         if (!this.#warnings.has(message)) this.#reporter.warn(message);
         this.#warnings.add(message);
       },
-      deadLetters: (letters, keptIn) => this.#reporter.deadLetters(letters, keptIn),
+      deadLetters: (letters, keptIn) => {
+        // Clean keeps again what a Publish that failed has kept.
+        this.#keeper ??= part;
+        if (this.#keeper === part) this.#reporter.deadLetters(letters, keptIn);
+      },
     };
   }
 

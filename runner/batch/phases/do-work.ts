@@ -1,7 +1,8 @@
 import type { Split } from '../../connectors/connector.ts';
 import { identifier } from '../../duck/quote.ts';
+import { JobError } from '../../errors.ts';
 import { isLive } from '../../job.ts';
-import { mergedRelation, noRows } from '../../plan/hidden-columns.ts';
+import { mergedRelation, noRows, withRelations } from '../../plan/hidden-columns.ts';
 import { keyOf, type NamedLookUp, type PhaseStep, type Work } from '../../plan/phase-plan.ts';
 import type { BatchPlan, LookUp, PlannedInput, WholeStep } from '../../plan/plan.ts';
 import type { RunContext } from '../../run-context.ts';
@@ -76,10 +77,19 @@ async function runPhaseStep(context: RunContext, plan: BatchPlan, step: PhaseSte
   if (step.kind === 'ordered') return runWholeStep(context, { ...written, sql: step.sql });
 
   const withTable = (lookUp: NamedLookUp): LookUp => ({ ...lookUp, table: inputNamed(plan, lookUp.table) });
-  if (step.kind === 'merge') await database.run(`create or replace view ${mergedRelation} as ${step.groups}`);
-  // Under the step's own name, so that a failure names the step.
-  await runWholeStep(context, { ...written, sql: step.sql, lookUps: step.lookUps.map(withTable) });
-  if (step.kind === 'partials') {
-    await database.run(`alter table ${identifier(step.name)} rename to ${identifier(step.into)}`);
+  const lookUps = step.lookUps.map(withTable);
+  if (step.kind === 'merge') {
+    // The view is for the look-ups. In the query itself, the grouping can be sliced if memory runs out.
+    await database.run(`create or replace view ${mergedRelation} as ${step.groups}`);
+    return runWholeStep(context, {
+      ...written,
+      sql: withRelations([[mergedRelation, step.groups]], step.sql),
+      lookUps,
+    });
   }
+  await runWholeStep(context, { kind: 'sql', name: step.into, sql: step.sql, lookUps }).catch((error) => {
+    throw error instanceof JobError
+      ? new JobError(error.reason, error.message.replace(step.into, step.name), error)
+      : error;
+  });
 }

@@ -4,6 +4,7 @@ import { gzip } from 'node:zlib';
 import type { Database } from '../../duck/database.ts';
 import { stepFailure } from '../../duck/faults.ts';
 import { identifier, literal } from '../../duck/quote.ts';
+import { JobError, messageOf } from '../../errors.ts';
 import { encodeRecords } from '../../formats/encode-records.ts';
 import { visibleRows } from '../../formats/windows.ts';
 import type { FileLocation, Sink } from '../../job.ts';
@@ -12,7 +13,7 @@ import { type HandOver, keyOf } from '../../plan/phase-plan.ts';
 import { textFormatOf } from '../../plan/plan-phases.ts';
 import type { SqlColumn } from '../../plan/sql/binder.ts';
 import { toSpark } from '../spark/parquet.ts';
-import { fromExact, parquetFiles, toExact } from '../staging/exact-parquet.ts';
+import { exactOptions, fromExact, parquetFiles, toExact } from '../staging/exact-parquet.ts';
 import type { PartReport, StagedFile } from '../staging/records.ts';
 import type { StagedRun } from '../staging/staged-run.ts';
 import type { Attempt } from './attempt.ts';
@@ -27,7 +28,11 @@ export async function handOver(attempt: Attempt, wanted: HandOver): Promise<Stag
   const columns = described.map((row): SqlColumn => ({ name: row.column_name, type: row.column_type }));
   const path = database.scratch.path('hand-over');
   if (wanted.form === 'text') {
-    const rows = await writeText(attempt, job.sinks[wanted.sink] as Sink, columns, path);
+    const rows = await writeText(attempt, job.sinks[wanted.sink] as Sink, columns, path).catch((error) => {
+      if (error.syscall === undefined && !messageOf(error).startsWith('IO Error')) throw error;
+      const message = `Cannot write to ${database.scratch.folder} (${messageOf(error)}). Give the temporary folder more room.`;
+      throw new JobError('CannotWrite', message, { permanent: false, cause: error });
+    });
     return { name: await attempt.stage(path, 'text'), rows, columns };
   }
   const items =
@@ -35,8 +40,7 @@ export async function handOver(attempt: Attempt, wanted: HandOver): Promise<Stag
       ? toExact(columns, used)
       : toSpark(columns.filter(({ name }) => used?.includes(name) ?? true));
   const rows = await database
-    .run(`copy (select ${items} from ${identifier(relation)}) to ${literal(path)}
-      (format parquet, write_bloom_filter false, use_tmp_file false)`)
+    .run(`copy (select ${items} from ${identifier(relation)}) to ${literal(path)} (${exactOptions(columns, used)})`)
     .catch((error) => Promise.reject(stepFailure(relation.replace('__weir_partials_', ''), error)));
   return { name: await attempt.stage(path, 'parquet'), rows, columns };
 }
@@ -61,15 +65,14 @@ export function filesFor(wanted: HandOver, reports: readonly PartReport[]): Stag
   return reports.flatMap(({ files }) => files[keyOf(wanted)] ?? []);
 }
 
-/** A query for the rows that were handed over as exact Parquet. */
+/** A query for the rows of exact Parquet files, which hold the columns that are `used`. */
 export async function takeOver(
   staged: StagedRun,
   database: Database,
-  wanted: HandOver,
-  reports: readonly PartReport[],
+  files: readonly StagedFile[],
+  used?: readonly string[],
 ): Promise<string> {
-  const files = filesFor(wanted, reports);
   const paths: string[] = [];
   for (const { name } of files) paths.push(await staged.fetch(name, database));
-  return `select ${fromExact(files[0]?.columns ?? [], wanted.used)} from ${parquetFiles(paths)}`;
+  return `select ${fromExact(files[0]?.columns ?? [], used)} from ${parquetFiles(paths)}`;
 }

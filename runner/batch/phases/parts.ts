@@ -61,7 +61,8 @@ export class PartRunner {
   async #isOver(): Promise<boolean> {
     const { staged } = this.#run;
     if (await staged.hasPlan()) return false;
-    await staged.removeAllButReceipt();
+    // A process that never saw the plan has staged nothing, and may only have the wrong view of the place.
+    if (this.#fixed) await staged.removeAllButReceipt();
     return (await staged.receipt()) !== undefined;
   }
 }

@@ -8,7 +8,8 @@ import type { RunPlan, StoredColumns } from '../staging/records.ts';
 import { StagedRun } from '../staging/staged-run.ts';
 import { Attempt } from './attempt.ts';
 import { stopClock, storeColumns } from './bind-job.ts';
-import { doWork, inputNamed } from './do-work.ts';
+import { doWork } from './do-work.ts';
+import { fixSplits } from './fix-splits.ts';
 import { isBatchOf, openDatabase, type PhasedRun } from './phased-run.ts';
 import { pipesAmong } from './pipes.ts';
 import { trySinks } from './try-sinks.ts';
@@ -61,20 +62,16 @@ async function makePlan(attempt: Attempt, { splitsPerWorker, otherRuns }: PlanTe
   await trySinks(context, plan.phases, (batch) => dead.some((name) => isBatchOf(job.id, name)(batch)));
   for (const name of dead) await removeRun(run.staged, name);
 
-  const splits: RunPlan['splits'][number][] = [];
-  for (const [work, { inputs }] of plan.phases.reads.entries()) {
-    const input = inputNamed(plan, inputs[0]);
-    const found = await context.inputs.split(input, job.workers * splitsPerWorker, context.loading('table'));
-    splits.push(...(found?.map((split) => ({ work, split })) ?? [{ work }]));
-  }
+  const { splits, files } = await fixSplits(attempt, plan, job.workers * splitsPerWorker);
   await stopClock(database, context.startedAt.getTime());
+  const first = await doWork(attempt, { plan, work: plan.phases.first });
   return {
     phases: phasesOf(job, plan.phases, splits.length),
     plan: plan.phases,
     inferred: Object.fromEntries(inferred),
     splits,
     sinks: job.sinks.map(({ key, keyIsDefault, keyOnly, columns }) => ({ key, keyIsDefault, keyOnly, columns })),
-    report: await attempt.report(await doWork(attempt, { plan, work: plan.phases.first })),
+    report: await attempt.report({ files: { ...files, ...first.files } }),
   };
 }
 

@@ -1,12 +1,13 @@
 import type { Database } from '../../duck/database.ts';
 import { identifier } from '../../duck/quote.ts';
 import { JobError } from '../../errors.ts';
-import type { BatchPlan } from '../../plan/plan.ts';
-import type { PartReport, RunPlan } from '../staging/records.ts';
+import type { BatchPlan, PlannedInput } from '../../plan/plan.ts';
+import type { PartReport, RunPlan, Slice, StagedFile } from '../staging/records.ts';
 import { Attempt } from './attempt.ts';
 import { bindJob } from './bind-job.ts';
-import { doWork } from './do-work.ts';
-import { takeOver } from './hand-over.ts';
+import { doWork, inputNamed } from './do-work.ts';
+import { filesFor, takeOver } from './hand-over.ts';
+import { originalsIn, uncut } from './originals.ts';
 import { asPlanned, filesOf, openDatabase, type PhasedRun } from './phased-run.ts';
 
 /** Reads splits, one after the other. The job is bound, and the tables are fetched, once for all of them. */
@@ -45,7 +46,9 @@ export class SplitReader {
       const given = new Map<string, string>();
       for (const name of work.needs) given.set(name, await this.#table(name));
       await attempt.recall([report]);
-      return doWork(attempt, { plan: this.#plan, work, given, part });
+      const input = inputNamed(this.#plan, work.inputs[0]);
+      if (part.slice) given.set(input.name, await this.#slice(attempt, input, part.slice));
+      return doWork(attempt, { plan: this.#plan, work: part.slice ? { ...work, inputs: [] } : work, given, part });
     });
   }
 
@@ -53,11 +56,26 @@ export class SplitReader {
     this.#database.close();
   }
 
+  #slice({ context }: Attempt, input: PlannedInput, { key, first }: Slice): Promise<string> {
+    context.inputs.standIn(input.name, async (rows) => {
+      const found = await originalsIn(
+        context,
+        input,
+        uncut,
+        rows.map((row) => first + row),
+      );
+      return new Map([...found].map(([row, original]) => [row - first, original]));
+    });
+    return takeOver(this.#run.staged, this.#database, [this.#fixed.report.files[key] as StagedFile], input.shape.used);
+  }
+
   async #table(name: string): Promise<string> {
     const { plan, report } = this.#fixed;
     const wanted = plan.first.handOvers.find(({ relation, form }) => relation === name && form === 'exact');
     if (!wanted) throw new TypeError(`Plan has not handed over "${name}".`);
-    const query = this.#tables.get(name) ?? (await takeOver(this.#run.staged, this.#database, wanted, [report]));
+    const query =
+      this.#tables.get(name) ??
+      (await takeOver(this.#run.staged, this.#database, filesFor(wanted, [report]), wanted.used));
     this.#tables.set(name, query);
     return query;
   }

@@ -62,7 +62,7 @@ export class Results {
     }
     const files = filesFor(wanted, this.reports);
     const columns = files[0]?.columns ?? shape;
-    if (wanted.form !== 'text') return picked(await takeOver(this.#staged, database, wanted, this.reports), columns);
+    if (wanted.form !== 'text') return picked(await takeOver(this.#staged, database, files, wanted.used), columns);
     const count = files.reduce((sum, { rows }) => sum + rows, 0);
     return { ...picked(noRows(columns), columns), encoded: { count, bytes: this.#bytesOf(files, database) } };
   }

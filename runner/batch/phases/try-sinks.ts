@@ -19,6 +19,7 @@ export async function trySinks(
     context,
     sinks.filter((sink) => !pipes.includes(sink)),
     true,
+    'trial',
   );
   try {
     await outputs.discard(isAbandoned);

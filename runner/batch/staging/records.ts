@@ -46,13 +46,21 @@ export type StoredColumns = Omit<ColumnList, 'columns'> & {
   readonly columns: readonly (Omit<InputColumn, 'type'> & { readonly type: string })[];
 };
 
+/** Some rows of an input that Plan has read, since its bytes cannot be cut. */
+export interface Slice {
+  /** That of its file in Plan's report. */
+  readonly key: string;
+  /** The number of good rows before it. */
+  readonly first: number;
+}
+
 /** All that is guessed or that moves, fixed once for the run. */
 export interface RunPlan {
   readonly phases: readonly PlannedPhase[];
   readonly plan: PhasePlan;
   readonly inferred: Readonly<Record<string, StoredColumns>>;
-  /** The parts of Read. `work` is a place in `plan.reads`. Without a split, the input is read whole. */
-  readonly splits: readonly { readonly work: number; readonly split?: Split }[];
+  /** The parts of Read. `work` is a place in `plan.reads`. With neither a split nor a slice, it reads all. */
+  readonly splits: readonly { readonly work: number; readonly split?: Split; readonly slice?: Slice }[];
   /** What the planner added to each sink. */
   readonly sinks: readonly Pick<Sink, 'key' | 'keyIsDefault' | 'keyOnly' | 'columns'>[];
   /** What Plan itself has read and staged. Its attempt stands for the run, and its start for the run's. */
