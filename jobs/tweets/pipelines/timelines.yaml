@@ -24,17 +24,25 @@ spec:
           from posts
           qualify nth <= $length
         )
-    # Only the authors with the newest first posts can have any in a timeline. A user who is there twice counts once.
+    # Only the authors with the newest first posts, the "heads", can have any post in a timeline.
+    - name: rough
+      sql: |
+        select userName, min(place, $length) as heads
+        from (select userName, unnest(following) as author from users union all select userName, userName from users)
+        join (select author, place from placed where nth = 1) using (author)
+        group by userName
+    # A follow that is there twice takes two places. That is rare, and removing repeats for all would copy every list.
     - name: leaders
       sql: |
-        with repeated as (select userName from users group by userName having count(*) > 1),
-        readers as (
-          select userName, following from users anti join repeated using (userName)
-          union all
-          select userName, flatten(list(following)) from users semi join repeated using (userName) group by userName
+        with spoiled as (select userName from rough where list_unique(heads) < len(heads))
+        select * from rough anti join spoiled using (userName)
+        union all
+        select userName, min(place, $length)
+        from (
+          select userName, unnest(following) as author from users semi join spoiled using (userName)
+          union
+          select userName, userName from spoiled
         )
-        select userName, min(place, $length) as heads
-        from (select userName, unnest(list_distinct(list_append(following, userName))) as author from readers)
         join (select author, place from placed where nth = 1) using (author)
         group by userName
     # Each head before an author's takes one of the places, and the last of a full set is the oldest that can get in.
