@@ -48,6 +48,7 @@ export interface Outcome {
 export interface WorkloadOptions {
   readonly votes: number;
   readonly rows: number;
+  readonly principals: number;
   readonly peers: boolean;
 }
 

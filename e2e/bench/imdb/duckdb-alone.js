@@ -1,0 +1,5 @@
+// node duckdb-alone.js STATEMENT
+import { DuckDBInstance } from '@duckdb/node-api';
+
+const connection = await (await DuckDBInstance.create()).connect();
+await connection.run(process.argv[2]);
