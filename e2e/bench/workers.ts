@@ -14,14 +14,19 @@ import { defineFunction } from 'weir';
 
 const known = 'analytics partition watermark container scheduler transaction aggregate checkpoint replication'.split(' ');
 
+const row = new Int32Array(32);
+
 function distance(a, b) {
-  let above = Array.from({ length: b.length + 1 }, (_, index) => index);
+  for (let j = 0; j <= b.length; j++) row[j] = j;
   for (let i = 0; i < a.length; i++) {
-    const row = [i + 1];
-    for (let j = 0; j < b.length; j++) row.push(Math.min(row[j] + 1, above[j + 1] + 1, above[j] + (a[i] === b[j] ? 0 : 1)));
-    above = row;
+    let diagonal = row[0]++;
+    for (let j = 0; j < b.length; j++) {
+      const best = Math.min(row[j] + 1, row[j + 1] + 1, diagonal + (a.charCodeAt(i) === b.charCodeAt(j) ? 0 : 1));
+      diagonal = row[j + 1];
+      row[j + 1] = best;
+    }
   }
-  return above[b.length];
+  return row[b.length];
 }
 
 export default defineFunction({
@@ -45,7 +50,7 @@ spec:
 
 function typedText(id: number): string {
   let state = id + 1;
-  return Array.from({ length: 24 }, () => {
+  return Array.from({ length: 32 }, () => {
     state = (state * 48_271) % 2_147_483_647;
     return String.fromCharCode(97 + (state % 26));
   }).join('');
