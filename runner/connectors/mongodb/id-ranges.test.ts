@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { describeMongo } from '../../../e2e/rig/testing/mongodb.ts';
 import { useConnectors } from '../testing/harness.ts';
 import { Connection } from './connection.ts';
-import { cutByIds, idFilter } from './id-ranges.ts';
+import { cutByIds, rangeFilters } from './id-ranges.ts';
 import { allOf } from './query.ts';
 import { newPlace } from './testing/places.ts';
 
@@ -92,9 +92,7 @@ describeMongo('a collection in splits', (mongo) => {
     const connection = await Connection.open(location);
     const caller = { signal: new AbortController().signal, warn() {} };
     const parts = await cutByIds(connection, [], 2, caller, 1000).finally(() => connection.close());
-    const counts = parts.map(({ span: { from, to } }) =>
-      collection.countDocuments(allOf([...idFilter('$gte', from), ...idFilter('$lt', to)])),
-    );
+    const counts = parts.map(({ span }) => collection.countDocuments(allOf(rangeFilters(span))));
     const sizes = await Promise.all(counts);
     expect(sizes.reduce((sum, size) => sum + size)).toBe(40_000);
     expect(Math.max(...sizes)).toBeLessThan(26_000);

@@ -1,4 +1,4 @@
-import { BSON, type Document, MongoServerError } from 'mongodb';
+import { BSON, type Document, MongoServerError, ObjectId } from 'mongodb';
 import { cutEvenly, type Span } from '../even-cuts.ts';
 import type { Caller, Connection } from './connection.ts';
 import { fieldOf } from './elements.ts';
@@ -19,6 +19,16 @@ const listingMs = 5000;
 /** The plain operators would match only values of their bound's BSON type. These follow the order of a sort, and its collation. */
 export function idFilter(operator: '$gt' | '$gte' | '$lt', id: string | undefined): Filter[] {
   return id === undefined ? [] : [{ $expr: { [operator]: ['$_id', { $literal: parseExtendedJson(id) }] } }];
+}
+
+/** Between two bounds of one type lie only values of that type, and there the plain operators cost the server less. */
+export function rangeFilters({ from, to }: IdRange): Filter[] {
+  const [lower, upper] = [from, to].map((id) => (id === undefined ? id : parseExtendedJson(id)));
+  const types = [lower, upper].map((id) => (id instanceof ObjectId ? 'objectId' : typeof id));
+  if (types[0] === types[1] && ['objectId', 'string', 'number'].includes(types[0] ?? '')) {
+    return [{ _id: { $gte: lower, $lt: upper } }];
+  }
+  return [...idFilter('$gte', from), ...idFilter('$lt', to)];
 }
 
 /**

@@ -13,7 +13,7 @@ import type { Caller, Connection } from './connection.ts';
 import { DocumentDecoder, takesAll } from './decoder.ts';
 import { Elements, isOwnField } from './elements.ts';
 import { noteHabits } from './habits.ts';
-import { cutByIds, type IdRange, idFilter, labelOf } from './id-ranges.ts';
+import { cutByIds, type IdRange, labelOf, rangeFilters } from './id-ranges.ts';
 import { eachWithElement } from './list-look-up.ts';
 import { matchingAny } from './look-up.ts';
 import { allOf, type Filter, isPlainName, paysToProject, projectionOf, spellingsOf } from './query.ts';
@@ -121,15 +121,15 @@ export class CollectionInput implements BoundedInput {
     await judgeTallies(tallies, shape, this.place, isPartial ? () => this.#count(context) : undefined);
   }
 
-  async #loadRange({ from, to }: IdRange, shape: Shape, table: string, context: LoadContext): Promise<RangeTally> {
+  async #loadRange(range: IdRange, shape: Shape, table: string, context: LoadContext): Promise<RangeTally> {
     const { database } = context;
     const load = await TableLoad.begin(shape, table, context, this.place);
-    load.isFirst = from === undefined;
+    load.isFirst = range.from === undefined;
     const unused = await this.projection(shape, context);
     const projection = unused && paysToProject(unused, await this.#firstDocuments(context)) ? unused : undefined;
     const decoder = this.decoder(shape, unused);
     const conditions = this.#conditions(shape);
-    const filters = [...this.filters, ...conditions, ...idFilter('$gte', from), ...idFilter('$lt', to)];
+    const filters = [...this.filters, ...conditions, ...rangeFilters(range)];
     const scan = new Scan(this.connection, { filters, projection, ordered: this.kind === 'collection' });
     await decoder.loadAll((use) => scan.each(use, context), load, database);
     await noteHabits(database, decoder.habits, false);
