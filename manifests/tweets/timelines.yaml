@@ -17,3 +17,7 @@ spec:
   sinks:
     - name: timelines
       mongodb: { store: jitter, collection: jitter.timelines }
+  # Users are read 2,048 at a time, with all their follows. This is for 5,000 each.
+  resources:
+    requests: { cpu: 100m, memory: 512Mi }
+    limits: { memory: 2Gi }
