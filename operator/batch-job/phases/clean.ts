@@ -58,7 +58,7 @@ async function begin(job: BatchJob, run: Run, phase: Phase, context: JobContext)
   if (isStillAtWork(job, run, context)) return { run };
   try {
     await cluster.apply<'ConfigMap'>(manifestConfigMap(origin.job));
-    const made = await createOwn<'Job'>(phaseJob({ ...origin, run, phase, limits }), cluster);
+    const made = await createOwn<'Job'>(job, phaseJob({ ...origin, run, phase, limits }), cluster);
     return { run: withPhase(run, phase, { jobUid: made.metadata.uid }), made };
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;

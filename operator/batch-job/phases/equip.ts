@@ -28,11 +28,11 @@ export async function equip(assignment: Assignment, made: Objects['Job'], cluste
   // Later, a new claim would be an empty one.
   const isFirst = phase === run.phases?.[0] && !made.status?.startTime;
   if (isFirst && stagesOnClaim(job) && !(await claimOf(assignment, cluster))) {
-    await createOwn<'PersistentVolumeClaim'>(stagingClaim(job, run), cluster);
+    await createOwn<'PersistentVolumeClaim'>(job, stagingClaim(job, run), cluster);
   }
   if (phase.name !== 'Spark') return;
   for (const companion of driverCompanions(job, made, phaseWorker(assignment))) {
-    await createOwn(companion as Desired<CreatedKind>, cluster).catch((error) =>
+    await createOwn(job, companion as Desired<CreatedKind>, cluster).catch((error) =>
       Promise.reject(withSparkAdvice(error)),
     );
   }

@@ -84,7 +84,7 @@ async function proceed(
     const claim = stagesOnClaim(origin.job) ? await claimOf(assignment, cluster) : undefined;
     if (stagesOnClaim(origin.job) && !claim) return ended(run, failedBy(stagingDeleted(claimName(run)), now));
     if (!sighting || !made) {
-      const created = await createOwn<'Job'>(phaseJob(assignment), cluster);
+      const created = await createOwn<'Job'>(job, phaseJob(assignment), cluster);
       const recorded = withPhase(run, phase, { jobUid: created.metadata.uid });
       return { run: recorded, progress: { made: created, verdict: atWork(phase) } };
     }
