@@ -16,6 +16,7 @@ export async function runClean(run: PhasedRun): Promise<RowCounts> {
   }
   const receipt = (await staged.receipt()) ?? (await giveUp(run));
   if (!receipt.published) await discardHiddenFiles(run);
+  await removeLetterDrafts(run, receipt.startedAt);
   await staged.removeAll();
   return receipt.rows;
 }
@@ -29,11 +30,9 @@ async function giveUp(run: PhasedRun): Promise<Receipt> {
   const database = await openDatabase(run, filesOf(reports));
   try {
     const rejected = (await keepLetters(run, database, reports).catch(warn)) ?? rows.rejected;
-    await removeLetterDrafts(run, reports[0]?.startedAt ?? 0);
+    const receipt = { published: false, startedAt: reports[0]?.startedAt ?? 0, rows: { ...rows, rejected } };
     // A full volume has no room for the receipt, and must still be emptied.
-    return await staged
-      .writeReceipt({ published: false, rows: { ...rows, rejected } })
-      .catch(() => ({ published: false, rows }));
+    return await staged.writeReceipt(receipt).catch(() => receipt);
   } finally {
     database.close();
   }

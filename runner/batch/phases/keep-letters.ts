@@ -27,7 +27,8 @@ export async function keepLetters(run: PhasedRun, database: Database, reports: r
       if (path) await rm(path);
       for (const [step, { rows }] of Object.entries(calls)) rowsBefore.set(step, (rowsBefore.get(step) ?? 0) + rows);
     }
-    await keeper.finish();
+    // After a receipt, another attempt may have removed part of this one's draft.
+    if (count > 0 && !(await staged.receipt())) await keeper.finish();
     return count;
   } finally {
     await keeper.close();

@@ -23,6 +23,7 @@ export async function runPublish(run: PhasedRun): Promise<RowCounts> {
     throw new JobError('RunGivenUp', 'This run has been given up. Run the job again.', { permanent: true });
   }
   if (earlier) await discardHiddenFiles(run);
+  await removeLetterDrafts(run, receipt.startedAt);
   await staged.removeAllButReceipt();
   return receipt.rows;
 }
@@ -67,9 +68,12 @@ async function writeAndShow(run: PhasedRun, context: RunContext, fixed: RunPlan,
     if (finished) return finished;
     await outputs.publish(batch);
     context.count({ written });
-    const receipt = await staged.writeReceipt({ published: true, rows: context.rows });
+    const receipt = await staged.writeReceipt({
+      published: true,
+      startedAt: fixed.report.startedAt,
+      rows: context.rows,
+    });
     await outputs.discard((name) => name.startsWith(ofRun));
-    await removeLetterDrafts(run, fixed.report.startedAt);
     return receipt;
   } catch (error) {
     await outputs.discard((name) => name === batch);

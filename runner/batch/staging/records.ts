@@ -70,5 +70,7 @@ export interface RunPlan {
 /** Says that the run's dead letters are kept and, if it was published, that all of its output shows. */
 export interface Receipt {
   readonly published: boolean;
+  /** That of the run, which is in the name of its file of dead letters. */
+  readonly startedAt: number;
   readonly rows: RowCounts;
 }
