@@ -7,6 +7,7 @@ import { literal } from '../../../runner/duck/quote.ts';
 import { type Command, say } from '../../rig/commands.ts';
 import { fetchSpark } from '../../rig/spark.ts';
 import { measureTree } from '../process-tree.ts';
+import { withMemoryLimit } from '../streams/memory-limit.ts';
 import type { Usage } from '../timed-process.ts';
 import { weirCommand } from '../weir-command.ts';
 import type { Workload } from '../workload.ts';
@@ -25,9 +26,11 @@ interface Engine {
   readonly isPeer?: true;
   /** Spark makes a folder of `output`. */
   readonly writesFolder?: true;
+  readonly limitMiB?: number;
   command(output: string): Command;
 }
 
+const smallWorkerMiB = 512;
 const besideThis = (file: string): string => fileURLToPath(new URL(file, import.meta.url));
 
 export const topActors = compare({
@@ -60,6 +63,7 @@ function enginesFor({ name, sql }: Batch, input: string, sparkHome: string): Eng
       ],
     },
     { name: 'Weir, one worker', command: (output) => weir(output) },
+    { name: `Weir, one worker in ${smallWorkerMiB} MiB`, limitMiB: smallWorkerMiB, command: (output) => weir(output) },
     { name: 'Weir, two workers', command: (output) => weir(output, '--workers=2') },
     { name: 'Weir on Spark', command: (output) => [...withSpark, ...weir(output, '--workers=2', '--engine=spark')] },
     {
@@ -85,11 +89,13 @@ function compare(batch: Batch): Workload {
       const input = await writePrincipals(duck, folder, principals);
       const engines = enginesFor(batch, input.path, await fetchSpark()).filter(({ isPeer }) => peers || !isPeer);
       const runs: (Usage & { name: string; digest: string })[] = [];
-      for (const [index, { name, command, writesFolder }] of engines.entries()) {
+      for (const [index, { name, command, writesFolder, limitMiB }] of engines.entries()) {
         say(`Running ${name}.`);
         const own = join(folder, `${batch.name}-${index}`);
         const output = join(own, 'answer.parquet');
-        const usage = await measureTree(name, command(output), own);
+        const usage = await (limitMiB === undefined
+          ? measureTree(name, command(output), own)
+          : withMemoryLimit(limitMiB, (procs) => measureTree(name, inGroup(procs, command(output)), own)));
         runs.push({
           name,
           ...usage,
@@ -118,6 +124,10 @@ function compare(batch: Batch): Workload {
       instance.closeSync();
     }
   };
+}
+
+function inGroup(procs: string, command: Command): Command {
+  return ['sh', '-c', 'echo $$ > "$0" && exec "$@"', procs, ...command];
 }
 
 async function digestOf(duck: DuckDBConnection, { compared }: Batch, files: string): Promise<string> {
