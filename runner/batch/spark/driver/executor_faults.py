@@ -53,6 +53,6 @@ def exit_fault(pod):
             return Failure("OutOfMemory", f"An executor ran out of memory. {EXECUTOR_MEMORY}")
         if code not in (0, 137, 143):
             lines = [line for line in ending.get("message", "").splitlines() if not re.match(r"\s+(at|\.\.\.) ", line)]
-            words = " ".join(lines)[-800:]
+            words = " ".join(lines)[-800:].strip()
             return Failure("ExecutorsCrashed", f"An executor exited with code {code}. Its last words: {words}")
     return None
