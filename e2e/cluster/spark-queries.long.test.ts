@@ -64,7 +64,7 @@ test('an order holds across files, and empty inputs and results keep their colum
 });
 
 test.each([
-  ['select $long as b,\n  nope as a', 2, /job\.yaml:1\d: step "s": in sparkSql, .*`nope` cannot be resolved/],
+  ['select $long as b,\n  nope as a', 2, /job\.yaml:LINE: step "s": in sparkSql, .*`nope` cannot be resolved/],
   ['select 1 as b', 2, /the columns are b, but those of sql are a/],
   ['select 1.5 as a', 2, /"a" is decimal\(2,1\), but integer in sql/],
   ["from range(1) insert overwrite directory 'x' using csv select *", 2, /Syntax error at or near 'insert'/],
@@ -73,7 +73,8 @@ test.each([
   const desk = new Desk();
   const spec = { params: { long: 'a\nb\nc' }, steps: [{ name: 's', sql: 'select 1 as a', sparkSql }] };
   const { code, stderr } = await engines.run(desk, 'spark', spec, '--output=out.csv');
-  expect([code, stderr]).toEqual([exitCode, expect.stringMatching(words)]);
+  const line = desk.read('job.yaml').split('nope')[0]?.split('\n').length;
+  expect([code, stderr.replace(`yaml:${line}:`, 'yaml:LINE:')]).toEqual([exitCode, expect.stringMatching(words)]);
   expect(stderr).not.toMatch(/\n\s+at |Traceback/);
   expect(desk.list()).toEqual(['job.yaml']);
 });
