@@ -69,7 +69,7 @@ export class Announcer {
     this.#writer ??= await this.#open(this.#stopping.signal);
     const writer = this.#writer;
     const waiting = await posts
-      .find({ unannounced: true }, { projection: { replies: 0, reposts: 0 }, limit: postsInWrite })
+      .find({ unannounced: true }, { projection: { replies: 0, replyMarks: 0, reposts: 0 }, limit: postsInWrite })
       .toArray();
     if (waiting.length === 0) return 0;
     // The replica that stored a repost may have died before its second write.

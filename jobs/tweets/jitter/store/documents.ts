@@ -31,6 +31,8 @@ export interface Post extends Reply {
   repostOfUser?: string;
   /** Unique for its author, so that a form which is sent twice makes one post. */
   once?: string;
+  /** The same for each of its replies. */
+  replyMarks?: string[];
   /** Until Kafka has it. */
   unannounced?: true;
 }

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import { ObjectId } from 'mongodb';
 import { hashtagsIn } from '../../hashtags.ts';
 import { isInserted, type Post, type PostId, type Reply, type Store, storedId } from './documents.ts';
@@ -13,8 +13,7 @@ export const repostMark = (original: PostId): string => `repost ${original}`;
 
 /** `form` names the form that was filled in, if it is known. */
 export async function createPost(store: Store, userName: string, text: string, form?: string): Promise<void> {
-  // The Back button brings a used form back, to be sent with another text.
-  const once = form && createHash('sha256').update(`${form} ${text}`).digest('base64url').slice(0, 22);
+  const once = form && formMark(form, { userName, text });
   await insert(store, { userName, text, hashtags: hashtagsIn(text), ...(once && { once }) });
 }
 
@@ -31,13 +30,19 @@ export async function listInOriginal(store: Store, post: Post): Promise<void> {
   if (original) await store.posts.updateOne(original, { $addToSet: { reposts: post._id } });
 }
 
-/** False if the post is gone, or has `mostReplies`. */
-export async function addReply(store: Store, { userName, _id }: PostKey, reply: Omit<Reply, 'date'>): Promise<boolean> {
+/** False if the post is gone, or has `mostReplies` without this one. */
+export async function addReply(
+  store: Store,
+  { userName, _id }: PostKey,
+  reply: Omit<Reply, 'date'>,
+  form?: string,
+): Promise<boolean> {
+  const mark = formMark(form || randomUUID(), reply);
   const { matchedCount } = await store.posts.updateOne(
-    { userName, _id, [`replies.${mostReplies - 1}`]: { $exists: false } },
-    { $push: { replies: { ...reply, date: new Date() } } },
+    { userName, _id, replyMarks: { $ne: mark }, [`replies.${mostReplies - 1}`]: { $exists: false } },
+    { $push: { replies: { ...reply, date: new Date() }, replyMarks: mark } },
   );
-  return matchedCount > 0;
+  return matchedCount > 0 || (await store.posts.countDocuments({ userName, _id, replyMarks: mark })) > 0;
 }
 
 export async function repliesTo(store: Store, { userName, _id }: PostKey): Promise<Reply[]> {
@@ -49,6 +54,11 @@ export async function deletePost(store: Store, post: PostKey & Pick<Post, 'repos
   const original = originalOf(post);
   if (original) await store.posts.updateOne(original, { $pull: { reposts: post._id } });
   await store.posts.deleteOne({ userName: post.userName, _id: post._id });
+}
+
+/** With the text, since the Back button brings a used form back to be sent with another. */
+function formMark(form: string, { userName, text }: Omit<Reply, 'date'>): string {
+  return createHash('sha256').update(`${userName} ${form} ${text}`).digest('base64url').slice(0, 22);
 }
 
 function originalOf({ repostOf, repostOfUser }: Pick<Post, 'repostOf' | 'repostOfUser'>): Partial<PostKey> | undefined {

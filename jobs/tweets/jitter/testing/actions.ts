@@ -57,6 +57,23 @@ export function describeActions(site: () => Site): void {
       expect(await user.postIds()).toHaveLength(2);
     });
 
+    it('makes one reply of a form that is sent twice', async () => {
+      const [asker, echo] = [await site().member('asker'), await site().member('echo')];
+      const { id, path } = await posted(asker, 'Anyone?');
+      const answers = await Promise.all([
+        ...['same', 'same', 'edited'].map((text) => echo.submit(`${path}/replies`, { text, form: 'one' })),
+        echo.submit(`${path}/replies`, { text: 'same', form: 'two' }),
+        asker.submit(`${path}/replies`, { text: 'same', form: 'one' }),
+      ]);
+      expect(answers.map(({ status }) => status)).toEqual(Array(5).fill(303));
+      expect((await stored(id))?.replies?.map(({ userName, text }) => `${userName}: ${text}`).sort()).toEqual([
+        'asker: same',
+        'echo: edited',
+        'echo: same',
+        'echo: same',
+      ]);
+    });
+
     it('can neither act as another nor delete for them', async () => {
       const [owner, other] = [await site().member('owner'), await site().member('other')];
       const { id, path } = await posted(owner, 'Mine');

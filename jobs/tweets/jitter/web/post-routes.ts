@@ -33,7 +33,8 @@ export const postRoutes: Routes = {
     const { userName } = visit.requireViewer();
     const [post, draft] = [await originalAt(visit, store), draftIn(visit)];
     if (draft.fault) return showThread(visit, store, post, draft);
-    if (await addReply(store, post, { userName, text: draft.text })) return visit.goTo(paths.post(post), 'replied');
+    const isAdded = await addReply(store, post, { userName, text: draft.text }, visit.field('form'));
+    if (isAdded) return visit.goTo(paths.post(post), 'replied');
     const fault = `This post has ${mostReplies.toLocaleString('en')} replies, and takes no more.`;
     return showThread(visit, store, await originalAt(visit, store), { ...draft, fault });
   },
