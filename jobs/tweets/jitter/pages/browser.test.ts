@@ -119,6 +119,18 @@ describeMongo('Jitter in Chromium', (mongo) => {
     expect(await page.locator('.text').textContent()).toBe('😀'.repeat(280));
   });
 
+  it('sends a form once for a double click', async () => {
+    const page = await open(desktop, reader);
+    await page.goto(`${thread}/delete`);
+    const sent = await page.evaluate(`{
+      const sent = [];
+      addEventListener('submit', (event) => { sent.push(!event.defaultPrevented); event.preventDefault(); });
+      for (const name of ['.danger', '.danger', 'nav button']) document.querySelector(name).click();
+      sent;
+    }`);
+    expect(sent).toEqual([true, false, true]);
+  });
+
   it.each([
     ['phone', { ...phone, colorScheme: 'dark' }],
     ['desktop', { ...desktop, colorScheme: 'light' }],

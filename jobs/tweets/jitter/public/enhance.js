@@ -1,4 +1,4 @@
-// Every page works without this. It adds more on scroll, and a count of the characters that are left.
+// Every page works without this. It adds more on scroll, a count of the characters that are left, and a guard on forms.
 
 function loadOnScroll(link) {
   const [list, status] = [document.getElementById('items'), link.nextElementSibling];
@@ -61,5 +61,15 @@ function countCharacters(box) {
   if (box.value) update();
 }
 
+// A browser shows the answer to the last click, which for a sign-up would be that the name is taken.
+function ignoreDoubleClicks() {
+  let last;
+  document.addEventListener('submit', (event) => {
+    if (event.target === last?.target && event.timeStamp - last.timeStamp < 2000) event.preventDefault();
+    else last = { target: event.target, timeStamp: event.timeStamp };
+  });
+}
+
+ignoreDoubleClicks();
 document.querySelectorAll('a[rel=next]').forEach(loadOnScroll);
 document.querySelectorAll('textarea[data-limit]').forEach(countCharacters);
