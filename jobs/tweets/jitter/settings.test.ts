@@ -12,6 +12,10 @@ it('listens on loopback and believes no proxy by default', () => {
   });
 });
 
+it('takes proxies as addresses and ranges', () => {
+  expect(settingsFrom({ ...least, JITTER_PROXIES: '::1, 10.0.0.0/8' }).proxies).toEqual(['::1', '10.0.0.0/8']);
+});
+
 it('passes over the variable that Kubernetes sets for a Service called jitter', () => {
   expect(settingsFrom({ ...least, JITTER_PORT: 'tcp://192.0.2.1:80' }).port).toBe(8080);
 });
@@ -21,6 +25,7 @@ it.each([
   ['JITTER_KAFKA', ''],
   ['JITTER_KAFKA', 'kafka://a:9092'],
   ['JITTER_PORT', '70000'],
+  ['JITTER_PROXIES', '10.0.0.0/8, ingress'],
 ])('names %s when it is %j', (name, value) => {
   expect(() => settingsFrom({ ...least, [name]: value })).toThrow(`${name} must`);
 });

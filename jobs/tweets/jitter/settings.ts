@@ -1,3 +1,5 @@
+import { isIP } from 'node:net';
+
 export interface Settings {
   /** A connection string. */
   readonly mongodb: string;
@@ -25,6 +27,10 @@ export function settingsFrom(environment: Readonly<Record<string, string | undef
   if (!/^\d+$/.test(port) || Number(port) > 65_535) {
     throw new Error(`JITTER_PORT must be a number up to 65535, and is "${port}".`);
   }
+  const proxies = listIn(JITTER_PROXIES);
+  if (!proxies.every((proxy) => isIP(proxy.replace(/\/\d+$/, '')))) {
+    throw new Error('JITTER_PROXIES must list IP addresses or CIDR ranges with commas between, such as 10.0.0.0/8.');
+  }
   return {
     mongodb,
     database: environment.JITTER_DATABASE || 'jitter',
@@ -32,7 +38,7 @@ export function settingsFrom(environment: Readonly<Record<string, string | undef
     topic: environment.JITTER_TOPIC || 'posts',
     host: environment.JITTER_HOST || '127.0.0.1',
     port: Number(port),
-    proxies: listIn(JITTER_PROXIES),
+    proxies,
   };
 }
 
