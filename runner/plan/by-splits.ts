@@ -2,9 +2,11 @@ import { identifier } from '../duck/quote.ts';
 import { ManifestError } from '../errors.ts';
 import type { BoundStep } from './bind-steps.ts';
 import { carryThrough, inInputOrder } from './carry.ts';
+import { drawsForAllRows } from './chance.ts';
 import { resolveGrouping } from './grouping.ts';
 import { carriedColumns, namesOf, nulls, withRelations } from './hidden-columns.ts';
 import type { LiveSteps } from './live-steps.ts';
+import { hasOuterAggregate } from './outer-aggregates.ts';
 import type { MergeStep, NamedLookUp, PartialsStep, PhaseStep } from './phase-plan.ts';
 import type { Relation } from './plan.ts';
 import { findObstacle } from './row-wise.ts';
@@ -40,9 +42,12 @@ export async function bySplits(terms: SplitTerms, bound: BoundStep, stream: Rela
   if (step.call) return step.call.key.length === 0 && step.call.scope === 'rows' ? { kind: 'rows' } : undefined;
   const scope = scopeOf([stream.name]);
   if (!tree || !columns || needsOneProcess(bound) || streamsRead(tree, scope).length !== 1) return undefined;
+  // Each split would make a draw of its own.
+  if (drawsForAllRows(tree, scope)) return undefined;
 
   const { binder } = terms;
   const aggregates = await terms.aggregates();
+  if (await hasOuterAggregate(binder, tree, scope, aggregates)) return undefined;
   const obstacle = findObstacle(tree, scope, aggregates);
   if (!obstacle) return sorts(tree, stream) ? undefined : { kind: 'rows' };
   const found = obstacle.grouping;

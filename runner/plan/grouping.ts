@@ -1,3 +1,4 @@
+import { drawsByChance } from './chance.ts';
 import { isAggregate } from './row-wise.ts';
 import type { Binder } from './sql/binder.ts';
 import { columnRef, select, star, withinCtes } from './sql/build.ts';
@@ -80,6 +81,8 @@ export async function resolveGrouping(
       : node.group_expressions.map((key) => inline(node.select_list[(integerOf(key) ?? 0) - 1] ?? key));
   const isUnnest = (part: Expression) => ['unnest', 'unlist'].includes(part.function_name ?? '');
   if (ownExpressions(keys).some(isUnnest) || (onlyDistinct && keys.length === 0)) return undefined;
+  // A random key without a column would be taken for a constant, and drawn again for each group.
+  if ((onlyDistinct ? node.select_list : keys).some((key) => !isPlain(key) && drawsByChance(key))) return undefined;
 
   const canonical = canonicalKeys(node, available);
   const keyTexts = keys.map((key) => (isPlain(key) ? canonical(key) : undefined));

@@ -47,6 +47,13 @@ test.each([
   [['from s union all from s'], 'Read s; Compute a'],
   [['select max(v) as m from s', 'from s, a where v = m'], 'Read s partials(a); Compute merge(a) b'],
   [['select 1'], 'Compute a'],
+  [['select (select max(t.v) from t where t.k = s.k) from s'], 'Plan t; Read s ordered(a)'],
+  [['with w as (select (select max(s.v) from t limit 1) from s) from w'], 'Read s; Read t; Compute a'],
+  [['select uuid(), v from s where random() < 0.1'], 'Read s a'],
+  [['select k, uuid(), sum(v * random()) from s group by k'], 'Read s partials(a); Compute merge(a)'],
+  [['from s join (from t using sample 5) using (k)'], 'Read s; Read t; Compute a'],
+  [['from t using sample 5', 'from s join a using (k)'], 'Plan t a; Read s ordered(b)'],
+  [['select random() < 0.5 as half, count(*) from s group by half'], 'Read s; Compute a'],
 ])('%j runs as %s', async (queries, places) => {
   expect(await placesOf(queries)).toBe(places);
 });
