@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { runFolder } from '../../crds/phases.ts';
 import { describeS3 } from '../../e2e/rig/testing/s3.ts';
+import { Uploads } from '../connectors/s3/uploads.ts';
 import { jobOf } from '../manifest/testing/job-of.ts';
 import { testFolder, writeRows } from '../testing/run.ts';
 import { StagedRun } from './staging/staged-run.ts';
@@ -154,5 +155,27 @@ describeS3('staging in a bucket', (s3) => {
     await everyPodTwice(run);
     expectWhole(run);
     expect(await bucket.keys()).toEqual(['stage/weir-staging-v1/job-2/other/plan.json']);
+  });
+
+  test('Clean aborts the upload of a large file whose pod was killed, and a whole one leaves no trace', async () => {
+    const bucket = await s3.bucket();
+    const run = new TestRun(randomJob().job, { place: { kind: 'file', path: bucket.url('stage') } });
+    const staged = await run.staged();
+    onTestFinished(() => staged.close());
+    const put = (name: string) => {
+      const path = join(testFolder(), 'large');
+      writeFileSync(path, Buffer.alloc(33 * 2 ** 20));
+      return staged.store.put(name, path);
+    };
+    await put('rows/whole');
+    expect(await staged.store.list('')).toEqual(['rows/whole']);
+
+    const sending = vi.spyOn(Uploads.prototype, 'sendParts').mockReturnValue(new Promise(() => {}));
+    onTestFinished(() => sending.mockRestore());
+    void put('rows/killed');
+    await vi.waitFor(() => expect(sending).toHaveBeenCalled(), 20_000);
+    expect(await bucket.uploads()).toHaveLength(1);
+    await run.pod('Clean');
+    expect([await bucket.keys(), await bucket.uploads()]).toEqual([[], []]);
   });
 });

@@ -9,6 +9,9 @@ import type { Store } from './store.ts';
 /** One request leaves no unfinished upload behind a killed pod, but holds the whole file in memory. */
 const largestInOneRequest = 32 * 1024 * 1024;
 
+/** Beside a file that is being sent in parts, an object with the upload's id. No listing of objects shows the parts. */
+const uploadNote = '.upload';
+
 export async function bucketStore(folder: FileLocation): Promise<Store> {
   const bucket = await Bucket.open(folder);
   const keyOf = (name: string): string => `${bucket.key}/${name}`;
@@ -19,6 +22,12 @@ export async function bucketStore(folder: FileLocation): Promise<Store> {
     );
   const below = async (prefix: string): Promise<string[]> =>
     (await bucket.list(prefix, () => true)).map(({ key }) => key.slice(prefix.length));
+  const erase = (name: string) => bucket.send('remove', keyOf(name), (s3, at) => s3.deleteObject(at));
+  async function remove(name: string): Promise<void> {
+    const id = name.endsWith(uploadNote) && (await read(name));
+    if (id) await uploads.abort({ key: keyOf(name.slice(0, -uploadNote.length)), id, parts: [] });
+    await erase(name);
+  }
 
   return {
     async put(name, path) {
@@ -26,13 +35,16 @@ export async function bucketStore(folder: FileLocation): Promise<Store> {
       if (file.size <= largestInOneRequest) await uploads.put(file);
       else {
         const upload = await uploads.begin(file.key);
+        const [note, body] = [name + uploadNote, checkedBody(Buffer.from(upload.id))];
         try {
+          await bucket.send('write', keyOf(note), (s3, at) => s3.putObject({ ...at, ...body }));
           await uploads.sendParts(new Map([[upload, file]]));
           if (!(await uploads.complete(upload))) throw lost(bucket.urlOf(file.key));
         } catch (error) {
           await uploads.abort(upload).catch(() => {});
           throw error;
         }
+        await erase(note);
       }
       await rm(path);
     },
@@ -60,7 +72,7 @@ export async function bucketStore(folder: FileLocation): Promise<Store> {
       const prefix = inside && `${inside}/`;
       return (await below(keyOf(prefix))).map((name) => prefix + name);
     },
-    remove: (names) => fewAtOnce(names, (name) => bucket.send('remove', keyOf(name), (s3, at) => s3.deleteObject(at))),
+    remove: (names) => fewAtOnce(names, remove),
     async tidy() {},
     async runs() {
       const names = (await below(`${posix.dirname(bucket.key)}/`)).filter((name) => name.includes('/'));
