@@ -268,3 +268,53 @@ test('all splits see one clock', async () => {
     'TIMESTAMP WITH TIME ZONE,TIMESTAMP WITH TIME ZONE,TIMESTAMP,TIME WITH TIME ZONE,TIME,DATE,DATE',
   );
 });
+
+test('what one worker leaves to chance once is not drawn again in each split, or after the grouping', async () => {
+  const keys = Array.from({ length: 40 }, (_, n) => ({ k: `k${n}` }));
+  const drawn = {
+    sampled: 'select k from s semi join (from t using sample 5) using (k)',
+    shuffled: 'with few as (from t order by random() limit 5) select k from s where k in (select k from few)',
+    stamped: 'select (select uuid()) as id from s',
+    stamps: 'select distinct id from s, (select uuid() as id)',
+    apart: 'select distinct v, uuid() from s',
+    buckets: 'select floor(random() * 1e15) as b, count(*) from s group by b having b >= 0',
+    halves: 'select random() < 0.5 as half, count(*) from s, range(20) group by 1',
+  };
+  const steps = {
+    ...drawn,
+    counts: `select ${Object.keys(drawn).map((name) => `(select count(distinct ${name}) from ${name}) as ${name}`)}`,
+  };
+  const inputs = {
+    sources: [
+      source(
+        's',
+        someRows((n) => ({ k: `k${n}` })),
+      ),
+    ],
+    tables: [source('t', keys)],
+  };
+  const { files } = await bothWays((out) => ({
+    ...inputs,
+    steps: everyStep(steps, out).steps,
+    sinks: [{ file: { path: join(out, 'counts.csv') } }],
+  }));
+  expect(files['counts.csv']).toBe(`${Object.keys(drawn)}\n5,5,1,1,40,40,2\n`);
+});
+
+test('aggregates and samples that go by the order of a small input see that of one worker', async () => {
+  const steps = {
+    ends: 'select k, first(n), last(n), any_value(d), list(n), string_agg(v) from s group by k order by k',
+    all_ends: 'select last(n), list(n) from s',
+    tied: 'select arg_max(n, v), arg_min(n, v) from s',
+    firsts: 'from (select distinct on (v) v, n from s) order by v',
+    seeded: 'select n from s using sample 30% (bernoulli, 7)',
+    beside: 'select a.n, b.v from s a positional join s b',
+  };
+  const sources = [
+    source(
+      's',
+      someRows((n) => ({ pad: ballast.repeat(2), v: n % 7 })),
+    ),
+  ];
+  await bothWays((out) => ({ sources, ...everyStep(steps, out) }), 5);
+});

@@ -8,6 +8,12 @@ import { judgeSplits } from './judge.ts';
 import { originalsIn, uncut } from './originals.ts';
 import { asPlanned, filesOf, openDatabase, type PhasedRun } from './phased-run.ts';
 
+/**
+ * One thread scans a table of up to a row group, so on one worker `first`, `list` and the like follow the order of such
+ * an input. The files of several splits would be scanned side by side.
+ */
+const rowsInGroup = 122_880;
+
 /** Runs the steps that need all rows, on what Plan and Read have staged. */
 export async function runCompute(run: PhasedRun, fixed: RunPlan): Promise<PartReport> {
   const { first, reads, compute: work, needsTables } = fixed.plan;
@@ -22,9 +28,12 @@ export async function runCompute(run: PhasedRun, fixed: RunPlan): Promise<PartRe
       const plan = await bindJob(database, run.job, fixed);
       await judgeSplits(context, plan, fixed, splits);
       const given = new Map<string, string>();
+      const copied = new Set<string>();
       for (const wanted of [first, ...reads].flatMap(({ handOvers }) => handOvers)) {
         if (wanted.form !== 'exact' || !work.needs.includes(wanted.relation)) continue;
-        given.set(wanted.relation, await takeOver(run.staged, database, filesFor(wanted, reports), wanted.used));
+        const files = filesFor(wanted, reports);
+        given.set(wanted.relation, await takeOver(run.staged, database, files, wanted.used));
+        if (needsTables || files.reduce((sum, { rows }) => sum + rows, 0) <= rowsInGroup) copied.add(wanted.relation);
       }
       for (const [index, { inputs }] of reads.entries()) {
         const input = inputNamed(plan, inputs[0]);
@@ -33,7 +42,7 @@ export async function runCompute(run: PhasedRun, fixed: RunPlan): Promise<PartRe
         );
         context.inputs.standIn(input.name, (rows) => originalsIn(context, input, own.length > 0 ? own : uncut, rows));
       }
-      return doWork(attempt, { plan, work, given, needsTables });
+      return doWork(attempt, { plan, work, given, copied });
     });
   } finally {
     database.close();

@@ -17,7 +17,8 @@ export interface WorkTerms {
   readonly work: Work;
   /** A query for each of the work's `needs`. */
   readonly given?: ReadonlyMap<string, string>;
-  readonly needsTables?: boolean;
+  /** Those of them that are copied into tables. The others are read where they lie. */
+  readonly copied?: ReadonlySet<string>;
   /** In Read. Limits on failed rows then wait until all splits are done. */
   readonly part?: { readonly split?: Split };
 }
@@ -58,7 +59,7 @@ export async function doWork(attempt: Attempt, terms: WorkTerms): Promise<Result
   return { files, tally, loaded, calls };
 }
 
-async function declareRelations(context: RunContext, { plan, work, given, needsTables }: WorkTerms): Promise<void> {
+async function declareRelations(context: RunContext, { plan, work, given, copied }: WorkTerms): Promise<void> {
   const { database } = context;
   for (const input of plan.inputs) {
     if (isLive(input.input)) await context.liveTables.declare(input);
@@ -67,7 +68,7 @@ async function declareRelations(context: RunContext, { plan, work, given, needsT
   for (const { name, columns } of work.empty)
     await database.run(`create view ${identifier(name)} as ${noRows(columns)}`);
   for (const [name, query] of given ?? []) {
-    await database.run(`create ${needsTables ? 'table' : 'view'} ${identifier(name)} as ${query}`);
+    await database.run(`create ${copied?.has(name) ? 'table' : 'view'} ${identifier(name)} as ${query}`);
   }
 }
 
