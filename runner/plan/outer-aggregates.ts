@@ -1,8 +1,28 @@
-import { isAggregate } from './row-wise.ts';
+import { findObstacle, isAggregate, type Obstacle } from './row-wise.ts';
 import type { Binder } from './sql/binder.ts';
 import { select, star, withinCtes } from './sql/build.ts';
 import { enter, readsStream, type Scope } from './sql/scope.ts';
-import { everywhere, isExpression, isObject, isQueryNode, ownExpressions, type SelectNode } from './sql/tree.ts';
+import {
+  everywhere,
+  isExpression,
+  isObject,
+  isQueryNode,
+  ownExpressions,
+  type QueryNode,
+  type SelectNode,
+} from './sql/tree.ts';
+
+/** As `findObstacle`, and also what only binding can tell. */
+export async function findBoundObstacle(
+  binder: Binder,
+  tree: QueryNode,
+  scope: Scope,
+  aggregates: ReadonlySet<string>,
+): Promise<Obstacle | undefined> {
+  const obstacle = findObstacle(tree, scope, aggregates);
+  if (obstacle || !(await hasOuterAggregate(binder, tree, scope, aggregates))) return obstacle;
+  return { what: "an aggregate of the stream's columns in a subquery" };
+}
 
 /** In `select (select max(s.v) from t) from s` the aggregate is the outer query's, which then gives one row for all of `s`. */
 export async function hasOuterAggregate(

@@ -4,8 +4,8 @@ import { type BoundStep, type Catalogue, stepFinding, wholeStep } from './bind-s
 import { carryThrough, inInputOrder } from './carry.ts';
 import { draftKeyedCall, draftSessions, draftSpread } from './keyed-drafts.ts';
 import { LiveSteps } from './live-steps.ts';
+import { findBoundObstacle } from './outer-aggregates.ts';
 import type { PlannedInput, Relation, RowStep, StreamPlan, WholeStep } from './plan.ts';
-import { findObstacle } from './row-wise.ts';
 import { type Binder, offsetOfByte } from './sql/binder.ts';
 import { scopeOf } from './sql/scope.ts';
 import { modifier } from './sql/tree.ts';
@@ -102,7 +102,7 @@ async function planRowStep(
   aggregates: ReadonlySet<string>,
 ): Promise<RowStep> {
   const obstacle = tree
-    ? findObstacle(tree, scopeOf(streams.map(({ name }) => name)), aggregates)
+    ? await findBoundObstacle(binder, tree, scopeOf(streams.map(({ name }) => name)), aggregates)
     : { what: '"pivot"' };
   if (obstacle || !tree) {
     const location = obstacle && 'location' in obstacle ? obstacle.location : undefined;

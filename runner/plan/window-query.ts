@@ -1,7 +1,8 @@
 import { carryThrough, inInputOrder } from './carry.ts';
 import { usesWindowBounds } from './grouping.ts';
+import { findBoundObstacle } from './outer-aggregates.ts';
 import type { Relation, WindowQuery } from './plan.ts';
-import { findObstacle, isAggregate } from './row-wise.ts';
+import { isAggregate } from './row-wise.ts';
 import type { Binder, SqlColumn } from './sql/binder.ts';
 import { aliased, columnRef } from './sql/build.ts';
 import { scopeOf } from './sql/scope.ts';
@@ -72,7 +73,8 @@ export async function planWindowQuery(
   };
   if (!tree) return query;
 
-  if (!usesWindowBounds(tree) && !findObstacle(tree, scopeOf(reads.map(({ name }) => name)), aggregates)) {
+  const scope = scopeOf(reads.map(({ name }) => name));
+  if (!usesWindowBounds(tree) && !(await findBoundObstacle(binder, tree, scope, aggregates))) {
     const sorts = everywhere(tree, isQueryNode).some((node) => node.modifiers.length > 0);
     const sql = await carryThrough(binder, tree, reads, columns);
     // The lateral form of a row-wise query would lose its order.

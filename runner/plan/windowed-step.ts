@@ -4,6 +4,7 @@ import { type Grouping, resolveGrouping } from './grouping.ts';
 import { floorTo, mergedRelation, namesOf, nulls, windowsRelation } from './hidden-columns.ts';
 import { joinKeys } from './join-keys.ts';
 import type { LiveSteps } from './live-steps.ts';
+import { hasOuterAggregate } from './outer-aggregates.ts';
 import type { CallStep, Feed, Merge, Relation, ShuffleStage, StreamQuery, WindowQuery } from './plan.ts';
 import { groupsStandAlone, looksAcrossRows, routableKeys, routingItems, streamKeys, taskOf } from './routing.ts';
 import { findObstacle } from './row-wise.ts';
@@ -53,7 +54,8 @@ export async function draftWindowedStep(binder: Binder, step: WindowedStep): Pro
   }
   const found = findObstacle(tree, scope, step.aggregates)?.grouping;
   const grouping = found && (await resolveGrouping(binder, found.node, found.scope, step.aggregates));
-  if (!grouping) return [await rawRows(binder, step, () => [])];
+  if (!grouping || (await hasOuterAggregate(binder, grouping.rows([star()]), scope, step.aggregates)))
+    return [await rawRows(binder, step, () => [])];
 
   const split = await splitQuery(binder, { tree, columns: step.columns, stream }, grouping, step.aggregates);
   if (split) return await partials(binder, step, stream, split);

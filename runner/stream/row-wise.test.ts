@@ -52,6 +52,7 @@ describe('a step without windows', () => {
     ['select * from events a, events b', 'a join of a stream with a stream'],
     ['select * from labels left join events using (k)', 'a join in which the rows of the table decide'],
     ['select * from labels where k in (select k from events)', 'a subquery over the stream'],
+    ['select (select sum(events.v)) as s from events', "an aggregate of the stream's columns in a subquery"],
     ['select k from events union select k from events', '"union"'],
     ['select k from events union all select k from labels', 'a union with rows from outside the stream'],
     ['select * from events using sample 1', 'a sample'],

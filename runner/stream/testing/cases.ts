@@ -128,6 +128,8 @@ export const queries: readonly (readonly [Path, string])[] = [
     'rows whole',
     'with c as (select count(*) as n from events where v > 8) select n + 1 as m, (select max(n) from c) as o from c where n < 2',
   ],
+  ['rows whole', 'select (select sum(events.v)) as s from events'],
+  ['rows whole', 'select count(*) as n, max(s) as s from (select (select sum(events.v)) as s from events)'],
   ['rows whole', 'select median(v) as m, count(*) as n from events where v > 8 having count(*) < 2'],
   [
     'rows whole',
