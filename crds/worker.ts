@@ -1,6 +1,6 @@
 /** What the operator and a worker agree on. A worker holds no Kubernetes token, so this is all that passes between them. */
 
-import type { PlannedPhase } from './phases.ts';
+import type { BatchPhase, PlannedPhase } from './phases.ts';
 
 export const workerManifestPath = '/etc/weir/job.json';
 /** Each Secret that a job names is a folder of that name in here, and the variable tells the worker so. */
@@ -75,6 +75,79 @@ export interface WorkerLoad {
   backlog: number;
   /** The partitions that have most of both. */
   hottest: PartitionLoad[];
+}
+
+/**
+ * The answer to `GET /history`, and to `/history?since=AT` with only the later samples. It starts anew with the process.
+ * Anyone in the cluster can ask, so it holds only figures and the names of stages.
+ */
+export interface WorkerHistory {
+  version: 1;
+  everyMs: number;
+  /** Oldest first, for the last half hour. */
+  samples: WorkerSample[];
+  /** The tasks that a stream's worker has now. */
+  tasks: TaskLoad[];
+}
+
+/** What happened in the `everyMs` before `at`. A figure is absent where it is unknown, or nothing happened to measure. */
+export interface WorkerSample {
+  /** Epoch milliseconds, and a multiple of `everyMs`, so that the samples of several workers line up. */
+  at: number;
+  rowsPerSecond: RowCounts;
+  lag?: number;
+  /** In epoch milliseconds. Its delay is `at - watermark`. */
+  watermark?: number;
+  /** The share of the time, from 0 to 1, in which it was not waiting for records. */
+  busy?: number;
+  /** The mean of its commits. */
+  commitMs?: number;
+  /** End to end, for the commits that wrote results. */
+  latencyMs?: { mean: number; max: number };
+  stateBytes?: number;
+}
+
+export interface TaskLoad {
+  /** The id of a node of the plan. */
+  stage: string;
+  /** In a source's stage, the partition. */
+  task: number;
+  /** What it has read or been sent since this worker took it over. */
+  rows: number;
+  /** Over the last minute. */
+  rowsPerSecond: number;
+  lag?: number;
+  /** Only after a shuffle. */
+  stateBytes?: number;
+}
+
+/**
+ * The answer to `GET /plan`, which is 503 until the job is planned. It holds the names of sources, tables and steps,
+ * and no place, SQL or value, since parameters can fill those.
+ */
+export interface WorkerPlan {
+  version: 1;
+  /** Senders come before their receivers. */
+  nodes: PlanNode[];
+  edges: PlanEdge[];
+}
+
+export type PlaceKind = 'kafka' | 'mongodb' | 'cassandra' | 'file' | 'standard';
+
+export type PlanNode = { id: string; name: string } & (
+  | { kind: 'source' | 'table'; place?: PlaceKind }
+  /** Its name is that of what it writes, and `index` its place in the spec's `sinks`. */
+  | { kind: 'sink'; place: PlaceKind; index: number }
+  /** A stream's stage, or the one stage of a batch. Without `tasks` it has one for each partition. */
+  | { kind: 'stage'; steps: string[]; tasks?: number /** Such as "partials of open windows". */; state?: string }
+  | { kind: 'phase'; phase: BatchPhase; steps: string[] }
+);
+
+export interface PlanEdge {
+  from: string;
+  to: string;
+  /** `staged` is from one phase to a later one. */
+  kind: 'read' | 'lookup' | 'shuffle' | 'staged' | 'write';
 }
 
 /** The JSON in a worker's termination message. */
