@@ -1,0 +1,3 @@
+import type { Routes } from './visitor.ts';
+
+export const allRoutes: readonly Routes[] = [];
