@@ -3,7 +3,7 @@ import { PassThrough } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { FastifyReply } from 'fastify';
 import type { LiveEvent } from './api.ts';
-import { answerTo, unexpected } from './refusal.ts';
+import { answerTo, logUnexpected } from './refusal.ts';
 import { visitorOf } from './visitor.ts';
 
 /** Proxies close a connection that has been silent for 30 or 60 seconds. */
@@ -53,10 +53,7 @@ export function sendLive<T>(reply: FastifyReply, values: (signal: AbortSignal) =
   pump().then(
     () => finish(),
     (error) => {
-      if (signal.aborted) return;
-      const answer = answerTo(error);
-      if (!answer) reply.log.error({ err: error }, 'A live answer failed.');
-      finish(answer ?? unexpected);
+      if (!signal.aborted) finish(answerTo(error) ?? logUnexpected(error, reply.request));
     },
   );
   return reply.type('text/event-stream').header('x-accel-buffering', 'no').send(events);

@@ -1,3 +1,4 @@
+import type { FastifyRequest } from 'fastify';
 import { ApiError } from '../../operator/kube/client.ts';
 import { JobError, ManifestError } from '../../runner/errors.ts';
 import { UsageError } from '../../runner/manifest/usage-error.ts';
@@ -32,14 +33,20 @@ const kubernetesReasons: Readonly<Record<number, string>> = {
   429: 'Busy',
 };
 
+interface Answer {
+  readonly status: number;
+  readonly problem: Problem;
+}
+
 /** What to tell the visitor of an error. There is nothing for a fault in Weir itself, whose message could hold anything. */
-export function answerTo(error: unknown): { readonly status: number; readonly problem: Problem } | undefined {
+export function answerTo(error: unknown): Answer | undefined {
   if (!(error instanceof Error)) return undefined;
   const answer = (status: number, reason: string, message = error.message) => ({
     status,
     problem: { reason, message },
   });
   if (error instanceof Refusal) return answer(error.status, error.reason);
+  if (error.name === 'AbortError' && error.cause instanceof Refusal) return answerTo(error.cause);
   if (error instanceof UsageError || error instanceof ManifestError) return answer(400, 'Invalid');
   if (error instanceof JobError) return answer(error.permanent ? 422 : 502, error.reason);
   if (error instanceof ApiError) {
@@ -54,10 +61,13 @@ export function answerTo(error: unknown): { readonly status: number; readonly pr
   return undefined;
 }
 
-export const unexpected = {
-  status: 500,
-  problem: { reason: 'Unexpected', message: "Weir did not expect this error. The console's log has the details." },
-} as const;
+/** Logs only the stack and the route's pattern, since an error's fields and an address can hold credentials. */
+export function logUnexpected(error: unknown, request: FastifyRequest): Answer {
+  const stack = error instanceof Error ? error.stack : String(error);
+  request.log.error({ stack }, `Weir did not expect this error in ${request.method} ${request.routeOptions.url}:`);
+  const message = "Weir did not expect this error. The console's log has the details.";
+  return { status: 500, problem: { reason: 'Unexpected', message } };
+}
 
 export const signedOut = (): Refusal =>
   new Refusal(401, 'SignedOut', 'You are not signed in, or the session has ended.');
