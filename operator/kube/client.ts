@@ -42,6 +42,8 @@ export interface ApiRequest {
 
 export interface ClientOptions {
   readonly requestsPerSecond?: number;
+  readonly userAgent?: string;
+  readonly deadlineMs?: number;
   readonly onAnswer?: (method: string, status: number) => void;
   /** Called at the last moment before a request leaves, and throws to keep it back. */
   readonly beforeSending?: () => void;
@@ -80,12 +82,18 @@ export class ApiClient {
 
   /** The JSON values of an answer that has one on each line, as they arrive. */
   async *stream<T>(request: ApiRequest): AsyncGenerator<T> {
+    for await (const line of this.lines(request, { unended: false })) if (line) yield JSON.parse(line);
+  }
+
+  /** With `unended`, also a last line that has no line feed. */
+  async *lines(request: ApiRequest, { unended }: { unended: boolean }): AsyncGenerator<string> {
     let rest = '';
     for await (const chunk of (await this.#open(request, this.#agents.streams)).setEncoding('utf8')) {
       const lines = (rest + chunk).split('\n');
       rest = lines.pop() ?? '';
-      for (const line of lines) if (line) yield JSON.parse(line);
+      yield* lines;
     }
+    if (rest && unended) yield rest;
   }
 
   close(): void {
@@ -121,7 +129,7 @@ export class ApiClient {
       signal,
       headers: {
         accept: accept ?? 'application/json',
-        'user-agent': 'weir-operator',
+        'user-agent': this.#options.userAgent ?? 'weir-operator',
         ...(payload && {
           'content-type': contentType ?? 'application/json',
           'content-length': Buffer.byteLength(payload),
@@ -137,7 +145,7 @@ export class ApiClient {
       const outgoing = this.#transport.request(url, options, resolve).on('error', reject);
       if (!signal) {
         const late = (): unknown => outgoing.destroy(new Error(`No answer to ${method} ${path} in time.`));
-        const deadline = setTimeout(late, requestDeadlineMs).unref();
+        const deadline = setTimeout(late, this.#options.deadlineMs ?? requestDeadlineMs).unref();
         outgoing.once('close', () => clearTimeout(deadline));
       }
       // Again, since the wait for a connection can be long.
