@@ -39,11 +39,12 @@ function lockfileIsInstalled() {
 
 /** By content, since a checkout of another branch can leave files with any date. */
 function stampOfSources() {
-  const sources = readJson('tsconfig.build.json')
-    .include.flatMap(filesUnder)
-    .filter((path) => /\.(ts|json|py)$/.test(path) && !/\.test\.ts$|\/testing\//.test(path));
+  const sources = [...readJson('tsconfig.build.json').include, 'console/ui']
+    .flatMap(filesUnder)
+    .filter((path) => /\.(tsx?|json|py|css|svg)$/.test(path) && !/\.test\.ts$|\/testing\//.test(path));
   const hash = createHash('sha256');
-  for (const path of ['package-lock.json', 'tsconfig.json', 'tsconfig.build.json', 'scripts/bundle.js', ...sources]) {
+  const bundlers = ['scripts/bundle.js', 'scripts/bundle-console.js'];
+  for (const path of ['package-lock.json', 'tsconfig.json', 'tsconfig.build.json', ...bundlers, ...sources]) {
     hash.update(`${path}\0`).update(readFileSync(path));
   }
   return hash.digest('hex');
