@@ -65,6 +65,25 @@ serviceMonitor:
   labels: {}
   interval: 30s
 
+# A PodMonitor for the jobs' workers.
+podMonitor:
+  enabled: false
+  labels: {}
+  interval: 30s
+
+# The alerts of files/alerts.yaml, as a PrometheusRule.
+prometheusRule:
+  enabled: false
+  labels: {}
+
+# The Grafana dashboard of files/dashboard.json, as a ConfigMap.
+dashboard:
+  enabled: false
+  # The default is the release's.
+  namespace: ""
+  # Those that Grafana's sidecar looks for.
+  labels: { grafana_dashboard: "1" }
+
 # For the operator's pods.
 networkPolicy:
   enabled: false

@@ -20,5 +20,6 @@ spec:
   selector:
     matchLabels: {{- include "weir.selector" . | nindent 6 }}
   endpoints:
-    - { port: metrics, path: /metrics, interval: {{ .Values.serviceMonitor.interval }} }
+    # The namespace in a job's series is the job's, and not the operator's.
+    - { port: metrics, path: /metrics, honorLabels: true, interval: {{ .Values.serviceMonitor.interval }} }
 {{- end }}
