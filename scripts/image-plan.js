@@ -5,7 +5,7 @@ const checkout = new URL('..', import.meta.url);
 
 export const version = JSON.parse(readFileSync(new URL('package.json', checkout), 'utf8')).version;
 
-/** In the order to build them: a pack's image is made from the runner's. */
+/** In the order to build them: the console's image and a pack's are made from the runner's. */
 export function imagesOf(registry, tag = version) {
   const image = (name, folder, buildArgs = []) => ({
     name,
@@ -17,7 +17,7 @@ export function imagesOf(registry, tag = version) {
   const packs = readdirSync(new URL('jobs', checkout))
     .map((pack) => image(pack, `jobs/${pack}`, [`RUNNER=${runner.reference}`]))
     .filter(({ containerfile }) => existsSync(new URL(containerfile, checkout)));
-  return [image('operator', 'operator'), runner, ...packs];
+  return [image('operator', 'operator'), runner, image('console', 'console', [`RUNNER=${runner.reference}`]), ...packs];
 }
 
 /** The arguments of `docker build`, `podman build` or `buildah build`, run in the root of the repository. */

@@ -8,7 +8,7 @@ import { nodeImage } from '../e2e/rig/images/node-image.ts';
 import { imagesOf, version } from './image-plan.js';
 
 const packs = ['comments', 'hotel-reviews', 'imdb', 'tweets'];
-const names = ['operator', 'runner', ...packs];
+const names = ['operator', 'runner', 'console', ...packs];
 const kind = 'if [ "$1" = get ]; then echo kind; echo other; fi';
 
 /** Runs the script with nothing on the PATH but these fake tools, and records how they were called. */
@@ -35,6 +35,7 @@ describe('npm run images', () => {
     expect(calls).toEqual([
       'docker build --file operator/Containerfile --tag localhost/weir/operator:t .',
       'docker build --file runner/Containerfile --tag localhost/weir/runner:t .',
+      'docker build --file console/Containerfile --tag localhost/weir/console:t --build-arg RUNNER=localhost/weir/runner:t .',
       ...packs.map(
         (pack) =>
           `docker build --file jobs/${pack}/Containerfile --tag localhost/weir/${pack}:t --build-arg RUNNER=localhost/weir/runner:t .`,

@@ -1,4 +1,4 @@
-# Weir's images are REGISTRY/weir/{operator,runner,imdb}:TAG. A job's "image: weir/imdb" is completed from these too.
+# Weir's images are REGISTRY/weir/{operator,runner,console,imdb}:TAG. A job's "image: weir/imdb" is completed from these too.
 image:
   registry: localhost
   # The default is the chart's appVersion.
@@ -84,12 +84,35 @@ dashboard:
   # Those that Grafana's sidecar looks for.
   labels: { grafana_dashboard: "1" }
 
-# For the operator's pods.
+# The web console. It has no rights of its own: users sign in with their Kubernetes tokens.
+console:
+  enabled: false
+  # Whether there are two ClusterRoles to bind its users to: RELEASE-console-view.NAMESPACE and RELEASE-console-edit.NAMESPACE.
+  userRoles: true
+  # The addresses or ranges of your Ingress, whose X-Forwarded-For is believed when failed sign-ins are counted.
+  proxies: []
+  # Further tables for the notebook, as NAME: a mounted path, or an s3://, kafka://, mongodb:// or cassandra:// URL.
+  # Only those who are bound to the Role RELEASE-console-sources can read them.
+  sources: {}
+  # For the sources. Every mount is read-only.
+  volumes: []
+  volumeMounts: []
+  extraEnv: []
+  # Queries run in this pod.
+  resources:
+    requests: { cpu: 100m, memory: 256Mi }
+    limits: { memory: 2Gi }
+  podLabels: {}
+  podAnnotations: {}
+
+# For the operator's pods and the console's.
 networkPolicy:
   enabled: false
   # Who may read the metrics, as NetworkPolicy peers. With none, nobody may.
   metricsFrom: []
-  # With none, the operator may connect anywhere. Otherwise it is held to these rules, DNS, ports 443 and 6443 for the
+  # Who may reach the console, such as your Ingress controller. A port-forward always can.
+  consoleFrom: []
+  # With none, both may connect anywhere. Otherwise they are held to these rules, DNS, ports 443 and 6443 for the
   # API server, the workers and the members of stores. Name your Kafka brokers here.
   egress: []
 

@@ -23,6 +23,19 @@ helm.sh/chart: {{ printf "%s-%s" .Chart.Name .Chart.Version | replace "+" "_" }}
 {{ merge (include "weir.ownLabels" . | fromYaml) .Values.commonLabels | toYaml }}
 {{- end }}
 
+{{- define "weir.consoleName" -}}
+{{ .Release.Name }}-console
+{{- end }}
+
+{{- define "weir.consoleSelector" -}}
+app.kubernetes.io/name: weir-console
+app.kubernetes.io/instance: {{ .Release.Name | quote }}
+{{- end }}
+
+{{- define "weir.consoleLabels" -}}
+{{ merge (include "weir.consoleSelector" . | fromYaml) (include "weir.labels" . | fromYaml) | toYaml }}
+{{- end }}
+
 {{/* For an object that is named after the operator, in the release's namespace. */}}
 {{- define "weir.metadata" -}}
 name: {{ include "weir.name" . }}
@@ -40,7 +53,7 @@ labels: {{- include "weir.labels" . | nindent 2 }}
 {{ kindIs "string" $tag | ternary $tag (int64 $tag) }}
 {{- end }}
 
-{{/* What the operator's pods and the test's have in common. */}}
+{{/* What the operator's pods, the console's and the test's have in common. */}}
 {{- define "weir.podSettings" -}}
 enableServiceLinks: false
 securityContext: {{- toYaml .Values.podSecurityContext | nindent 2 }}
@@ -52,9 +65,13 @@ securityContext: {{- toYaml .Values.podSecurityContext | nindent 2 }}
 {{- end }}
 
 {{- define "weir.containerSettings" -}}
-image: {{ printf "%s/weir/operator:%s" (trimSuffix "/" .Values.image.registry) (include "weir.tag" .) | trimPrefix "/" | quote }}
-imagePullPolicy: {{ .Values.image.pullPolicy }}
-resources: {{- toYaml .Values.resources | nindent 2 }}
+{{ include "weir.containerOf" (dict "root" . "image" "operator" "resources" .Values.resources) }}
+{{- end }}
+
+{{- define "weir.containerOf" -}}
+image: {{ printf "%s/weir/%s:%s" (trimSuffix "/" .root.Values.image.registry) .image (include "weir.tag" .root) | trimPrefix "/" | quote }}
+imagePullPolicy: {{ .root.Values.image.pullPolicy }}
+resources: {{- toYaml .resources | nindent 2 }}
 terminationMessagePolicy: FallbackToLogsOnError
 securityContext:
   allowPrivilegeEscalation: false

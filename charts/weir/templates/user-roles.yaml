@@ -30,3 +30,36 @@ rules:
     resources: [streamjobs/scale, shardedstores/scale]
     verbs: [get]
 {{- end }}
+{{- /* For users who are to have the console's pages and no more. Neither role reads a Secret. */}}
+{{- if and .Values.console.enabled .Values.console.userRoles }}
+{{- range $role := list "view" "edit" }}
+---
+apiVersion: rbac.authorization.k8s.io/v1
+kind: ClusterRole
+metadata:
+  name: {{ include "weir.consoleName" $ }}-{{ $role }}.{{ $.Release.Namespace }}
+  labels: {{- include "weir.consoleLabels" $ | nindent 4 }}
+rules:
+  - apiGroups: [weir.dev]
+    resources: [streamjobs, batchjobs, shardedstores]
+    verbs: [get, list, watch]
+  # Workers with their figures, and Events.
+  - apiGroups: [""]
+    resources: [pods, events]
+    verbs: [get, list, watch]
+  # The runs of a BatchJob.
+  - apiGroups: [batch]
+    resources: [jobs]
+    verbs: [get, list, watch]
+  # Notebooks.
+  - apiGroups: [""]
+    resources: [configmaps]
+    verbs: [get, list{{ if eq $role "edit" }}, create, patch, delete{{ end }}]
+  {{- if eq $role "edit" }}
+  # Suspend, resume, run now and "Save as job".
+  - apiGroups: [weir.dev]
+    resources: [streamjobs, batchjobs]
+    verbs: [create, patch]
+  {{- end }}
+{{- end }}
+{{- end }}
