@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import { fitAllocatorToLimit } from '../runner/duck/limits.ts';
 import { packageRoot, packFolders } from '../runner/manifest/packs.ts';
+import { addConsole } from './console/command.ts';
 import { addDeadLetters } from './dead-letters/commands.ts';
 import { exitCodeFor } from './failure.ts';
 import { addJitter } from './jitter/command.ts';
@@ -65,10 +66,13 @@ jobCommand('run', 'Run a job here')
   .argument('<manifest>', manifestHelp)
   .option('--drain', 'stop at the present end of a stream, and close every window for good')
   .option('--dead-letters <DIR>', 'where a job without Kafka keeps bad rows', '.weir/dead-letters')
+  .option('--ui', 'show the run in a browser, and stay up after its end until Ctrl-C')
+  .option('--port <PORT>', 'for --ui (default: 9347, or the next that is free)', wholeNumber(0, 65535))
   .addHelpText(
     'after',
     examples(
       'weir run job.yaml --param minVotes=5',
+      'weir run job.yaml --ui',
       'weir run imdb/top-actors --input principals=title.principals.tsv.gz --output -',
       "weir run imdb/vote-log --input votes=kafka://localhost:9092/votes --output 'log/{window_start}.tsv'",
     ),
@@ -92,6 +96,15 @@ addSql(program).addHelpText(
     "weir sql 'from posts where likes >= $least' --input posts=mongodb://localhost/blog/posts --param least=10 --format csv",
     "weir sql 'from votes join titles using (tconst)' --input votes=kafka://localhost/votes --input titles=titles.tsv \\",
     "  --columns 'votes=tconst varchar, score integer, time timestamp' --output joined.parquet",
+  ),
+);
+
+addConsole(program, packs).addHelpText(
+  'after',
+  examples(
+    'weir console',
+    'weir console ~/exports --input votes=kafka://localhost:9092/votes',
+    'weir console --context production -n analytics',
   ),
 );
 

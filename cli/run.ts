@@ -2,6 +2,7 @@ import { availableParallelism } from 'node:os';
 import { resolve } from 'node:path';
 import { runsInPhases } from '../crds/phases.ts';
 import { exitCodes } from '../crds/worker.ts';
+import { messageOf } from '../runner/errors.ts';
 import type { Job } from '../runner/job.ts';
 import { loadOnlyJob } from '../runner/manifest/load.ts';
 import { UsageError } from '../runner/manifest/usage-error.ts';
@@ -14,10 +15,13 @@ import { Terminal } from './terminal.ts';
 
 interface RunCommandOptions extends OverrideOptions {
   readonly drain?: boolean;
+  readonly ui?: boolean;
+  readonly port?: number;
   readonly deadLetters: string;
 }
 
 export async function run(manifest: string, options: RunCommandOptions, packFolders: readonly string[]): Promise<void> {
+  if (options.port !== undefined && !options.ui) throw new UsageError(['--port is that of the console. Add --ui.']);
   const loaded = await loadOnlyJob(manifest, { packFolders, overrides: overridesOf(options) });
   const { sources, tables } = loaded.job;
   const readsStandardInput = [...sources, ...tables].some(({ location }) => location?.kind === 'standard');
@@ -29,26 +33,38 @@ export async function run(manifest: string, options: RunCommandOptions, packFold
 
   const terminal = new Terminal();
   const report = new RunReport(terminal, jobWords(manifest, options));
+  let running = true;
   const signal = onStopSignals({
-    onStop: () => terminal.say('Stopping. Press Ctrl-C again to stop at once.'),
-    onKill: () => report.close('Killed'),
+    onStop: () => running && terminal.say('Stopping. Press Ctrl-C again to stop at once.'),
+    onKill: () => running && report.close('Killed'),
   });
+  const shown = options.ui
+    ? await (await import('./console/show-run.ts')).showRun(loaded.job, report, { ...options, packFolders, terminal })
+    : undefined;
   // The line would overwrite rows as they are typed.
   if (!(readsStandardInput && process.stdin.isTTY)) terminal.showProgress(() => report.progress());
 
   try {
     const deadLetterFolder = resolve(expandPlace(options.deadLetters));
+    const drain = options.drain ?? false;
     const rows = await loaded.use(() =>
-      runJob({ reporter: report, signal, drain: options.drain ?? false, patient: false, deadLetterFolder }),
+      runJob({ reporter: report, signal, drain, patient: false, deadLetterFolder, ...shown?.runOptions }),
     );
     report.close(signal.aborted ? 'Stopped' : 'Done', rows);
+    shown?.end({ outcome: signal.aborted ? 'Stopped' : 'Done', rows });
   } catch (error) {
     terminal.hideProgress();
-    if (error instanceof UsageError || isOutputClosed(error)) throw error;
+    if (error instanceof UsageError || isOutputClosed(error)) {
+      await shown?.close();
+      throw error;
+    }
     if (signal.aborted) terminal.say('The job was stopped before its end.');
     process.exitCode = signal.aborted ? exitCodes.failed : exitCodeFor(error, terminal);
     report.close(signal.aborted ? 'Stopped' : 'Failed');
+    shown?.end(signal.aborted ? { outcome: 'Stopped' } : { outcome: 'Failed', error: messageOf(error) });
   }
+  running = false;
+  await shown?.stayUntil(signal);
 }
 
 async function runnerFor(job: Job): Promise<(options: RunOptions) => Promise<RunResult>> {

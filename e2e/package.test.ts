@@ -2,7 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, existsSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { expect, it } from 'vitest';
+import { expect, it, vi } from 'vitest';
 import { checkout } from './rig/checkout.ts';
 import { Desk, jsonLines, tsv } from './testing/weir.ts';
 
@@ -64,6 +64,11 @@ it('runs its jobs and has types, from a git URL as from npm pack', { timeout: 48
   const rows = await succeed(user, weir, 'run', manifest, '--input', 'principals=principals.tsv', '--output', '-');
   expect(jsonLines(rows)).toEqual([{ rank: 1, nconst: 'nm1', name: null, titles: 1 }]);
   expect(await succeed(user, weir, 'generate', 'votes', '--count', '1', '--output', '-')).toMatch(/^tt\d+\t/);
+
+  const { printed } = user.spawn(weir, ['console', '--no-cluster', '--port', '0']);
+  const link = await vi.waitUntil(() => printed.stdout.trim(), 120_000);
+  const script = /src="(.*?)"/.exec(await (await fetch(link)).text())?.[1];
+  expect((await fetch(new URL(script, link))).headers.get('content-type')).toContain('text/javascript');
 
   await succeed(user, join(checkout, 'node_modules/.bin/tsc'), '--strict', '--module', 'nodenext', 'uses-weir.ts');
   expect(await succeed(user, process.execPath, 'uses-weir.js')).toBe('function\n');

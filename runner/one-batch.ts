@@ -17,6 +17,7 @@ export async function inOneBatch(context: RunContext, run: (write: WriteRows) =>
       const written = await outputs.write(sink, rows, batch, { reject: (letters) => context.keepInFile(letters) });
       if (sink.location.kind === 'standard' || isDatabase(sink.location)) context.count({ written });
       else unpublished += written;
+      (await context.sample(sink, rows))?.();
     });
     context.throwIfStopped();
     await outputs.publish(batch);

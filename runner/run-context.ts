@@ -1,13 +1,14 @@
 import type { RowCounts, WorkerStatus } from '../crds/worker.ts';
 import { BoundedInputs } from './bounded-inputs.ts';
-import type { LoadContext } from './connectors/connector.ts';
+import type { LoadContext, Rows } from './connectors/connector.ts';
 import type { DeadLetter } from './dead-letter.ts';
 import type { Database } from './duck/database.ts';
 import { JobError } from './errors.ts';
-import type { Job } from './job.ts';
+import type { Job, Sink } from './job.ts';
 import { LetterKeeper } from './letters/letter-keeper.ts';
 import { LiveTables } from './live-tables.ts';
 import type { RunOptions } from './report.ts';
+import { sampleOf } from './result-sample.ts';
 
 type LetterPlace = Pick<LetterKeeper, 'keep' | 'close'>;
 
@@ -63,6 +64,15 @@ export class RunContext {
     const late = letters.filter((letter) => letter.kind === 'late').length;
     this.count({ late, rejected: letters.length - late });
     this.options.reporter.deadLetters(letters, where);
+  }
+
+  /** For a host that watches the results. It is shown the sample when the returned function is called. */
+  async sample(sink: Sink, rows: Rows): Promise<(() => void) | undefined> {
+    const { onResults } = this.options;
+    if (!onResults) return undefined;
+    const sample = await sampleOf(this.database, rows, this.job.kind === 'batch' ? 'first' : 'last');
+    const place = this.job.sinks.indexOf(sink);
+    return () => onResults(place, sample);
   }
 
   /** The row's own bytes stay as they are, since a replay needs them. */

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { isBuiltin } from 'node:module';
 import { expect, it } from 'vitest';
-import { chainTo, importsOf, readImportGraph } from './testing/import-graph.ts';
+import { chainTo, type Import, importsOf, readImportGraph } from './testing/import-graph.ts';
 
 /** What the files of each folder may import from the repository, beside their own folder. */
 const allowed = {
@@ -9,13 +9,14 @@ const allowed = {
   runner: [/^crds\//],
   operator: [/^crds\//, /^runner\/connectors\/[^/]+\/admin\.ts$/],
   jobs: [/^runner\/index\.ts$/],
-  cli: [/^(crds|runner|operator|jobs)\//],
+  cli: [/^(crds|runner|operator|jobs|console\/server)\//],
+  console: [/^(crds|runner|operator)\//, /^cli\/(?!main\.ts|console\/)/],
 };
 
 const graph = readImportGraph(Object.keys(allowed));
 const imports = [...graph].flatMap(([file, own]) => own.map(({ target, loads }) => ({ file, target, loads })));
 const filesIn = (folder: string) => [...graph.keys()].filter((file) => file.startsWith(`${folder}/`));
-const isFile = (target: string) => /\.(ts|js|json)$/.test(target);
+const isFile = (target: string) => /\/.*\.(tsx?|js|json|css)$/.test(target);
 
 it.each(Object.entries(allowed))('%s imports only from the folders below it', (folder, patterns) => {
   // Each pack has an image of its own, which holds no other pack.
@@ -33,10 +34,23 @@ it('keeps kafkajs inside its connector', () => {
   expect(users.filter((file) => !file.startsWith('runner/connectors/kafka/'))).toEqual([]);
 });
 
-it('loads no Kubernetes client in a worker', () => {
-  const worker = ['cli/main.ts', ...filesIn('runner'), ...filesIn('jobs')];
-  expect(chainTo(graph, worker, /^@duckdb\//)).toBeDefined();
-  expect(chainTo(graph, worker, /^(@kubernetes|operator)\//)).toBeUndefined();
+it('loads the Kubernetes client and the console only in the commands that use them, and never in a worker', () => {
+  const entries = ['cli/main.ts', ...filesIn('runner'), ...filesIn('jobs')];
+  const theirs = /^(@kubernetes|operator|console)\//;
+  const isTheirCommand = ({ target, deferred }: Import) => deferred && /^cli\/(cluster|console)\//.test(target);
+  const others = new Map(
+    [...graph].map(([file, own]) => [file, own.filter((one) => !(file.startsWith('cli/') && isTheirCommand(one)))]),
+  );
+  expect(chainTo(graph, entries, theirs)).toBeDefined();
+  expect(chainTo(others, entries, /^@duckdb\//)).toBeDefined();
+  expect(chainTo(others, entries, theirs)).toBeUndefined();
+});
+
+it("keeps the console's pages and its server apart", () => {
+  const pages = filesIn('console/ui');
+  expect(chainTo(graph, pages, /^react$/)).toBeDefined();
+  expect(chainTo(graph, pages, /^(node:|fastify$|@duckdb\/|@kubernetes\/)/)).toBeUndefined();
+  expect(chainTo(graph, filesIn('console/server'), /^console\/ui\//)).toBeUndefined();
 });
 
 it('loads no web server in a worker', () => {
@@ -53,6 +67,8 @@ it('loads no DuckDB in the operator', () => {
 it('loads only what an installed package has', () => {
   const { dependencies } = JSON.parse(readFileSync('package.json', 'utf8'));
   const absent = imports
+    // The pages are bundled with their libraries.
+    .filter(({ file }) => !file.startsWith('console/ui/'))
     .filter(({ target, loads }) => loads && !isBuiltin(target) && !(target in dependencies))
     .filter(({ target }) => !graph.has(target) && !target.endsWith('.json'));
   expect(absent).toEqual([]);

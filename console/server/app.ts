@@ -2,7 +2,14 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import cookie from '@fastify/cookie';
 import helmet from '@fastify/helmet';
-import { type FastifyBaseLogger, type FastifyInstance, type FastifyReply, type FastifyRequest, fastify } from 'fastify';
+import {
+  type FastifyBaseLogger,
+  type FastifyInstance,
+  type FastifyReply,
+  type FastifyRequest,
+  fastify,
+  LogController,
+} from 'fastify';
 import { hasStatus } from '../../operator/kube/client.ts';
 import { packageRoot } from '../../runner/manifest/packs.ts';
 import type { Gate } from './auth/gate.ts';
@@ -41,7 +48,7 @@ export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
   const app = fastify({
     loggerInstance: log,
     // An address can hold the link's token.
-    disableRequestLogging: true,
+    logController: new LogController({ disableRequestLogging: true }),
     trustProxy: proxies.length > 0 && [...proxies],
     requestTimeout: 30_000,
     forceCloseConnections: true,
@@ -87,7 +94,7 @@ export async function buildApp(options: AppOptions): Promise<FastifyInstance> {
 }
 
 function addPages(app: FastifyInstance, { gate, publicFolder }: AppOptions, sessions: Sessions): void {
-  const files = new StaticFiles(publicFolder ?? join(packageRoot(), 'dist/console/public'));
+  const files = new StaticFiles(publicFolder);
   app.get<{ Params: { '*': string } }>('/assets/*', (request, reply) => files.sendAsset(request.params['*'], reply));
   app.get<{ Querystring: { token?: unknown } }>('/*', (request, reply) => {
     // The page is the same either way, and tells a stranger what to do.

@@ -2,6 +2,7 @@ import type { WorkerHistory, WorkerPlan, WorkerStatus } from '../../crds/worker.
 import type { DeadLetter } from '../../runner/dead-letter.ts';
 import type { Job } from '../../runner/job.ts';
 import type { PhaseProgress } from '../../runner/report.ts';
+import type { ResultSample } from '../../runner/result-sample.ts';
 
 /** The run of `weir run --ui`. Each method answers at once from memory, so a page may poll them. */
 export interface LocalRun {
@@ -28,10 +29,7 @@ export interface RunState {
 }
 
 /** A batch's first hundred rows, or a stream's latest hundred with the newest last. */
-export interface LatestRows {
+export interface LatestRows extends ResultSample {
   /** The sink's place in `job.sinks`. */
   readonly sink: number;
-  /** Types are DuckDB's. */
-  readonly columns: readonly { readonly name: string; readonly type: string }[];
-  readonly rows: readonly (readonly (string | null)[])[];
 }

@@ -3,6 +3,7 @@ import type { FastifyBaseLogger, FastifyInstance } from 'fastify';
 import { UsageError } from '../../runner/manifest/usage-error.ts';
 import { type AppOptions, buildApp } from './app.ts';
 import type { Admission } from './auth/gate.ts';
+import { type ApiServer, KubernetesGate } from './auth/kubernetes-gate.ts';
 import { LinkGate } from './auth/link-gate.ts';
 import { allRoutes } from './routes.ts';
 import type { Setting } from './visitor.ts';
@@ -31,17 +32,35 @@ export async function startLocalConsole({ setting, admission, port, ...rest }: L
   const gate = new LinkGate(admission);
   const app = await buildApp({ routes: allRoutes, ...rest, gate, setting: { ...setting, inCluster: false } });
   const ports = port === undefined ? [...Array.from({ length: portsTried }, (_, n) => usualPort + n), 0] : [port];
-  const url = `http://127.0.0.1:${await listen(app, '127.0.0.1', ports)}`;
+  const bound = await listen(app, '127.0.0.1', ports);
+  const url = `http://${bound.address}:${bound.port}`;
   return { url, link: `${url}/${setting.run ? 'run' : ''}?token=${gate.token}`, close: () => app.close() };
 }
 
+export interface SharedOptions
+  extends Omit<AppOptions, 'gate' | 'routes' | 'setting'>,
+    Partial<Pick<AppOptions, 'routes'>> {
+  readonly setting: Omit<Setting, 'inCluster' | 'folder' | 'run'>;
+  readonly apiServer: () => Promise<ApiServer>;
+  readonly host: string;
+  readonly port: number;
+}
+
+/** The console of a cluster, to which users sign in with their own tokens. */
+export async function startSharedConsole(options: SharedOptions): Promise<{ port: number; close(): Promise<void> }> {
+  const { setting, apiServer, host, port, ...rest } = options;
+  const gate = new KubernetesGate(apiServer);
+  const app = await buildApp({ routes: allRoutes, ...rest, gate, setting: { ...setting, inCluster: true } });
+  return { port: (await listen(app, host, [port])).port, close: () => app.close() };
+}
+
 /** On the first of the ports that is free. */
-export async function listen(app: FastifyInstance, host: string, ports: readonly number[]): Promise<number> {
+async function listen(app: FastifyInstance, host: string, ports: readonly number[]): Promise<AddressInfo> {
   let cause = '';
   for (const port of ports) {
     try {
       await app.listen({ host, port });
-      return (app.server.address() as AddressInfo).port;
+      return app.server.address() as AddressInfo;
     } catch (error) {
       const { code } = error as NodeJS.ErrnoException;
       if (code !== 'EADDRINUSE' && code !== 'EACCES') throw error;

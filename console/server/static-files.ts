@@ -1,9 +1,12 @@
 import { createHash } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { readFile, stat } from 'node:fs/promises';
 import { extname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import type { FastifyReply } from 'fastify';
+import { packageRoot } from '../../runner/manifest/packs.ts';
+import { UsageError } from '../../runner/manifest/usage-error.ts';
 import { Refusal } from './refusal.ts';
 
 const types: Readonly<Record<string, string>> = {
@@ -20,12 +23,21 @@ interface Asset {
   readonly zipped: Buffer;
 }
 
+const builtFolder = (): string => join(packageRoot(), 'dist/console/public');
+
+export function requireBuiltPages(): void {
+  if (existsSync(join(builtFolder(), 'index.html'))) return;
+  throw new UsageError([
+    "This Weir has no console, as a job's image has none. Use the weir package, or in a checkout run npm run build.",
+  ]);
+}
+
 /** The built UI. It holds no data, and so is the same for everyone. */
 export class StaticFiles {
   readonly #folder: string;
   readonly #assets = new Map<string, Asset>();
 
-  constructor(folder: string) {
+  constructor(folder = builtFolder()) {
     this.#folder = folder;
   }
 

@@ -1,5 +1,5 @@
 import type { FastifyPluginAsync, FastifyRequest } from 'fastify';
-import type { UserClient } from '../../cli/cluster/client.ts';
+import type { ClusterClient } from '../../cli/cluster/client.ts';
 import type { LocalRun } from './local-run.ts';
 
 /** What a console was started with. It is the same for every visitor. */
@@ -10,13 +10,15 @@ export interface Setting {
   readonly folder?: string;
   /** Further places by name, as `--input NAME=WHERE` or the chart's `console.sources` give them. */
   readonly inputs: Readonly<Record<string, string>>;
+  /** In a cluster, that of the console's pod, where RBAC says who may read the inputs. */
+  readonly ownNamespace?: string;
   readonly packFolders: readonly string[];
   readonly run?: LocalRun;
 }
 
 export interface VisitorCluster {
   /** It acts with the visitor's own rights. */
-  readonly client: UserClient;
+  readonly client: ClusterClient;
   /** The one to start in. It may be the only one that the visitor can see. */
   readonly namespace: string;
 }

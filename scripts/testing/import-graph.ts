@@ -8,12 +8,14 @@ export interface Import {
   readonly target: string;
   /** False for an import of types alone, which the compiler removes. */
   readonly loads: boolean;
+  /** By `import()`, and so only when that line runs. */
+  readonly deferred: boolean;
 }
 
 export type ImportGraph = ReadonlyMap<string, readonly Import[]>;
 
 export function readImportGraph(folders: readonly string[]): ImportGraph {
-  const patterns = folders.map((folder) => `${folder}/**/*.ts`);
+  const patterns = folders.map((folder) => `${folder}/**/*.{ts,tsx}`);
   const files = globSync(patterns, { ignore: ['**/*.test.ts', '**/testing/**'] });
   return new Map(files.map((file) => [file, importsOf(file, readFileSync(file, 'utf8'))]));
 }
@@ -21,19 +23,20 @@ export function readImportGraph(folders: readonly string[]): ImportGraph {
 /** Imports, re-exports, `import()` and `require()` whose specifier is written out. */
 export function importsOf(file: string, source: string): Import[] {
   const imports: Import[] = [];
-  const add = (specifier: SyntaxNode | undefined, loads: boolean) => {
+  const add = (specifier: SyntaxNode | undefined, loads: boolean, deferred = false) => {
     const text = specifier?.value ?? specifier?.quasis?.[0]?.value.cooked;
     if (typeof text !== 'string' || text === '') return;
     const packageName = text.split('/', text.startsWith('@') ? 2 : 1).join('/');
-    imports.push({ target: text.startsWith('.') ? join(dirname(file), text) : packageName, loads });
+    imports.push({ target: text.startsWith('.') ? join(dirname(file), text) : packageName, loads, deferred });
   };
   const visit = (node: SyntaxNode) => {
-    if (node.source) add(node.source, node.type !== 'TSImportType' && (node.importKind ?? node.exportKind) !== 'type');
+    const loads = node.type !== 'TSImportType' && (node.importKind ?? node.exportKind) !== 'type';
+    if (node.source) add(node.source, loads, node.type === 'ImportExpression');
     const callee = node.callee?.name ?? node.callee?.callee?.name;
     if (callee === 'require' || (callee === 'createRequire' && node.callee?.callee)) add(node.arguments?.[0], true);
     for (const child of Object.values(node)) if (child && typeof child === 'object') visit(child);
   };
-  visit(parseAst(source, { lang: 'ts' }, file) as SyntaxNode);
+  visit(parseAst(source, { lang: file.endsWith('.tsx') ? 'tsx' : 'ts' }, file) as SyntaxNode);
   return imports;
 }
 

@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { keyHeader, type SessionInfo, type SignedIn } from '../api.ts';
 import { Refusal, signedOut } from '../refusal.ts';
+import type { Visitor } from '../visitor.ts';
 import type { Gate } from './gate.ts';
 import type { Session } from './session.ts';
 import type { Sessions, Ticket } from './sessions.ts';
@@ -18,7 +19,7 @@ export async function sessionOf(request: FastifyRequest, sessions: Sessions): Pr
   return session?.visitor.ended.aborted ? undefined : session;
 }
 
-/** Closes all routes of `scope` to strangers. It runs before a body is read. */
+/** Closes all routes of `scope` to strangers, before a body is read, and logs who asks for more than a page. */
 export function requireVisitor(scope: FastifyInstance, sessions: Sessions): void {
   scope.decorateRequest('visitor', null);
   scope.addHook('onRequest', async (request, reply) => {
@@ -26,6 +27,12 @@ export function requireVisitor(scope: FastifyInstance, sessions: Sessions): void
     if (!session) throw signedOut();
     request.setDecorator('visitor', session.visitor);
     if (!reply.raw.destroyed) reply.raw.once('close', session.use());
+  });
+  scope.addHook('onResponse', async (request, reply) => {
+    const visitor = request.getDecorator<Visitor | null>('visitor');
+    if (!visitor || request.method === 'GET') return;
+    const fields = { user: visitor.user, params: request.params, status: reply.statusCode };
+    request.log.info(fields, `${request.method} ${request.routeOptions.url}`);
   });
 }
 

@@ -1,4 +1,4 @@
-import type { UserClient } from '../../../cli/cluster/client.ts';
+import type { ClusterClient } from '../../../cli/cluster/client.ts';
 import { packFolders } from '../../../runner/manifest/packs.ts';
 import { keyHeader, type LiveEvent, type SignedIn } from '../api.ts';
 import { terminalLog } from '../log.ts';
@@ -26,7 +26,7 @@ export interface TestVisitor {
 export type TestConsole = LocalConsole & TestVisitor;
 
 interface TestOptions extends Partial<Omit<Setting, 'inCluster'>>, Pick<LocalOptions, 'routes' | 'publicFolder'> {
-  readonly client?: UserClient;
+  readonly client?: ClusterClient;
   readonly namespace?: string;
 }
 

@@ -12,6 +12,8 @@ export interface Order {
   readonly part: Part;
   /** How many processes share the machine. */
   readonly among: number;
+  /** Whether someone watches the results. */
+  readonly watched: boolean;
 }
 
 export type News =

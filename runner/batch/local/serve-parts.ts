@@ -51,7 +51,7 @@ export function serveParts(folder: string, parent: number): void {
   new Worker(watchdog, { eval: true, execArgv: [], workerData: { folder, parent } }).unref();
 }
 
-async function openRunner({ job, address, among }: Order, tell: (news: News) => void): Promise<PartRunner> {
+async function openRunner({ job, address, among, watched }: Order, tell: (news: News) => void): Promise<PartRunner> {
   let toldAt = 0;
   const options: RunOptions = {
     reporter: {
@@ -68,6 +68,8 @@ async function openRunner({ job, address, among }: Order, tell: (news: News) => 
     drain: false,
     patient: false,
     deadLetterFolder: address.place.path,
+    // Samples reach the parent in the parts' markers.
+    onResults: watched ? () => {} : undefined,
   };
   const whole = databaseLimits('bounded');
   const limits = {

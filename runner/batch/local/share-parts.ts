@@ -35,7 +35,7 @@ export async function shareParts(
       if (news.kind === 'progress') progress.count(key, news.rows);
       if (news.kind === 'info' || news.kind === 'warn') progress.reporterFor(key)[news.kind](news.message);
     };
-    const order = { job, address: staged.address, part: { phase: name, index }, among };
+    const order = { job, address: staged.address, part: { phase: name, index }, among, watched: !!options.onResults };
     for (let attempt = 1; !over.aborted; attempt++) {
       const worker = workers.at(slot);
       try {

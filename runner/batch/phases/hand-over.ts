@@ -1,6 +1,7 @@
 import { appendFile, writeFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
+import type { Rows } from '../../connectors/connector.ts';
 import type { Database } from '../../duck/database.ts';
 import { stepFailure } from '../../duck/faults.ts';
 import { identifier, literal } from '../../duck/quote.ts';
@@ -12,6 +13,7 @@ import { rowsOf } from '../../outputs.ts';
 import { type HandOver, keyOf } from '../../plan/phase-plan.ts';
 import { textFormatOf } from '../../plan/plan-phases.ts';
 import type { SqlColumn } from '../../plan/sql/binder.ts';
+import { sampleOf } from '../../result-sample.ts';
 import { toSpark } from '../spark/parquet.ts';
 import { exactOptions, fromExact, parquetFiles, toExact } from '../staging/exact-parquet.ts';
 import type { PartReport, StagedFile } from '../staging/records.ts';
@@ -20,7 +22,7 @@ import type { Attempt } from './attempt.ts';
 
 /** Stages a relation of this process for a later phase. */
 export async function handOver(attempt: Attempt, wanted: HandOver): Promise<StagedFile> {
-  const { database, job } = attempt.context;
+  const { database, job, options } = attempt.context;
   const { relation, used } = wanted;
   const described = await database.rows<{ column_name: string; column_type: string }>(
     `describe select * from ${identifier(relation)}`,
@@ -28,12 +30,15 @@ export async function handOver(attempt: Attempt, wanted: HandOver): Promise<Stag
   const columns = described.map((row): SqlColumn => ({ name: row.column_name, type: row.column_type }));
   const path = database.scratch.path('hand-over');
   if (wanted.form === 'text') {
-    const rows = await writeText(attempt, job.sinks[wanted.sink] as Sink, columns, path).catch((error) => {
+    const sink = job.sinks[wanted.sink] as Sink;
+    const result = rowsOf(`select * from ${identifier(sink.from)}`, sink.columns ?? columns.map(({ name }) => name));
+    const rows = await writeText(attempt, sink, result, path).catch((error) => {
       if (error.syscall === undefined && !messageOf(error).startsWith('IO Error')) throw error;
       const message = `Cannot write to ${database.scratch.folder} (${messageOf(error)}). Give the temporary folder more room.`;
       throw new JobError('CannotWrite', message, { permanent: false, cause: error });
     });
-    return { name: await attempt.stage(path, 'text'), rows, columns };
+    const sample = options.onResults && (await sampleOf(database, result, 'first'));
+    return { name: await attempt.stage(path, 'text'), rows, columns, sample };
   }
   const items =
     wanted.form === 'exact'
@@ -46,10 +51,9 @@ export async function handOver(attempt: Attempt, wanted: HandOver): Promise<Stag
 }
 
 /** The bytes that the sink's file has for these rows, without its header. */
-async function writeText(attempt: Attempt, sink: Sink, all: readonly SqlColumn[], path: string): Promise<number> {
+async function writeText(attempt: Attempt, sink: Sink, rows: Rows, path: string): Promise<number> {
   const { context } = attempt;
   const format = textFormatOf(sink.format, (sink.location as FileLocation).path);
-  const rows = rowsOf(`select * from ${identifier(sink.from)}`, sink.columns ?? all.map(({ name }) => name));
   let count = 0;
   await writeFile(path, '');
   for await (const { bytes, ends } of encodeRecords(context.database, visibleRows(rows), format)) {

@@ -7,6 +7,7 @@ import { rowsOf } from '../../outputs.ts';
 import { noRows } from '../../plan/hidden-columns.ts';
 import type { PhasePlan } from '../../plan/phase-plan.ts';
 import type { SqlColumn } from '../../plan/sql/binder.ts';
+import { type ResultSample, sampledRows, sampleOf } from '../../result-sample.ts';
 import { fromSpark } from '../spark/parquet.ts';
 import { parseSparkResult, sparkResultFile } from '../spark/task.ts';
 import { parquetFiles } from '../staging/exact-parquet.ts';
@@ -65,6 +66,14 @@ export class Results {
     if (wanted.form !== 'text') return picked(await takeOver(this.#staged, database, files, wanted.used), columns);
     const count = files.reduce((sum, { rows }) => sum + rows, 0);
     return { ...picked(noRows(columns), columns), encoded: { count, bytes: this.#bytesOf(files, database) } };
+  }
+
+  async sampleFor(sink: Sink, index: number, database: Database): Promise<ResultSample> {
+    const rows = await this.rowsFor(sink, index, database);
+    const sample = await sampleOf(database, rows, 'first');
+    if (!rows.encoded) return sample;
+    const files = filesFor((this.#fixed.plan.sinks[index] as PhasePlan['sinks'][number]).rows, this.reports);
+    return { ...sample, rows: files.flatMap((file) => file.sample?.rows ?? []).slice(0, sampledRows) };
   }
 
   async *#bytesOf(files: readonly StagedFile[], database: Database): AsyncIterable<Buffer> {

@@ -9,6 +9,7 @@ import type { ColumnList, InputColumn } from '../../formats/shape.ts';
 import type { Sink } from '../../job.ts';
 import type { PhasePlan } from '../../plan/phase-plan.ts';
 import type { SqlColumn } from '../../plan/sql/binder.ts';
+import type { ResultSample } from '../../result-sample.ts';
 
 export const stagingVersion = 1;
 
@@ -16,6 +17,8 @@ export interface StagedFile {
   readonly name: string;
   readonly rows: number;
   readonly columns: readonly SqlColumn[];
+  /** Of a text file, whose rows cannot be read back, when someone watches the results. */
+  readonly sample?: ResultSample;
 }
 
 /** A part's marker. The files that it names count, and those of any other attempt do not. */
