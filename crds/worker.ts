@@ -112,7 +112,7 @@ export interface TaskLoad {
   stage: string;
   /** In a source's stage, the partition. */
   task: number;
-  /** What it has read or been sent since this worker took it over. */
+  /** What it has read or been sent since the last rebalance. */
   rows: number;
   /** Over the last minute. */
   rowsPerSecond: number;

@@ -49,6 +49,8 @@ it('stays up and ready when the input of a stream has ended', async () => {
   const metrics = await (await get('/metrics')).text();
   expect(metrics).toContain('weir_rows_read_total 3\n');
   expect(metrics).not.toMatch(/^weir_lag_records/m);
+  const { nodes } = await (await get('/plan')).json();
+  expect(nodes.map(({ id }) => id)).toEqual(['input:votes', 'votes-read', 'sink:0']);
   child.kill('SIGTERM');
   expect((await ended).code).toBe(0);
   expect(termination().outcome).toBe('done');
@@ -98,6 +100,10 @@ it.each([
   );
   const { stdout, stderr } = await ended;
   expect(termination().reason).toBe(reason);
+  expect(jsonLines(stdout).length).toBeGreaterThan(1);
+  expect(jsonLines(stderr)).toContainEqual(
+    expect.objectContaining({ stream: 'stderr', msg: "{ words: 'login [hidden] refused' }" }),
+  );
   const folder = 'out/.weir/dead-letters';
   const stored = reason ? termination().message : desk.read(`${folder}/${desk.list(folder)[0]}`);
   for (const said of [stdout, stderr, stored]) {

@@ -4,6 +4,7 @@ import { Database } from './duck/database.ts';
 import { databaseLimits } from './duck/limits.ts';
 import { type Finding, ManifestError } from './errors.ts';
 import type { Job } from './job.ts';
+import { planGraph } from './plan/graph.ts';
 import { planJob } from './plan/planner.ts';
 import type { RunOptions, RunResult } from './report.ts';
 import { RunContext } from './run-context.ts';
@@ -15,7 +16,7 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
   if (missing.length > 0) throw new ManifestError(missing);
 
   const home = job.kind === 'stream' ? job.home : undefined;
-  const limits = databaseLimits(home ? 'unbounded' : 'bounded');
+  const limits = { ...databaseLimits(home ? 'unbounded' : 'bounded'), ...(options.rehearsal && { threads: 1 }) };
   const database = await Database.open({ ...limits, lockdown: await lockdownFor(job) });
   const context = new RunContext(job, database, options);
   try {
@@ -25,12 +26,15 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
     context.job = planned.job;
     if (unplanned.length > 0) throw new ManifestError(warnings);
     for (const { message } of warnings) options.reporter.warn(message);
+    options.reporter.planned?.(planGraph(planned.job, plan));
     // The first would answer a correlated look-up by grouping the whole table, for every micro-batch. The second fails
     // with an internal error on a top N over a range of row ids.
     if (plan.kind === 'stream') await database.run("set disabled_optimizers = 'deliminator,top_n_window_elimination'");
+    await options.rehearsal?.begin(database);
     if (plan.kind === 'batch') await runBatch(context, plan);
     else if (!home) await runInProcess(context, plan);
     else await (await import('./stream/home/worker.ts')).runWorker(context, plan, home);
+    await options.rehearsal?.end(database);
     if (!options.signal.aborted) context.report({ phase: 'finished', message: undefined });
     return context.rows;
   } finally {

@@ -166,6 +166,8 @@ export interface StreamPlan {
   readonly kind: 'stream';
   readonly tables: readonly PlannedInput<Table>[];
   readonly tableSteps: readonly WholeStep[];
+  /** For each step, the tables that it reads, also through steps that read only tables. */
+  readonly tablesOf: ReadonlyMap<string, readonly string[]>;
   /** Senders come before their receivers. */
   readonly stages: readonly Stage[];
   /** Differs between two plans whenever the state of one would be wrong for the other. */

@@ -27,6 +27,7 @@ export async function planStream(binder: Binder, bound: BoundJob): Promise<Strea
   const graph = new StageGraph(job);
   const live = new LiveSteps(binder, bound.tables);
   const tableSteps: WholeStep[] = [];
+  const tablesOf = new Map<string, string[]>();
   for (const source of bound.sources) graph.addSource(source);
   const watched = job.sources.find(({ location }) => isWatched(location));
   if (watched && !job.home) {
@@ -38,6 +39,10 @@ export async function planStream(binder: Binder, bound: BoundJob): Promise<Strea
     const { step, call, reads, columns } = current;
     const refuse = (message: string) => new ManifestError([stepFinding(step, message)]);
     const streams = reads.filter((name) => graph.has(name)).flatMap((name) => catalogue.get(name) ?? []);
+    tablesOf.set(
+      step.name,
+      reads.flatMap((name) => (graph.has(name) ? [] : (tablesOf.get(name) ?? [name]))),
+    );
     if (!reads.some((name) => graph.has(name))) {
       if (step.windows.length > 0)
         throw refuse('it has windows but reads no stream. Read a source, or remove the windows.');
@@ -92,7 +97,7 @@ export async function planStream(binder: Binder, bound: BoundJob): Promise<Strea
     return [];
   });
   if (findings.length > 0) throw new ManifestError(findings);
-  return { kind: 'stream', tables: bound.tables, tableSteps, ...graph.finish() };
+  return { kind: 'stream', tables: bound.tables, tableSteps, tablesOf, ...graph.finish() };
 }
 
 async function planRowStep(

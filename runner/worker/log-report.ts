@@ -7,18 +7,13 @@ import type { Reporter } from '../report.ts';
 const lettersEachMinute = 100;
 const longestLoggedRow = 1024;
 
-/** Logs what a job reports, and remembers its latest status. */
+/** Logs what a job reports. */
 export class LogReport implements Reporter {
   readonly #log: Logger;
   readonly #scratch: string;
   #warnedOfScratch = false;
   #minute = { began: Number.NEGATIVE_INFINITY, letters: 0 };
-  latest: WorkerStatus = {
-    version: 1,
-    phase: 'starting',
-    rows: { read: 0, rejected: 0, late: 0, written: 0 },
-    tasks: 0,
-  };
+  #said: Pick<WorkerStatus, 'phase' | 'message'> = { phase: 'starting' };
 
   /** `scratch` is the folder that ends with the pod. */
   constructor(log: Logger, scratch: string) {
@@ -28,10 +23,10 @@ export class LogReport implements Reporter {
 
   status(status: WorkerStatus): void {
     const { phase, message, tasks } = status;
-    if (phase !== this.latest.phase || message !== this.latest.message) {
+    if (phase !== this.#said.phase || message !== this.#said.message) {
       this.#log[phase === 'waiting' ? 'warn' : 'info']({ phase, tasks }, message ?? `The worker is ${phase}.`);
     }
-    this.latest = status;
+    this.#said = status;
   }
 
   info(message: string): void {

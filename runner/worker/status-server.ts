@@ -1,8 +1,11 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:http';
-import { Counter, collectDefaultMetrics, Gauge, Registry } from 'prom-client';
-import type { WorkerStatus } from '../../crds/worker.ts';
+import type { Registry } from 'prom-client';
 import { JobError, messageOf } from '../errors.ts';
+import { workerMetrics } from './metrics.ts';
+import type { Observer } from './observer.ts';
+
+export type Conceal = (text: string) => string;
 
 interface Answer {
   readonly code: number;
@@ -10,11 +13,11 @@ interface Answer {
   readonly type?: string;
 }
 
-/** Serves what the kubelet, the operator and Prometheus ask of a worker. Without a host, on every address. */
-export async function serveStatus(status: () => WorkerStatus, port: number, host?: string): Promise<Server> {
-  const registry = metricsOf(status);
+/** Serves what the kubelet, the operator, the console and Prometheus ask of a worker. Without a host, on every address. */
+export async function serveStatus(observer: Observer, conceal: Conceal, port: number, host?: string): Promise<Server> {
+  const registry = workerMetrics(observer);
   const server = createServer((request, response) => {
-    answer(request.url?.split('?')[0] ?? '', status(), registry)
+    answer(request.url ?? '', observer, registry, conceal)
       .catch((error): Answer => ({ code: 500, body: messageOf(error) }))
       .then(({ code, body, type = 'text/plain' }) => response.writeHead(code, { 'content-type': type }).end(body));
   });
@@ -25,10 +28,23 @@ export async function serveStatus(status: () => WorkerStatus, port: number, host
   return server;
 }
 
-async function answer(path: string, status: WorkerStatus, registry: Registry): Promise<Answer> {
+async function answer(url: string, observer: Observer, registry: Registry, conceal: Conceal): Promise<Answer> {
+  const [path, query] = url.split('?');
+  const { latest: status } = observer;
+  const json = (value: object): Answer => ({ code: 200, body: JSON.stringify(value), type: 'application/json' });
   switch (path) {
     case '/status':
-      return { code: 200, body: JSON.stringify(status), type: 'application/json' };
+      return json({ ...status, message: status.message && conceal(status.message) });
+    case '/history': {
+      const since = Number(new URLSearchParams(query).get('since'));
+      if (Number.isNaN(since))
+        return { code: 400, body: 'Give "since" as the "at" of a sample, in epoch milliseconds.\n' };
+      return json(observer.history(since));
+    }
+    case '/plan': {
+      const plan = observer.plan();
+      return plan ? json(plan) : { code: 503, body: 'This worker has no plan yet.\n' };
+    }
     case '/healthz':
       return { code: 200, body: 'ok\n' };
     case '/readyz':
@@ -36,59 +52,6 @@ async function answer(path: string, status: WorkerStatus, registry: Registry): P
     case '/metrics':
       return { code: 200, body: await registry.metrics(), type: registry.contentType };
     default:
-      return { code: 404, body: 'A worker serves /status, /readyz, /healthz and /metrics.\n' };
+      return { code: 404, body: 'A worker serves /status, /history, /plan, /metrics, /readyz and /healthz.\n' };
   }
-}
-
-function metricsOf(status: () => WorkerStatus): Registry {
-  const registry = new Registry();
-  collectDefaultMetrics({ register: registry });
-
-  for (const figure of ['read', 'rejected', 'late', 'written'] as const) {
-    new Counter({
-      name: `weir_rows_${figure}_total`,
-      help: `Rows ${figure === 'late' ? 'found late' : figure} since this worker started.`,
-      registers: [registry],
-      collect() {
-        this.reset();
-        this.inc(status().rows[figure]);
-      },
-    });
-  }
-
-  // A worker's own totals start anew with each generation, which Prometheus takes as it takes a restart.
-  for (const [use, help] of [
-    ['busy', 'Time in which this worker was not waiting for records.'],
-    ['writing', 'Time in which this worker was writing to sinks and committing.'],
-  ] as const) {
-    new Counter({
-      name: `weir_${use}_seconds_total`,
-      help,
-      registers: [registry],
-      collect() {
-        this.reset();
-        this.inc((status().load?.[`${use}Ms`] ?? 0) / 1000);
-      },
-    });
-  }
-
-  const gauge = (name: string, help: string, read: (status: WorkerStatus) => number | undefined) =>
-    new Gauge({
-      name,
-      help,
-      registers: [registry],
-      collect() {
-        const value = read(status());
-        if (value !== undefined && Number.isFinite(value)) this.set(value);
-        else this.remove();
-      },
-    });
-  gauge('weir_tasks', 'Tasks that this worker runs.', ({ tasks }) => tasks);
-  gauge('weir_lag_records', "Unread records in this worker's tasks.", ({ lag }) => lag);
-  gauge(
-    'weir_watermark_seconds',
-    "The time up to which this worker's windows have closed, since the epoch.",
-    ({ watermark }) => watermark && watermark / 1000,
-  );
-  return registry;
 }

@@ -3,7 +3,8 @@ import { writeFileSync } from 'node:fs';
 import type { Server } from 'node:http';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type Logger, pino } from 'pino';
+import type { Logger } from 'pino';
+import { takeOverOutput } from '../../crds/pod/log.ts';
 import {
   exitCodes,
   scheduledTimeVariable,
@@ -24,10 +25,10 @@ import type { Occasion } from '../manifest/scheduled-time.ts';
 import { UsageError } from '../manifest/usage-error.ts';
 import { assignmentOf, type PhaseSettings, phaseSettings } from './assignment.ts';
 import { LogReport } from './log-report.ts';
+import { Observer } from './observer.ts';
 import { onStopSignals } from './signals.ts';
-import { serveStatus } from './status-server.ts';
+import { type Conceal, serveStatus } from './status-server.ts';
 import { describeFailure, encodeTermination } from './termination.ts';
-import { type Conceal, concealingLog, concealWrites } from './voice.ts';
 
 export interface WorkerSettings {
   readonly manifestPath: string;
@@ -58,10 +59,8 @@ export function workerSettings(environment: NodeJS.ProcessEnv): WorkerSettings {
 export async function runWorker(settings: WorkerSettings): Promise<number> {
   const concealer = new Concealer(settings.credentials);
   const conceal: Conceal = (text) => concealer.conceal(text);
-  for (const stream of [process.stdout, process.stderr]) concealWrites(stream, conceal);
-  const log = concealingLog(conceal, pino.destination({ sync: true }));
-  const report = new LogReport(log, tmpdir());
-  const status = () => ({ ...report.latest, message: report.latest.message && conceal(report.latest.message) });
+  const log = takeOverOutput({ conceal, env: process.env });
+  const report = new Observer(new LogReport(log, tmpdir()));
   const signal = onStopSignals({ onStop: () => log.info('Stopping.') });
   const terminate = (termination: WorkerTermination) => writeTermination(termination, settings.terminationPath, log);
   const fail = (error: unknown) => {
@@ -76,7 +75,7 @@ export async function runWorker(settings: WorkerSettings): Promise<number> {
 
   let server: Server | undefined;
   try {
-    server = await serveStatus(status, settings.statusPort, settings.statusHost);
+    server = await serveStatus(report, conceal, settings.statusPort, settings.statusHost);
     log.info({ address: server.address() }, 'Serving the status.');
     const phases = await work(settings, report, signal, conceal);
     log.info({ rows: report.latest.rows }, 'Done.');
@@ -86,13 +85,14 @@ export async function runWorker(settings: WorkerSettings): Promise<number> {
     if (!signal.aborted) return fail(inTermsOfTheSpec(error, settings.manifestPath));
     return fail(new JobError('Interrupted', 'The worker was stopped before the end of its job.', { permanent: false }));
   } finally {
+    report.close();
     server?.close().closeAllConnections();
   }
 }
 
 async function work(
   settings: WorkerSettings,
-  report: LogReport,
+  report: Observer,
   signal: AbortSignal,
   conceal: Conceal,
 ): Promise<WorkerTermination['phases']> {

@@ -32,6 +32,7 @@ export class Progress {
   reporterFor(part: string): Reporter {
     return {
       status: ({ rows }) => this.count(part, rows),
+      planned: (plan) => this.#reporter.planned?.(plan),
       info: (message) => this.#reporter.info(message),
       warn: (message) => {
         if (!this.#warnings.has(message)) this.#reporter.warn(message);

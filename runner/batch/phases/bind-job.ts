@@ -1,10 +1,11 @@
 import type { Database } from '../../duck/database.ts';
 import { typeSql } from '../../formats/column-types.ts';
 import type { ColumnList } from '../../formats/shape.ts';
-import type { Job } from '../../job.ts';
+import { planGraph } from '../../plan/graph.ts';
 import type { BatchPlan } from '../../plan/plan.ts';
 import { planJob } from '../../plan/planner.ts';
 import type { RunPlan, StoredColumns } from '../staging/records.ts';
+import type { PhasedRun } from './phased-run.ts';
 
 export function storeColumns(list: ColumnList): StoredColumns {
   return { ...list, columns: list.columns.map((column) => ({ ...column, type: typeSql(column.type) })) };
@@ -17,10 +18,12 @@ async function restoreColumns(database: Database, stored: StoredColumns): Promis
 }
 
 /** Binds the job in another process than Plan's, with the columns that Plan found. It looks at no input. */
-export async function bindJob(database: Database, job: Job, { inferred, report }: RunPlan): Promise<BatchPlan> {
-  const { plan } = await planJob(database, job, async ({ name }) =>
+export async function bindJob(database: Database, { job, options }: PhasedRun, fixed: RunPlan): Promise<BatchPlan> {
+  const { inferred, report } = fixed;
+  const { plan, job: planned } = await planJob(database, job, async ({ name }) =>
     Object.hasOwn(inferred, name) ? restoreColumns(database, inferred[name] as StoredColumns) : undefined,
   );
+  options.reporter.planned?.(planGraph(planned, { ...(plan as BatchPlan), phases: fixed.plan }));
   await stopClock(database, report.startedAt);
   return plan as BatchPlan;
 }

@@ -25,7 +25,7 @@ export async function runCompute(run: PhasedRun, fixed: RunPlan): Promise<PartRe
   const { context } = attempt;
   try {
     return await attempt.complete(async () => {
-      const plan = await bindJob(database, run.job, fixed);
+      const plan = await bindJob(database, run, fixed);
       await judgeSplits(context, plan, fixed, splits);
       const given = new Map<string, string>();
       const copied = new Set<string>();

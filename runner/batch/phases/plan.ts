@@ -1,6 +1,7 @@
 import type { PlannedPhase } from '../../../crds/phases.ts';
 import { ManifestError } from '../../errors.ts';
 import { isDatabase, type Job } from '../../job.ts';
+import { planGraph } from '../../plan/graph.ts';
 import type { PhasePlan } from '../../plan/phase-plan.ts';
 import type { BatchPlan } from '../../plan/plan.ts';
 import { planJob } from '../../plan/planner.ts';
@@ -56,6 +57,7 @@ async function makePlan(attempt: Attempt, { splitsPerWorker, otherRuns }: PlanTe
   const { job } = planned;
   const plan = planned.plan as Required<BatchPlan>;
   context.job = job;
+  options.reporter.planned?.(planGraph(job, plan));
   context.report({ phase: 'running', tasks: 1 });
 
   const dead = otherRuns ? await deadRuns(run.staged, otherRuns) : [];

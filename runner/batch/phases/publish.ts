@@ -38,10 +38,13 @@ async function publish(run: PhasedRun): Promise<Receipt> {
   try {
     context.report({ phase: 'running', tasks: 1, rows: sumOfRows(reports.map(({ rows }) => rows)) });
     if (comesAfterRead(fixed, 'Publish')) {
-      await judgeSplits(context, await bindJob(database, run.job, fixed), fixed, results.splits);
+      await judgeSplits(context, await bindJob(database, run, fixed), fixed, results.splits);
     }
     const rejected = await keepLetters(run, database, reports);
     context.report({ rows: { ...context.rows, rejected } });
+    for (const [index, sink] of context.job.sinks.entries()) {
+      options.onResults?.(index, await results.sampleFor(sink, index, database));
+    }
     return await writeAndShow(run, context, fixed, results);
   } finally {
     await context.close();

@@ -28,7 +28,7 @@ export class SplitReader {
   static async open(run: PhasedRun, fixed: RunPlan): Promise<SplitReader> {
     const database = await openDatabase(run, filesOf([fixed.report]));
     try {
-      return new SplitReader(run, fixed, database, await bindJob(database, run.job, fixed));
+      return new SplitReader(run, fixed, database, await bindJob(database, run, fixed));
     } catch (error) {
       database.close();
       throw error;

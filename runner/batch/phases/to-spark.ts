@@ -22,7 +22,7 @@ export async function handToSpark(run: PhasedRun, fixed: RunPlan, after: 'Plan' 
     const database = await openDatabase(run, []);
     const context = new RunContext(job, database, run.options);
     try {
-      await judgeSplits(context, await bindJob(database, job, fixed), fixed, splits);
+      await judgeSplits(context, await bindJob(database, run, fixed), fixed, splits);
     } finally {
       await context.close();
       database.close();

@@ -18,7 +18,7 @@ export async function runWrite(run: PhasedRun, fixed: RunPlan, index: number): P
   try {
     return await attempt.complete(async () => {
       if (comesAfterRead(fixed, 'Write')) {
-        await judgeSplits(context, await bindJob(database, run.job, fixed), fixed, results.splits);
+        await judgeSplits(context, await bindJob(database, run, fixed), fixed, results.splits);
       }
       await attempt.recall(results.reports);
       const sinks = job.sinks.filter(({ location }) => isDatabase(location));

@@ -14,6 +14,7 @@ export class FileTask implements StageTasks {
   #session: Session;
   #source?: BoundedSource;
   #position = 0;
+  #firstPosition = 0;
   #arrival = 0;
   #ended = false;
   #changed = false;
@@ -27,6 +28,11 @@ export class FileTask implements StageTasks {
     return this.count === 0 || this.#ended ? 0 : this.#source && this.#source.rows - this.#position;
   }
 
+  get figures(): StageTasks['figures'] {
+    const rows = this.#position - this.#firstPosition;
+    return this.count > 0 ? [{ stage: this.stage.id, task: 0, rows, lag: this.lag }] : [];
+  }
+
   get urgency(): StageTasks['urgency'] {
     return this.count > 0 && !this.#ended ? 'now' : 'none';
   }
@@ -36,6 +42,7 @@ export class FileTask implements StageTasks {
     this.#session = session;
     this.count = indexes.length;
     this.#position = checkpoint?.position ?? 0;
+    this.#firstPosition = this.#position;
     this.#arrival = checkpoint?.newest ?? session.context.startedAt.getTime();
     this.#ended = checkpoint?.activity === 'ended';
     this.#changed = true;

@@ -40,7 +40,10 @@ export async function runLoop(session: Session, stages: readonly StageTasks[], t
     if (fetched) await fetcher.readAhead(fetched);
 
     const transaction = new Transaction(session);
-    for (const [kind, compute] of work) await load.time(kind, () => compute(transaction));
+    for (const [kind, compute] of work) {
+      transaction.cause.setBy([]);
+      await load.time(kind, () => compute(transaction));
+    }
     await commit(session, stages, transaction);
     load.endTurn(transaction.writingMs);
 
@@ -49,6 +52,7 @@ export async function runLoop(session: Session, stages: readonly StageTasks[], t
     const isBehind = shuffled.some((stage) => stage.isBehind);
     for (const stage of stages) stage.noteSpread?.(spreadMs, isBehind);
     context.report(runningStatus(stages, load.report()));
+    context.options.reporter.tasks?.(stages.flatMap(({ figures }) => figures));
     const urgencies = stages.map((stage) => stage.urgency);
     wait = Math.min(...urgencies.map((urgency) => waitMs[urgency]), context.options.drain ? waitMs.soon : waitMs.none);
     const isCaughtUp =

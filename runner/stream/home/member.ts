@@ -116,6 +116,7 @@ export class Member {
     } finally {
       over.abort();
       this.#context.report({ load: undefined });
+      options.reporter.tasks?.([]);
     }
     if (drained)
       for (const stage of this.#stages.values()) if (stage instanceof TopicTasks) stage.batches.limit.finish();

@@ -18,6 +18,8 @@ export class PartitionTask {
   readonly clock: PartitionClock;
   readonly firstOffset: number;
   offset: number;
+  /** The rows that it has taken, which offsets overstate where there are markers or gaps. */
+  rows = 0;
   activity: Activity;
   /**
    * Windows may have closed while a partition was quiet or had no owner. So before it sends rows, it says that it is
@@ -101,6 +103,7 @@ export class PartitionTask {
     this.confirmed ||= this.lag === 0;
     if (rows > 0) [this.lastRecordAt, this.quiet] = [now, false];
     if (rows === 0 || this.gate !== 'open') return false;
+    this.rows += rows;
     if (this.#timed) this.#noteSent(rows);
     return true;
   }

@@ -29,6 +29,8 @@ export class ShuffleTasks implements StageTasks {
   readonly #pace = new Pace(1, Number.POSITIVE_INFINITY);
   #session: Session;
   #isBehind = false;
+  /** When the results were set off that the last turn did not get to. */
+  #owedSince?: number;
 
   constructor(session: Session, runner: StageRunner) {
     this.#session = session;
@@ -44,6 +46,16 @@ export class ShuffleTasks implements StageTasks {
   get lag(): number | undefined {
     const lags = [...this.#tasks.values()].map(({ lag }) => lag ?? Number.NaN);
     return lags.includes(Number.NaN) ? undefined : lags.reduce((sum, lag) => sum + lag, 0);
+  }
+
+  get figures(): StageTasks['figures'] {
+    return [...this.#tasks].map(([index, { task, receivedBefore, lag, bytes }]) => ({
+      stage: this.stage.id,
+      task: index,
+      rows: task.received - receivedBefore,
+      lag,
+      stateBytes: bytes,
+    }));
   }
 
   get urgency(): StageTasks['urgency'] {
@@ -91,6 +103,7 @@ export class ShuffleTasks implements StageTasks {
       const isGone = error instanceof JobError && error.reason === 'OffsetOutOfRange';
       throw isGone ? await this.#explainGap(error, added, commits) : error;
     });
+    for (const log of this.#tasks.values()) log.receivedBefore = log.task.received;
   }
 
   async wanted(): Promise<Position[]> {
@@ -111,7 +124,9 @@ export class ShuffleTasks implements StageTasks {
     return async (transaction) => {
       const began = performance.now();
       const files = await this.#absorb(taken);
+      transaction.cause.setBy(blocks, this.#owedSince);
       await this.#runner.emit(transaction);
+      this.#owedSince = this.#runner.hasDue ? transaction.cause.time : undefined;
       if (files > 0) this.#pace.record(files, performance.now() - began);
       this.spreadMs = this.stage.passes && files > 0 ? performance.now() - began : 0;
       transaction.announce(

@@ -56,6 +56,10 @@ export class SourceGates {
     }));
   }
 
+  get figures(): StageTasks['figures'] {
+    return this.tasks.map(({ index, rows, lag }) => ({ stage: this.#stage.id, task: index, rows, lag }));
+  }
+
   get urgency(): StageTasks['urgency'] {
     if (this.tasks.some((task) => task.gate === 'announcing')) return 'now';
     const waits = !this.#mayRest || this.tasks.some((task) => task.gate !== 'open' || task.isFarAhead);

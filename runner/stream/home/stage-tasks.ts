@@ -1,5 +1,6 @@
 import type { KafkaClient, Position, RecordBlock } from '../../connectors/kafka/protocol.ts';
 import type { Stage } from '../../plan/plan.ts';
+import type { TaskFigures } from '../../report.ts';
 import type { StageCommits } from './peers.ts';
 import type { Session } from './session.ts';
 import type { Transaction } from './transaction.ts';
@@ -14,6 +15,8 @@ export interface StageTasks {
   readonly lag: number | undefined;
   /** For a source without an end, the offsets that each partition has passed in this generation, and those ahead of it. */
   readonly partitions?: readonly { partition: number; read: number; backlog?: number }[];
+  /** Their rows count from the start of this generation. */
+  readonly figures: readonly TaskFigures[];
   /** Whether it has more records than it can work off in one turn. */
   readonly isBehind?: boolean;
   /** `now` has work that needs no fetch. `soon` waits for something that no fetch will announce. */

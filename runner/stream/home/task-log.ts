@@ -26,6 +26,10 @@ export class TaskLog {
   /** The next shuffle record to read. */
   offset: number;
   lag?: number;
+  /** The size of the snapshot and of the records since. */
+  bytes = 0;
+  /** What the task had received, or read again, when this generation began. */
+  receivedBefore = 0;
   /** The last commit, as this worker knows it. */
   saved?: { offset: number; metadata: string; progress: string };
   readonly #stage: ShuffleStage;
@@ -73,6 +77,7 @@ export class TaskLog {
 
   read(record: Buffer): Received | undefined {
     this.#cost += record.length + recordCost;
+    this.bytes += record.length;
     return this.#reader.read(record);
   }
 
@@ -83,6 +88,7 @@ export class TaskLog {
       const { offset = at, records = 0 } = this.#place.snapshot ?? {};
       this.#place = { ...this.#place, snapshot: { offset, records: records + 1 } };
       this.#cost += bytes + recordCost;
+      this.bytes += bytes;
     }
     return written.length > 0;
   }
@@ -97,6 +103,7 @@ export class TaskLog {
     }
     this.#place = { replayFrom: this.offset };
     this.#cost = 0;
+    this.bytes = 0;
     await this.noteWritten(transaction);
     this.#place = { ...this.#place, snapshotCost: this.#cost };
 

@@ -50,6 +50,10 @@ export class TopicTasks implements StageTasks {
     return this.#gates?.partitions;
   }
 
+  get figures(): StageTasks['figures'] {
+    return this.#gates?.figures ?? [];
+  }
+
   get urgency(): StageTasks['urgency'] {
     return this.#gates?.urgency ?? 'none';
   }
@@ -97,6 +101,7 @@ export class TopicTasks implements StageTasks {
     return async (transaction) => {
       const began = performance.now();
       const rows = blocks.reduce((sum, { block }) => sum + block.offsets.length, 0);
+      transaction.cause.setBy(blocks.map(({ block }) => block));
       if (rows > 0) await this.batches.process(blocks, transaction);
       if (rows > 0) this.#pace.record(rows, performance.now() - began);
       transaction.read += rows;

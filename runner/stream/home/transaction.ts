@@ -7,6 +7,7 @@ import type { Feed, PlannedSink, Relation, ShuffleStage, Stage } from '../../pla
 import { floorTime, type Mark } from '../engine/marks.ts';
 import type { Tracer } from '../engine/origins.ts';
 import type { Lane, Outbox } from '../engine/outbox.ts';
+import { Cause } from './cause.ts';
 import { type Checkpoint, encodeCheckpoint } from './checkpoint.ts';
 import { writeByTask } from './parquet.ts';
 import { announcementRecord, fileRecords } from './records.ts';
@@ -35,6 +36,7 @@ export class Transaction implements Outbox {
   read = 0;
   /** How long it has waited for sinks and for the home. */
   writingMs = 0;
+  readonly cause = new Cause();
   readonly trace: Tracer;
   readonly liveTables: LiveTables;
   #remembered: (StateRecord & { readonly stage: ShuffleStage; readonly task: number })[] = [];
@@ -64,9 +66,10 @@ export class Transaction implements Outbox {
     const stage = layout.shuffleStages.find(({ id }) => id === feed.stage);
     const stored = stage?.inputs[feed.input];
     if (!stage || !stored) return;
+    const place = { topic: layout.topicOf(stage), timestamps: [this.cause.stamp] };
     for await (const { task, path } of writeByTask(context.database, stored, rows, stage.passes && rowsPerSpreadFile)) {
       for (const record of fileRecords(path, feed.input))
-        await this.#queue({ topic: layout.topicOf(stage), partition: task, values: [record] }, record.length);
+        await this.#queue({ ...place, partition: task, values: [record] }, record.length);
     }
   }
 
@@ -118,21 +121,23 @@ export class Transaction implements Outbox {
       if (news.length === 0) continue;
       this.announced = true;
       const values = [announcementRecord([{ stage: from.id, tasks, marks: news }])];
-      this.#waiting.push(...layout.partitionsOf(receiver).map((place) => ({ ...place, values })));
+      const timestamps = [this.cause.stamp];
+      this.#waiting.push(...layout.partitionsOf(receiver).map((place) => ({ ...place, values, timestamps })));
     }
   }
 
   async write({ sink }: PlannedSink, rows: Rows, origin: { relation: string; lanes: readonly Lane[] }): Promise<void> {
     const { outputs, sinkTopics, context } = this.#session;
     const { location } = sink;
+    const showSample = await context.sample(sink, rows);
+    if (showSample) this.afterCommit(showSample);
     if (outputs.has(sink) || location.kind !== 'kafka') {
       this.#batch ??= this.#session.batchNames.next();
-      this.#written += await this.#timed(
-        outputs.write(sink, rows, this.#batch, {
-          version: this.#session.versions?.next(),
-          reject: (letters) => this.setAside(letters),
-        }),
-      );
+      const writing = outputs.write(sink, rows, this.#batch, {
+        version: this.#session.versions?.next(),
+        reject: (letters) => this.setAside(letters),
+      });
+      this.#countWritten(await this.#timed(writing));
       return;
     }
 
@@ -141,7 +146,7 @@ export class Transaction implements Outbox {
       if ('cause' in records) {
         await this.setAside([records]);
       } else {
-        this.#written += records.values.ends.length;
+        this.#countWritten(records.values.ends.length);
         await this.#queue(records, records.values.bytes.length);
       }
     }
@@ -172,6 +177,7 @@ export class Transaction implements Outbox {
   async commit(): Promise<void> {
     const { generation, producer, outputs, layout, context } = this.#session;
     if (this.#checkpoints.length === 0) return;
+    const began = performance.now();
     const keeper = this.#checkpoints.find(({ place }) => place.partition === generation.slots[0]);
     const claim = this.#session.versions?.claim();
     const positions = this.#checkpoints.map((entry) => {
@@ -190,8 +196,17 @@ export class Transaction implements Outbox {
 
     for (const [index, { onCommit }] of this.#checkpoints.entries()) onCommit(positions[index]?.metadata ?? '');
     for (const action of this.#afterCommit) action();
+    context.options.reporter.committed?.({
+      ms: performance.now() - began,
+      latencyMs: this.cause.latencyAt(Date.now()),
+    });
     context.count({ read: this.read, written: this.#written });
     context.kept(this.#letters, `the topic ${deadLetterTopic(layout.job.id)}`);
+  }
+
+  #countWritten(rows: number): void {
+    this.#written += rows;
+    if (rows > 0) this.cause.noteResults();
   }
 
   async #timed<Result>(writing: Promise<Result>): Promise<Result> {

@@ -50,6 +50,10 @@ export class WatchedTask implements StageTasks {
     return this.#gates?.partitions;
   }
 
+  get figures(): StageTasks['figures'] {
+    return this.#gates?.figures ?? [];
+  }
+
   get urgency(): StageTasks['urgency'] {
     const task = this.#reading?.task;
     return this.#waiting && task?.gate === 'open' && !task.isFarAhead ? 'now' : (this.#gates?.urgency ?? 'none');
