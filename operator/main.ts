@@ -1,4 +1,5 @@
-import { type Logger, pino } from 'pino';
+import type { Logger } from 'pino';
+import { takeOverOutput } from '../crds/pod/log.ts';
 import { ApiClient } from './kube/client.ts';
 import { apiAccessOf } from './kube/config.ts';
 import { Election } from './kube/election.ts';
@@ -27,11 +28,11 @@ async function operate(env: NodeJS.ProcessEnv, log: Logger): Promise<void> {
 }
 
 async function main(env: NodeJS.ProcessEnv): Promise<number> {
-  const log = pino({
-    level: env.WEIR_LOG_LEVEL ?? 'info',
-    base: undefined,
-    timestamp: pino.stdTimeFunctions.isoTime,
-    formatters: { level: (level) => ({ level }) },
+  const log = takeOverOutput({ level: env.WEIR_LOG_LEVEL, env });
+  // Left to Node, the error would be printed as plain text.
+  process.on('uncaughtException', (error) => {
+    log.fatal({ err: error }, 'the operator has crashed');
+    process.exit(1);
   });
   try {
     await operate(env, log);

@@ -1,9 +1,12 @@
-import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from 'prom-client';
-import { resourceKinds } from '../crds/api.ts';
+import { Counter, Histogram, Registry } from 'prom-client';
+import { type ResourceKind, resourceKinds } from '../crds/api.ts';
+import { addFigures, type Series } from '../crds/pod/figure.ts';
+import { addProcessMetrics } from '../crds/pod/process-metrics.ts';
 import { holds } from './kube/conditions.ts';
 import type { ReconcileObserver } from './kube/controller.ts';
 import type { Owner } from './kube/ownership.ts';
 import type { Leader } from './leader.ts';
+import { type AllOf, resourceFigures } from './resource-figures.ts';
 
 const stateOf = (job: Owner): string =>
   holds(job, 'Stalled') ? 'stalled' : holds(job, 'Ready') && !holds(job, 'Reconciling') ? 'ready' : 'reconciling';
@@ -32,48 +35,41 @@ export class Metrics {
     this.#reconciles.observe({ kind, result }, seconds);
 
   /** Adds the figures that are read when they are asked for. A standby counts no jobs, so sums over pods are right. */
-  watch(leader: Leader): void {
-    collectDefaultMetrics({ register: this.registry });
-    new Gauge({
-      name: 'weir_operator_leader',
-      help: '1 for the pod that reconciles, and 0 for a standby.',
-      registers: [this.registry],
-      collect() {
-        this.set(leader.atWork ? 1 : 0);
+  watch(leader: Pick<Leader, 'atWork'>): void {
+    const all: AllOf = (kind) => leader.atWork?.cache.all(kind) ?? [];
+    const byState = (kind: ResourceKind): Series[] => {
+      const states = all(kind).map(stateOf);
+      return ['ready', 'reconciling', 'stalled'].map((state) => [
+        { kind, state },
+        states.filter((other) => other === state).length,
+      ]);
+    };
+    addProcessMetrics(this.registry);
+    addFigures(this.registry, [
+      {
+        name: 'weir_operator_leader',
+        help: '1 for the pod that reconciles, and 0 for a standby.',
+        read: () => (leader.atWork ? 1 : 0),
       },
-    });
-    new Gauge({
-      name: 'weir_operator_namespace_readable',
-      help: 'Whether the leader can list all that it needs in a watched namespace, or in all (*).',
-      labelNames: ['watched'],
-      registers: [this.registry],
-      collect() {
-        this.reset();
-        for (const [watched, readable] of leader.atWork?.cache.readable() ?? [])
-          this.set({ watched }, readable ? 1 : 0);
+      {
+        name: 'weir_operator_namespace_readable',
+        help: 'Whether the leader can list all that it needs in a watched namespace, or in all (*).',
+        labelNames: ['watched'],
+        read: () =>
+          [...(leader.atWork?.cache.readable() ?? [])].map(([watched, readable]) => [{ watched }, Number(readable)]),
       },
-    });
-    new Gauge({
-      name: 'weir_operator_queue_depth',
-      help: 'Jobs that are waiting to be reconciled.',
-      registers: [this.registry],
-      collect() {
-        this.set(leader.atWork?.queue.depth ?? 0);
+      {
+        name: 'weir_operator_queue_depth',
+        help: 'Jobs and stores that are waiting to be reconciled.',
+        read: () => leader.atWork?.queue.depth ?? 0,
       },
-    });
-    new Gauge({
-      name: 'weir_operator_jobs',
-      help: 'Jobs and stores by their conditions.',
-      labelNames: ['kind', 'state'],
-      registers: [this.registry],
-      collect() {
-        this.reset();
-        if (!leader.atWork) return;
-        for (const kind of resourceKinds) {
-          for (const state of ['ready', 'reconciling', 'stalled']) this.set({ kind, state }, 0);
-          for (const job of leader.atWork.cache.all(kind)) this.inc({ kind, state: stateOf(job) });
-        }
+      {
+        name: 'weir_operator_resources',
+        help: 'Jobs and stores by their conditions.',
+        labelNames: ['kind', 'state'],
+        read: () => (leader.atWork ? resourceKinds.flatMap(byState) : []),
       },
-    });
+      ...resourceFigures(all),
+    ]);
   }
 }

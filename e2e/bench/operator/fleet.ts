@@ -79,7 +79,7 @@ export async function fleet(): Promise<Outcome> {
 
 async function measure(): Promise<Outcome> {
   const first = new OperatorPod(await leader());
-  const ready = /^weir_operator_jobs\{kind="StreamJob",state="ready"/;
+  const ready = /^weir_operator_resources\{kind="StreamJob",state="ready"/;
   const others = await first.metric(ready);
   const shares = Array.from({ length: appliers }, (_, share) =>
     Array.from({ length: jobs / appliers }, (_, index) => JSON.stringify(streamJob(index * appliers + share))),
