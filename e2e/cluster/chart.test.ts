@@ -1,3 +1,4 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { settingsOf } from '../../operator/settings.ts';
@@ -26,6 +27,9 @@ const everything = () => ({
   serviceAccount: { name: 'robot', annotations: { 'iam.gke.io/gcp-service-account': 'weir@project.test' } },
   podDisruptionBudget: { maxUnavailable: '50%' },
   serviceMonitor: { enabled: true, labels: { release: 'prometheus' } },
+  podMonitor: { enabled: true },
+  prometheusRule: { enabled: true },
+  dashboard: { enabled: true },
   networkPolicy: { enabled: true, metricsFrom: [{ podSelector: {} }], egress: [{ ports: [{ port: 9092 }] }] },
   commonLabels: { team: 'data' },
   extraEnv: [{ name: 'A', value: '1' }],
@@ -44,7 +48,7 @@ test.each<[string, () => Promise<Json[]>]>([
   ],
 ])('the API server accepts the chart with the values for %s, as restricted pods', async (_, objects) => {
   // This cluster has no Prometheus operator.
-  const known = (await objects()).filter(({ kind }) => kind !== 'ServiceMonitor');
+  const known = (await objects()).filter(({ apiVersion }) => apiVersion !== 'monitoring.coreos.com/v1');
   // A dry run leaves no service account for the pod.
   for (const pod of named(known, 'Pod')) pod.spec.serviceAccountName = 'default';
   const printed = await create(known, '--dry-run=server', '--warnings-as-errors');
@@ -88,6 +92,25 @@ test("values reach the operator's pod, and the monitor finds its metrics", async
     service.spec.ports[0].name,
     ports[0].name,
   ]);
+});
+
+test('the monitors, the alerts and the dashboard are those of the plain files', async () => {
+  const objects = await rendered(everything());
+  const file = (name: string) => parse(readFileSync(`charts/weir/files/${name}`, 'utf8'));
+  const [operator, workers] = file('scrape.yaml').scrape_configs;
+  expect(named(objects, 'ServiceMonitor')[0].spec.endpoints[0].honorLabels).toBe(operator.honor_labels);
+  const { namespaceSelector, podMetricsEndpoints } = named(objects, 'PodMonitor')[0].spec;
+  expect(namespaceSelector).toEqual({ matchNames: [namespace.name, 'default'] });
+  expect(podMetricsEndpoints[0].relabelings).toEqual(
+    workers.relabel_configs.map(({ source_labels, target_label, ...rest }: Json) => ({
+      ...rest,
+      sourceLabels: source_labels,
+      targetLabel: target_label,
+    })),
+  );
+  expect(named(objects, 'PrometheusRule')[0].spec).toEqual(file('alerts.yaml'));
+  const dashboard = named(objects, 'ConfigMap').find(({ metadata }) => metadata.labels.grafana_dashboard === '1');
+  expect(JSON.parse(dashboard.data['weir.json'])).toEqual(file('dashboard.json'));
 });
 
 test.each([

@@ -46,7 +46,7 @@ groups:
         annotations:
           summary: "{{ $labels.kind }} {{ $labels.namespace }}/{{ $labels.name }} is stalled."
           description: >-
-            It has a fault that stays until its spec or its input changes. The cause and the fix are in
+            It has a fault that stays until its spec or its input changes, or was rolled back. The cause and the fix are in
             kubectl describe -n {{ $labels.namespace }} {{ $labels.kind }} {{ $labels.name }}
 
       # A BatchJob without a schedule is not ready for as long as it runs.
@@ -56,7 +56,7 @@ groups:
             weir_condition{condition="Ready", kind="StreamJob"}
             or weir_condition{condition="Ready"} and on (kind, namespace, name) weir_job_next_run_timestamp_seconds
           ) == 0
-          unless on (kind, namespace, name) weir_condition{condition=~"Stalled|RolledBack"} == 1
+          unless on (kind, namespace, name) weir_condition{condition="Stalled"} == 1
         for: 15m
         labels: { severity: critical }
         annotations:
@@ -90,18 +90,6 @@ groups:
           summary: StreamJob {{ $labels.namespace }}/{{ $labels.name }} has records waiting and no worker.
           description: >-
             A quota or an admission rule may refuse its pods. The cause is in
-            weir status -n {{ $labels.namespace }} {{ $labels.name }}
-
-      - alert: WeirRolledBack
-        expr: >-
-          max by (kind, namespace, name) (weir_condition{condition="RolledBack"}) == 1
-          unless on (kind, namespace, name) weir_condition{condition="Stalled"} == 1
-        for: 5m
-        labels: { severity: warning }
-        annotations:
-          summary: StreamJob {{ $labels.namespace }}/{{ $labels.name }} runs an earlier spec.
-          description: >-
-            The workers of its present spec did not become ready. Mend the spec. The cause is in
             weir status -n {{ $labels.namespace }} {{ $labels.name }}
 
       - alert: WeirRowsRejected
