@@ -150,6 +150,14 @@ program
     (await import('../runner/batch/local/serve-parts.ts')).serveParts(folder, Number(parent)),
   );
 
+program
+  .command('queries', { hidden: true })
+  .action(async () => (await import('../console/server/notebook/engine/serve.ts')).serveQueries());
+
+program
+  .command('latest-rows', { hidden: true })
+  .action(async () => (await import('./cluster/rows/answer.ts')).answerQuestion());
+
 // A reader that leaves early, as `head` does, is no fault. Whoever writes results learns of it from the write.
 for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
 

@@ -1,8 +1,7 @@
+import { runNowAnnotation } from '../../operator/batch-job/ledger.ts';
 import type { AnyJob } from '../../operator/kube/ownership.ts';
+import { restartAnnotation } from '../../operator/stream-job/revisions.ts';
 import type { ClusterClient } from './client.ts';
-
-export const runNowAnnotation = 'weir.dev/run-now';
-const restartAnnotation = 'weir.dev/restart';
 
 export function suspend(client: ClusterClient, job: AnyJob): Promise<AnyJob> {
   return change(client, job, { spec: { suspend: true } });

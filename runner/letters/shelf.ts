@@ -20,7 +20,7 @@ export function sinkForLetters({ sinks }: Job): Sink | undefined {
 }
 
 /** It makes nothing until letters are put. */
-export async function shelfBeside(sink: Sink, jobId: string): Promise<Shelf> {
+export async function shelfBeside(sink: Pick<Sink, 'location'>, jobId: string): Promise<Shelf> {
   const { location } = sink;
   if (location.kind === 'file') return (await import('./bucket-shelf.ts')).bucketShelf(location);
   if (isDatabase(location)) return new (await import('./table-shelf.ts')).TableShelf(location, jobId);

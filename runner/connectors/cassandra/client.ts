@@ -4,8 +4,15 @@ import { JobError } from '../../errors.ts';
 import type { CassandraLocation } from '../../job.ts';
 import { didYouMean } from '../../suggest.ts';
 import type { DatabaseAccess } from '../database/access.ts';
+import { type Address, formatAddress, parseAddress } from '../kafka/wire/address.ts';
+import { isRouted, routeTo } from '../route.ts';
 
 const { DCAwareRoundRobinPolicy, TokenAwarePolicy } = policies.loadBalancing;
+
+// The driver's types have only an interface of this name, but it insists on the class.
+const { AddressTranslator } = policies.addressResolution as unknown as {
+  AddressTranslator: new () => policies.addressResolution.AddressTranslator;
+};
 
 export interface Connected {
   readonly client: Client;
@@ -34,6 +41,18 @@ class LocalNodes extends DCAwareRoundRobinPolicy {
   }
 }
 
+async function routed(server: string): Promise<string> {
+  return formatAddress(await routeTo(parseAddress(server)));
+}
+
+class RoutedNodes extends AddressTranslator {
+  override translate(host: string, port: number, done: (endpoint: string) => void): void {
+    const endpointOf = (address: Address): void => done(`${address.host}:${address.port}`);
+    // A node that has no route counts as one that is down.
+    routeTo({ host, port }).then(endpointOf, () => endpointOf({ host, port }));
+  }
+}
+
 export async function connectClient(location: CassandraLocation, access: DatabaseAccess): Promise<Connected> {
   const { servers, at, tls, login } = access;
   const hosts = servers.map((server) => server.replace(/^\[|\]?:\d+$/g, ''));
@@ -44,10 +63,11 @@ export async function connectClient(location: CassandraLocation, access: Databas
     return faults.every(Boolean) ? faults[0] : undefined;
   };
   const client = new Client({
-    contactPoints: [...servers],
+    contactPoints: isRouted() ? await Promise.all(servers.map(routed)) : [...servers],
     // Nodes tell of each other without a port.
     protocolOptions: { port: Number(servers[0]?.split(':').at(-1)), maxVersion: types.protocolVersion.v4 },
     policies: {
+      ...(isRouted() && { addressResolution: new RoutedNodes() }),
       loadBalancing: new TokenAwarePolicy(nodes),
       reconnection: new policies.reconnection.ExponentialReconnectionPolicy(500, 10_000, true),
     },

@@ -1,6 +1,7 @@
 import { setMaxListeners } from 'node:events';
 import { JobError } from '../../errors.ts';
 import type { KafkaAccess } from '../../job.ts';
+import { routeTo } from '../route.ts';
 import { type Environment, type Secrets, secretsIn } from '../secrets/secret.ts';
 import { accessTo } from './access.ts';
 import { check, code, PassingFault, patienceMs, refusal } from './failures.ts';
@@ -55,7 +56,11 @@ export class Cluster {
     const { secrets = secretsIn(environment) } = options;
     this.#bootstrap = (brokers.length > 0 ? brokers : ['']).map(parseAddress);
     this.name = this.#bootstrap.map(formatAddress).join(', ');
-    this.#pool = new ConnectionPool({ clientId, resolveHost, access: () => accessTo(place, secrets, environment) });
+    this.#pool = new ConnectionPool({
+      clientId,
+      route: ({ host, port }) => routeTo({ host: resolveHost(host), port }, environment),
+      access: () => accessTo(place, secrets, environment),
+    });
     setMaxListeners(0, this.#closing.signal);
   }
 

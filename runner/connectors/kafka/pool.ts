@@ -11,7 +11,7 @@ export interface SendOptions {
 
 export interface PoolOptions {
   readonly clientId: string;
-  resolveHost(host: string): string;
+  route(address: Address): Promise<Address>;
   access(): Promise<Access>;
 }
 
@@ -40,7 +40,7 @@ export class ConnectionPool {
     signal?.throwIfAborted();
     const name = formatAddress(address);
     const idle = this.#takeIdle(name);
-    const connection = idle ?? this.#create(address, await this.#options.access());
+    const connection = idle ?? this.#create(address, await this.#options.access(), await this.#options.route(address));
     const abort = (): void => connection.close(new Error('aborted'));
     signal?.addEventListener('abort', abort);
     try {
@@ -67,16 +67,15 @@ export class ConnectionPool {
     this.#all.clear();
   }
 
-  #create(address: Address, access: Access): BrokerConnection {
+  #create(address: Address, access: Access, via: Address): BrokerConnection {
     if (this.#closedBy) throw this.#closedBy;
-    const { clientId, resolveHost } = this.#options;
-    const connection = new BrokerConnection(address, { clientId, access, via: resolveHost(address.host) });
+    const connection = new BrokerConnection(address, { clientId: this.#options.clientId, access, via });
     this.#all.add(connection);
     return connection;
   }
 
   async #probe<T>(address: Address, access: Access, ask: (connection: BrokerConnection) => Promise<T>): Promise<T> {
-    const connection = this.#create(address, access);
+    const connection = this.#create(address, access, await this.#options.route(address));
     try {
       await connection.open();
       return await ask(connection);

@@ -4,6 +4,7 @@ import type { MongoLocation } from '../../job.ts';
 import { type DatabaseAccess, databaseAccess } from '../database/access.ts';
 import { withRetries } from '../database/retry.ts';
 import { missingKey, secretError } from '../secrets/secret.ts';
+import { type Detour, detourTo } from './detour.ts';
 import { explain, isTransient } from './failures.ts';
 
 /** Whoever waits for an operation. Without one, a failure is not retried. */
@@ -26,8 +27,9 @@ export class Connection {
   readonly #client: MongoClient;
   readonly #access: DatabaseAccess;
 
-  private constructor(location: MongoLocation, access: DatabaseAccess) {
-    const { at, servers } = access;
+  private constructor(location: MongoLocation, access: DatabaseAccess, detour: Detour | undefined) {
+    const { at } = access;
+    const servers = detour ? [detour.server] : access.servers;
     const dot = location.collection.indexOf('.');
     this.location = location;
     this.at = at;
@@ -38,6 +40,7 @@ export class Connection {
       connectTimeoutMS: 10_000,
       ...(access.tls && { tls: true, ...access.tls.options }),
       ...loginOptions(location, at, access),
+      ...detour?.options,
     });
     this.db = this.#client.db(location.collection.slice(0, dot));
     this.name = location.collection.slice(dot + 1);
@@ -46,7 +49,7 @@ export class Connection {
   /** Fails within seconds, so that a wrong address is not mistaken for a restart. */
   static async open(location: MongoLocation): Promise<Connection> {
     const access = await databaseAccess(location);
-    const connection = new Connection(location, access);
+    const connection = new Connection(location, access, await detourTo(access.servers));
     const hello = await connection.orClose(() => connection.run('reach', () => connection.db.command({ hello: 1 })));
     connection.isRouted = hello.msg === 'isdbgrid';
     connection.hasRouters = connection.isRouted && access.servers.length > 1;

@@ -1,6 +1,8 @@
 import { S3, type S3ClientConfig } from '@aws-sdk/client-s3';
 import type { FileLocation } from '../../job.ts';
+import { isRouted } from '../route.ts';
 import { firstOf, missingKey, secretsIn } from '../secrets/secret.ts';
+import { routedAgents } from './routed-agents.ts';
 
 export const silenceMs = 60_000;
 
@@ -23,7 +25,7 @@ export async function clientFor(location: FileLocation): Promise<S3> {
     // Google Cloud Storage and older MinIO refuse the SDK's own checksums. Uploads carry Content-MD5 in their place.
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
-    requestHandler: { connectionTimeout: 10_000, socketTimeout: silenceMs },
+    requestHandler: { connectionTimeout: 10_000, socketTimeout: silenceMs, ...(isRouted() && routedAgents()) },
   });
 }
 

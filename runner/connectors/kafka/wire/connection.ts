@@ -28,8 +28,8 @@ export function tlsFailure(broker: string, explanation: string): JobError {
 export interface ConnectionOptions {
   readonly clientId: string;
   readonly access: Access;
-  /** The host to dial. The certificate must still be that of the broker's own name. */
-  readonly via: string;
+  /** What to dial. The certificate must still be that of the broker's own name. */
+  readonly via: Address;
 }
 
 /** The connection failed. `code` is the system's, or one of CLOSED, SILENT and NOT_KAFKA. */
@@ -143,9 +143,9 @@ export class BrokerConnection {
     // Reading into one buffer spares the collector a copy of everything that is fetched.
     const buffer = Buffer.allocUnsafeSlow(1 << 16);
     const onread = { buffer, callback: (length: number) => this.#receive(buffer.subarray(0, length)) };
-    const { host, port } = this.#address;
+    const { host } = this.#address;
     const { tls } = this.access;
-    const options = { host: this.#options.via, port, onread };
+    const options = { ...this.#options.via, onread };
     const identity = { servername: isIP(host) ? undefined : host, rejectUnauthorized: true };
     const socket = tls
       ? connectTls({ ...options, ...tls.options, ...identity }, onConnect)

@@ -1,0 +1,28 @@
+import { checkServerIdentity } from 'node:tls';
+import type { MongoClientOptions } from 'mongodb';
+import { formatAddress, parseAddress } from '../kafka/wire/address.ts';
+import { isRouted, routeTo } from '../route.ts';
+
+export interface Detour {
+  readonly server: string;
+  readonly options: MongoClientOptions;
+}
+
+/**
+ * The first server that has a route, unless it is reached by its own address. The connection is direct, since the driver
+ * would dial the other members of a replica set by the names that they give themselves.
+ */
+export async function detourTo([first, ...others]: readonly string[]): Promise<Detour | undefined> {
+  if (first === undefined || !isRouted()) return undefined;
+  const address = parseAddress(first);
+  const via = await routeTo(address).catch((error) => (others.length > 0 ? undefined : Promise.reject(error)));
+  if (!via) return detourTo(others);
+  if (via.host === address.host && via.port === address.port) return undefined;
+  return {
+    server: formatAddress(via),
+    options: {
+      directConnection: true,
+      checkServerIdentity: (_, certificate) => checkServerIdentity(address.host, certificate),
+    },
+  };
+}
