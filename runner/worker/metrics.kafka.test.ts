@@ -1,3 +1,4 @@
+import { randomBytes } from 'node:crypto';
 import type { AddressInfo } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
 import { internalTopic } from '../../crds/job-names.ts';
@@ -128,10 +129,10 @@ describeKafka("a worker's metrics", () => {
     );
   });
 
-  it('show a backlog, and a hot key as one task', async () => {
-    const steps = [{ name: 'slow', spread: { by: 'k' }, sql: 'select k from events where sleep_ms(v) is null' }];
-    const job = await kafkaJob(1, { steps });
-    await job.send(Array.from({ length: 20_000 }, () => ({ k: 'hot', v: 0 })));
+  it('show a backlog, a hot key as one task, and a state that snapshots keep small', async () => {
+    const steps = [{ name: 'slow', spread: { by: 'k' }, sql: 'select k, hash(pad) as h from events' }];
+    const job = await kafkaJob(1, { steps, source: { columns: 'k varchar, pad varchar', eventTime: {} } });
+    await job.send(Array.from({ length: 20_000 }, () => ({ k: 'hot', pad: randomBytes(200).toString('base64') })));
     const worker = await startWorker(job.spec);
     const busy = await worker.until({ lag_records: expect.toSatisfy((lag) => lag > 0) });
     expect(sumOf(busy, 'task_lag_records')).toBe(busy.lag_records);
@@ -141,5 +142,7 @@ describeKafka("a worker's metrics", () => {
     const metrics = await worker.until({ rows_written_total: 20_000, lag_records: 0 });
     const shares = [0, 1, 2].map((task) => metrics[`task_rows_total{stage="slow-spread",task="${task}"}`]);
     expect(shares.sort()).toEqual([0, 0, 20_000]);
+    // 4 MB were shuffled, and the stage holds none of it.
+    expect(sumOf(metrics, 'task_state_bytes')).toBeLessThan(1_100_000);
   });
 });
