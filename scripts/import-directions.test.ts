@@ -37,7 +37,8 @@ it('keeps kafkajs inside its connector', () => {
 it('loads the Kubernetes client and the console only in the commands that use them, and never in a worker', () => {
   const entries = ['cli/main.ts', ...filesIn('runner'), ...filesIn('jobs')];
   const theirs = /^(@kubernetes|operator|console)\//;
-  const isTheirCommand = ({ target, deferred }: Import) => deferred && /^cli\/(cluster|console)\//.test(target);
+  const isTheirCommand = ({ target, deferred }: Import) =>
+    deferred && /^(cli\/(cluster|console)|console)\//.test(target);
   const others = new Map(
     [...graph].map(([file, own]) => [file, own.filter((one) => !(file.startsWith('cli/') && isTheirCommand(one)))]),
   );

@@ -42,3 +42,6 @@ export const keyHeader = 'x-weir-key';
 
 /** A live route answers with server-sent events, each of which holds one of these as JSON. A problem is the last. */
 export type LiveEvent<T> = { readonly value: T } | { readonly status: number; readonly problem: Problem };
+
+/** A live route is never silent for longer, since proxies close a connection after 30 or 60 seconds of that. */
+export const heartbeatMs = 15_000;

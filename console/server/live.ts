@@ -2,12 +2,9 @@ import { once } from 'node:events';
 import { PassThrough } from 'node:stream';
 import { setTimeout as delay } from 'node:timers/promises';
 import type { FastifyReply } from 'fastify';
-import type { LiveEvent } from './api.ts';
+import { heartbeatMs, type LiveEvent } from './api.ts';
 import { answerTo, logUnexpected } from './refusal.ts';
 import { visitorOf } from './visitor.ts';
-
-/** Proxies close a connection that has been silent for 30 or 60 seconds. */
-const heartbeatMs = 15_000;
 
 /** Aborted when the answer is sent, the browser leaves, or the session ends. */
 export function signalOf(reply: FastifyReply): AbortSignal {

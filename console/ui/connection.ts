@@ -1,4 +1,11 @@
-import { keyHeader, type LiveEvent, type Problem, type SessionInfo, type SignedIn } from '../server/api.ts';
+import {
+  heartbeatMs,
+  keyHeader,
+  type LiveEvent,
+  type Problem,
+  type SessionInfo,
+  type SignedIn,
+} from '../server/api.ts';
 
 /** Unlike a cookie, local storage belongs to one port. */
 const keyItem = 'weir.key';
@@ -47,15 +54,22 @@ export async function send(path: string, { method = 'GET', body, signal }: Sendi
   });
 }
 
-/** The values of a live route, until the server ends it. A connection that breaks throws, with status 0. */
+/** The values of a live route, until the server ends it. A connection that breaks or goes silent throws, with status 0. */
 export async function* follow<T>(path: string, sending: Sending): AsyncGenerator<T> {
   const reader = (await send(path, sending)).body?.pipeThrough(new TextDecoderStream()).getReader();
   if (!reader) return;
   try {
     for (let rest = ''; ; ) {
-      const { done, value } = await reader.read().catch((error) => {
-        throw sending.signal?.aborted ? error : unreachable();
-      });
+      let isSilent = false;
+      const silence = setTimeout(() => {
+        isSilent = true;
+        reader.cancel().catch(() => {});
+      }, heartbeatMs * 3);
+      const { done, value } = await reader
+        .read()
+        .catch((error) => Promise.reject(sending.signal?.aborted ? error : unreachable()))
+        .finally(() => clearTimeout(silence));
+      if (isSilent) throw unreachable();
       if (done) return;
       const blocks = (rest + value).split('\n\n');
       rest = blocks.pop() ?? '';
