@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Command, Option } from 'commander';
 import { fitAllocatorToLimit } from '../runner/duck/limits.ts';
 import { packageRoot, packFolders } from '../runner/manifest/packs.ts';
+import { addClusterCommands } from './cluster/commands.ts';
 import { addConsole } from './console/command.ts';
 import { addDeadLetters } from './dead-letters/commands.ts';
 import { exitCodeFor } from './failure.ts';
@@ -98,6 +99,8 @@ addSql(program).addHelpText(
     "  --columns 'votes=tconst varchar, score integer, time timestamp' --output joined.parquet",
   ),
 );
+
+addClusterCommands(program);
 
 addConsole(program, packs).addHelpText(
   'after',

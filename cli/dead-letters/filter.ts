@@ -35,7 +35,7 @@ export function filterOf(options: FilterOptions, now: number): Filter {
 }
 
 /** As everywhere in Weir, a time without an offset is UTC. */
-function timeOf(option: string, text: string, now: number): number {
+export function timeOf(option: string, text: string, now: number): number {
   const ago = parseDuration(text);
   if (ago !== undefined) return now - ago;
   const [, day, clock = '00:00', offset = 'Z'] =

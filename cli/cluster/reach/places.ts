@@ -60,7 +60,7 @@ export function placesOf(job: AnyJob, packs = packFolders(process.env.WEIR_PACKS
   };
 }
 
-function pipelineOf({ pipeline }: JobSpec, packs: readonly string[]): JobSpec | undefined {
+export function pipelineOf({ pipeline }: JobSpec, packs: readonly string[]): JobSpec | undefined {
   const path = pipeline === undefined ? undefined : findPipelines(packs).get(pipeline);
   return path ? (parseDocuments(readFileSync(path, 'utf8'), path)[0]?.value as Manifest | undefined)?.spec : undefined;
 }
