@@ -12,7 +12,7 @@ import type { Pod } from '../kube/resources.ts';
 
 // A job can name any image, so nothing that a worker says is trusted to have the right shape or size.
 
-const longestAnswer = 64 * 1024;
+const longestStatus = 64 * 1024;
 const longestMessage = 2000;
 const mostPartitions = 32;
 const mostParts = 10_000;
@@ -112,19 +112,28 @@ export function parseStatus(json: string): WorkerStatus | undefined {
   };
 }
 
-export async function askWorker(pod: Pod, port = workerStatusPort): Promise<WorkerStatus | undefined> {
+/** The text at a path of a worker's port. Nothing if the worker does not answer, or says too much. */
+export async function readWorkerPort(
+  pod: Pod,
+  path: `/${string}`,
+  { port = workerStatusPort, longestAnswer = longestStatus } = {},
+): Promise<string | undefined> {
   const address = pod.status?.podIP;
   if (!address) return undefined;
   try {
-    const url = `http://${isIPv6(address) ? `[${address}]` : address}:${port}/status`;
+    const url = `http://${isIPv6(address) ? `[${address}]` : address}:${port}${path}`;
     const { body } = await fetch(url, { redirect: 'error', signal: AbortSignal.timeout(3000) });
     let json = '';
     for await (const text of body?.pipeThrough(new TextDecoderStream()) ?? []) {
       json += text;
       if (json.length > longestAnswer) return undefined;
     }
-    return parseStatus(json);
+    return json;
   } catch {
     return undefined;
   }
+}
+
+export async function askWorker(pod: Pod, port = workerStatusPort): Promise<WorkerStatus | undefined> {
+  return parseStatus((await readWorkerPort(pod, '/status', { port })) ?? '');
 }

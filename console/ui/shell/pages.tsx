@@ -1,13 +1,19 @@
-import { type ComponentType, type ReactNode, Suspense, useEffect } from 'react';
-import { Page } from '../kit/page.tsx';
-import { Link, navigate, useAddress } from '../kit/router.tsx';
-import { Empty, Loading } from '../kit/states.tsx';
+import { type ComponentType, lazy, type ReactNode, Suspense, useEffect } from 'react';
+import { navigate, useAddress } from '../kit/router.tsx';
+import { Loading } from '../kit/states.tsx';
 import { useVisitor } from '../kit/visitor.ts';
 import { Boundary } from './boundary.tsx';
+import { NoSuchPage } from './no-such-page.tsx';
+
+const Jobs = lazy(() => import('../jobs/index.tsx'));
 
 /** By the first part of the path. Each is loaded when it is first shown, and reads the rest of the address itself. */
 const sections: Readonly<Record<string, ComponentType>> = {
   '': Start,
+  run: Jobs,
+  jobs: Jobs,
+  notebooks: lazy(() => import('../notebook/index.tsx')),
+  stores: lazy(() => import('../stores/index.tsx')),
 };
 
 function Start(): ReactNode {
@@ -15,16 +21,6 @@ function Start(): ReactNode {
   const first = run ? '/run' : cluster || clusterProblem ? '/jobs' : '/notebooks';
   useEffect(() => navigate(first, { replace: true }), [first]);
   return null;
-}
-
-export function NoSuchPage(): ReactNode {
-  return (
-    <Page title="Not found">
-      <Empty icon="info" title="The console has no page at this address">
-        <Link to="/">Go to the first page</Link>
-      </Empty>
-    </Page>
-  );
 }
 
 export function CurrentPage(): ReactNode {
