@@ -1,5 +1,6 @@
 import type { DeadLetter } from '../dead-letter.ts';
 import type { Database } from '../duck/database.ts';
+import type { Glance } from '../formats/glance.ts';
 import type { ColumnList, Shape } from '../formats/shape.ts';
 import type { Input, Sink, Source } from '../job.ts';
 
@@ -25,8 +26,8 @@ export interface Split {
 
 /** An input, read whole: a table, or a source with an end. */
 export interface BoundedInput {
-  /** The columns that the data itself shows, for an input that declares none. */
-  inferColumns(database: Database): Promise<ColumnList>;
+  /** The columns that the data itself shows, for an input that declares none. A glance lets it stop early. */
+  inferColumns(database: Database, glance?: Glance): Promise<ColumnList>;
   /** Creates `table` with the shape's used columns (or one null column `__weir_none`), and the good rows in order. */
   load(shape: Shape, table: string, context: LoadContext): Promise<void>;
   /**

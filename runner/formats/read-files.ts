@@ -7,6 +7,7 @@ import type { Reread } from './column-spellings.ts';
 import { typeSql } from './column-types.ts';
 import { typeByExtension } from './dialect.ts';
 import { FileLoad, type LoadedFile } from './file-load.ts';
+import type { Glance } from './glance.ts';
 import { loadParquet, type ParquetFile, withParquet } from './parquet-loader.ts';
 import { asPlainText, asStoredText } from './plain-text.ts';
 import type { ColumnList, Shape } from './shape.ts';
@@ -46,22 +47,24 @@ export async function loadFiles(
   return loaded;
 }
 
-/** Looks at every value, since a sample cannot tell that a column of numbers holds a word further down. */
+/** Without a glance it looks at every value, since a sample cannot tell that a column of numbers holds a word further down. */
 export async function inferColumns(
   database: Database,
   files: Iterable<DataFile> | AsyncIterable<DataFile>,
   format: Format,
+  glance?: Glance,
 ): Promise<ColumnList> {
   const row = new TypeGuess();
   for await (const file of files) {
     await readFile(database, file, format, {
-      text: (text) => guessFromText(row, text, file, format, rereading(database, file, format)),
+      text: (text) => guessFromText(row, glance?.atText(text) ?? text, file, format, rereading(database, file, format)),
       parquet: async ({ columns }) => {
         for (const { name, type } of columns) row.member(name)?.addStored(type);
       },
     });
     if (row.overflowed)
       throw unreadableFile(file, 'it has more than 1,000 columns. Declare the ones you need in columns.');
+    if (glance?.isSpent) break;
   }
   const columns = [...row.members.values()]
     .filter(({ name }) => name !== '' && !name.startsWith('__weir_'))

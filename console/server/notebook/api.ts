@@ -52,7 +52,7 @@ export interface ResultColumn {
   readonly kind: 'number' | 'text' | 'boolean' | 'time' | 'nested' | 'other';
 }
 
-/** Every value is DuckDB's text for it, so that none is rounded on the way. Lists, structs and maps are JSON. */
+/** Text as in Weir's files, so that nothing is rounded: times in ISO 8601 and UTC, bytes in base64, lists as JSON. */
 export type Value = string | null;
 
 export interface QueryRequest {

@@ -14,7 +14,7 @@ import { withSplits } from './splits/split-files.ts';
 export function filesInput(paths: readonly string[], format: Format): BoundedInput {
   const set = new FileSet(paths.map((path) => ({ path, label: path })));
   const whole: BoundedInput = {
-    inferColumns: (database) => inferColumns(database, set.files, format),
+    inferColumns: (database, glance) => inferColumns(database, set.files, format, glance),
     load: async (shape, table, context) => void (await set.load(shape, table, context)),
     version: () => set.version(),
     originals: (shape, rows, database) => set.originals(shape, rows, database),

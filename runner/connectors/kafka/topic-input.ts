@@ -20,11 +20,13 @@ const lettersAtOnce = 1000;
 /** A topic as an input with an end. It joins no group, and holds no connection between loads. */
 export function topicInput(input: Input, location: KafkaTopic): BoundedInput {
   return {
-    async inferColumns(database) {
+    async inferColumns(database, glance) {
       if (input.guessColumns) {
         // The load that follows gives the warnings.
         const quietly = { signal: new AbortController().signal, warn: () => {} };
-        return guessColumns(database, input, location.topic, fromTopic(input, location, quietly, readTopic));
+        const blocks = fromTopic(input, location, quietly, readTopic);
+        const seen = glance?.over(blocks, ({ values }) => values.bytes.length) ?? blocks;
+        return guessColumns(database, input, location.topic, seen);
       }
       throw new JobError(
         'ColumnsNeeded',

@@ -2,6 +2,7 @@ import { hash } from 'node:crypto';
 import type { Database } from '../../duck/database.ts';
 import { identifier } from '../../duck/quote.ts';
 import { JobError } from '../../errors.ts';
+import type { Glance } from '../../formats/glance.ts';
 import { normalName } from '../../formats/names.ts';
 import type { ColumnList, Shape } from '../../formats/shape.ts';
 import type { Input } from '../../job.ts';
@@ -64,14 +65,23 @@ export class CollectionInput implements BoundedInput {
     return new CollectionInput(input, connection, filters, all.get(name));
   }
 
-  async inferColumns(database: Database): Promise<ColumnList> {
+  async inferColumns(database: Database, glance?: Glance): Promise<ColumnList> {
     // In the order of storage, which is the quickest. After a failure it starts again.
     const surveyAll = async (): Promise<Survey> => {
       const survey = new Survey();
-      await new Scan(this.connection, { filters: this.filters, ordered: false }).each((documents) => {
-        for (const document of documents) survey.addDocument(document);
-        database.garbage.collectIfGrown();
-      });
+      const scan = new Scan(this.connection, { filters: this.filters, ordered: false });
+      try {
+        for (let some = await scan.next(); some.length > 0; some = await scan.next()) {
+          for (const document of some) {
+            survey.addDocument(document);
+            glance?.spend(document.length);
+          }
+          database.garbage.collectIfGrown();
+          if (glance?.isSpent) break;
+        }
+      } finally {
+        await scan.close();
+      }
       return survey;
     };
     const survey = await this.connection.run('read', () => surveyAll().catch(rethrowCause), patient);

@@ -28,9 +28,9 @@ export async function objectsInput(bucket: Bucket, input: Input): Promise<Bounde
   }
 
   const whole: BoundedInput = {
-    inferColumns(database) {
+    inferColumns(database, glance) {
       const { copies } = open(database);
-      return inferColumns(database, copies.inTurn(copies.files, undefined, true), input.format);
+      return inferColumns(database, copies.inTurn(copies.files, undefined, true), input.format, glance);
     },
     load: async (shape, table, context) => void (await open(context.database).set.load(shape, table, context)),
     originals: (shape, rows, database) => open(database).set.originals(shape, rows, database),

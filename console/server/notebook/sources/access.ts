@@ -1,0 +1,46 @@
+import { resolve } from 'node:path';
+import { openPassage } from '../../../../cli/cluster/reach/passage.ts';
+import { secretsFolderVariable } from '../../../../crds/worker.ts';
+import type { Environment } from '../../../../runner/connectors/secrets/secret.ts';
+import { isS3, type Location } from '../../../../runner/job.ts';
+import { clusterOf } from '../../refusal.ts';
+import type { NamedInput } from '../engine/messages.ts';
+import type { Catalogue } from './catalogue.ts';
+import type { NamedSource } from './plain-query.ts';
+
+/** Checks the visitor's rights anew, and gives each source the variables that reach it for as long as `work` takes. */
+export async function withAccess<Result>(
+  catalogue: Catalogue,
+  sources: readonly NamedSource[],
+  own: Environment,
+  work: (inputs: NamedInput[]) => Promise<Result>,
+): Promise<Result> {
+  const { visitor, namespace } = catalogue;
+  const places = sources.filter(({ owner }) => owner === 'cluster').map(({ readable }) => readable.location);
+  const from = visitor.inCluster ? 'inside' : 'outside';
+  const passage =
+    places.length > 0 ? await openPassage(clusterOf(visitor).client, { namespace, places, from }) : undefined;
+  // A job's bucket without a Secret must not be asked for with the identity of this machine.
+  const ofCluster = { ...passage?.environment, AWS_EC2_METADATA_DISABLED: 'true' };
+  const inputs = sources.map(({ name, readable, owner }) => ({
+    ...readable,
+    name,
+    environment: owner === 'cluster' ? ofCluster : variablesFor(readable.location, own),
+  }));
+  try {
+    return await work(inputs);
+  } finally {
+    await passage?.close();
+  }
+}
+
+/** Those of the console's variables that a place's connector reads. */
+export function variablesFor(location: Location, environment: Environment): Environment {
+  const patterns: RegExp[] = [];
+  if ('fromEnvironment' in location) patterns.push(new RegExp(`^WEIR_${location.kind.toUpperCase()}_`));
+  if (['secret', 'caSecret', 'store'].some((field) => field in location)) patterns.push(/^WEIR_SECRET(S$|_)/);
+  if (location.kind === 'file' && isS3(location.path)) patterns.push(/^(AWS_|HOME$|PATH$)/);
+  const needed = Object.entries(environment).filter(([name]) => patterns.some((pattern) => pattern.test(name)));
+  const isPath = (name: string): boolean => name === secretsFolderVariable || name.endsWith('_FILE');
+  return Object.fromEntries(needed.map(([name, value]) => [name, value && isPath(name) ? resolve(value) : value]));
+}
