@@ -1,18 +1,16 @@
 import { once } from 'node:events';
 import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { createServer, type Server } from 'node:net';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { secretsFolderVariable } from '../../../crds/worker.ts';
-import type { Address } from '../../../runner/connectors/kafka/wire/address.ts';
-import { type RouteAnswer, routesVariable } from '../../../runner/connectors/route.ts';
-import { JobError, messageOf } from '../../../runner/errors.ts';
+import { routesVariable } from '../../../runner/connectors/route.ts';
 import type { Location } from '../../../runner/job.ts';
 import type { ClusterClient } from '../client.ts';
 import { explainFailure } from '../failures.ts';
 import { admit, type Vantage } from './admission.ts';
 import { InsideRoutes } from './inside-routes.ts';
 import { OutsideRoutes } from './outside-routes.ts';
+import { routeServer } from './route-server.ts';
 
 export type { Vantage };
 
@@ -30,11 +28,6 @@ export interface Passage {
   close(): Promise<void>;
 }
 
-export interface Routes {
-  to(address: Address): Promise<Address>;
-  close(): void;
-}
-
 /** A way to a job's or a store's servers, with the rights of the client's user. A refusal is a JobError. */
 export async function openPassage(client: ClusterClient, request: PassageRequest): Promise<Passage> {
   const { namespace, places, from } = request;
@@ -44,7 +37,7 @@ export async function openPassage(client: ClusterClient, request: PassageRequest
   // Only its owner can enter a folder that is made this way.
   const folder = await mkdtemp(join(tmpdir(), 'weir-passage-'));
   const routes = from === 'inside' ? new InsideRoutes(namespace) : new OutsideRoutes(client, namespace);
-  const server = serve(routes, (error) => explainFailure(error, client));
+  const server = routeServer(routes, (error) => explainFailure(error, client));
   const close = async (): Promise<void> => {
     server.close();
     routes.close();
@@ -65,23 +58,4 @@ export async function openPassage(client: ClusterClient, request: PassageRequest
     await close();
     throw error;
   }
-}
-
-function serve(routes: Routes, explain: (error: unknown) => unknown): Server {
-  const answer = async (question: string): Promise<RouteAnswer> => {
-    try {
-      return await routes.to(JSON.parse(question));
-    } catch (cause) {
-      const error = explain(cause);
-      return { reason: error instanceof JobError ? error.reason : 'NoRoute', message: messageOf(error) };
-    }
-  };
-  return createServer({ allowHalfOpen: true }, (socket) => {
-    let question = '';
-    socket.setEncoding('utf8').on('error', () => {});
-    socket.on('data', (piece) => {
-      question += piece;
-    });
-    socket.on('end', async () => socket.end(JSON.stringify(await answer(question))));
-  });
 }

@@ -24,7 +24,7 @@ export async function rowsInFile(path: string, format: SinkFormat, most: number)
 function readerOf(path: string, format: SinkFormat): { from: string; row: string } {
   const row = 'to_json(__weir_row)::varchar';
   if (format.type === 'parquet') return { from: `read_parquet(${path})`, row };
-  const compression = `compression = ${format.gzip ? "'gzip'" : "'none'"}`;
+  const compression = `compression = ${format.gzip ? "'gzip'" : "'uncompressed'"}`;
   if (format.type === 'jsonl') return { from: `read_ndjson_objects(${path}, ${compression})`, row: 'json::varchar' };
   const [delimiter, quote] = [literal(format.delimiter ?? ','), literal(format.quote ?? '')];
   const dialect = `delim = ${delimiter}, quote = ${quote}, escape = ${quote}, header = ${format.header !== false}`;
