@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { stringify } from 'yaml';
 import { customResourceDefinition } from './crd.ts';
+import { editorSchemaFile } from './editor-schema.ts';
 import { validationSchema } from './plain-schema.ts';
 import { referencePage } from './reference.ts';
 import { resourceTypes } from './resource-types.ts';
@@ -27,6 +28,7 @@ export function generatedFiles(): Map<string, string> {
     ['docs/reference.md', `<!-- ${notice} -->\n\n${referencePage(resourceTypes)}`],
   ]);
   for (const type of resourceTypes) {
+    files.set(...editorSchemaFile(type.kind));
     // Kubernetes reads YAML 1.1, where a bare "on" or "no" is a boolean.
     const yaml = stringify(customResourceDefinition(type), {
       version: '1.1',
