@@ -7,10 +7,12 @@ import { addClusterCommands } from './cluster/commands.ts';
 import { addConsole } from './console/command.ts';
 import { addDeadLetters } from './dead-letters/commands.ts';
 import { exitCodeFor } from './failure.ts';
+import { addInit } from './init/command.ts';
 import { addJitter } from './jitter/command.ts';
 import { wholeNumber } from './numbers.ts';
 import { addReplay } from './replay/command.ts';
 import { addSql } from './sql/command.ts';
+import { addTest } from './test/command.ts';
 
 // Each command imports its own code when it runs, so that none pays for another's.
 
@@ -63,6 +65,8 @@ function onlyOnce(value: string, earlier?: string): string {
   return program.error('error: --output is given twice. For several outputs, list them as sinks in the manifest.');
 }
 
+addInit(program);
+
 jobCommand('run', 'Run a job here')
   .argument('<manifest>', manifestHelp)
   .option('--drain', 'stop at the present end of a stream, and close every window for good')
@@ -89,6 +93,8 @@ jobCommand('explain', "Show a job's stages, what is shuffled and what state is k
   .argument('<manifest>', manifestHelp)
   .addHelpText('after', examples('weir explain imdb/trending', 'weir explain job.yaml --input votes=votes.tsv'))
   .action(async (manifest, options) => (await import('./explain.ts')).explain(manifest, options, packs));
+
+addTest(program, packs);
 
 addSql(program).addHelpText(
   'after',

@@ -13,7 +13,7 @@ export class Outputs {
     const outputs = new Outputs();
     try {
       for (const sink of sinks) {
-        const connector = await connectorFor(sink.location);
+        const connector = context.options.rehearsal ?? (await connectorFor(sink.location));
         const warn = (message: string) => reporter.warn(message);
         outputs.#outputs.set(
           sink,

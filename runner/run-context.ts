@@ -20,7 +20,7 @@ export class RunContext {
   readonly options: RunOptions;
   readonly inputs: BoundedInputs;
   readonly liveTables = new LiveTables(this);
-  readonly startedAt = new Date();
+  readonly startedAt: Date;
   readonly #letters: LetterPlace;
   #status: WorkerStatus = {
     version: 1,
@@ -33,6 +33,7 @@ export class RunContext {
     this.job = job;
     this.database = database;
     this.options = options;
+    this.startedAt = options.rehearsal?.now ?? new Date();
     this.inputs = new BoundedInputs(database);
     this.#letters = letters ?? new LetterKeeper(job, options, this.startedAt);
   }

@@ -10,8 +10,8 @@ const anyNumber = /^\d+(\.\d*)?([eE]\+?\d+)?$/;
 /** Seconds or milliseconds from 2001 to 2033. */
 const recentEpoch = /^1\d{9}(\d{3})?(\.\d+)?$/;
 
-const timeWord = /\b(date|time|datetime|timestamp|ts|epoch|created|at)\b/;
-const eventName = /\b(create|created|creation|event)\b|^(time|timestamp|ts)$/;
+export const timeWord = /\b(date|time|datetime|timestamp|ts|epoch|created|at)\b/;
+export const eventName = /\b(create|created|creation|event)\b|^(time|timestamp|ts)$/;
 
 export function findColumn(option: string, name: string, sample: Sample): string {
   const names = [...sample.keys()];

@@ -28,7 +28,7 @@ export function outputFormat(options: readonly string[]): Format {
 }
 
 /** The schema of a manifest is the judge, also of whether `true` is a text. */
-function readSetting(text: string, list: 'sources' | 'sinks', refuse: (message: string) => Error): Format {
+export function readSetting(text: string, list: 'sources' | 'sinks', refuse: (message: string) => Error): Format {
   const [name, value] = splitAssignment(text) ?? [];
   if (name === undefined) throw refuse('a setting and a value are needed, as in delimiter=";" or header=false.');
   const problemOf = (format: object) => {

@@ -29,6 +29,8 @@ export interface LoadOptions {
   readonly inCluster?: boolean;
   /** Whether the job is only looked at, so that a packaged pipeline can do without places. */
   readonly dry?: boolean;
+  /** Whether the caller will replace every place, so that any job can do without them. */
+  readonly placeless?: boolean;
   readonly occasion?: Occasion;
 }
 
@@ -76,10 +78,10 @@ export async function loadOnlyJob(source: string, options: LoadOptions): Promise
 }
 
 export async function loadJob(document: YamlDocument, options: LoadOptions): Promise<LoadedJob> {
-  const { overrides = {}, inCluster = false, dry = false } = options;
+  const { overrides = {}, inCluster = false, dry = false, placeless = false } = options;
   const { spec } = Object(document.value) as Partial<Manifest>;
   const isPackaged = isPackagedPipeline(document);
-  const givesPlaces = overrides.output !== undefined || Boolean(overrides.inputs?.length);
+  const givesPlaces = placeless || overrides.output !== undefined || Boolean(overrides.inputs?.length);
   // Where options may give the places, resolving finds those that are still missing.
   const own = validated(document, isPackaged || (givesPlaces && spec?.steps) ? validatePipeline : validateManifest);
   const packaged = await loadPipeline(own, options.packFolders);
@@ -89,7 +91,7 @@ export async function loadJob(document: YamlDocument, options: LoadOptions): Pro
     error instanceof ManifestError ? new UsageError([...new Set(error.findings.map(describe))]) : error;
   try {
     const namespace = inCluster ? (own.value.metadata.namespace ?? 'default') : undefined;
-    const needsPlaces = !(dry && isPackaged);
+    const needsPlaces = !placeless && !(dry && isPackaged);
     const job = resolveJob(own.value, {
       packaged: packaged?.value.spec,
       overrides,

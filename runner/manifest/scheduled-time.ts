@@ -38,7 +38,7 @@ export function scheduledParams(
 }
 
 /** A time with no offset is in UTC, as everywhere in Weir. */
-function parseTime(text: string): number | undefined {
+export function parseTime(text: string): number | undefined {
   const [, date, clock = '00:00', offset = 'Z'] = isoTime.exec(text.trim()) ?? [];
   const time = Date.parse(`${date}T${clock}${offset}`);
   // Date.parse takes the 31st of February for a day in March.

@@ -42,13 +42,13 @@ export async function guessColumns(
   }
 }
 
-function opensObject(line: Buffer): boolean {
+export function opensObject(line: Buffer): boolean {
   // Bytes above ASCII are passed over for the sake of a byte-order mark.
   return line.find((byte) => byte > space && byte < 0x80) === openBrace;
 }
 
 /** A record's JSON may be indented, and a line's may not. */
-function joined(lines: readonly Buffer[]): Buffer {
+export function joined(lines: readonly Buffer[]): Buffer {
   const bytes = Buffer.alloc(
     lines.reduce((sum, line) => sum + line.length + 1, 0),
     lineFeed,
