@@ -52,10 +52,12 @@ function replace(path, contents) {
 }
 
 mkdirSync(`${folder}/assets`, { recursive: true });
-for (const { path, contents } of outputFiles) replace(path, contents);
+// The entry's style sheet holds those of all pages, so their own copies are left out.
+const assets = outputFiles.filter(({ path }) => !path.endsWith('.css') || basename(path) === basename(cssBundle));
+for (const { path, contents } of assets) replace(path, contents);
 replace(`${folder}/index.html`, page);
 
-const current = new Set(outputFiles.map(({ path }) => basename(path)));
+const current = new Set(assets.map(({ path }) => basename(path)));
 for (const name of readdirSync(`${folder}/assets`)) {
   if (!current.has(name)) rmSync(`${folder}/assets/${name}`, { force: true });
 }

@@ -52,7 +52,8 @@ function stampOfSources() {
 
 function removeOutputsWithoutSource() {
   for (const output of filesUnder('dist')) {
-    const stem = /^dist\/(.*)\.(js|d\.ts)$/.exec(output)?.[1];
+    // The console's bundler tidies its own folder.
+    const stem = /^dist\/(?!console\/public\/)(.*)\.(js|d\.ts)$/.exec(output)?.[1];
     if (stem && !existsSync(`${stem}.ts`)) rmSync(output, { force: true });
   }
 }
