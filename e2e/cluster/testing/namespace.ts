@@ -89,7 +89,8 @@ export class Namespace {
 
   /** Jobs first, while their broker is still there. */
   async remove(): Promise<void> {
-    await this.kubectl('delete', 'weir', '--all');
+    // By kind, since kubectl looks a category up in a cache that can be older than the CRDs.
+    await this.kubectl('delete', 'streamjobs,batchjobs,shardedstores', '--all');
     await kubectl('delete', 'namespace', this.name, '--wait=false', '--ignore-not-found');
   }
 
