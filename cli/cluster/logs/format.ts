@@ -22,7 +22,8 @@ export function entryFormat(owner: string, paint: Paint): (entry: LogEntry) => s
   return (entry) => {
     const { metadata, spec } = entry.pod;
     if (!styles.has(metadata.name)) styles.set(metadata.name, podStyles[styles.size % podStyles.length]);
-    const pod = metadata.name.startsWith(`${owner}-`) ? metadata.name.slice(owner.length + 1) : metadata.name;
+    const stem = [owner, metadata.labels?.['pod-template-hash']].flatMap((part) => (part ? `${part}-` : [])).join('');
+    const pod = metadata.name.startsWith(stem) ? metadata.name.slice(stem.length) : metadata.name;
     const source = entry.container === spec?.containers[0]?.name ? pod : `${pod}/${entry.container}`;
     const { level, msg, job: _job, ...fields } = fieldsIn(entry);
     const line = {

@@ -36,7 +36,7 @@ export function chooseSink(job: AnyJob, wanted: string | undefined): NamedPlace 
   const { namespace, name } = job.metadata;
   throw outOfReach(
     sink.location.kind === 'file'
-      ? `${name} writes ${sink.location.path}, which only pods with its volume can read. Copy it from such a pod with kubectl cp, or add a sink in Kafka, S3 or a database.`
+      ? describeFiles(job, sink.location.path)
       : `${name} writes its results to its log. Read them with: weir logs ${name} -n ${namespace}`,
   );
 }
@@ -53,6 +53,16 @@ export function lettersFeed(job: AnyJob): Feed {
     ? 'beside its result files, which only pods with its volume can read. The first are also in'
     : 'only in';
   throw outOfReach(`${name} keeps its dead letters ${where} its log: weir logs ${name} -n ${namespace}`);
+}
+
+function describeFiles({ metadata, spec }: AnyJob, path: string): string {
+  const mount = spec.volumeMounts?.find(({ mountPath }) => path.startsWith(mountPath.replace(/\/?$/, '/')));
+  const claim = spec.volumes?.find(({ name }) => name === mount?.name)?.persistentVolumeClaim?.claimName;
+  const elsewhere = 'add a sink in Kafka, S3 or a database';
+  if (!mount)
+    return `${metadata.name} writes ${path}, which is on no volume and ends with its pod. Mount one, or ${elsewhere}.`;
+  const volume = claim ? `the claim "${claim}"` : `the volume "${mount.name}"`;
+  return `${metadata.name} writes ${path} on ${volume}, which only pods that mount it can read. Copy the files from such a pod with kubectl cp, or ${elsewhere}.`;
 }
 
 function outOfReach(message: string): JobError {

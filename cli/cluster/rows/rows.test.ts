@@ -54,7 +54,7 @@ test('the sink is the first on a server, or the one that is named', () => {
   const sinks = [{ name: 'copy', file: { path: '/data/a.csv' } }, { kafka }];
   const job = resource('StreamJob', 'top', { spec: { sources: [{ name: 'votes', kafka }], steps, sinks } });
   expect(chooseSink(job, undefined)).toMatchObject({ name: 'best', location: { topic: 'out' } });
-  expect(() => chooseSink(job, 'copy')).toThrow(/only pods with its volume/);
+  expect(() => chooseSink(job, 'copy')).toThrow('on no volume');
   expect(() => chooseSink(job, 'bets')).toThrow('Did you mean "best"?');
   expect(lettersFeed(job).location).toMatchObject({ topic: 'shop.top.dead-letters' });
 });
