@@ -1,5 +1,5 @@
 import { drawTable, harmless } from '../../runner/connectors/standard/table.ts';
-import type { Paint } from '../colours.ts';
+import type { Paint } from '../cluster/paint.ts';
 import { counted } from '../figures.ts';
 import type { OutputVerdict, Verdict } from './case.ts';
 import type { Change, Differences, ShownRow } from './differences.ts';
@@ -20,7 +20,7 @@ export function describeVerdict({ name, place, outcome, problems, warnings, outp
     ...outputs.flatMap((output) => describeOutput(output, paint)),
     ...warnings.map((warning) => `Warning: ${harmless(warning)}`),
   ];
-  const title = `${paint(colour, label)} ${harmless(name)}${place ? ` (${harmless(place)})` : ''}`;
+  const title = `${paint(label, colour)} ${harmless(name)}${place ? ` (${harmless(place)})` : ''}`;
   return [title, ...details.map((line) => `  ${line}`.trimEnd())].join('\n');
 }
 
@@ -79,7 +79,7 @@ function drawDifferences({ columns, missing, unexpected, changed, order }: Diffe
     ...table
       .trimEnd()
       .split('\n')
-      .map((line) => (line.startsWith('-') ? paint('red', line) : line.startsWith('+') ? paint('green', line) : line)),
+      .map((line) => (line.startsWith('-') ? paint(line, 'red') : line.startsWith('+') ? paint(line, 'green') : line)),
   ];
 }
 

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { testFolder } from '../../runner/testing/run.ts';
-import { painterFor } from '../colours.ts';
+import { paintFor } from '../cluster/paint.ts';
 import { closeness, matchRows } from './match-rows.ts';
 import { describeVerdict } from './report.ts';
 import { runCase } from './run-case.ts';
@@ -27,7 +27,7 @@ function caseOf(sql: string, file: string, expected?: string, more = {}, rows = 
   const run = async (settled?: Set<string>) =>
     describeVerdict(
       await runCase({ ...test, expectations: [{ file: path(file) }] }, { ...session, settled }),
-      painterFor({ isTTY: true }, { NO_COLOR: '1' }),
+      paintFor({ isTTY: true }, { NO_COLOR: '1' }),
     );
   return { run, path };
 }

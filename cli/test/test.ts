@@ -1,6 +1,7 @@
+import { Console } from 'node:console';
 import { exitCodes } from '../../crds/worker.ts';
 import { onStopSignals } from '../../runner/worker/signals.ts';
-import { painterFor } from '../colours.ts';
+import { paintFor } from '../cluster/paint.ts';
 import { print } from '../print.ts';
 import { Terminal } from '../terminal.ts';
 import type { Verdict } from './case.ts';
@@ -16,10 +17,12 @@ interface TestOptions extends CaseOptions {
 export async function test(paths: string[], options: TestOptions, packFolders: readonly string[]): Promise<void> {
   // It stays so if a user's function leaves the process with nothing to wait for.
   process.exitCode = exitCodes.failed;
+  // What a function logs must not end up inside the JSON.
+  if (options.output) globalThis.console = new Console(process.stderr);
   const cases = await findCases(paths, options);
   const signal = onStopSignals({ onStop: () => new Terminal().say('Stopping. Press Ctrl-C again to stop at once.') });
   const session = { packFolders, signal, settled: options.update ? new Set<string>() : undefined };
-  const paint = painterFor(process.stdout, process.env);
+  const paint = paintFor(process.stdout, process.env);
   const verdicts: Verdict[] = [];
   try {
     for (const one of cases) {
