@@ -1,3 +1,4 @@
+import { type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
 import type { Format } from '../../crds/schema/places.ts';
 import type { Column } from '../duck/database.ts';
 import { literal } from '../duck/quote.ts';
@@ -37,7 +38,7 @@ export function linesQuery(
   const writtenNull = format.nullValue || (cells.length === 1 ? usualNull : '');
   const texts = cells.map(({ type, value }, index) => {
     const text = asText(type, value);
-    return `${format.escapeFormulas && familyOf(type) === 'text' ? escapeFormulaSql(text) : text} as field${index}`;
+    return `${format.escapeFormulas && mayBeAnyText(type) ? escapeFormulaSql(text) : text} as field${index}`;
   });
   const fields = cells.map(
     ({ name }, index) => `coalesce(${field(`field${index}`, name, dialect, cells.length)}, ${literal(writtenNull)})`,
@@ -49,6 +50,12 @@ export function linesQuery(
     line = `concat(case when ${allNull} then ${literal(usualNull)} end, ${line})`;
   }
   return `select ${line} as line from (select ${texts.join(', ')} from ${relation})`;
+}
+
+function mayBeAnyText(type: DuckDBType): boolean {
+  return (
+    familyOf(type) === 'text' || [DuckDBTypeId.ENUM, DuckDBTypeId.UNION, DuckDBTypeId.VARIANT].includes(type.typeId)
+  );
 }
 
 /** The first line of a file with its line feed, or nothing. */

@@ -262,10 +262,10 @@ test('a JSON array keeps its line numbers, and must be whole', async () => {
 describe('CSV for spreadsheets', () => {
   const texts = ['=1+1', '+A1', '-2+3', '@SUM(A1)', '\t=1', "'=1", "'tis", '-5', '-', '@ada'];
   const query = `select unnest([${texts.map((text) => `'${text.replaceAll("'", "''")}'`)}]) as "=t", -1.5 as n union all select null, null`;
-  const written = async (name: string, format = {}) => {
+  const written = async (name: string, format = {}, sql = query) => {
     const path = join(folder(), name);
     const sink = await output(path, { format });
-    await sink.write(await rowsOf(query), 'one');
+    await sink.write(await rowsOf(sql), 'one');
     await sink.publish('one');
     await sink.close();
     return { path, lines: readFileSync(path, 'utf8').trimEnd().split('\n') };
@@ -275,6 +275,12 @@ describe('CSV for spreadsheets', () => {
     const escaped = ["'=1+1", "'+A1", "'-2+3", "'@SUM(A1)", "'\t=1", "''=1", "'tis", '-5', '-', '@ada'];
     expect((await written('a.csv')).lines).toEqual(["'=t,n", ...escaped.map((text) => `${text},-1.5`), '\\N,']);
     expect((await written('a.csv', { escapeFormulas: false })).lines[1]).toBe('=1+1,-1.5');
+  });
+
+  test('guards text inside other types too', async () => {
+    const sql =
+      "select '=1'::enum('=1') as a, union_value(text := '=2') as b, '=3'::variant as c, -interval 1 day as d";
+    expect((await written('a.csv', {}, sql)).lines[1]).toBe("'=1,'=2,'=3,-1 day");
   });
 
   test.each([
