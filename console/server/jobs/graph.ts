@@ -16,7 +16,7 @@ function placeNode(id: string, kind: 'source' | 'table' | 'sink', title: string,
   const noun = place?.kind === 'standard' ? (kind === 'sink' ? 'output' : 'input') : kind;
   const where = place?.path?.startsWith('s3://') ? 'S3' : placeNames.get(place?.kind ?? '');
   const caption = where ? `${where} ${noun}` : noun.charAt(0).toUpperCase() + noun.slice(1);
-  return { id, kind, title, caption, detail: addressOf(place) };
+  return { id, kind, title, caption, detail: place?.topic ? `topic ${place.topic}` : addressOf(place) };
 }
 
 /** A worker's plan has no addresses, since anyone may ask for it. They are added from the spec. */
@@ -28,7 +28,8 @@ export function graphOfPlan({ nodes, edges }: WorkerPlan, { inputs, sinks }: Out
       return { id, kind: 'phase', title: name, caption: 'Phase', detail: node.steps.join(', ') };
     if (node.kind === 'stage') {
       const tasks = node.tasks === undefined ? 'by partition' : `${node.tasks} task${node.tasks === 1 ? '' : 's'}`;
-      const steps = node.steps.join(' → ') || (shuffled.has(id) ? node.state : 'reads and checks rows');
+      const isNamesake = node.steps.every((step) => step === name);
+      const steps = isNamesake ? (shuffled.has(id) ? node.state : 'reads and checks rows') : node.steps.join(' → ');
       return { id, kind: 'stage', title: name, caption: `Stage · ${tasks}`, detail: steps };
     }
     const { place } = (node.kind === 'sink' ? sinks[node.index] : inputs.find((input) => input.name === name)) ?? {};

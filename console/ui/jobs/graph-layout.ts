@@ -1,7 +1,7 @@
 import { Graph as Drawing, layout } from '@dagrejs/dagre';
 import type { Graph } from '../../server/jobs/api.ts';
 
-export const nodeSize = { width: 184, height: 76 };
+export const nodeSize = { width: 204, height: 76 };
 
 interface Spot {
   x: number;
@@ -31,7 +31,7 @@ export function layOut({ nodes, edges }: Pick<Graph, 'nodes' | 'edges'>, downwar
   const drawing = new Drawing().setGraph({
     rankdir: downwards ? 'TB' : 'LR',
     nodesep: 16,
-    ranksep: downwards ? 40 : 60,
+    ranksep: downwards ? 40 : 68,
   });
   // The library keeps ids as the keys of objects, where not every text is safe.
   const keyOf = (id: string) => `n${nodes.findIndex((node) => node.id === id)}`;

@@ -1,7 +1,7 @@
 import './graph.css';
 import { type ReactNode, useId, useLayoutEffect, useMemo, useRef, useState } from 'react';
 import type { Graph, GraphNode, Task } from '../../server/jobs/api.ts';
-import { compact } from '../kit/format.ts';
+import { rough } from '../kit/format.ts';
 import { Card } from '../kit/page.tsx';
 import { layOut, nodeSize } from './graph-layout.ts';
 import { loadOf } from './stage-load.ts';
@@ -26,7 +26,7 @@ function Node({ node, graph, tasks }: GraphProps & { node: GraphNode }): ReactNo
     <div className="node" data-kind={node.kind} data-skewed={load?.skew !== undefined}>
       <div className="node-caption">
         <span>{node.caption}</span>
-        {load && <span className="node-rate">{compact(load.rowsPerSecond)}/s</span>}
+        {load && <span className="node-rate">{rough(load.rowsPerSecond)}/s</span>}
       </div>
       <strong title={node.title}>{node.title}</strong>
       <span title={node.detail}>{node.detail}</span>

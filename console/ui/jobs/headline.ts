@@ -12,7 +12,11 @@ const short = (value: number): string => (value < 100_000 ? count(value) : compa
 function batchFigures({ totals = {} }: JobView, now: number): Figure[] {
   const { read, written, rejected, late, startedAt, endedAt } = totals;
   return [
-    { title: 'Rows read', value: shown(read, count) },
+    {
+      title: 'Rows read',
+      value: shown(read, count),
+      note: startedAt && !endedAt && read === undefined ? 'counted when the run ends' : undefined,
+    },
     { title: 'Rows written', value: shown(written, count) },
     { title: 'Rows rejected', value: shown(rejected, count), note: late ? `and ${count(late)} late` : undefined },
     {
@@ -22,14 +26,15 @@ function batchFigures({ totals = {} }: JobView, now: number): Figure[] {
   ];
 }
 
-function streamFigures({ history, workers, rate, lag, totals }: JobView): Figure[] {
-  const last = history.points.at(-1);
+function streamFigures({ history, workers, rate, lag, totals, tasks, figuresProblem }: JobView): Figure[] {
+  // When no worker answers, the last point is old, and the operator's figures are better.
+  const last = figuresProblem && tasks.length === 0 ? undefined : history.points.at(-1);
   const recent = history.points.slice(-smoothedPoints).filter(({ workers }) => workers > 0 && last?.workers);
   const mean = (name: keyof Point) =>
     recent.length === 0 ? undefined : recent.reduce((sum, point) => sum + (point[name] ?? 0), 0) / recent.length;
   const perSecond = (value: number) => `${short(value)}/s`;
   const inAll = (total: number) => `${count(total)} in all`;
-  const latency = history.points.findLast(({ latencyMs }) => latencyMs !== undefined);
+  const latency = last && history.points.findLast(({ latencyMs }) => latencyMs !== undefined);
   const { at = 0, watermark, busy } = last ?? {};
   return [
     { title: 'Rows in', value: shown(mean('read') ?? rate, perSecond), note: shown(totals?.read, inAll) },
@@ -43,7 +48,7 @@ function streamFigures({ history, workers, rate, lag, totals }: JobView): Figure
     },
     {
       title: 'Workers',
-      value: workers ? `${workers.ready} of ${workers.all}` : 1,
+      value: workers ? workers.all && `${workers.ready} of ${workers.all}` : 1,
       note: shown(last?.workers ? mean('busy') : busy, (share) => `${percent(share)} busy`),
     },
   ];

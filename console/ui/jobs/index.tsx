@@ -33,7 +33,7 @@ const columns: Column<JobRow>[] = [
   {
     title: 'Workers',
     kind: 'number',
-    cell: ({ workers }) => (workers ? `${workers.ready} of ${workers.all}` : <Absent />),
+    cell: ({ workers }) => (workers ? workers.all && `${workers.ready} of ${workers.all}` : <Absent />),
   },
   { title: 'Rows/s', kind: 'number', cell: ({ rate }) => figure(rate) },
   { title: 'Lag', kind: 'number', cell: ({ lag }) => figure(lag) },

@@ -2,6 +2,7 @@ import './jobs.css';
 import type { ReactNode } from 'react';
 import type { JobView } from '../../server/jobs/api.ts';
 import { useLive } from '../kit/api.ts';
+import { compact } from '../kit/format.ts';
 import { Page } from '../kit/page.tsx';
 import { Link, useAddress } from '../kit/router.tsx';
 import { When } from '../kit/time.tsx';
@@ -23,6 +24,7 @@ export function JobPage({ path, name, namespace }: { path: string; name: string;
   const asked = useAddress().query.get('tab') ?? '';
   const tab = Object.hasOwn(tabs, asked) ? (asked as Tab) : 'overview';
   const job = answer.value;
+  const setAside = (job?.totals?.rejected ?? 0) + (job?.totals?.late ?? 0);
   const isLocal = namespace === undefined;
   // Reading a cluster's rows starts a process and connects to a server, where a local run has them at hand.
   const rowsEveryMs = isLocal ? 2000 : 10_000;
@@ -50,6 +52,7 @@ export function JobPage({ path, name, namespace }: { path: string; name: string;
             {Object.entries(tabs).map(([id, title]) => (
               <Link key={id} to={id === 'overview' ? path : `${path}?tab=${id}`} aria-current={id === tab && 'page'}>
                 {title}
+                {id === 'dead-letters' && setAside > 0 && <span className="tab-count"> {compact(setAside)}</span>}
               </Link>
             ))}
           </nav>

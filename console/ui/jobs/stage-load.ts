@@ -4,6 +4,8 @@ import type { Task } from '../../server/jobs/api.ts';
 const skewedFrom = 1.75;
 /** With fewer rows for each task, chance makes them uneven. */
 const leastRows = 20;
+/** Of the rows of the job's busiest stage. One that merges a few partials holds nothing up, however uneven it is. */
+const leastShare = 0.05;
 
 export interface StageLoad {
   /** In order, each once. */
@@ -26,7 +28,11 @@ export function loadOf(stage: string, all: readonly Task[]): StageLoad | undefin
   const isRate = rowsPerSecond > 0;
   const measure = isRate ? 'rowsPerSecond' : 'rows';
   const mean = total(measure) / own.length;
-  const isTelling = Math.min(total('rows'), isRate ? rowsPerSecond * 60 : Infinity) >= leastRows * own.length;
+  const ofStages = new Map<string, number>();
+  for (const task of all) ofStages.set(task.stage, (ofStages.get(task.stage) ?? 0) + task[measure]);
+  const matters = total(measure) >= leastShare * Math.max(...ofStages.values());
+  const isTelling =
+    matters && Math.min(total('rows'), isRate ? rowsPerSecond * 60 : Infinity) >= leastRows * own.length;
   const tasks = own
     .map((task) => ({ ...task, load: task[measure], isHot: isTelling && task[measure] >= skewedFrom * mean }))
     .sort((a, b) => a.task - b.task);

@@ -1,7 +1,7 @@
 import './task-loads.css';
 import type { ReactNode } from 'react';
 import type { Graph, Task } from '../../server/jobs/api.ts';
-import { bytes, compact, count, percent } from '../kit/format.ts';
+import { bytes, count, percent, rough } from '../kit/format.ts';
 import { Card } from '../kit/page.tsx';
 import { Badge } from '../kit/states.tsx';
 import { type Column, Table } from '../kit/table.tsx';
@@ -51,7 +51,7 @@ function Stage({ name, noun, load }: { name: string; noun: string; load: StageLo
         {tasks.map(({ task, load, isHot }) => (
           <div key={task} className="bar" data-hot={isHot} title={`${noun} ${task}: ${count(load)} ${unit}`}>
             <div style={{ height: heightOf(load) }}>
-              <span>{compact(load)}</span>
+              <span>{rough(load)}</span>
             </div>
             <span>{task}</span>
           </div>

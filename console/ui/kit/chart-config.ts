@@ -52,6 +52,7 @@ export function chartConfig(data: ChartData, colourOf: (token: string) => string
   const onAxis = format ?? (exact ? (value: number) => unrounded(value, 'compact') : compact);
   const inTooltip = format ?? (exact ? unrounded : count);
   const whole = series[0]?.values.reduce((sum: number, value) => sum + (value ?? 0), 0) || 1;
+  const shareAt = (at: number) => (kind === 'pie' ? ` (${percent((series[0]?.values[at] ?? 0) / whole)})` : '');
 
   const datasets = series.map(({ name, values }, place) => {
     const colour = palette[place % palette.length] ?? '';
@@ -89,6 +90,7 @@ export function chartConfig(data: ChartData, colourOf: (token: string) => string
   const scales = {
     x: { ...across, grid: { display: false }, border: { color: colourOf('line-strong') } },
     y: {
+      grace: stepped ? '5%' : 0,
       beginAtZero: !data.fitted,
       grid: { color: colourOf('line'), drawTicks: false },
       border: { display: false },
@@ -104,7 +106,7 @@ export function chartConfig(data: ChartData, colourOf: (token: string) => string
 
   return {
     type: kind,
-    data: { labels: spaced ?? labels.map((label) => shorten(label)), datasets },
+    data: { labels: spaced ?? labels.map((label, at) => shorten(label) + shareAt(at)), datasets },
     options: {
       animation: false,
       maintainAspectRatio: false,
@@ -112,7 +114,7 @@ export function chartConfig(data: ChartData, colourOf: (token: string) => string
       plugins: {
         legend: {
           display: kind === 'pie' || series.length > 1,
-          position: kind === 'pie' ? 'right' : 'top',
+          position: kind !== 'pie' ? 'top' : innerWidth < 560 ? 'bottom' : 'right',
           align: kind === 'pie' ? 'center' : 'end',
           labels: { ...text, boxWidth: 8, boxHeight: 8, usePointStyle: true },
         },
@@ -120,8 +122,7 @@ export function chartConfig(data: ChartData, colourOf: (token: string) => string
           filter: ({ raw }) => raw !== null,
           callbacks: {
             title: ([item]) => (item ? labels[item.dataIndex] : ''),
-            label: ({ dataset, raw }) =>
-              ` ${dataset.label}: ${inTooltip(Number(raw))}${kind === 'pie' ? ` (${percent(Number(raw) / whole)})` : ''}`,
+            label: ({ dataset, dataIndex, raw }) => ` ${dataset.label}: ${inTooltip(Number(raw))}${shareAt(dataIndex)}`,
           },
         },
       },

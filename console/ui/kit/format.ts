@@ -8,6 +8,11 @@ export function compact(value: number): string {
   return value.toLocaleString('en', { notation: 'compact', maximumSignificantDigits: 3 });
 }
 
+/** For a label with little room. */
+export function rough(value: number): string {
+  return value < 100 ? String(Number(value.toFixed(value < 10 ? 1 : 0))) : compact(value);
+}
+
 export function counted(value: number, one: string, many = `${one}s`): string {
   return `${count(value)} ${value === 1 ? one : many}`;
 }
@@ -39,7 +44,7 @@ export function duration(ms: number): string {
 export function relative(time: number, now: number): string {
   const gap = Math.abs(now - time);
   if (gap < 5000) return 'just now';
-  const text = duration(gap).replace(/\.\d/, '');
+  const text = gap >= 60_000 && gap < 120_000 ? '1 min' : duration(gap).replace(/\.\d/, '');
   return time < now ? `${text} ago` : `in ${text}`;
 }
 

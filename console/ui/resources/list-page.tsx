@@ -107,7 +107,7 @@ function List<T extends Row>({
       <input
         type="search"
         aria-label={`Filter ${noun}s`}
-        placeholder="Filter by name or status"
+        placeholder="Filter"
         value={filter}
         onChange={({ target }) => setQuery('filter', target.value)}
       />
