@@ -32,7 +32,7 @@ async function open(title: string, ...cells: Cell[]): Promise<string> {
 
 async function complete(typed: string, offered: string): Promise<void> {
   await page.keyboard.type(typed);
-  await page.getByRole('option', { selected: true }).filter({ hasText: offered }).click();
+  await page.getByRole('listbox').getByRole('option').first().filter({ hasText: offered }).click();
 }
 
 it('completes names with their quotes, marks an error at its place, and lets Tab leave the editor', async () => {
@@ -114,8 +114,10 @@ it("runs nothing of someone's notebook until asked, and then cancels and refresh
   await Promise.all([page.waitForEvent('requestfailed'), press(cellOf(page, 2), 'Cancel')]);
   await cellOf(page, 2).getByText('Cancelled').waitFor();
   await editors().first().fill('half typed');
-  await writeFile(file, 'n\n2\n');
+  await writeFile(file, 'n\n2\n3,too many\n');
   await values(1).toEqual(['2']);
+  expect(await cellOf(page, 1).locator('.notice').innerText()).toMatch(/1 row.*live\.csv/s);
+  expect(await editors().first().innerText()).toBe('half typed');
 });
 
 it('moves, duplicates, deletes and restores cells by keyboard', async () => {

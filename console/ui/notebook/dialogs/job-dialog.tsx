@@ -77,11 +77,6 @@ export function JobDialog({ requests, sql, name: proposed, onClose }: JobDialogP
         {refusal ? <Notice tone="bad">{refusal}</Notice> : !manifest && <Loading>Writing the manifest…</Loading>}
         {manifest && <TextBlock label="Manifest" text={manifest.yaml} />}
         {manifest && manifest.notices.length > 0 && <Notice tone="neutral">{manifest.notices.join('\n')}</Notice>}
-        {manifest && (
-          <p className="muted">
-            Nothing is created yet. Try the file with <code>weir run {manifest.fileName}</code>.
-          </p>
-        )}
       </div>
     </Dialog>
   );

@@ -35,7 +35,7 @@ function typingOf({ state, pos, explicit }: CompletionContext): Typing | undefin
 
 async function completeNames(catalog: Catalog, context: CompletionContext): Promise<CompletionResult | null> {
   const typing = typingOf(context);
-  if (!typing) return null;
+  if (!typing || (typing.wanted === 'word' && !context.explicit)) return null;
   if (typing.wanted === 'source') {
     const sources = await catalog.sources();
     const options = sources.map(({ name, kind }) =>
@@ -45,16 +45,20 @@ async function completeNames(catalog: Catalog, context: CompletionContext): Prom
   }
   const meant = sourcesMeant(sourcesNamedIn(context.state.doc.toString()), typing.qualifier);
   const columns = await Promise.all(meant.map(({ name }) => catalog.columnsIfKnown(name)));
+  // CodeMirror takes 200 and the length off a match in another case, but "uni" should offer `Units` before `union`.
+  const first = context.state.sliceDoc(typing.from, context.pos).charAt(0);
+  const boostOf = (name: string): number =>
+    name[0] !== first && name[0]?.toLowerCase() === first.toLowerCase() ? 202 + name.length : 2;
   const distinct = new Map(columns.flat().map((column) => [column.name, column]));
   const options = [...distinct.values()].map(({ name, type }) =>
-    nameOption(name, quotedName(name), { type: 'property', detail: type.toLowerCase(), boost: 2 }),
+    nameOption(name, quotedName(name), { type: 'property', detail: type.toLowerCase(), boost: boostOf(name) }),
   );
   return offered(typing, options);
 }
 
 function completeWords(context: CompletionContext): CompletionResult | null {
   const typing = typingOf(context);
-  if (typing?.wanted !== 'column' || typing.quoted || typing.qualifier) return null;
+  if (!typing || typing.wanted === 'source' || typing.quoted || typing.qualifier) return null;
   const typed = context.state.sliceDoc(typing.from, context.pos);
   // One letter is more often an alias than the start of a keyword, and Enter after it should begin a line.
   if (typed.length < 2 && !context.explicit) return null;

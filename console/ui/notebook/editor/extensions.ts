@@ -46,6 +46,24 @@ function closeIfWhole(view: EditorView): boolean {
   return false;
 }
 
+/** Left to type over coloured text, Chromium writes a style attribute, which breaches the content security policy. */
+function typeOverSelection({ inputType, data, cancelable }: InputEvent, view: EditorView): boolean {
+  const selection = getSelection();
+  const range = selection?.rangeCount ? selection.getRangeAt(0) : undefined;
+  if (inputType !== 'insertText' || data === null || !cancelable || !range || range.collapsed) return false;
+  // The editor may not have heard of the page's selection yet. Its own can reach over lines that are not drawn.
+  if (view.state.selection.main.empty) {
+    const anchor = view.posAtDOM(range.startContainer, range.startOffset);
+    view.dispatch({ selection: { anchor, head: view.posAtDOM(range.endContainer, range.endOffset) } });
+  }
+  const { state } = view;
+  const { from, to } = state.selection.main;
+  const typing = state.update(state.replaceSelection(data), { userEvent: 'input.type', scrollIntoView: true });
+  if (!state.facet(EditorView.inputHandler).some((handle) => handle(view, from, to, data, () => typing)))
+    view.dispatch(typing);
+  return true;
+}
+
 export function sqlExtensions(catalog: Catalog, run: () => void): Extension {
   const running = (view: EditorView): boolean => {
     closeCompletion(view);
@@ -64,6 +82,7 @@ export function sqlExtensions(catalog: Catalog, run: () => void): Extension {
     tooltips({ position: 'fixed' }),
     placeholder('select … from …'),
     EditorView.lineWrapping,
+    EditorView.domEventHandlers({ beforeinput: typeOverSelection }),
     // Tab only ever accepts a completion or leaves the editor, so that the keyboard is never trapped.
     keymap.of([
       { key: 'Shift-Enter', run: running },

@@ -29,6 +29,9 @@ it.each([
   ['select "unit| from x\njoin "y"', 'column ["unit]'],
   ['select größ| from x', 'column [größ]'],
   ["select 'from sa|'", undefined],
+  ['select * from sales s|', 'word [s]'],
+  ['select count(*) n|, a as b', 'word [n]'],
+  ['select a as n|', 'word [n]'],
   ['select 1.|', undefined],
   ['select 1 -- from sa|', undefined],
 ])('knows what is typed in %s', (marked, expected) => {

@@ -1,4 +1,4 @@
-import { reservedWords } from './words.ts';
+import { queryWords, reservedWords } from './words.ts';
 
 /** A name with all its dotted parts, a comment or one other character. A query being typed need not parse. */
 interface Token {
@@ -74,7 +74,8 @@ export function sourcesNamedIn(sql: string): NamedSource[] {
 
 /** The name that is being typed. A completion replaces `from` to `to`, with any quotes. */
 export interface Typing {
-  readonly wanted: 'source' | 'column';
+  /** `word` is where a keyword or a new alias stands, which Enter must not turn into a column. */
+  readonly wanted: 'source' | 'column' | 'word';
   readonly from: number;
   readonly to: number;
   readonly quoted: boolean;
@@ -102,7 +103,10 @@ export function typingAt(sql: string, cursor: number): Typing | undefined {
   const current = last && cursor <= start + last.index + last[0].length ? parts.pop() : undefined;
   if (/^['\d]/.test(current?.[0] ?? '') || /^\d/.test(touched?.text ?? '')) return undefined;
   const qualifier = parts.map(([text]) => unquoted(text)).join('.') || undefined;
-  return { wanted: 'column', ...span(current ? start + current.index : cursor, current?.[0] ?? ''), qualifier };
+  const { kind, text = '' } = before.at(-1) ?? {};
+  const afterValue = /^(\)|as|end)$/i.test(text) || (kind === 'name' && !queryWords.includes(text.toLowerCase()));
+  const wanted = afterValue && !qualifier ? 'word' : 'column';
+  return { wanted, ...span(current ? start + current.index : cursor, current?.[0] ?? ''), qualifier };
 }
 
 /** The sources whose columns can follow a qualifier: by alias, by name, by a name's last part or by a file's stem. */

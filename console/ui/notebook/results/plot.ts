@@ -86,9 +86,13 @@ export function plotOf(result: Result, type: CellView['type'], { x, y, series }:
   if (scale !== 'category') placed.sort((a, b) => a.position - b.position);
   const shown = type === 'bar' ? placed.slice(0, most.bars) : placed;
   const lines = [...groups].flatMap(([name, group]) => y.map((column, at) => ({ name, group, column, at })));
+  const areDays =
+    x !== undefined &&
+    result.columns[x]?.kind === 'time' &&
+    shown.every(({ key }) => (instantOf(key) ?? (key ? 1 : 0)) % 86_400_000 === 0);
   const plot: Plot = {
     scale,
-    labels: shown.map(({ key }) => labelOf(key)),
+    labels: shown.map(({ key }) => labelOf(areDays && key ? key.slice(0, 10) : key)),
     positions: scale === 'category' ? [] : shown.map(({ position }) => position),
     series: lines.slice(0, most.series).map(({ name, group, column, at }) => {
       const measure = labelOf(result.columns[column]?.name ?? '');
@@ -107,14 +111,16 @@ export function plotOf(result: Result, type: CellView['type'], { x, y, series }:
   return type === 'pie' ? sliced(plot) : plot;
 }
 
-/** The largest first, and the smallest as one, so that each slice has a colour of its own and all add up. */
+/** The smallest become one, so that each slice has a colour of its own and all add up. The rest keep their order. */
 function sliced(plot: Plot): Plot {
   const { name = '', values = [] } = plot.series[0] ?? {};
   const all = plot.labels.map((label, index) => ({ label, value: values[index] ?? 0 }));
-  const positive = all.filter(({ value }) => value > 0).sort((a, b) => b.value - a.value);
-  const rest = positive.length > most.slices ? positive.splice(most.slices - 1) : [];
+  const positive = all.filter(({ value }) => value > 0);
+  const rest =
+    positive.length > most.slices ? positive.toSorted((a, b) => b.value - a.value).slice(most.slices - 1) : [];
   const others = { label: counted(rest.length, 'other'), value: rest.reduce((sum, { value }) => sum + value, 0) };
-  const slices = rest.length > 0 ? [...positive, others] : positive;
+  const gathered = new Set(rest);
+  const slices = rest.length > 0 ? [...positive.filter((slice) => !gathered.has(slice)), others] : positive;
   const negative = all.filter(({ value }) => value < 0).length;
   return {
     ...plot,

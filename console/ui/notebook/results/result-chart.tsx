@@ -105,16 +105,18 @@ export function ResultChart({ label, result, view, onView }: ResultChartProps): 
     <>
       {onView && <AxesChoice columns={columns} view={view} axes={axes} onView={onView} />}
       {plot.series.some(({ values }) => values.some((value) => value !== null)) ? (
-        <Chart
-          label={label}
-          kind={kind}
-          x={acrossOf(plot, columns[axes.x ?? -1]?.name ?? 'Row')}
-          series={plot.series.map(({ name, values }) => ({ name, values: [...values] }))}
-          joined={axes.series !== undefined}
-          fitted={kind === 'line'}
-          exact
-          table={false}
-        />
+        <div className="result-chart" data-kind={kind}>
+          <Chart
+            label={label}
+            kind={kind}
+            x={acrossOf(plot, columns[axes.x ?? -1]?.name ?? 'Row')}
+            series={plot.series.map(({ name, values }) => ({ name, values: [...values] }))}
+            joined={axes.series !== undefined}
+            fitted={kind === 'line'}
+            exact
+            table={false}
+          />
+        </div>
       ) : (
         <Empty icon={kind} title="These columns have no values to draw" />
       )}

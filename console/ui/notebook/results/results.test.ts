@@ -41,9 +41,9 @@ describe('a chart', () => {
 
   it('puts time across in order, with a series for each label, and tells what it leaves out', () => {
     const rows = [
-      ['b', '2026-01-02', '4'],
-      ['a', '2026-01-02', '2'],
-      ['a', '2026-01-01', '1'],
+      ['b', '2026-01-02T00:00:00Z', '4'],
+      ['a', '2026-01-02T00:00:00Z', '2'],
+      ['a', '2026-01-01T00:00:00Z', '1'],
       ['a', null, '9'],
     ];
     expect(plot({ shop: 'text', day: 'time', sold: 'number' }, rows, { type: 'line' })).toEqual({
@@ -86,8 +86,8 @@ describe('a chart', () => {
   it("gathers a pie's smallest slices, so that it still adds up", () => {
     const rows = Array.from({ length: 12 }, (_, n) => [`s${n}`, String(n - 1)]);
     const { labels, series, notices } = plot({ shop: 'text', sold: 'number' }, rows, { type: 'pie' });
-    expect([labels[0], labels.at(-1)]).toEqual(['s11', '3 others']);
-    expect(series[0]?.values).toEqual([10, 9, 8, 7, 6, 5, 4, 6]);
+    expect([labels[0], labels.at(-1)]).toEqual(['s5', '3 others']);
+    expect(series[0]?.values).toEqual([4, 5, 6, 7, 8, 9, 10, 6]);
     expect(notices).toEqual(['Left out: 1 negative value.']);
   });
 
