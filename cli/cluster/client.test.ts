@@ -38,6 +38,33 @@ describe('the kubeconfig', () => {
     await expect(clientFromKubeconfig({ context: 'stagign' }, env)).rejects.toThrow('Did you mean "staging"?');
   });
 
+  async function loginsOf(server: string, user: object, files: Record<string, string>) {
+    const folder = testFolder();
+    const parts = {
+      clusters: [{ name: 'c', cluster: { server } }],
+      users: [{ name: 'u', user }],
+      contexts: [{ name: 'x', context: { cluster: 'c', user: 'u' } }],
+    };
+    for (const [name, text] of Object.entries({ ...files, config: JSON.stringify(parts) }))
+      writeFileSync(join(folder, name), text);
+    const { access } = await clientFromKubeconfig({ kubeconfig: join(folder, 'config'), context: 'x' }, {});
+    const requests = [{ headers: {} }, { headers: {} }];
+    await Promise.all(requests.map((request) => access.applyToHTTPSOptions(request)));
+    return requests.flatMap(({ headers }) => Object.values(headers));
+  }
+
+  test('a token may be in a file, and is never sent in the clear', async () => {
+    const [user, files] = [{ tokenFile: 'token' }, { token: 'abc\n' }];
+    expect(await loginsOf('https://a.invalid', user, files)).toEqual(['Bearer abc', 'Bearer abc']);
+    expect(await loginsOf('http://a.invalid', user, files)).toEqual([]);
+  });
+
+  test('a login program runs once for requests that start together', async () => {
+    const script = `printf '{"status":{"token":"%s","expirationTimestamp":"2999-01-01T00:00:00Z"}}' $$`;
+    const [first, second] = await loginsOf('https://a.invalid', { exec: { command: 'sh', args: ['-c', script] } }, {});
+    expect([first, second]).toEqual([expect.stringMatching(/^Bearer \d+$/), first]);
+  });
+
   test('without one, no address is guessed', async () => {
     const HOME = testFolder();
     await expect(clientFromKubeconfig({}, { HOME })).rejects.toThrow(NoCluster);

@@ -1,9 +1,11 @@
 import { existsSync, readFileSync } from 'node:fs';
+import type { OutgoingHttpHeaders } from 'node:http';
 import { homedir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import type { KubeConfig } from '@kubernetes/client-node';
+import { parse } from 'yaml';
 import { didYouMean } from '../../crds/suggest.ts';
-import { podAccess } from '../../operator/kube/config.ts';
+import { type ApiAccess, podAccess } from '../../operator/kube/config.ts';
 import { messageOf } from '../../runner/errors.ts';
 import { UsageError } from '../../runner/manifest/usage-error.ts';
 import { ClusterClient } from './client.ts';
@@ -54,7 +56,36 @@ function clientOf(config: KubeConfig, options: ClusterOptions, files: string): C
   if (!URL.canParse(config.getCurrentCluster()?.server ?? '')) {
     throw new UsageError([`${files}: the context "${name}" names no cluster with a server's URL. ${choice}`]);
   }
-  return new ClusterClient(config, { namespace: options.namespace ?? context.namespace, context: name });
+  return new ClusterClient(accessOf(config), { namespace: options.namespace ?? context.namespace, context: name });
+}
+
+function accessOf(config: KubeConfig): ApiAccess {
+  const cluster = config.getCurrentCluster();
+  let firstLogin: Promise<void> | undefined;
+  return {
+    getCurrentCluster: () => cluster,
+    async applyToHTTPSOptions(options) {
+      // As kubectl, which sends no login in the clear, such as to kubectl proxy.
+      if (!cluster?.server.startsWith('https:')) return;
+      // Requests that start together must not each run a login program, which may open a browser.
+      if (firstLogin) await firstLogin.catch(() => {});
+      const login = config.applyToHTTPSOptions(options);
+      firstLogin ??= login;
+      await login;
+      // A token's file mostly ends with a line feed, which no header may hold.
+      const headers = (options.headers ?? {}) as OutgoingHttpHeaders;
+      if (typeof headers.Authorization === 'string') headers.Authorization = headers.Authorization.trim();
+    },
+  };
+}
+
+/** The library knows a user's tokenFile only as a setting of a provider. */
+function withTokenFiles(text: string, folder: string): string {
+  const config = parse(text, { uniqueKeys: false, logLevel: 'error', merge: true }) ?? {};
+  for (const { user } of config.users ?? []) {
+    if (user?.tokenFile) user['auth-provider'] ??= { config: { tokenFile: resolve(folder, user.tokenFile) } };
+  }
+  return JSON.stringify({ ...config, users: config.users ?? [] });
 }
 
 /** The first file to set a thing wins, where the library would refuse a name that comes twice. */
@@ -69,10 +100,9 @@ async function merged(files: readonly string[]): Promise<KubeConfig> {
   for (const file of files) {
     const one = new KubeConfig();
     try {
-      const text = readFileSync(file, 'utf8');
-      if (text.trim() === '') continue;
-      one.loadFromString(text, { onInvalidEntry: 'filter' });
-      one.makePathsAbsolute(dirname(resolve(file)));
+      const folder = dirname(resolve(file));
+      one.loadFromString(withTokenFiles(readFileSync(file, 'utf8'), folder), { onInvalidEntry: 'filter' });
+      one.makePathsAbsolute(folder);
     } catch (error) {
       // The lines after the first quote the file, which holds credentials.
       throw new UsageError([`${file} cannot be read as a kubeconfig: ${messageOf(error).split('\n')[0]}`]);
