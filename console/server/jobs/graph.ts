@@ -40,7 +40,7 @@ export function graphOfPlan({ nodes, edges }: WorkerPlan, { inputs, sinks }: Out
 
 /** The names that stand where a query reads a table. */
 function namesIn(sql: string): string[] {
-  const tokens = sql.match(/--.*|\/\*[\s\S]*?\*\/|'[^']*'|"[^"]*"|[$\w]+|\S/g) ?? [];
+  const tokens = sql.match(/--.*|\/\*[\s\S]*?(?:\*\/|$)|'[^']*'|"[^"]*"|[$\w]+|\S/g) ?? [];
   const words = tokens.filter((token) => !/^(--|\/\*|')/.test(token)).map((token) => token.toLowerCase());
   const isInFrom: boolean[] = [false];
   return words.flatMap((word, place) => {

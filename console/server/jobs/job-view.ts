@@ -73,7 +73,14 @@ export function followJob(visitor: Visitor, address: JobAddress, memories: JobMe
     const right = { verb: 'patch', group: 'weir.dev', resource: `${kind}jobs`, namespace, name };
     const [events, mayChange] = await Promise.all([readEvents(client, job), client.may(right)]);
     const outline = outlineOfSpec(job, visitor.packFolders);
-    return { at: Date.now(), version: job.metadata.resourceVersion, events, mayChange, outline };
+    return {
+      at: Date.now(),
+      version: job.metadata.resourceVersion,
+      events,
+      mayChange,
+      outline,
+      steps: graphOfSpec(outline),
+    };
   }
   let seldom: Awaited<ReturnType<typeof readSeldom>> | undefined;
 
@@ -99,7 +106,7 @@ export function followJob(visitor: Visitor, address: JobAddress, memories: JobMe
       kind,
       pipeline: job.spec.pipeline,
       actions: seldom.mayChange ? actionsOf(job) : [],
-      graph: plan ? graphOfPlan(plan, seldom.outline) : graphOfSpec(seldom.outline),
+      graph: plan ? graphOfPlan(plan, seldom.outline) : seldom.steps,
       ...figures,
       ...(job.kind === 'BatchJob' ? runsOf(job) : { phases: [] }),
       pods: { ...pods, items: pods.items.map(workerOf).sort((a, b) => b.created.localeCompare(a.created)) },

@@ -24,7 +24,11 @@ function Rows({ columns, rows }: Results): ReactNode {
       cell: (row) => row[place] ?? <i className="muted">null</i>,
     };
   });
-  return <Table label="Latest results" columns={shown} rows={rows} />;
+  return (
+    <div className="latest-rows">
+      <Table bounded label="Latest results" columns={shown} rows={rows} />
+    </div>
+  );
 }
 
 export function ResultsTab({ api, everyMs, kind }: { api: string; everyMs: number; kind: JobView['kind'] }): ReactNode {

@@ -49,7 +49,7 @@ function tally(noun: string, rows: readonly Row[]): string {
   };
   const unusual = [
     ...those('failing', 'failing'),
-    ...those('progressing', 'not ready'),
+    ...those('progressing', 'in progress'),
     ...those('suspended', 'suspended'),
   ];
   return [counted(rows.length, noun), ...unusual].join(' · ');

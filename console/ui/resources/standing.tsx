@@ -11,13 +11,19 @@ const abnormal = ['Stalled', 'Failed', 'RolledBack'];
 /** These say nothing good or bad by being false, or by being true. */
 const plainWhenFalse = [...abnormal, 'Complete', 'Autoscaling', 'Reconciling'];
 
-export function StandingBadge({ health, reason }: Standing): ReactNode {
-  return <Badge tone={tones[health]}>{reason}</Badge>;
+/** Work that goes as it should is no warning. */
+function standingTone({ health, reason }: Standing): Tone {
+  return health === 'progressing' && (reason === 'Running' || reason === 'Starting') ? 'busy' : tones[health];
+}
+
+export function StandingBadge(standing: Standing): ReactNode {
+  return <Badge tone={standingTone(standing)}>{standing.reason}</Badge>;
 }
 
 /** The cause and the way out, at the top of a page, when all is not well. */
-export function StandingNotice({ health, message }: Standing): ReactNode {
-  return health !== 'healthy' && message && <Notice tone={tones[health]}>{message}</Notice>;
+export function StandingNotice(standing: Standing): ReactNode {
+  const { health, message } = standing;
+  return health !== 'healthy' && message && <Notice tone={standingTone(standing)}>{message}</Notice>;
 }
 
 function toneOf({ type, status }: Condition): Tone {
