@@ -39,7 +39,8 @@ function refuseLocal(place: Location, from: Vantage): void {
   if (place.kind === 'standard' || (place.kind === 'file' && !isS3(place.path))) {
     throw refusal('OutOfReach', `${describePlace(place)} is in the job's pods, and cannot be read from elsewhere.`);
   }
-  if (place.kind === 'file' && place.secret === undefined && from === 'inside') {
+  // An endpoint is the choice of the job's author, and must not be sent the reader's own keys.
+  if (place.kind === 'file' && place.secret === undefined && (from === 'inside' || place.endpoint !== undefined)) {
     throw refusal(
       'OutOfReach',
       `${place.path} is read with the identity of the job's pods. Name a secret beside it to read it here.`,

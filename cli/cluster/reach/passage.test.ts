@@ -1,30 +1,28 @@
 import { existsSync, statSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { routeTo } from '../../../runner/connectors/route.ts';
 import { secretsIn } from '../../../runner/connectors/secrets/secret.ts';
 import type { Location } from '../../../runner/job.ts';
 import { listOf, scriptedCluster } from '../testing/scripted-cluster.ts';
 import { findPod, readingsOf } from './find-pod.ts';
-import { openPassage } from './passage.ts';
+import { openPassage, type Vantage } from './passage.ts';
 
 const store: Location = { kind: 'mongodb', store: 'posts', collection: 'a.b' };
 const topic: Location = { kind: 'kafka', brokers: ['kafka:9092'], topic: 'votes' };
 
-async function passageFor(rights: string[], place: Location) {
+async function passageFor(rights: string[], place: Location, from: Vantage = 'inside') {
   const client = await scriptedCluster(({ pathname }, body) => {
     if (body) return [201, { status: { allowed: rights.includes(JSON.parse(body).spec.resourceAttributes.resource) } }];
     const secret = { metadata: { name: pathname.split('/').at(-1) }, data: { password: btoa('hunter2') } };
     return rights.includes('secrets') ? [200, secret] : [403, {}];
   });
-  const passage = await openPassage(client, { namespace: 'shop', places: [place], from: 'inside' });
+  const passage = await openPassage(client, { namespace: 'shop', places: [place], from });
   onTestFinished(() => passage.close());
   return passage;
 }
 
 test("a store's Secret lies in a private folder until the passage is closed", async () => {
-  const { environment, close } = await passageFor(['secrets'], store);
-  const folder = dirname(environment.WEIR_SECRETS as string);
+  const { environment, folder, close } = await passageFor(['secrets'], store);
   expect((await secretsIn(environment)('posts-connection')).get('password')).toBe('hunter2');
   expect(statSync(folder).mode & 0o077).toBe(0);
   await close();
@@ -47,6 +45,14 @@ test("what is local to a job's pods is not looked for in this one", async () => 
   for (const host of ['localhost', '127.0.0.1', '::1', '::ffff:127.0.0.1']) {
     await expect(routeTo({ host, port: 9092 }, environment)).rejects.toMatchObject({ reason: 'OutOfReach' });
   }
+});
+
+test("the reader's own AWS login goes to no server that a job names", async () => {
+  const bucket: Location = { kind: 'file', path: 's3://bucket/key' };
+  await expect(passageFor([], bucket, 'outside')).resolves.toBeDefined();
+  await expect(passageFor([], { ...bucket, endpoint: 'https://s3.invalid' }, 'outside')).rejects.toThrow(
+    'Name a secret',
+  );
 });
 
 test.each([

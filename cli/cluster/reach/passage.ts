@@ -1,9 +1,9 @@
 import { once } from 'node:events';
-import { mkdir, mkdtemp, rm, writeFile } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { mkdir, rm, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { secretsFolderVariable } from '../../../crds/worker.ts';
 import { routesVariable } from '../../../runner/connectors/route.ts';
+import { Scratch } from '../../../runner/duck/scratch.ts';
 import type { Location } from '../../../runner/job.ts';
 import type { ClusterClient } from '../client.ts';
 import { explainFailure } from '../failures.ts';
@@ -24,6 +24,8 @@ export interface PassageRequest {
 export interface Passage {
   /** With these variables, a process's connectors reach the places as a pod of the namespace would. They hold no token. */
   readonly environment: Readonly<Record<string, string>>;
+  /** Private, and removed with the passage. */
+  readonly folder: string;
   /** Ends the tunnels, and removes the Secrets from the disk. */
   close(): Promise<void>;
 }
@@ -34,8 +36,8 @@ export async function openPassage(client: ClusterClient, request: PassageRequest
   const secrets = await admit(client, namespace, places, from).catch((error) => {
     throw explainFailure(error, client);
   });
-  // Only its owner can enter a folder that is made this way.
-  const folder = await mkdtemp(join(tmpdir(), 'weir-passage-'));
+  // It is private, and the next process removes it if this one is killed.
+  const { folder } = Scratch.create();
   const routes = from === 'inside' ? new InsideRoutes(namespace) : new OutsideRoutes(client, namespace);
   const server = routeServer(routes, (error) => explainFailure(error, client));
   const close = async (): Promise<void> => {
@@ -53,7 +55,7 @@ export async function openPassage(client: ClusterClient, request: PassageRequest
     }
     const path = join(process.platform === 'win32' ? '\\\\?\\pipe' : '', folder, 'routes');
     await once(server.listen(path), 'listening');
-    return { environment: { [secretsFolderVariable]: join(folder, 'secrets'), [routesVariable]: path }, close };
+    return { environment: { [secretsFolderVariable]: join(folder, 'secrets'), [routesVariable]: path }, folder, close };
   } catch (error) {
     await close();
     throw error;

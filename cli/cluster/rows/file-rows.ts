@@ -5,7 +5,7 @@ import type { SinkFormat } from '../../../runner/formats/sink-format.ts';
 
 /** The last rows of a file that a sink has written. Values of delimited text stay text. */
 export async function rowsInFile(path: string, format: SinkFormat, most: number): Promise<string[]> {
-  const database = await Database.open({ threads: 1 });
+  const database = await Database.open({ threads: 1, memoryBytes: 256 * 2 ** 20, lockdown: { files: [path] } });
   try {
     const { from, row } = readerOf(literal(path), format);
     const [{ count } = { count: 0 }] = await database.rows<{ count: number }>(

@@ -1,12 +1,12 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { secretsFolderVariable } from '../../../crds/worker.ts';
 import type { AnyJob } from '../../../operator/kube/ownership.ts';
 import { JobError } from '../../../runner/errors.ts';
 import { packageRoot } from '../../../runner/manifest/packs.ts';
 import { describePlace } from '../../../runner/manifest/place.ts';
+import { bytesIn, memoryOf } from '../../process-usage.ts';
 import type { ClusterClient } from '../client.ts';
 import { openPassage, type Passage, type Vantage } from '../reach/passage.ts';
 import type { RowsAnswer, RowsQuestion } from './answer.ts';
@@ -33,7 +33,8 @@ export interface LatestResults {
 }
 
 const patienceMs = 30_000;
-const mostMebibytes = 256;
+const mostMebibytes = 384;
+const usagePauseMs = 100;
 
 export async function latestResults(
   client: ClusterClient,
@@ -63,7 +64,7 @@ async function readApart(client: ClusterClient, job: AnyJob, feed: Feed, options
   const passage = await openPassage(client, { namespace: job.metadata.namespace, places: [feed.location], from });
   try {
     signal?.throwIfAborted();
-    const args = [`--max-old-space-size=${mostMebibytes}`, join(packageRoot(), 'bin', 'weir.js'), 'latest-rows'];
+    const args = [join(packageRoot(), 'bin', 'weir.js'), 'latest-rows'];
     const child = spawn(process.execPath, args, {
       env: environmentOf(passage, from),
       stdio: ['pipe', 'pipe', 'ignore'],
@@ -72,7 +73,14 @@ async function readApart(client: ClusterClient, job: AnyJob, feed: Feed, options
       killSignal: 'SIGKILL',
     });
     child.stdin.on('error', () => {}).end(JSON.stringify({ feed, limit } satisfies RowsQuestion));
-    const [output, [code]] = await Promise.all([text(child.stdout), once(child, 'close')]);
+    // DuckDB and the drivers hold memory that no flag of Node's bounds.
+    const meter = setInterval(async () => {
+      const used = await Promise.all([memoryOf(child.pid ?? 0), bytesIn(passage.folder)]);
+      if (Math.max(...used) > mostMebibytes * 2 ** 20) child.kill('SIGKILL');
+    }, usagePauseMs);
+    const [output, [code]] = await Promise.all([text(child.stdout), once(child, 'close')]).finally(() =>
+      clearInterval(meter),
+    );
     if (code !== 0) {
       const message = `${describePlace(feed.location)} could not be read within ${patienceMs / 1000} seconds and ${mostMebibytes} MiB. Check its server, or try weir tail.`;
       throw new JobError('ReadFailed', message, { permanent: false });
@@ -86,7 +94,6 @@ async function readApart(client: ClusterClient, job: AnyJob, feed: Feed, options
 }
 
 /** Its temporary files go with the passage, even if it is killed. In a cluster it gets nothing of this process's. */
-function environmentOf({ environment }: Passage, from: Vantage): NodeJS.ProcessEnv {
-  const TMPDIR = dirname(environment[secretsFolderVariable] ?? '');
-  return { ...(from === 'outside' && process.env), ...environment, TMPDIR };
+function environmentOf({ environment, folder }: Passage, from: Vantage): NodeJS.ProcessEnv {
+  return { ...(from === 'outside' && process.env), ...environment, TMPDIR: folder };
 }

@@ -4,7 +4,7 @@ import { JobError } from '../../errors.ts';
 import type { CassandraLocation } from '../../job.ts';
 import { didYouMean } from '../../suggest.ts';
 import type { DatabaseAccess } from '../database/access.ts';
-import { type Address, formatAddress, parseAddress } from '../kafka/wire/address.ts';
+import { formatAddress, parseAddress } from '../kafka/wire/address.ts';
 import { isRouted, routeTo } from '../route.ts';
 
 const { DCAwareRoundRobinPolicy, TokenAwarePolicy } = policies.loadBalancing;
@@ -46,10 +46,12 @@ async function routed(server: string): Promise<string> {
 }
 
 class RoutedNodes extends AddressTranslator {
-  override translate(host: string, port: number, done: (endpoint: string) => void): void {
-    const endpointOf = (address: Address): void => done(`${address.host}:${address.port}`);
-    // A node that has no route counts as one that is down.
-    routeTo({ host, port }).then(endpointOf, () => endpointOf({ host, port }));
+  override translate(host: string, port: number, done: (endpoint?: string) => void): void {
+    // The driver passes over a node that is given no endpoint.
+    routeTo({ host, port }).then(
+      (via) => done(`${via.host}:${via.port}`),
+      () => done(),
+    );
   }
 }
 

@@ -9,15 +9,14 @@ export interface Detour {
 }
 
 /**
- * The first server that has a route, unless it is reached by its own address. The connection is direct, since the driver
- * would dial the other members of a replica set by the names that they give themselves.
+ * The first server that has a route. The connection is direct, since the driver would dial the other members of a
+ * replica set by the names that they give themselves, without asking for a route.
  */
 export async function detourTo([first, ...others]: readonly string[]): Promise<Detour | undefined> {
   if (first === undefined || !isRouted()) return undefined;
   const address = parseAddress(first);
   const via = await routeTo(address).catch((error) => (others.length > 0 ? undefined : Promise.reject(error)));
   if (!via) return detourTo(others);
-  if (via.host === address.host && via.port === address.port) return undefined;
   return {
     server: formatAddress(via),
     options: {

@@ -3,13 +3,13 @@ import { mkdtempSync } from 'node:fs';
 import { rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { bytesIn, memoryOf } from '../../../../cli/process-usage.ts';
 import type { Environment } from '../../../../runner/connectors/secrets/secret.ts';
 import { packageRoot } from '../../../../runner/manifest/packs.ts';
 import type { Order, Reply, Tasks } from '../engine/messages.ts';
 import { QueryError } from '../failure.ts';
 import { type Limits, mebibyte } from '../limits.ts';
 import { outOfDisk, outOfMemory } from './overruns.ts';
-import { bytesIn, memoryOf } from './usage.ts';
 
 export const folderPrefix = 'weir-query-';
 
@@ -32,10 +32,12 @@ export class QueryProcess {
   readonly folder: string;
   readonly #child: ChildProcess;
   readonly #limits: Limits;
-  readonly #ready: Promise<unknown>;
   /** Gives the reason, once the process and its folder are gone. */
   readonly #ended: Promise<unknown>;
   #reason: unknown;
+  /** Orders sent before it listens would be lost. */
+  #isReady = false;
+  #onEnd: ((reason: unknown) => void) | undefined;
 
   constructor(scratch: string, { limits, folder, environment }: ProcessOptions) {
     this.folder = mkdtempSync(join(scratch, folderPrefix));
@@ -55,7 +57,9 @@ export class QueryProcess {
     this.#child = child;
     // If the kernel has to choose, it should take this process and not the console.
     if (process.platform === 'linux') writeFile(`/proc/${child.pid}/oom_score_adj`, '1000').catch(() => {});
-    this.#ready = new Promise((resolve) => child.once('message', resolve));
+    child.once('message', () => {
+      this.#isReady = true;
+    });
     this.#ended = new Promise<string>((resolve) => {
       child.on('exit', (code, signal) => resolve(signal ? `was killed by ${signal}` : `ended with code ${code}`));
       child.on('error', (error) => child.pid === undefined && resolve(`could not start (${error.message})`));
@@ -63,6 +67,7 @@ export class QueryProcess {
       const message = `The query's process ${how}. The machine may be short of memory. Narrow the query, and run it again.`;
       this.#reason ??= new QueryError('limit', message);
       await rm(this.folder, { recursive: true, force: true }).catch(() => {});
+      this.#onEnd?.(this.#reason);
       return this.#reason;
     });
   }
@@ -80,15 +85,12 @@ export class QueryProcess {
   }
 
   async ask<Task extends keyof Tasks>(task: Task, given: Tasks[Task]['given']): Promise<Tasks[Task]['answer']> {
-    const lost = this.#ended.then((reason) => Promise.reject(reason));
-    await Promise.race([lost, this.#ready]);
-    const replied = new Promise<Reply>((resolve) => this.#child.once('message', resolve));
+    if (!this.#isReady) await this.#next();
     const memoryBytes = (this.#limits.memoryBytes - overhead) * 0.6;
     this.#child.send({ task, given, memoryBytes } satisfies Order<Task>, () => {});
     const done = new AbortController();
     void this.#watch(done.signal);
-    const reply = await Promise.race([lost, replied]).finally(() => done.abort());
-    if (!this.isAlive) return lost;
+    const reply = (await this.#next().finally(() => done.abort())) as Reply;
     if ('answer' in reply) return reply.answer as Tasks[Task]['answer'];
     if ('failure' in reply) throw new QueryError(reply.failure.reason, reply.failure.message, reply.failure.span);
     throw await this.kill(new Error(`A query process failed: ${reply.fault}`));
@@ -99,6 +101,15 @@ export class QueryProcess {
     this.#reason ??= reason;
     this.#child.kill('SIGKILL');
     return this.#ended;
+  }
+
+  /** Its next message. A race with its end would keep every result in memory for as long as it lives. */
+  async #next(): Promise<unknown> {
+    if (!this.isAlive) throw await this.#ended;
+    return new Promise((resolve, reject) => {
+      this.#onEnd = reject;
+      this.#child.once('message', (message) => this.isAlive && resolve(message));
+    });
   }
 
   async #watch(done: AbortSignal): Promise<void> {
