@@ -85,6 +85,9 @@ export interface DownloadRequest extends QueryRequest {
   readonly format: 'csv' | 'jsonl' | 'parquet';
 }
 
+/** On a download: how many rows of its sources could not be read, and are left out. */
+export const rejectedHeader = 'x-weir-rejected';
+
 export interface JobRequest extends QueryRequest {
   /** The job's `metadata.name`. */
   readonly name: string;

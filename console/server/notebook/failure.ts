@@ -1,4 +1,4 @@
-import { tokensOf } from '../../../runner/duck/tokens.ts';
+import { type Token, tokensOf } from '../../../runner/duck/tokens.ts';
 import type { QueryFailure } from './api.ts';
 
 /** A part of a query's text, in UTF-16 units. */
@@ -28,10 +28,13 @@ export function failureOf({ reason, message, span }: QueryError, sql: string): Q
 }
 
 function placeOf(span: Span, sql: string): QueryFailure['at'] {
-  const tokens = [...tokensOf(sql)].filter(({ isLayout }) => !isLayout);
-  // A query that ends too soon is marked at its last word.
-  const token = tokens.findLast(({ offset }) => offset <= span.from);
-  const from = token?.offset ?? span.from;
+  let token: Token | undefined;
+  for (const next of tokensOf(sql)) {
+    if (next.offset > span.from) break;
+    // A query that ends too soon is marked at its last word.
+    if (!next.isLayout) token = next;
+  }
+  const from = span.to === undefined ? (token?.offset ?? span.from) : span.from;
   const lines = sql.slice(0, from).split('\n');
   const to = span.to ?? from + (token?.text.length ?? 0);
   return { from, to, line: lines.length, column: [...(lines.at(-1) ?? '')].length + 1 };

@@ -80,7 +80,7 @@ function noticesFor(sources: readonly NamedSource[], inCluster: boolean): string
   const byUrl = names(({ readable }) => 'fromEnvironment' in readable.location);
   return [
     inCluster
-      ? 'Create it with kubectl apply -f, and its log shows the result. To keep the result, change its sink.'
+      ? 'Create it with kubectl apply -f, and weir logs shows the result. To keep the result, change its sink.'
       : 'Run it with weir run, which prints the result. To keep the result, change its sink or add --output.',
     ...(onDisk
       ? [`${onDisk}: the path is that of the console's disk. In a cluster, mount a volume there or use a bucket.`]

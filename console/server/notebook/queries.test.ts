@@ -131,6 +131,8 @@ describe('a result', () => {
     const { rows, notices } = await resultOf(user, 'select id + 1 from large where id > 0 limit 2');
     expect(rows).toEqual([['8'], ['8']]);
     expect(notices).toEqual([expect.stringContaining('its start shows')]);
+    const body = { sql: 'select id from large limit 1', format: 'csv' };
+    expect(await (await user.fetch('/api/notebook/download', { body })).text()).toBe('id\n7\n');
     expect((await failureOf(user, 'select nte from large limit 2')).message).toContain('Did you mean "note"?');
     expect((await failureOf(user, 'select count(*) from large limit 2')).message).toContain('truncated');
     rmSync(join(folder, 'large.csv.gz'));
@@ -154,6 +156,8 @@ describe('a failure', () => {
     ["from 'sale.csv'", "'sale.csv'", 'Did you mean "sales.csv"?'],
     ['from twice', 'twice', "Write 'twice.csv' or 'twice.tsv'."],
     ['select 1 form sales x', 'sales', 'Syntax error'],
+    ['select 1;\n-- format: a.header=true\nselect 2', 'select', 'A cell holds one query'],
+    ['select city from sales where\n', 'where', 'Syntax error'],
     ['select 1; select 2', 'select', 'A cell holds one query'],
     ['select $least', '$least', 'no parameters'],
     ["from read_csv('sales.csv')", 'read_csv', "from 'sales.csv'"],
@@ -242,8 +246,9 @@ describe('a download', () => {
     rmSync(join(folder, 'saved.parquet'));
   });
 
-  it('has more rows than a cell shows, and is refused rather than cut', async () => {
+  it('has more rows than a cell shows, counts rejected ones, and is refused rather than cut', async () => {
     expect((await (await download('csv', 'from range(20_000)')).text()).split('\n')).toHaveLength(20_002);
+    expect((await download('csv', 'from ragged')).headers.get('x-weir-rejected')).toBe('1');
     const refused = await download('csv', 'from range(1_000_001)');
     expect([refused.status, await refused.json()]).toEqual([422, expect.objectContaining({ reason: 'limit' })]);
   });

@@ -51,11 +51,11 @@ export class Queries {
   }
 
   /** The file has no name any more, so it goes when it is closed. */
-  download(asking: Asking, { sql, format }: DownloadRequest): Promise<FileHandle> {
+  download(asking: Asking, { sql, format }: DownloadRequest): Promise<{ file: FileHandle; rejected: number }> {
     return this.#over(asking, sql, async (process, query) => {
       const path = join(process.folder, `${randomUUID()}.${format}`);
-      await process.ask('file', { ...query, most: this.#limits.downloadRows, format, path });
-      return open(path).finally(() => rm(path, { force: true }));
+      const { rejected } = await process.ask('file', { ...query, most: this.#limits.downloadRows, format, path });
+      return { file: await open(path).finally(() => rm(path, { force: true })), rejected };
     });
   }
 

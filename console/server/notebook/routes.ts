@@ -4,7 +4,16 @@ import { JobError, messageOf } from '../../../runner/errors.ts';
 import { signalOf } from '../live.ts';
 import { Refusal } from '../refusal.ts';
 import { type Routes, visitorOf } from '../visitor.ts';
-import type { DownloadRequest, JobRequest, QueryFailure, QueryRequest, SourceGroup, SourceList } from './api.ts';
+import {
+  type DownloadRequest,
+  type JobRequest,
+  type QueryFailure,
+  type QueryRequest,
+  rejectedHeader,
+  type SourceGroup,
+  type SourceList,
+} from './api.ts';
+import { Downloads } from './downloads.ts';
 import { failureOf, QueryError } from './failure.ts';
 import { limitsOf } from './limits.ts';
 import { ProcessPool } from './processes/pool.ts';
@@ -33,6 +42,7 @@ export const notebookRoutes: Routes = async (app, { setting }) => {
   const limits = limitsOf(environment, memoryLimit());
   const pool = new ProcessPool({ limits, folder: setting.folder, environment });
   const queries = new Queries(pool, limits, environment);
+  const downloads = new Downloads(limits.diskBytes);
   app.addHook('onClose', () => pool.close());
 
   const askingOf = (reply: FastifyReply): Asking => {
@@ -87,10 +97,16 @@ export const notebookRoutes: Routes = async (app, { setting }) => {
 
   const download = fields({ sql, format: { enum: Object.keys(mediaTypes) } });
   app.post<{ Body: DownloadRequest }>('/notebook/download', schema({}, download), async ({ body }, reply) => {
-    const file = await attempt(reply, body.sql, (asking) => queries.download(asking, body));
-    if ('outcome' in file) return reply.code(422).send(file satisfies QueryFailure);
+    const answer = await attempt(reply, body.sql, async (asking) => {
+      const { file, rejected } = await queries.download(asking, body);
+      const held = await downloads.hold(asking.catalogue.visitor.user, file);
+      if (asking.signal.aborted) held.stream.destroy();
+      asking.signal.throwIfAborted();
+      return { ...held, rejected };
+    });
+    if ('outcome' in answer) return reply.code(422).send(answer satisfies QueryFailure);
     reply.type(mediaTypes[body.format]).header('content-disposition', `attachment; filename="result.${body.format}"`);
-    return reply.header('content-length', (await file.stat()).size).send(file.createReadStream());
+    return reply.header(rejectedHeader, answer.rejected).header('content-length', answer.bytes).send(answer.stream);
   });
 
   const job = fields({ sql, name: text }, { kind: { enum: ['BatchJob', 'StreamJob'] } });

@@ -3,7 +3,7 @@ import { parseColumnList } from '../../../../runner/formats/column-list.ts';
 import { Glance } from '../../../../runner/formats/glance.ts';
 import { Binder } from '../../../../runner/plan/sql/binder.ts';
 import { QueryError } from '../failure.ts';
-import { fromFirstRows, rowsWanted } from './first-rows.ts';
+import { fewRows, fromFirstRows, rowsWanted } from './first-rows.ts';
 import type { NamedInput, Order, Query, Tasks } from './messages.ts';
 import { counted, Notices } from './notices.ts';
 import { outlineOf } from './outline.ts';
@@ -37,6 +37,7 @@ export async function startEngine(): Promise<Engine> {
     const wanted = tree && query.inputs.length === 1 ? rowsWanted(tree, aggregates, most) : undefined;
     const early =
       wanted !== undefined &&
+      wanted <= fewRows &&
       (await Workspace.use(query, memoryBytes, async (workspace) => {
         const notices = await fromFirstRows(workspace, wanted);
         return notices && { result: await take(workspace, notices) };
@@ -44,7 +45,9 @@ export async function startEngine(): Promise<Engine> {
     if (early) return early.result;
     return Workspace.use(query, memoryBytes, async (workspace) => {
       const notices = new Notices();
-      await computeWhole(workspace, notices, most);
+      const plan = await workspace.plan(notices);
+      for (const input of plan.inputs) await workspace.load(input, notices);
+      await workspace.compute(plan, most);
       return take(workspace, notices);
     });
   }
@@ -57,27 +60,20 @@ export async function startEngine(): Promise<Engine> {
         const told = notices.sentences().map((sentence) => inCellWords(sentence, query.inputs));
         return { ...result, notices: [...told, ...result.notices] };
       }),
-    // A file is kept and passed on, so its types rest on all rows, and it is whole or not given.
     file: ({ most, format, path, ...query }, memoryBytes) =>
-      Workspace.use(query, memoryBytes, async (workspace) => {
-        if ((await computeWhole(workspace, new Notices(), most + 1)) > most) {
+      withResult(query, most + 1, memoryBytes, async (workspace, notices) => {
+        if ((await workspace.count()) > most) {
           const message = `A download can have ${counted(most, 'row')}, and this has more. Add a limit, or save the cell as a job.`;
           throw new QueryError('limit', message);
         }
         await writeResult(workspace, format, path);
-        return null;
+        return { rejected: notices.rejected };
       }),
     sketch: (query, memoryBytes) => Workspace.use(query, memoryBytes, sketchJob),
     columns: columnsOf,
     tables: storeTables,
   };
   return ({ task, given, memoryBytes }) => handlers[task](given, memoryBytes);
-}
-
-async function computeWhole(workspace: Workspace, notices: Notices, most: number): Promise<number> {
-  const plan = await workspace.plan(notices);
-  for (const input of plan.inputs) await workspace.load(input, notices);
-  return workspace.compute(plan, most);
 }
 
 function columnsOf(input: NamedInput, memoryBytes: number): Promise<Tasks['columns']['answer']> {

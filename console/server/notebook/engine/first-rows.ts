@@ -5,8 +5,9 @@ import { counted, Notices } from './notices.ts';
 import type { Workspace } from './workspace.ts';
 
 export const glanceBytes = 16 * 1024 * 1024;
-/** The rows to read at each try. The first try stays within what the glance has seen. */
-const tries = [1, 1_000_000];
+/** An input of fewer rows is read to its end, where its reader may have more to say. No more are taken on a guess. */
+export const fewRows = 50_000;
+const manyRows = 1_000_000;
 
 /**
  * For a query that takes the rows of one table as they come: how many make its answer, which is at most `most`. More
@@ -33,12 +34,14 @@ export async function fromFirstRows(workspace: Workspace, wanted: number): Promi
     const plan = await workspace.plan(new Notices(), glance);
     const [input] = plan.inputs;
     if (!input) return undefined;
-    for (const least of tries) {
+    // The first try stays within what the glance has seen.
+    for (const least of [glance.isSpent ? 1 : fewRows, manyRows]) {
       const notices = new Notices();
       const read = await workspace.load(input, notices, Math.max(least, wanted));
       // Rows beyond the glance may have been rejected only for its guess.
-      if (glance.isSpent && notices.hasRejections && least > 1) return undefined;
-      if ((await workspace.compute(plan, wanted)) < wanted) {
+      if (glance.isSpent && notices.rejected > 0 && least > 1) return undefined;
+      await workspace.compute(plan, wanted);
+      if ((await workspace.count()) < wanted) {
         if (read !== undefined) continue;
         return glance.isSpent ? undefined : notices;
       }
@@ -46,7 +49,7 @@ export async function fromFirstRows(workspace: Workspace, wanted: number): Promi
         notices.warn(
           `${input.name}: its columns are those that its start shows. The rest was not needed, and not read.`,
         );
-      } else if (read !== undefined && notices.hasRejections) {
+      } else if (read !== undefined && notices.rejected > 0) {
         notices.warn(`${input.name}: only its first ${counted(read, 'row')} were read.`);
       }
       return notices;

@@ -48,7 +48,10 @@ export interface JobSketch {
 export interface Tasks {
   outline: { given: { sql: string }; answer: Outline };
   rows: { given: Query & { most: number }; answer: Omit<QueryResult, 'outcome' | 'milliseconds'> };
-  file: { given: Query & { most: number; format: DownloadRequest['format']; path: string }; answer: null };
+  file: {
+    given: Query & { most: number; format: DownloadRequest['format']; path: string };
+    answer: { rejected: number };
+  };
   sketch: { given: Query; answer: JobSketch };
   columns: { given: NamedInput; answer: readonly ResultColumn[] };
   tables: {

@@ -11,8 +11,8 @@ export class Notices {
   readonly #warnings = new Set<string>();
   readonly #rejected = new Map<string, { count: number; first: string }>();
 
-  get hasRejections(): boolean {
-    return this.#rejected.size > 0;
+  get rejected(): number {
+    return [...this.#rejected.values()].reduce((sum, { count }) => sum + count, 0);
   }
 
   warn(message: string): void {

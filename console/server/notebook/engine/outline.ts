@@ -9,17 +9,20 @@ import type { Outline, Reference } from './messages.ts';
 
 /** The tables that a query names, and where. It only parses. What it misses, the planner refuses as unknown. */
 export async function outlineOf(binder: Binder, written: string): Promise<Outline> {
-  const { sql, tokens, parameters, secondStatement } = readQueryText(written);
+  const { sql, tokens, parameters, secondStatement, originalOffset } = readQueryText(written);
   const refuse = (message: string, from?: number) =>
     new QueryError('query', message, from === undefined ? undefined : { from });
-  if (secondStatement !== undefined)
-    throw refuse('A cell holds one query. Move the second to a cell of its own.', secondStatement);
   if (tokens.length === 0) throw refuse('The query is empty. Write one such as: select * from votes');
-  if (written.includes('\0')) throw refuse('SQL cannot hold a NUL character. Write chr(0).', written.indexOf('\0'));
+  if (written.includes('\0')) throw refuse('SQL cannot hold a NUL character. Write chr(0).');
+  // Text that is no SQL can take long to split into tokens, so the console is pointed no further than its first fault.
+  const { tree: own, fault } = await binder.parse(sql);
+  if (fault)
+    throw refuse(diagnose(fault, [], [], []), fault.offset === undefined ? undefined : originalOffset(fault.offset));
+  if (secondStatement !== undefined) {
+    throw refuse('A cell holds one query. Move the second to a cell of its own.', secondStatement);
+  }
   if (parameters[0]) throw refuse('A notebook has no parameters. Write the value here.', parameters[0].offset);
 
-  const { tree: own, fault } = await binder.parse(sql);
-  if (fault) throw refuse(diagnose(fault, [], [], []), fault.offset);
   const parsed = own ? sql : (pivotStandIns(sql)[0] ?? sql);
   const tree = own ?? (await binder.parse(parsed)).tree;
   const [inParsed, inWritten] = [wordsOf(parsed), wordsOf(sql)];

@@ -86,11 +86,14 @@ export class Workspace {
     return stop.signal.aborted ? read : undefined;
   }
 
-  /** Leaves up to `most` rows in the result table, and gives their number. */
-  async compute({ steps: [step] }: BatchPlan, most: number): Promise<number> {
+  /** Leaves up to `most` rows in the result table. */
+  async compute({ steps: [step] }: BatchPlan, most: number): Promise<void> {
     if (step?.kind !== 'sql') throw new TypeError('A query was planned without its step.');
     const limited = `select * from (${step.sql}\n) limit ${most}`;
     await createSpilling(this.database, resultTable, limited, new AbortController().signal);
+  }
+
+  async count(): Promise<number> {
     return Number((await this.database.read(`select count(*) from ${resultTable}`)).value(0, 0));
   }
 

@@ -50,6 +50,9 @@ const schema = object(
 
 const invalid = (message: string): Refusal => new Refusal(422, 'InvalidNotebook', message);
 
+const tooLarge = (): Refusal =>
+  invalid(`A notebook can take ${mostNotebookBytes / 1024} KiB, and this one is larger. Move some cells to another.`);
+
 /** Reads and writes the stored form, which is YAML so that a change to a query reads well in a diff. */
 export class NotebookFormat {
   readonly #validate = new Ajv({ discriminator: true }).compile<Notebook>(schema);
@@ -73,9 +76,11 @@ export class NotebookFormat {
   }
 
   read(stored: string): Notebook {
+    if (Buffer.byteLength(stored) > mostNotebookBytes) throw tooLarge();
     let value: unknown;
     try {
-      value = parse(stored, { logLevel: 'error' });
+      // The check for repeated keys takes quadratic time.
+      value = parse(stored, { logLevel: 'error', uniqueKeys: false });
     } catch (error) {
       throw invalid(`This is not a valid notebook: ${messageOf(error).split('\n')[0]?.replace(/:$/, '')}.`);
     }
@@ -84,7 +89,7 @@ export class NotebookFormat {
 
   write(notebook: Notebook): string {
     const texts = this.check(notebook).cells.map((one) => (one.kind === 'sql' ? `${one.title} ${one.sql}` : one.text));
-    const urls = texts.map((written) => written.match(/:\/\/\S+/g)?.map((rest) => `url${rest}`) ?? []);
+    const urls = texts.map((written) => written.match(/:\/\/\S+/g)?.map((rest) => `url${rest.slice(0, 1000)}`) ?? []);
     const revealing = urls.findIndex((some) => some.some((url) => withoutPasswords(url) !== url));
     if (revealing >= 0) {
       throw invalid(
@@ -93,8 +98,6 @@ export class NotebookFormat {
     }
     const stored = stringify(notebook, { lineWidth: 0, aliasDuplicateObjects: false });
     if (Buffer.byteLength(stored) <= mostNotebookBytes) return stored;
-    throw invalid(
-      `A notebook can take ${mostNotebookBytes / 1024} KiB, and this one is larger. Move some cells to another.`,
-    );
+    throw tooLarge();
   }
 }

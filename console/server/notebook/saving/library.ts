@@ -1,4 +1,5 @@
 import { randomBytes } from 'node:crypto';
+import { setImmediate } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { answerTo, Refusal } from '../../refusal.ts';
 import type { NotebookEntry, NotebookList, SaveAnswer, SavedNotebook, SaveRequest } from '../api.ts';
@@ -24,9 +25,12 @@ export class Library {
     const ready = [...readyNotebooks].map(([id, { title }]) => ({ id, title, ready: true }));
     const keptIn = this.#shelf.place;
     try {
-      const saved = (await this.#shelf.list())
-        .filter(({ id }) => !readyNotebooks.has(id))
-        .map((stored) => this.#entryOf(stored));
+      const saved: NotebookEntry[] = [];
+      for (const stored of await this.#shelf.list()) {
+        if (!readyNotebooks.has(stored.id)) saved.push(this.#entryOf(stored));
+        // Reading many large ones must not hold up other users.
+        await setImmediate();
+      }
       return { notebooks: [...saved.sort((a, b) => a.title.localeCompare(b.title)), ...ready], keptIn };
     } catch (error) {
       const answer = answerTo(error);

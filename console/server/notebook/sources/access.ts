@@ -1,3 +1,4 @@
+import { devNull } from 'node:os';
 import { resolve } from 'node:path';
 import { openPassage } from '../../../../cli/cluster/reach/passage.ts';
 import { secretsFolderVariable } from '../../../../crds/worker.ts';
@@ -7,6 +8,13 @@ import { clusterOf } from '../../refusal.ts';
 import type { NamedInput } from '../engine/messages.ts';
 import type { Catalogue } from './catalogue.ts';
 import type { NamedSource } from './plain-query.ts';
+
+/** A job's author chooses the server of its bucket, which must never be shown the identity of this machine or its user. */
+const noCloudIdentity = {
+  AWS_EC2_METADATA_DISABLED: 'true',
+  AWS_SHARED_CREDENTIALS_FILE: devNull,
+  AWS_CONFIG_FILE: devNull,
+};
 
 /** Checks the visitor's rights anew, and gives each source the variables that reach it for as long as `work` takes. */
 export async function withAccess<Result>(
@@ -20,8 +28,7 @@ export async function withAccess<Result>(
   const from = visitor.inCluster ? 'inside' : 'outside';
   const passage =
     places.length > 0 ? await openPassage(clusterOf(visitor).client, { namespace, places, from }) : undefined;
-  // A job's bucket without a Secret must not be asked for with the identity of this machine.
-  const ofCluster = { ...passage?.environment, AWS_EC2_METADATA_DISABLED: 'true' };
+  const ofCluster = { ...passage?.environment, ...noCloudIdentity };
   const inputs = sources.map(({ name, readable, owner }) => ({
     ...readable,
     name,

@@ -12,7 +12,7 @@ import type { NamedSource } from './plain-query.ts';
 export function withSettings(sql: string, sources: readonly NamedSource[]): NamedSource[] {
   let settled = [...sources];
   for (const { text, offset } of tokensOf(sql)) {
-    const [, kind, setting] = /^--\s*(format|columns): *([\w.]+ *=.*?)\s*$/.exec(text) ?? [];
+    const [, kind, setting] = /^--\s*(format|columns): *([\w.]+ *=.*)$/.exec(text) ?? [];
     if (!kind || !setting) continue;
     const refuse = (message: string) => new QueryError('query', message, { from: offset, to: offset + text.length });
     const [left = '', value = ''] = splitAssignment(setting)?.map((side) => side.trim()) ?? [];
