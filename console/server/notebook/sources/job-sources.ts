@@ -20,7 +20,7 @@ const notForReading = [
 
 interface Places {
   readonly inputs: readonly Input[];
-  readonly sinks: readonly NamedPlace[];
+  readonly sinks: readonly Omit<NamedPlace, 'columns'>[];
 }
 
 export function sourcesOfRun({ name, sources, tables, sinks }: Job): Source[] {
@@ -58,7 +58,7 @@ function readableInput({
   return location && { location, format, columns, fromRecord, aliases, maxRejected };
 }
 
-function readableSink({ location: given, format }: NamedPlace): Readable | undefined {
+function readableSink({ location: given, format }: Places['sinks'][number]): Readable | undefined {
   const written =
     given.kind === 'file' ? { ...given, path: given.path.replace(/\{window_(start|end)\}/g, '*') } : given;
   const location = forReading(written);
