@@ -3,7 +3,6 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { openLink } from '../console/server/testing/console.ts';
-import { checkout } from './rig/checkout.ts';
 import { Desk, type Running } from './testing/weir.ts';
 
 const patience = { timeout: 120_000, interval: 20 };
@@ -11,14 +10,20 @@ const patience = { timeout: 120_000, interval: 20 };
 const ownKubeconfig = { KUBECONFIG: 'kubeconfig', KUBERNETES_SERVICE_HOST: '' };
 
 const linkIn = (running: Running, stream: 'stdout' | 'stderr', before = '') =>
-  vi.waitUntil(() => new RegExp(`${before}(http://\\S+)\n`).exec(running.printed[stream])?.[1], patience) as Promise<string>;
+  vi.waitUntil(
+    () => new RegExp(`${before}(http://\\S+)\n`).exec(running.printed[stream])?.[1],
+    patience,
+  ) as Promise<string>;
 
 async function kubeconfigOf(status: number): Promise<string> {
   const answer = JSON.stringify({ status: { userInfo: { username: 'ann' } } });
   const server = createServer((_, response) => response.writeHead(status).end(answer)).listen(0, '127.0.0.1');
   await once(server, 'listening');
   onTestFinished(() => server.close().closeAllConnections());
-  const cluster = { server: `http://127.0.0.1:${(server.address() as AddressInfo).port}`, 'insecure-skip-tls-verify': true };
+  const cluster = {
+    server: `http://127.0.0.1:${(server.address() as AddressInfo).port}`,
+    'insecure-skip-tls-verify': true,
+  };
   return JSON.stringify({
     'current-context': 'trial',
     clusters: [{ name: 'trial', cluster }],
@@ -64,11 +69,10 @@ const run = ['run', 'job.yaml', '--output', '-', '--ui', '--port', '0'];
 const stays = 'The console stays up until you press Ctrl-C: ';
 
 test('weir run --ui ends its output as usual, so that a pipe finishes, and stays up until Ctrl-C', async () => {
-  const desk = new Desk(files);
-  const script = `exec "$0" "$@" > >(tac)`;
-  const running = desk.spawn('bash', ['-c', script, process.execPath, `${checkout}/bin/weir.js`, ...run]);
+  const running = new Desk(files).start(run);
+  await once(running.child.stdout, 'end');
+  expect(running.printed.stdout).toBe('{"half":0.5}\n{"half":1.0}\n{"half":2.0}\n');
   const link = await linkIn(running, 'stderr', stays);
-  await expect.poll(() => running.printed.stdout, patience).toBe('{"half":2.0}\n{"half":1.0}\n{"half":0.5}\n');
   expect(new URL(link).pathname).toBe('/run');
   expect(await (await openLink(link)).json('/api/session')).toMatchObject({ visitor: { run: 'halves' } });
   running.child.kill('SIGINT');

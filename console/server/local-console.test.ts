@@ -200,6 +200,16 @@ describe('a live answer', () => {
     expect(made).toBeLessThan(100);
   });
 
+  it('is one of a bounded number for its session', async () => {
+    const [{ fetch, link }, leaving] = [await another(), new AbortController()];
+    const open = Array.from({ length: 64 }, () => fetch('/api/probe/live', { signal: leaving.signal }));
+    expect((await Promise.all(open)).filter(({ ok }) => ok)).toHaveLength(64);
+    expect((await fetch('/api/probe')).status).toBe(429);
+    expect((await (await openLink(link)).fetch('/api/probe')).status).toBe(200);
+    leaving.abort();
+    await expect.poll(async () => (await fetch('/api/probe')).status, { timeout: 60_000 }).toBe(200);
+  });
+
   it('does not hold up a shutdown, and says why it ends', async () => {
     const { follow, close } = await another();
     const values = follow('/api/probe/live');

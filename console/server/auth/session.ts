@@ -1,10 +1,12 @@
 import { setMaxListeners } from 'node:events';
-import { type Refusal, signedOut } from '../refusal.ts';
+import { Refusal, signedOut } from '../refusal.ts';
 import type { Setting, Visitor } from '../visitor.ts';
 import { type Admission, digestOf, matches } from './gate.ts';
 
 /** How long the API server's word that a token counts is relied on. */
 export const confirmEveryMs = 10_000;
+/** Each can be a watch of the API server. A browser needs a few, and one for each cell of a notebook. */
+const mostOpenRequests = 64;
 const longestIdleMs = 60 * 60_000;
 const longestLifeMs = 12 * 60 * 60_000;
 
@@ -38,6 +40,9 @@ export class Session {
 
   /** The result is to be called when the request is over. A page that is being updated keeps its session in use. */
   use(): () => void {
+    if (this.#openRequests >= mostOpenRequests) {
+      throw new Refusal(429, 'Busy', 'This session has too many requests open. Close some of its tabs.');
+    }
     this.#openRequests++;
     return () => {
       this.#openRequests--;
