@@ -1,3 +1,4 @@
+import { isIP } from 'node:net';
 import { checkServerIdentity } from 'node:tls';
 import type { MongoClientOptions } from 'mongodb';
 import { formatAddress, parseAddress } from '../kafka/wire/address.ts';
@@ -21,6 +22,8 @@ export async function detourTo([first, ...others]: readonly string[]): Promise<D
     server: formatAddress(via),
     options: {
       directConnection: true,
+      // Hosted servers share an address, and are told apart by the name in the TLS greeting.
+      ...(!isIP(address.host) && { servername: address.host }),
       checkServerIdentity: (_, certificate) => checkServerIdentity(address.host, certificate),
     },
   };
