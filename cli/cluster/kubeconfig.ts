@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
 import type { OutgoingHttpHeaders } from 'node:http';
+import { createRequire } from 'node:module';
 import { homedir } from 'node:os';
 import { delimiter, dirname, join, resolve } from 'node:path';
 import type { KubeConfig } from '@kubernetes/client-node';
@@ -28,6 +29,7 @@ export async function clientFromKubeconfig(options: ClusterOptions, env: NodeJS.
   if (namespace !== undefined && !/^[a-z0-9]([a-z0-9-]{0,61}[a-z0-9])?$/.test(namespace)) {
     throw new UsageError([`--namespace ${namespace}: a namespace has up to 63 small letters, digits and dashes.`]);
   }
+  requireLibrary();
   if (kubeconfig !== undefined && !existsSync(kubeconfig)) {
     throw new UsageError([`--kubeconfig ${kubeconfig}: there is no such file.`]);
   }
@@ -43,6 +45,16 @@ export async function clientFromKubeconfig(options: ClusterOptions, env: NodeJS.
   throw new NoCluster([
     `There is no kubeconfig at ${sought.join(' or ')}, so Weir knows of no cluster. Name one with --kubeconfig or KUBECONFIG. To run a job without a cluster, use weir run.`,
   ]);
+}
+
+function requireLibrary(): void {
+  try {
+    createRequire(import.meta.url).resolve('@kubernetes/client-node');
+  } catch {
+    throw new NoCluster([
+      "This Weir has no Kubernetes client, as a job's image has none. Run the command where the weir package is installed.",
+    ]);
+  }
 }
 
 function clientOf(config: KubeConfig, options: ClusterOptions, files: string): ClusterClient {
@@ -90,12 +102,7 @@ function withTokenFiles(text: string, folder: string): string {
 
 /** The first file to set a thing wins, where the library would refuse a name that comes twice. */
 async function merged(files: readonly string[]): Promise<KubeConfig> {
-  const { KubeConfig } = await import('@kubernetes/client-node/dist/config.js').catch((error) => {
-    if (error.code !== 'ERR_MODULE_NOT_FOUND') throw error;
-    throw new NoCluster([
-      "This Weir has no Kubernetes client, as a job's image has none. Run the command where the weir package is installed.",
-    ]);
-  });
+  const { KubeConfig } = await import('@kubernetes/client-node/dist/config.js');
   const all = new KubeConfig();
   for (const file of files) {
     const one = new KubeConfig();
