@@ -90,6 +90,8 @@ export function Charts({ job }: { job: JobView }): ReactNode {
     <div className="charts" data-kind={job.kind}>
       {charts
         .filter(({ onlyStreams }) => job.kind === 'stream' || !onlyStreams)
+        // The processes of a local batch report as one.
+        .filter(({ title }) => title !== 'Workers' || job.namespace || job.phases.length === 0)
         .map(({ title, unit, series, absent, onlyStreams: _, ...look }) => {
           const lines = Object.entries(series).map(([name, pick]) => ({
             name,

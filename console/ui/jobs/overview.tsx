@@ -37,7 +37,7 @@ function Runs({ runs = [], schedule }: JobView): ReactNode {
       {runs.length > 0 ? (
         <RunsTable label="Runs" runs={runs} />
       ) : (
-        <Empty title="No run yet">{schedule && <p>The first starts at the next time of the schedule.</p>}</Empty>
+        <Empty title="No run yet">{schedule?.next && <p>The first starts at the next time of the schedule.</p>}</Empty>
       )}
     </Card>
   );
@@ -68,7 +68,7 @@ export function Overview({ job }: { job: JobView }): ReactNode {
   const now = useNow(5000);
   return (
     <>
-      <Figures figures={headlineOf(job, now)} />
+      {(job.kind === 'stream' || job.totals) && <Figures figures={headlineOf(job, now)} />}
       {job.phases.length > 0 && <Phases phases={job.phases} />}
       <JobGraph graph={job.graph} tasks={job.tasks} />
       {job.runs && <Runs {...job} />}
