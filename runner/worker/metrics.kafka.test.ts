@@ -3,7 +3,7 @@ import type { AddressInfo } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
 import { internalTopic } from '../../crds/job-names.ts';
 import { describeKafka, kafkaBroker } from '../../e2e/rig/testing/kafka.ts';
-import { withClient } from '../connectors/kafka/testing/topics.ts';
+import { createTopic, withClient } from '../connectors/kafka/testing/topics.ts';
 import { jobOf } from '../manifest/testing/job-of.ts';
 import { runJob } from '../run.ts';
 import { kafkaJob, patience } from '../stream/testing/kafka-job.ts';
@@ -128,6 +128,19 @@ describeKafka("a worker's metrics", () => {
       new Set(nodes.filter(({ kind }) => kind === 'stage').map(({ id }) => id)),
     );
   });
+
+  it.each([{ 'message.timestamp.before.max.ms': '60000' }, { 'message.timestamp.type': 'LogAppendTime' }])(
+    'carry the age of an old record through a shuffle topic with %j',
+    async (config) => {
+      const job = await kafkaJob(1, { steps: [{ name: 'copy', spread: { by: 'k' }, sql: 'select k from events' }] });
+      await createTopic(kafkaBroker(), internalTopic(job.id, 'shuffle', 'copy-spread'), 3, config);
+      const sent = Date.now();
+      await job.sendRecords([record('a', 1, 7200)]);
+      const worker = await startWorker(job.spec);
+      const metrics = await worker.until({ rows_written_total: 1, end_to_end_latency_seconds_count: 1 });
+      expectLatency(metrics.end_to_end_latency_seconds_sum, 7200, sent);
+    },
+  );
 
   it('show a backlog, a hot key as one task, and a state that snapshots keep small', async () => {
     const steps = [{ name: 'slow', spread: { by: 'k' }, sql: 'select k, hash(pad) as h from events' }];

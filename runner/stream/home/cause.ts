@@ -1,11 +1,13 @@
-import type { RecordBlock } from '../../connectors/kafka/protocol.ts';
+import type { Header, RecordBlock } from '../../connectors/kafka/protocol.ts';
+import { envelopeAt } from '../../connectors/kafka/records/envelopes.ts';
 
-/** A broker can be set to refuse old timestamps, and a figure must never stop a job. */
-const oldestStampMs = 3_600_000;
+/** Its value is epoch milliseconds, in digits. */
+const headerName = 'weir-since';
 
 /**
- * When the work of one turn was set off, for the end-to-end latency. A stage passes that time on as the Kafka timestamp
- * of its shuffle records, which nothing else reads, so it reaches the last stage on whichever worker that runs.
+ * When the work of one turn was set off, for the end-to-end latency. A stage passes that time on in a header of its
+ * shuffle records, so it reaches the last stage on whichever worker that runs. It is not their timestamp, since a broker
+ * can be set to refuse old ones, and a figure must never stop a job.
  */
 export class Cause {
   /** For the stage that is computing now. */
@@ -18,15 +20,17 @@ export class Cause {
     this.time = now;
   }
 
-  get stamp(): number {
-    return Math.max(this.time, this.#began - oldestStampMs);
+  get header(): Header {
+    return [headerName, Buffer.from(String(this.time))];
   }
 
   /** The first record of each partition stands for the rest. Without records, the clock or a file has set the work off. */
-  setBy(blocks: readonly Pick<RecordBlock, 'timestamps'>[], owedSince = this.#began): void {
-    // A record without a timestamp has -1.
-    const firsts = blocks.map(({ timestamps }) => timestamps[0] ?? -1).filter((time) => time > 0);
-    this.time = Math.min(owedSince, this.#began, ...firsts);
+  setBy(blocks: readonly Pick<RecordBlock, 'timestamps'>[]): void {
+    this.#setToOldest(blocks.map(({ timestamps }) => timestamps[0]));
+  }
+
+  setByShuffled(blocks: readonly RecordBlock[], owedSince: number | undefined): void {
+    this.#setToOldest([owedSince, ...blocks.map(passedTime)]);
   }
 
   noteResults(): void {
@@ -37,4 +41,16 @@ export class Cause {
   latencyAt(now: number): number | undefined {
     return this.#ofResults === undefined ? undefined : Math.max(0, now - this.#ofResults);
   }
+
+  #setToOldest(times: readonly (number | undefined)[]): void {
+    // A record without a timestamp has -1.
+    this.time = Math.min(this.#began, ...times.map((time) => time ?? -1).filter((time) => time > 0));
+  }
+}
+
+/** The records of an older worker have no such header. */
+function passedTime(block: RecordBlock): number | undefined {
+  if (block.offsets.length === 0) return undefined;
+  const value = envelopeAt(block, 0).headers?.find(([name]) => name === headerName)?.[1];
+  return value ? Number(Buffer.from(value).toString()) : block.timestamps[0];
 }

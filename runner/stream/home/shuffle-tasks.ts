@@ -124,7 +124,7 @@ export class ShuffleTasks implements StageTasks {
     return async (transaction) => {
       const began = performance.now();
       const files = await this.#absorb(taken);
-      transaction.cause.setBy(blocks, this.#owedSince);
+      transaction.cause.setByShuffled(blocks, this.#owedSince);
       await this.#runner.emit(transaction);
       this.#owedSince = this.#runner.hasDue ? transaction.cause.time : undefined;
       if (files > 0) this.#pace.record(files, performance.now() - began);

@@ -66,7 +66,7 @@ export class Transaction implements Outbox {
     const stage = layout.shuffleStages.find(({ id }) => id === feed.stage);
     const stored = stage?.inputs[feed.input];
     if (!stage || !stored) return;
-    const place = { topic: layout.topicOf(stage), timestamps: [this.cause.stamp] };
+    const place = { topic: layout.topicOf(stage), headers: [[this.cause.header]] };
     for await (const { task, path } of writeByTask(context.database, stored, rows, stage.passes && rowsPerSpreadFile)) {
       for (const record of fileRecords(path, feed.input))
         await this.#queue({ ...place, partition: task, values: [record] }, record.length);
@@ -121,8 +121,8 @@ export class Transaction implements Outbox {
       if (news.length === 0) continue;
       this.announced = true;
       const values = [announcementRecord([{ stage: from.id, tasks, marks: news }])];
-      const timestamps = [this.cause.stamp];
-      this.#waiting.push(...layout.partitionsOf(receiver).map((place) => ({ ...place, values, timestamps })));
+      const headers = [[this.cause.header]];
+      this.#waiting.push(...layout.partitionsOf(receiver).map((place) => ({ ...place, values, headers })));
     }
   }
 
