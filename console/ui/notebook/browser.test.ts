@@ -118,6 +118,9 @@ it("runs nothing of someone's notebook until asked, and then cancels and refresh
   await values(1).toEqual(['2']);
   expect(await cellOf(page, 1).locator('.notice').innerText()).toMatch(/1 row.*live\.csv/s);
   expect(await editors().first().innerText()).toBe('half typed');
+  await press(page, 'Download');
+  await press(page.getByRole('dialog'), 'Download');
+  await page.getByText('Downloaded, without 1 row').waitFor();
 });
 
 it('moves, duplicates, deletes and restores cells by keyboard', async () => {

@@ -19,7 +19,7 @@ export function exportNotebook(notebook: Notebook): void {
 export async function importedNotebook(file: File): Promise<Notebook> {
   const refusal = (cause: string): Error => new Error(`${cause} Choose a file that a notebook's Share has exported.`);
   if (file.size > 2 ** 20) throw refusal('It is larger than any notebook.');
-  const parsed = parseDocument(await file.text());
+  const parsed = parseDocument(await file.text(), { uniqueKeys: false });
   const line = parsed.errors[0]?.linePos?.[0].line;
   if (line) throw refusal(`Line ${line} is not valid YAML.`);
   if (!parsed.has('cells')) throw refusal('It is not a notebook.');

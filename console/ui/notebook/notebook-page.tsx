@@ -93,7 +93,7 @@ export function NotebookPage({ workspace, opened, onMoved }: NotebookPageProps):
         onSources={() => setSourcesAreOpen(true)}
       />
       {remark && (
-        <div className="notebook-remark">
+        <div className="notebook-remark" data-urgent={remark.tone !== 'neutral' || undefined}>
           <Notice
             tone={remark.tone}
             title={remark.title}

@@ -12,6 +12,7 @@ import type {
   SourceGroup,
   SourceList,
 } from '../../server/notebook/api.ts';
+import { rejectedHeader } from '../../server/notebook/api.ts';
 import { type Sending, send } from '../connection.ts';
 
 /** The notebook's routes, for one namespace. */
@@ -37,8 +38,9 @@ export class Requests {
     await this.#send(pathOf(id), { method: 'DELETE', query: { revision } });
   }
 
-  async download(request: DownloadRequest, signal: AbortSignal): Promise<Blob> {
-    return (await this.#send('/download', posting(request, signal))).blob();
+  async download(request: DownloadRequest, signal: AbortSignal): Promise<{ file: Blob; rejected: number }> {
+    const response = await this.#send('/download', posting(request, signal));
+    return { file: await response.blob(), rejected: Number(response.headers.get(rejectedHeader)) };
   }
 
   async #json<T>(path: string, asking: Asking = {}): Promise<T> {

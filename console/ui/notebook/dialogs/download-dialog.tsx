@@ -27,7 +27,7 @@ interface DownloadDialogProps {
 export function DownloadDialog({ workspace, sql, name, onClose }: DownloadDialogProps): ReactNode {
   const { requests, catalog } = workspace;
   const [format, setFormat] = useState<DownloadRequest['format']>('csv');
-  const [state, setState] = useState<{ underWay?: AbortController; refusal?: string }>({});
+  const [state, setState] = useState<{ underWay?: AbortController; refusal?: string; rejected?: number }>({});
   const most = useAsked(useCallback(() => catalog.list(), [catalog])).value?.limits.downloadRows;
   useEffect(() => () => state.underWay?.abort(), [state]);
 
@@ -35,8 +35,10 @@ export function DownloadDialog({ workspace, sql, name, onClose }: DownloadDialog
     const underWay = new AbortController();
     setState({ underWay });
     try {
-      offerFile(`${name}.${format}`, await requests.download({ sql, format }, underWay.signal));
-      onClose();
+      const { file, rejected } = await requests.download({ sql, format }, underWay.signal);
+      offerFile(`${name}.${format}`, file);
+      if (rejected > 0) setState({ rejected });
+      else onClose();
     } catch (error) {
       setState({ refusal: messageOf(error) });
     }
@@ -44,7 +46,7 @@ export function DownloadDialog({ workspace, sql, name, onClose }: DownloadDialog
 
   const actions = (
     <>
-      <Button onClick={onClose}>Cancel</Button>
+      <Button onClick={onClose}>{state.rejected ? 'Close' : 'Cancel'}</Button>
       <Button look="primary" icon="download" busy={state.underWay !== undefined} onClick={download}>
         Download
       </Button>
@@ -62,6 +64,11 @@ export function DownloadDialog({ workspace, sql, name, onClose }: DownloadDialog
         ))}
       </fieldset>
       {state.refusal && <Notice tone="bad">{state.refusal}</Notice>}
+      {state.rejected && (
+        <Notice tone="warn">
+          Downloaded, without {counted(state.rejected, 'row')} of the sources that could not be read.
+        </Notice>
+      )}
     </Dialog>
   );
 }

@@ -46,7 +46,11 @@ export class Catalog {
   async columnsIfKnown(plain: string): Promise<readonly ResultColumn[]> {
     const named = (sources: readonly SourceEntry[]): SourceEntry | undefined =>
       sources.find(({ name }) => plainName(name) === plain) ??
-      sources.find(({ name }) => plainName(name).toLowerCase() === plain.toLowerCase());
+      sources.find(({ name }) => plainName(name).toLowerCase() === plain.toLowerCase()) ??
+      // A job's or a store's table may go by its last parts.
+      sources.find(
+        ({ name }) => !name.startsWith("'") && plainName(name).toLowerCase().endsWith(`.${plain.toLowerCase()}`),
+      );
     try {
       const listed = (await this.list()).groups.flatMap(({ sources = [] }) => sources);
       const source = named(listed) ?? named(await this.sources());
