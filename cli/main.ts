@@ -9,6 +9,7 @@ import { addDeadLetters } from './dead-letters/commands.ts';
 import { exitCodeFor } from './failure.ts';
 import { addInit } from './init/command.ts';
 import { addJitter } from './jitter/command.ts';
+import { commandFirst } from './kubectl-options.ts';
 import { wholeNumber } from './numbers.ts';
 import { addReplay } from './replay/command.ts';
 import { addSql } from './sql/command.ts';
@@ -172,11 +173,12 @@ for (const stream of [process.stdout, process.stderr]) stream.on('error', () => 
 
 export async function main(): Promise<void> {
   try {
-    const [first, second] = process.argv.slice(2);
+    const words = commandFirst(process.argv.slice(2));
+    const [first, second] = words;
     if ((first === 'help' ? second : first) === 'generate') {
       await (await import('./generate/commands.ts')).addGenerators(generate, packs);
     }
-    await program.parseAsync();
+    await program.parseAsync(words, { from: 'user' });
   } catch (error) {
     process.exitCode = exitCodeFor(error);
   }

@@ -12,11 +12,14 @@ it('writes a stream that checks, runs and tests, whatever the names, and replace
     'y;4,5;3;1767225660',
   ];
   const desk = new Desk({ [file]: rows.join('\n') });
-  expect((await desk.ok('init', file, '--name', 'odd')).stdout).toContain('weir test tests/odd.test.yaml');
+  expect((await desk.ok('init', file, '--name', 'odd', '-n', 'true')).stdout).toContain(
+    'weir test tests/odd.test.yaml',
+  );
+  expect(desk.read('odd.yaml')).toContain('  namespace: "true"\n');
   const [check, run, test, again] = await Promise.all([
     desk.ok('check', '.'),
     desk.ok('run', 'odd.yaml', '--output', '-'),
-    desk.ok('test', '-o', 'json'),
+    desk.ok('--context', 'absent', '-n', 'shop', 'test', '-o', 'json'),
     desk.weir('init', file, '--name', 'odd'),
   ]);
   expect(check.stdout).toContain('odd is OK\n');
@@ -32,7 +35,9 @@ it('writes a stream that checks, runs and tests, whatever the names, and replace
 
 it('writes a package whose case passes until its function changes', async () => {
   const desk = new Desk();
-  await desk.ok('init', '--package', 'shop');
+  const { stdout } = await desk.ok('init', '--package', 'shop', '-n', 'sales', '--context', 'absent', '-o', 'json');
+  expect(JSON.parse(stdout)).toMatchObject({ version: 1, files: expect.arrayContaining(['shop/Containerfile']) });
+  expect(desk.read('shop/shop.yaml')).toContain('  namespace: sales\n');
   expect(JSON.parse(desk.read('shop/package.json')).devDependencies.weir).toBe('file:vendor/weir');
   await desk.ok('test');
   desk.write('shop/functions.ts', desk.read('shop/functions.ts').replace('+= cents', '-= cents'));

@@ -1,11 +1,12 @@
 import { type Command, Option } from 'commander';
+import { unusedOption } from '../kubectl-options.ts';
 
 const examples = `
 Examples:
   weir init votes.csv
   weir init kafka://localhost:9092/orders --name sales --time placed_at
   weir init 'logs/*.csv.gz' --no-time --input-format dateOrder=dmy
-  weir init --package balances`;
+  weir init --package balances -n shop -o json`;
 
 export function addInit(program: Command): void {
   const collect = (value: string, earlier: string[] = []) => [...earlier, value];
@@ -23,6 +24,9 @@ export function addInit(program: Command): void {
         'inputFormat',
       ]),
     )
+    .option('-n, --namespace <NAME>', 'the namespace in the manifest (default: none, so that kubectl chooses)')
+    .addOption(unusedOption('--context <NAME>'))
+    .addOption(new Option('-o, --output <FORMAT>', 'print what was written for a program').choices(['json']))
     .addHelpText('after', examples)
     .action(async (sample, options) => (await import('./init.ts')).init(sample, options));
 }

@@ -16,6 +16,7 @@ import { casesText, type NewFile, recordResult, refuseExisting, type Scaffold } 
 
 export interface SampleRequest {
   readonly name: string;
+  readonly namespace?: string;
   /** The place as it was typed. */
   readonly where: string;
   readonly location: Location;
@@ -75,6 +76,7 @@ async function draftJob(database: Database, request: SampleRequest): Promise<{ d
   const source = name.replaceAll('-', '_');
   const draft: Draft = {
     name,
+    namespace: request.namespace,
     source: sqlName(source) === source && source !== stepName ? source : `${source}_rows`,
     location,
     format: sample.format,

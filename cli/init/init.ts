@@ -10,12 +10,14 @@ import { expandPlace } from '../shell-paths.ts';
 import { readSetting } from '../sql/format-settings.ts';
 import { Terminal } from '../terminal.ts';
 import { scaffoldFromSample } from './from-sample.ts';
-import { checkName, nameFrom, nameOfPlace } from './names.ts';
+import { checkName, checkNamespace, nameFrom, nameOfPlace } from './names.ts';
 import { scaffoldPackage } from './package.ts';
 import { type Scaffold, writeFiles } from './scaffold.ts';
 
 interface InitOptions {
   readonly name?: string;
+  readonly namespace?: string;
+  readonly output?: 'json';
   readonly time?: string | false;
   readonly inputFormat?: readonly string[];
   readonly package?: string;
@@ -24,6 +26,11 @@ interface InitOptions {
 export async function init(sample: string | undefined, options: InitOptions): Promise<void> {
   const { summary, files, commands } = await scaffoldFor(sample, options);
   const written = await writeFiles('', files);
+  if (options.output) {
+    const paths = written.map(({ path }) => path);
+    await print(JSON.stringify({ version: 1, summary, files: paths, commands }, null, 2));
+    return;
+  }
   const width = Math.max(...written.map(({ path }) => path.length));
   const lines = [
     ...(summary.length > 0 ? [...summary, ''] : []),
@@ -38,6 +45,7 @@ export async function init(sample: string | undefined, options: InitOptions): Pr
 
 function scaffoldFor(sample: string | undefined, options: InitOptions): Promise<Scaffold> {
   const name = options.name === undefined ? undefined : checkName(options.name);
+  if (options.namespace !== undefined) checkNamespace(options.namespace);
   if (sample !== undefined && options.package === undefined) return fromSample(expandPlace(sample), name, options);
   if (sample !== undefined || !options.package) {
     throw new UsageError([
@@ -45,7 +53,7 @@ function scaffoldFor(sample: string | undefined, options: InitOptions): Promise<
     ]);
   }
   const folder = expandPlace(options.package);
-  return scaffoldPackage(folder, name ?? nameFrom(basename(resolve(folder))));
+  return scaffoldPackage(folder, name ?? nameFrom(basename(resolve(folder))), options.namespace);
 }
 
 async function fromSample(where: string, name: string | undefined, options: InitOptions): Promise<Scaffold> {
@@ -68,6 +76,7 @@ async function fromSample(where: string, name: string | undefined, options: Init
   try {
     return await scaffoldFromSample({
       name: name ?? nameOfPlace(location),
+      namespace: options.namespace,
       where,
       location,
       format,

@@ -7,6 +7,7 @@ import { block, flow, scalar } from './yaml-text.ts';
 /** A job as `weir init` writes it. Every name in it is one of the job's own columns. */
 export interface Draft extends Design {
   readonly name: string;
+  readonly namespace?: string;
   readonly source: string;
   readonly location: Location;
   readonly format: Format;
@@ -23,6 +24,10 @@ export const kindOf = ({ time }: Design): JobKind => (time ? 'StreamJob' : 'Batc
 
 export const modeline = (schemaPath: string): string => `# yaml-language-server: $schema=./${schemaPath}`;
 
+export function metadataText(name: string, namespace: string | undefined): string {
+  return `metadata:\n  name: ${scalar(name)}${namespace === undefined ? '' : `\n  namespace: ${scalar(namespace)}`}`;
+}
+
 export const resultPath = (name: string): string => `results/${name}.csv`;
 
 /** No comment holds a word of the user's, since a comment cannot be escaped. */
@@ -36,8 +41,7 @@ export function manifestText(draft: Draft, schemaPath: string): string {
       ? '# A StreamJob gives a result for each window of time. On a topic it runs until it is stopped.'
       : '# A BatchJob reads all its input and runs once. With a "schedule", a cluster repeats it.',
     `kind: ${kindOf(draft)}`,
-    'metadata:',
-    `  name: ${scalar(name)}`,
+    metadataText(name, draft.namespace),
     'spec:',
     ...(time || params.top ? ['  # Used below as $name. Change one for a run with --param NAME=VALUE.'] : []),
     ...(time || params.top ? [`  params: ${flow(params)}`] : []),

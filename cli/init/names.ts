@@ -13,6 +13,13 @@ export function checkName(name: string): string {
   ]);
 }
 
+export function checkNamespace(namespace: string): string {
+  if (/^[a-z0-9]([-a-z0-9]{0,61}[a-z0-9])?$/.test(namespace)) return namespace;
+  throw new UsageError([
+    `--namespace ${namespace}: a namespace is up to 63 lower-case letters, digits and "-", with no "-" at either end.`,
+  ]);
+}
+
 /** A name that suits Kubernetes and a file system. */
 export function nameFrom(text: string): string {
   const words = text

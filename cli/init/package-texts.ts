@@ -1,6 +1,5 @@
 import { apiVersion } from '../../crds/api.ts';
-import { modeline } from './manifest-text.ts';
-import { scalar } from './yaml-text.ts';
+import { metadataText, modeline } from './manifest-text.ts';
 
 export const functionText = `import { defineFunction } from 'weir';
 
@@ -52,11 +51,14 @@ c-1,1500,12000,true
 c-2,900,900,false
 `;
 
-export const packageManifestText = (name: string, schemaPath: string): string => `${modeline(schemaPath)}
+export const packageManifestText = (
+  name: string,
+  schemaPath: string,
+  namespace?: string,
+): string => `${modeline(schemaPath)}
 apiVersion: ${apiVersion}
 kind: StreamJob
-metadata:
-  name: ${scalar(name)}
+${metadataText(name, namespace)}
 spec:
   # What the Containerfile builds. "weir run" needs no image.
   image: localhost/${name}:1

@@ -24,12 +24,12 @@ const compilerOptions = {
   noEmit: true,
 };
 
-export async function scaffoldPackage(folder: string, name: string): Promise<Scaffold> {
+export async function scaffoldPackage(folder: string, name: string, namespace?: string): Promise<Scaffold> {
   const own = JSON.parse(await ownFile('package.json')) as OwnPackage;
   const [schemaPath, schema] = editorSchemaFile('StreamJob');
   const cases = casesText(name, 'adds up the orders of each customer', { orders: 'orders.csv' }, 'totals.csv');
   const files: NewFile[] = [
-    { path: `${name}.yaml`, text: texts.packageManifestText(name, schemaPath), purpose: 'the StreamJob' },
+    { path: `${name}.yaml`, text: texts.packageManifestText(name, schemaPath, namespace), purpose: 'the StreamJob' },
     { path: 'functions.ts', text: texts.functionText, purpose: 'the function that it calls' },
     { path: 'functions.test.ts', text: texts.unitTestText, purpose: 'its unit test' },
     { path: `tests/${name}.test.yaml`, text: cases, purpose: 'a test of the whole job' },

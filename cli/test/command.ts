@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
+import { unusedOption } from '../kubectl-options.ts';
 import { wholeNumber } from '../numbers.ts';
 
 const examples = `
@@ -26,6 +27,8 @@ export function addTest(program: Command, packFolders: readonly string[]): void 
     .option('--case <TEXT>', 'run only the cases whose name holds this text')
     .option('--update', 'write the results to the expected files that differ or are absent')
     .addOption(new Option('-o, --output <FORMAT>', 'print the report for a program').choices(['json']))
+    .addOption(unusedOption('-n, --namespace <NAME>'))
+    .addOption(unusedOption('--context <NAME>'))
     .addHelpText('after', examples)
     .action(async (paths, options) => (await import('./test.ts')).test(paths, options, packFolders));
 }
