@@ -106,8 +106,10 @@ it('suspends, resumes and runs a job, as far as that makes sense and is allowed'
   expect((await server.fetch(`${nightly}/suspend`)).status).toBe(404);
 });
 
-it('says why results cannot be read, and refuses them to one who could not reach them', async () => {
-  const { server } = await openShop('create pods/portforward');
+it('says why results cannot be read, and refuses them to one who may not read their Secret', async () => {
+  const { cluster, server } = await openShop('get secrets');
+  const kafka = { brokers: ['kafka:9092'], topic: 'orders', sasl: { mechanism: 'PLAIN' }, secret: 'login' };
+  cluster.put({ ...stream('totals'), spec: { sources: [{ name: 'orders', kafka }], sinks: [{ kafka }] } });
   const onVolume = await server.json<Results>('/api/jobs/shop/batch/nightly/results');
   expect(onVolume).toMatchObject({ rows: [], problem: expect.stringContaining('writes /data/top3.csv') });
   await expect(server.json(`${totals}/results`)).rejects.toThrow('403');
