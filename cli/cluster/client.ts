@@ -112,8 +112,9 @@ export class ClusterClient {
     return this.#api.send({ method: 'PATCH', path, body, contentType: 'application/merge-patch+json' });
   }
 
-  async delete(kind: VisibleKind, namespace: string, name: string): Promise<void> {
-    await this.#api.send({ method: 'DELETE', path: pathOf(kind, namespace, name) });
+  async delete(kind: VisibleKind, namespace: string, name: string, resourceVersion: string): Promise<void> {
+    const body = { preconditions: { resourceVersion } };
+    await this.#api.send({ method: 'DELETE', path: pathOf(kind, namespace, name), body });
   }
 
   /** Each line starts with its time, in RFC 3339, and a space. */

@@ -120,6 +120,8 @@ test('only an editor changes a job or saves a notebook', async () => {
   );
   await expect(nobody.json(`${notebooks}/${id}`)).rejects.toThrow('403');
   expect((await viewer.fetch(`${notebooks}/${id}?revision=${revision}`, { method: 'DELETE' })).ok).toBe(false);
+  const saved = await editor.json<SavedNotebook>(`${notebooks}/${id}`);
+  expect((await editor.fetch(`${notebooks}/${id}?revision=${saved.revision}`, { method: 'DELETE' })).status).toBe(204);
 });
 
 test("the chart's sources take their Role, and nothing else of the pod's disk is read", async () => {

@@ -53,8 +53,13 @@ export class ClusterShelf implements Shelf {
 
   async remove(id: string, resourceVersion: string): Promise<boolean> {
     if ((await this.read(id))?.revision !== resourceVersion) return false;
-    await this.#client.delete('ConfigMap', this.#namespace, prefix + id);
-    return true;
+    try {
+      await this.#client.delete('ConfigMap', this.#namespace, prefix + id, resourceVersion);
+      return true;
+    } catch (error) {
+      if (hasStatus(error, 409)) return false;
+      throw error;
+    }
   }
 }
 

@@ -142,6 +142,14 @@ describe('notebooks in ConfigMaps', () => {
     expect(saved).toMatchObject({ notebook: book('a2 b1'), merged: true });
   });
 
+  it('are not deleted when someone saves between the reading and the deleting', async () => {
+    const client = await scriptedCluster((_, body) => {
+      if (!body) return [200, configMap('a1', '1')];
+      return JSON.parse(body).preconditions.resourceVersion === '1' ? [409, { message: 'modified' }] : [200, {}];
+    });
+    expect(await new ClusterShelf(client, 'shop').remove('book', '1')).toBe(false);
+  });
+
   it('are not parsed if they are larger than a notebook can be', () => {
     expect(() => format.read('['.repeat(500_000))).toThrow('can take 400 KiB');
   });
