@@ -42,6 +42,7 @@ test.each<[string, () => Promise<Json[]>]>([
   ['kind', () => rendered({}, '--values', 'charts/weir/values-kind.yaml')],
   ['GKE', () => rendered({}, '--values', 'charts/weir/values-gke.yaml')],
   ['everything', () => rendered(everything())],
+  ['a console', () => rendered({ ...everything(), console: { enabled: true, proxies: ['10.0.0.0/8'] } })],
   [
     'no election',
     () => rendered({ replicaCount: 1, leaderElection: { enabled: false }, networkPolicy: { enabled: true } }),
