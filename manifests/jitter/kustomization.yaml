@@ -12,5 +12,5 @@ resources:
   - web.yaml
 # Of the quickstart, only its Kafka and its restricted namespace stay.
 patches:
-  - patch: '{ $patch: delete, apiVersion: apps/v1, kind: Deployment, metadata: { name: generator } }'
-  - patch: '{ $patch: delete, apiVersion: weir.dev/v1alpha1, kind: StreamJob, metadata: { name: top3 } }'
+  - patch: "{ $patch: delete, apiVersion: apps/v1, kind: Deployment, metadata: { name: generator } }"
+  - patch: "{ $patch: delete, apiVersion: weir.dev/v1alpha1, kind: StreamJob, metadata: { name: top3 } }"
