@@ -11,6 +11,7 @@ import { addInit } from './init/command.ts';
 import { addJitter } from './jitter/command.ts';
 import { commandFirst } from './kubectl-options.ts';
 import { wholeNumber } from './numbers.ts';
+import { withOwnEnding } from './own-ending.ts';
 import { addReplay } from './replay/command.ts';
 import { addSql } from './sql/command.ts';
 import { addTest } from './test/command.ts';
@@ -178,7 +179,7 @@ export async function main(): Promise<void> {
     if ((first === 'help' ? second : first) === 'generate') {
       await (await import('./generate/commands.ts')).addGenerators(generate, packs);
     }
-    await program.parseAsync(words, { from: 'user' });
+    await withOwnEnding(first, async () => void (await program.parseAsync(words, { from: 'user' })));
   } catch (error) {
     process.exitCode = exitCodeFor(error);
   }

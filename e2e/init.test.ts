@@ -40,6 +40,26 @@ it('writes a package whose case passes until its function changes', async () => 
   expect(desk.read('shop/shop.yaml')).toContain('  namespace: sales\n');
   expect(JSON.parse(desk.read('shop/package.json')).devDependencies.weir).toBe('file:vendor/weir');
   await desk.ok('test');
+  expect(await desk.ok('check', 'shop/shop.yaml')).toMatchObject({
+    stdout: expect.not.stringMatching(/warning/i),
+    stderr: '',
+  });
   desk.write('shop/functions.ts', desk.read('shop/functions.ts').replace('+= cents', '-= cents'));
   expect(await desk.weir('test')).toMatchObject({ code: 1, stdout: expect.stringContaining('4 changed') });
+});
+
+it('lets no function end a command as a success, or keep it from ending', async () => {
+  const desk = new Desk();
+  await desk.ok('init', '--package', 'shop');
+  const functions = desk.read('shop/functions.ts');
+  const endings = async (line: string) => {
+    desk.write('shop/functions.ts', `${functions}\n${line}\n`);
+    const both = await Promise.all([
+      desk.weir('test'),
+      desk.weir('run', 'shop/shop.yaml', '--input', 'orders=shop/tests/orders.csv'),
+    ]);
+    return both.map(({ code, stderr }) => [code, stderr.includes('calls process.exit()')]);
+  };
+  expect(await endings('process.exit(0);')).toEqual(Array(2).fill([1, true]));
+  expect(await endings('setInterval(() => {}, 1000);')).toEqual(Array(2).fill([0, false]));
 });

@@ -70,9 +70,9 @@ spec:
       columns: customer varchar not null, cents integer not null, time timestamp
       eventTime: { column: time, lateness: 5s }
   steps:
-    # With a key, the function gets each customer's rows in the order of their times.
+    # With a key, the function gets each customer's rows in the order of their times, and ties by orderBy.
     - name: totals
-      call: { module: functions.ts, function: totals, key: [customer] }
+      call: { module: functions.ts, function: totals, key: [customer], orderBy: [cents] }
   sinks:
     # Standard output. For a cluster: kafka: { brokers: ["kafka:9092"], topic: totals }
     - file: { path: "-" }
