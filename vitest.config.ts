@@ -1,11 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 import { noCloudMetadata } from './e2e/rig/testing/environment.ts';
-import { SlowestFirst } from './e2e/rig/testing/slowest-first.ts';
 
 const elsewhere = ['**/node_modules/**', 'dist/**', 'e2e/cluster/**', '**/*.cluster.test.ts'];
-const kafkaTests = '**/*.kafka.test.ts';
-const cassandraTests = '**/*.cassandra.test.ts';
 /** They take minutes, and so have their own command. */
 export const faultTests = 'e2e/faults/*.kafka.test.ts';
 
@@ -24,37 +21,27 @@ export const common = {
   hookTimeout: 240_000,
 };
 
+/** They run the built command or a browser. That is slow, so they have their own command. */
+export const endToEndTests = ['e2e/*', '**/*browser*'];
+
+/** The tests whose paths start as one of `stems` does and as none of `without`, by the servers that they share. */
+export function testsOf(stems: readonly string[], without: readonly string[] = []) {
+  const ending = (end: string, all = stems) => all.map((stem) => `${stem}${end}.test.ts`);
+  const exclude = [...elsewhere, faultTests, ...ending('', without)];
+  const [kafka, cassandra] = [ending('.kafka'), ending('.cassandra')];
+  const [kafkaSetup, cassandraSetup] = ['e2e/rig/testing/kafka-setup.ts', 'e2e/rig/testing/cassandra-setup.ts'];
+  return [
+    { name: 'unit', include: ending(''), exclude: [...exclude, ...mockingTests, ...kafka, ...cassandra] },
+    { name: 'kafka', include: kafka, exclude, globalSetup: kafkaSetup },
+    { name: 'cassandra', include: cassandra, exclude, globalSetup: [kafkaSetup, cassandraSetup] },
+  ].map((project) => ({ test: { ...common, ...project } }));
+}
+
 export default defineConfig({
   test: {
-    sequence: { sequencer: SlowestFirst },
     projects: [
       { test: { ...common, name: 'unit-isolated', include: mockingTests, isolate: true } },
-      {
-        test: {
-          ...common,
-          name: 'unit',
-          include: ['**/*.test.ts'],
-          exclude: [...elsewhere, ...mockingTests, kafkaTests, cassandraTests],
-        },
-      },
-      {
-        test: {
-          ...common,
-          name: 'kafka',
-          include: [kafkaTests],
-          exclude: [...elsewhere, faultTests],
-          globalSetup: 'e2e/rig/testing/kafka-setup.ts',
-        },
-      },
-      {
-        test: {
-          ...common,
-          name: 'cassandra',
-          include: [cassandraTests],
-          exclude: elsewhere,
-          globalSetup: ['e2e/rig/testing/kafka-setup.ts', 'e2e/rig/testing/cassandra-setup.ts'],
-        },
-      },
+      ...testsOf(['**/*'], endToEndTests),
     ],
   },
 });
