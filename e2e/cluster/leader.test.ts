@@ -19,7 +19,7 @@ test.concurrent('a standby only reads the Lease, and takes over from a leader th
   await namespace.apply(idleJob('job'));
   await namespace.wait('sj/job', 'Ready');
   expect(standby.calls.filter(({ method, path }) => method !== 'GET' || !path.includes('/leases/'))).toEqual([]);
-  const figures = [leader, standby].map((operator) => operator.metric(/^weir_operator_(leader|jobs)/));
+  const figures = [leader, standby].map((operator) => operator.metric(/^weir_operator_(leader|resources)/));
   expect(await Promise.all(figures)).toEqual([2, 0]);
 
   await leader.stop();
