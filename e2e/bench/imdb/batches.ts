@@ -7,7 +7,7 @@ import { literal } from '../../../runner/duck/quote.ts';
 import { type Command, say } from '../../rig/commands.ts';
 import { fetchSpark } from '../../rig/spark.ts';
 import { measureTree } from '../process-tree.ts';
-import { withMemoryLimit } from '../streams/memory-limit.ts';
+import { inGroup, withMemoryLimit } from '../streams/memory-limit.ts';
 import type { Usage } from '../timed-process.ts';
 import { weirCommand } from '../weir-command.ts';
 import type { Workload } from '../workload.ts';
@@ -124,10 +124,6 @@ function compare(batch: Batch): Workload {
       instance.closeSync();
     }
   };
-}
-
-function inGroup(procs: string, command: Command): Command {
-  return ['sh', '-c', 'echo $$ > "$0" && exec "$@"', procs, ...command];
 }
 
 async function digestOf(duck: DuckDBConnection, { compared }: Batch, files: string): Promise<string> {

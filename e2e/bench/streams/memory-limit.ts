@@ -1,7 +1,7 @@
 import { existsSync, mkdirSync, readFileSync, rmdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { messageOf } from '../../../runner/errors.ts';
-import { RigError } from '../../rig/commands.ts';
+import { type Command, RigError } from '../../rig/commands.ts';
 
 /** Runs something with a control group below this process's own, as a pod's memory limit is one. */
 export async function withMemoryLimit<Result>(
@@ -31,4 +31,9 @@ export async function withMemoryLimit<Result>(
   } finally {
     if (existsSync(group)) rmdirSync(group);
   }
+}
+
+/** The same command, in the control group whose `cgroup.procs` file that is. */
+export function inGroup(procs: string, command: Command): Command {
+  return ['sh', '-c', 'echo $$ > "$0" && exec "$@"', procs, ...command];
 }

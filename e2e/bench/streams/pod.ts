@@ -8,6 +8,7 @@ import { checkout } from '../../rig/checkout.ts';
 import { lastLines, RigError } from '../../rig/commands.ts';
 import { freePorts } from '../../rig/ports.ts';
 import { weirCommand } from '../weir-command.ts';
+import { inGroup } from './memory-limit.ts';
 
 const patienceMs = 600_000;
 
@@ -52,8 +53,8 @@ export class Pod {
       WEIR_STATUS_PORT: String(port),
       WEIR_TERMINATION_LOG: join(folder, 'termination'),
     };
-    const script = cgroup ? 'echo $$ >"$0"; exec "$@"' : 'exec "$@"';
-    return new Pod(spawn('sh', ['-c', script, cgroup ?? 'sh', ...weirCommand('worker')], { env, cwd: folder }), port);
+    const [program, ...args] = cgroup ? inGroup(cgroup, weirCommand('worker')) : weirCommand('worker');
+    return new Pod(spawn(program, args, { env, cwd: folder }), port);
   }
 
   /** Waits until its status passes, and throws if it ends first. */
