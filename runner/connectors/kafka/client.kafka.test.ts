@@ -135,14 +135,17 @@ describeKafka('a client', () => {
     );
   });
 
-  const unknownServerError = -1;
+  /** Only a success is turned into a failure: a new topic or coordinator may truly refuse at first, and then nothing was written. */
+  const denySuccess = (request: number, errorCodeAt: number) => (apiKey: number, frame: Buffer) => {
+    const unknownServerError = -1;
+    if (apiKey === request && frame.readInt16BE(errorCodeAt) === 0) frame.writeInt16BE(unknownServerError, errorCodeAt);
+  };
 
   test('does not let the next send pass for the repeat of one that failed after it was written', async () => {
     const { topic } = await clientAndTopic();
     const relay = await startRelay(kafkaBroker());
     const producer = await (await testClient(relay.broker)).producer();
-    const errorCodeAt = 22 + topic.length;
-    relay.alter = (apiKey, frame) => apiKey === api.produce && frame.writeInt16BE(unknownServerError, errorCodeAt);
+    relay.alter = denySuccess(api.produce, 22 + topic.length);
     await expect(producer.send([{ topic, values: buffers('first') }])).rejects.toThrow('refused to write');
     relay.alter = undefined;
     await producer.send([{ topic, values: buffers('second') }]);
@@ -158,8 +161,7 @@ describeKafka('a client', () => {
     const producer = await client.transactionalProducer(id, { timeoutMs: 60_000 });
     const positions = [{ topic, partition: 0, offset: 1, metadata: '' }];
     await producer.send([{ topic, values: buffers('once') }]);
-    const errorCodeAt = 12;
-    relay.alter = (apiKey, frame) => apiKey === api.endTxn && frame.writeInt16BE(unknownServerError, errorCodeAt);
+    relay.alter = denySuccess(api.endTxn, 12);
     await expect(producer.commit({ generation, positions })).rejects.toThrow('refused to commit');
     relay.alter = undefined;
     await expect(producer.send([{ topic, values: buffers('once') }])).rejects.toThrow('refused to commit');
