@@ -122,6 +122,8 @@ program
   .option('--votes <N>', 'the size of the input of top3', parseCount, 10_000_000)
   .option('--rows <N>', 'the larger of the two sizes that a database is tried with', parseCount, 2_000_000)
   .option('--principals <N>', 'the size of the input of top-actors and friends', parseCount, 9_400_000)
+  .option('--rounds <N>', 'how often each figure is measured', parseCount, 3)
+  .option('--tenfold', 'also run Weir on ten times the input', false)
   .option('--no-peers', 'run only Weir')
   .parse();
 

@@ -1,5 +1,6 @@
 import type { KafkaClient } from '../../runner/connectors/kafka/protocol.ts';
 import type { Command } from '../rig/commands.ts';
+import type { Spread } from './rounds.ts';
 
 /** What a workload is given to set itself up. */
 export interface Bench {
@@ -34,6 +35,22 @@ export interface Contest {
   };
 }
 
+/** One plot of a chart. Numbers for `at` are joined by lines, and texts name groups of bars. */
+export interface Panel {
+  /** What is measured, with its unit. */
+  readonly title: string;
+  /** What `at` is. */
+  readonly across?: string;
+  readonly logarithmic?: boolean;
+  readonly points: readonly { readonly series: string; readonly at: string | number; readonly value: Spread }[];
+}
+
+export interface Chart {
+  /** Its file's name. Workloads that give the same name share a chart, and panels of the same title in it. */
+  readonly name: string;
+  readonly panels: readonly Panel[];
+}
+
 /** What a workload found. */
 export interface Outcome {
   readonly description: string;
@@ -41,6 +58,7 @@ export interface Outcome {
   readonly table: readonly (readonly string[])[];
   readonly notes?: readonly string[];
   readonly targets: readonly (readonly [target: string, met: boolean])[];
+  readonly charts?: readonly Chart[];
   /** How an answer was wrong, if one was. */
   readonly mistake?: string;
 }
@@ -50,6 +68,10 @@ export interface WorkloadOptions {
   readonly rows: number;
   readonly principals: number;
   readonly peers: boolean;
+  /** How often each figure is measured. */
+  readonly rounds: number;
+  /** Whether Weir also runs on ten times the input. */
+  readonly tenfold: boolean;
 }
 
 /** One that needs Kubernetes. It runs where kubectl, pods and Services of the rig's node can be reached. */
