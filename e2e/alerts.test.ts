@@ -141,7 +141,7 @@ describePrometheus('the alerts', () => {
   });
 
   it('are each listed in the docs', () => {
-    const listed = readFileSync(join(checkout, 'docs/metrics.md'), 'utf8').match(/(?<=^\| `)Weir\w+/gm);
+    const listed = readFileSync(join(checkout, 'docs/operating/monitoring.md'), 'utf8').match(/(?<=^\| `)Weir\w+/gm);
     expect(listed).toEqual(rules.map(({ alert }) => alert));
   });
 });

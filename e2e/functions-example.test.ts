@@ -5,7 +5,7 @@ import { expect, it } from 'vitest';
 import { jsonLines } from '../runner/testing/run.ts';
 
 const fromRoot = (path) => fileURLToPath(new URL(`../${path}`, import.meta.url));
-const page = readFileSync(fromRoot('docs/functions.md'), 'utf8');
+const page = readFileSync(fromRoot('docs/writing/functions.md'), 'utf8');
 
 it('runs the example of a function by the command on its page', () => {
   const [, folder, command] = /^cd (.*)\nweir (.*)$/m.exec(page);

@@ -186,7 +186,7 @@ describeKafka('Prometheus', () =>
         [worker, operator].map(async (address) => (await fetch(`http://${address}/metrics`)).text()),
       );
       for (const text of texts) await promtool(['check', 'metrics'], text);
-      const listed = read('docs/metrics.md').match(/(?<=^\| `)weir_\w+/gm);
+      const listed = read('docs/operating/monitoring.md').match(/(?<=^\| `)weir_\w+/gm);
       expect(listed?.sort()).toEqual(
         texts
           .join('')

@@ -4,8 +4,8 @@ import { expect, it } from 'vitest';
 import { checkout } from './rig/checkout.ts';
 import { Desk, jsonLines } from './testing/weir.ts';
 
-const page = readFileSync(join(checkout, 'docs', 'writing-a-job.md'), 'utf8');
-const [stream, pipeline, job] = [...page.matchAll(/```yaml\n(.*?)```/gs)].map(([, yaml]) => yaml);
+const page = readFileSync(join(checkout, 'docs', 'writing', 'jobs.md'), 'utf8');
+const [stream, , pipeline, job] = [...page.matchAll(/```yaml\n(.*?)```/gs)].map(([, yaml]) => yaml);
 
 it('the first job in "Writing a job" runs on files', async () => {
   const desk = new Desk({ 'job.yaml': stream });

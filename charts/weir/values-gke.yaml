@@ -9,7 +9,7 @@ topologySpreadConstraints:
   - { topologyKey: kubernetes.io/hostname, maxSkew: 1, whenUnsatisfiable: ScheduleAnyway }
   - { topologyKey: topology.kubernetes.io/zone, maxSkew: 1, whenUnsatisfiable: ScheduleAnyway }
 
-# For Workload Identity. A job's workers have a service account of their own: see docs/chart.md.
+# For Workload Identity. A job's workers have a service account of their own: see docs/operating/chart.md.
 # serviceAccount:
 #   annotations:
 #     iam.gke.io/gcp-service-account: NAME@PROJECT.iam.gserviceaccount.com

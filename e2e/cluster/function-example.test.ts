@@ -15,7 +15,7 @@ const node = process.env.WEIR_TEST_CLUSTER === 'rig' ? runningNode() : undefined
 const image = node ? ownImage : process.env.WEIR_TEST_BALANCES_IMAGE;
 if (!image) {
   say(
-    `Skipping the function example. Build ${folder}/Containerfile, load or push it where this cluster finds it (docs/functions.md), and put its name in WEIR_TEST_BALANCES_IMAGE.`,
+    `Skipping the function example. Build ${folder}/Containerfile, load or push it where this cluster finds it (docs/writing/functions.md), and put its name in WEIR_TEST_BALANCES_IMAGE.`,
   );
 }
 

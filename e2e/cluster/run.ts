@@ -16,7 +16,7 @@ async function testOnContext(context: string, tests: Command): Promise<number> {
     const releases = await run(['helm', 'list', '--short', '--namespace=weir-system'], { env });
     if (!releases.split('\n').includes('weir')) {
       throw new RigError(
-        `The cluster "${context}" has no release "weir" in weir-system. Install it first: see docs/installing.md.`,
+        `The cluster "${context}" has no release "weir" in weir-system. Install it first: see docs/getting-started.md.`,
       );
     }
     return await runAttached(tests, { cwd: checkout, env });

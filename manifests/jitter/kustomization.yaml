@@ -1,4 +1,4 @@
-# All of Jitter: its store, Kafka, the batch and speed layers, and the web app. docs/tweets.md shows how to use it.
+# All of Jitter: its store, Kafka, the batch and speed layers, and the web app. docs/packaged/jitter.md shows how to use it.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: weir-jitter

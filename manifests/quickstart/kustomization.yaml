@@ -1,4 +1,4 @@
-# A one-node Kafka, a vote generator and imdb/top3, on made-up data. docs/installing.md shows how to see the results.
+# A one-node Kafka, a vote generator and imdb/top3, on made-up data. docs/getting-started.md shows how to see the results.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: weir-quickstart
