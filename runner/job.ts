@@ -2,6 +2,7 @@ import type { CassandraInput, CassandraSink } from '../crds/schema/cassandra.ts'
 import type { MongoInput, MongoSink } from '../crds/schema/mongodb.ts';
 import type { Params } from '../crds/schema/pipeline.ts';
 import type { FileLocation as FileFields, Format, KafkaCluster, KafkaSink } from '../crds/schema/places.ts';
+import type { Tuning } from '../crds/schema/tuning.ts';
 import type { BalanceOptions } from './balanced-partitioner.ts';
 import type { SpecPath } from './errors.ts';
 
@@ -153,6 +154,8 @@ export interface Job {
   readonly tasks: number;
   /** What to do with state that this job cannot carry on from. */
   readonly onChange: 'stall' | 'replay' | 'fresh';
+  /** No plan or stored state depends on it. */
+  readonly tuning?: Tuning;
   /** For a batch. With one worker and DuckDB, one process does it all, and otherwise it runs in phases. */
   readonly workers: number;
   readonly engine: Engine;

@@ -10,7 +10,7 @@ export class Pace {
   readonly #targetMs: number;
 
   constructor(first: number, most: number, targetMs = 1000) {
-    this.#limit = first;
+    this.#limit = Math.min(first, most);
     this.#most = most;
     this.#targetMs = targetMs;
   }

@@ -63,6 +63,8 @@ export interface RunOptions {
   /** Takes credentials out of the causes of dead letters, which quote whatever a function threw. */
   readonly conceal?: (text: string) => string;
   readonly rehearsal?: Rehearsal;
+  /** While it says so, no topic of a source is read. Workers that are to be timed can then all begin at once. */
+  readonly isHeld?: () => boolean;
   /** Is shown a batch's first rows, or the last of each write of a stream. `sink` is a place in the job's sinks. */
   readonly onResults?: (sink: number, sample: ResultSample) => void;
 }

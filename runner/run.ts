@@ -16,7 +16,10 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
   if (missing.length > 0) throw new ManifestError(missing);
 
   const home = job.kind === 'stream' ? job.home : undefined;
-  const limits = { ...databaseLimits(home ? 'unbounded' : 'bounded'), ...(options.rehearsal && { threads: 1 }) };
+  const limits = {
+    ...databaseLimits(home ? 'unbounded' : 'bounded', job.tuning),
+    ...(options.rehearsal && { threads: 1 }),
+  };
   const database = await Database.open({ ...limits, lockdown: await lockdownFor(job) });
   const context = new RunContext(job, database, options);
   try {

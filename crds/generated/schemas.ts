@@ -1491,6 +1491,22 @@ export const schemas: Readonly<Record<ResourceKind, JsonSchema>> = {
             },
             "additionalProperties": false
           },
+          "tuning": {
+            "type": "object",
+            "properties": {
+              "batchRows": {
+                "type": "integer",
+                "minimum": 100,
+                "maximum": 10000000
+              },
+              "threads": {
+                "type": "integer",
+                "minimum": 1,
+                "maximum": 256
+              }
+            },
+            "additionalProperties": false
+          },
           "workers": {
             "type": "object",
             "properties": {
@@ -3782,6 +3798,17 @@ export const schemas: Readonly<Record<ResourceKind, JsonSchema>> = {
                 "additionalProperties": {
                   "type": "string"
                 }
+              }
+            },
+            "additionalProperties": false
+          },
+          "tuning": {
+            "type": "object",
+            "properties": {
+              "threads": {
+                "type": "integer",
+                "minimum": 1,
+                "maximum": 256
               }
             },
             "additionalProperties": false

@@ -1550,6 +1550,20 @@ spec:
                       minimum: 1
                       maximum: 256
                   description: "The job's home: the Kafka cluster that holds its state. The default is that of the first Kafka source."
+                tuning:
+                  type: object
+                  properties:
+                    batchRows:
+                      type: integer
+                      description: The most rows that a worker takes from a source for one micro-batch. By default it sizes them itself.
+                      minimum: 100
+                      maximum: 10000000
+                    threads:
+                      type: integer
+                      description: The threads on which each worker runs SQL. The default is 1.
+                      minimum: 1
+                      maximum: 256
+                  description: Settings that change only speed and memory, never results or state. weir tune finds them.
                 workers:
                   type: object
                   properties:

@@ -6,6 +6,7 @@ import { podFields } from './pod.ts';
 import { ApiVersion, Metadata, statusFields, Time } from './resource.ts';
 import { Spark } from './spark.ts';
 import { Staging } from './staging.ts';
+import { BatchTuning } from './tuning.ts';
 
 const Kept = (description: string) =>
   optional(Type.Integer({ description: `${description} The default is 3.`, minimum: 0, maximum: 50 }));
@@ -181,6 +182,7 @@ export const BatchJob = Type.Object(
       {
         ...pipelineFields,
         ...phaseFields,
+        tuning: optional(BatchTuning),
         ...lifeCycleFields,
         ...podFields,
       },

@@ -4,6 +4,7 @@ import { ColumnNames, Duration, Name, optional } from './fields.ts';
 import { MongoInput, MongoSink } from './mongodb.ts';
 import { FileLocation, FileSource, Format, InputFormat, KafkaCluster, KafkaSink, KafkaTopic } from './places.ts';
 import { Step } from './steps.ts';
+import { StreamTuning } from './tuning.ts';
 
 export const EventTime = Type.Object(
   {
@@ -202,6 +203,7 @@ export const streamFields = {
     }),
   ),
   state: optional(State),
+  tuning: optional(StreamTuning),
 };
 
 export type Source = Static<typeof Source>;

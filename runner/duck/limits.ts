@@ -1,4 +1,5 @@
 import { totalmem } from 'node:os';
+import type { Tuning } from '../../crds/schema/tuning.ts';
 import type { DatabaseOptions } from './database.ts';
 
 const mebibyte = 1024 * 1024;
@@ -8,10 +9,10 @@ export function memoryLimit(): number {
 }
 
 /** DuckDB would take 80% of a container's memory, and leave Node and the fetch buffers too little. */
-export function databaseLimits(kind: 'bounded' | 'unbounded'): DatabaseOptions {
+export function databaseLimits(kind: 'bounded' | 'unbounded', { threads }: Tuning = {}): DatabaseOptions {
   const memoryBytes = Math.max(64 * mebibyte, (memoryLimit() - 150 * mebibyte) * 0.6);
   // A stream scales by workers. Micro-batches are too small to repay the cost of threads.
-  return kind === 'unbounded' ? { memoryBytes, threads: 1, rowGroupSize: 32_768 } : { memoryBytes };
+  return kind === 'unbounded' ? { memoryBytes, threads: threads ?? 1, rowGroupSize: 32_768 } : { memoryBytes, threads };
 }
 
 /**

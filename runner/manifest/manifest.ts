@@ -2,6 +2,7 @@ import type { JobKind } from '../../crds/api.ts';
 import type { Params, Sink, Source, State, Table } from '../../crds/schema/pipeline.ts';
 import type { Staging } from '../../crds/schema/staging.ts';
 import type { Step } from '../../crds/schema/steps.ts';
+import type { Tuning } from '../../crds/schema/tuning.ts';
 import type { SpecPath } from '../errors.ts';
 import type { Engine } from '../job.ts';
 
@@ -15,6 +16,7 @@ export interface JobSpec {
   readonly sinks?: readonly Sink[];
   readonly id?: string;
   readonly state?: State;
+  readonly tuning?: Tuning;
   readonly schedule?: string;
   readonly timeZone?: string;
   /** A number in a BatchJob. A stream's is the operator's business. */

@@ -82,6 +82,7 @@ export function resolveJob(manifest: Manifest, options: ResolveOptions = {}): Jo
     home,
     tasks: spec.state?.tasks ?? packaged?.state?.tasks ?? defaultTasks,
     onChange: spec.state?.onChange ?? 'stall',
+    ...((spec.tuning ?? packaged?.tuning) && { tuning: { ...packaged?.tuning, ...spec.tuning } }),
     ...resolveWorkers(manifest, overrides),
   };
 }

@@ -32,7 +32,7 @@ export async function runLocally(job: Job, options: RunOptions, workers: Workers
   const place = { kind: 'file', path: workers.folder } as const;
   const staged = await StagedRun.open({ place, jobId: job.id, run: randomUUID(), durable: false });
   const progress = new Progress(options.reporter);
-  const limits = databaseLimits('bounded');
+  const limits = databaseLimits('bounded', job.tuning);
   const runAs = (part: string): PhasedRun => ({
     job,
     staged,

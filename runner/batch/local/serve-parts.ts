@@ -71,10 +71,10 @@ async function openRunner({ job, address, among, watched }: Order, tell: (news: 
     // Samples reach the parent in the parts' markers.
     onResults: watched ? () => {} : undefined,
   };
-  const whole = databaseLimits('bounded');
+  const whole = databaseLimits('bounded', job.tuning);
   const limits = {
     ...whole,
-    threads: Math.min(whole.threads ?? Number.POSITIVE_INFINITY, Math.ceil(availableParallelism() / among)),
+    threads: whole.threads ?? Math.ceil(availableParallelism() / among),
     memoryBytes: whole.memoryBytes && Math.max(64 * 1024 * 1024, whole.memoryBytes / among),
   };
   return new PartRunner({ job, staged: await StagedRun.open(address), options, limits });

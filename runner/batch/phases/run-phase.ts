@@ -32,7 +32,7 @@ const splitsPerWorker = 2;
 export async function runPhase(job: Job, assignment: Assignment, options: RunOptions): Promise<PhaseOutcome> {
   const { phase, index, place, otherRuns } = assignment;
   const staged = await StagedRun.open({ place, jobId: job.id, run: assignment.run, durable: true });
-  const run = { job, staged, options, limits: databaseLimits('bounded') };
+  const run = { job, staged, options, limits: databaseLimits('bounded', job.tuning) };
   const parts = new PartRunner(run);
   try {
     if (phase === 'Clean') return { rows: await runClean(run) };

@@ -15,11 +15,12 @@ export class BoundedSource {
   readonly #stage: SourceStage;
   readonly #flow: FlowRunner;
   readonly #table: string;
-  readonly #pace = new Pace(8192, 500_000);
+  readonly #pace: Pace;
   #failed = 0;
 
   private constructor(context: RunContext, stage: SourceStage, flow: FlowRunner, table: string, rows: number) {
     this.#flow = flow;
+    this.#pace = new Pace(8192, context.job.tuning?.batchRows ?? 500_000);
     this.#context = context;
     this.#stage = stage;
     this.#table = table;

@@ -27,13 +27,15 @@ export class TopicTasks implements StageTasks {
   readonly #source: SourceTopic;
   #gates?: SourceGates;
   readonly #pace: Pace | SpreadPace;
+  readonly #isHeld?: () => boolean;
   #firstPartitions = 0;
 
   constructor(session: Session, stage: SourceStage, source: SourceTopic, flow: FlowRunner) {
     this.#source = source;
+    this.#isHeld = session.context.options.isHeld;
     this.stage = stage;
     this.cluster = source.cluster;
-    const pace = new Pace(2048, Number.POSITIVE_INFINITY);
+    const pace = new Pace(2048, session.context.job.tuning?.batchRows ?? Number.POSITIVE_INFINITY);
     this.#pace = session.layout.receiversOf(stage).some(({ passes }) => passes) ? new SpreadPace(pace) : pace;
     this.batches = new SourceBatches(session.context.database, stage, flow, session.layout.receiversOf(stage));
   }
@@ -86,6 +88,7 @@ export class TopicTasks implements StageTasks {
   }
 
   async wanted(): Promise<Position[]> {
+    if (this.#isHeld?.()) return [];
     const open = (await this.#gates?.open()) ?? [];
     return open.map(({ index, offset }) => ({ topic: this.#source.topic, partition: index, offset }));
   }

@@ -28,12 +28,13 @@ interface Reading {
 export class WatchedTask implements StageTasks {
   readonly stage: SourceStage;
   readonly #batches: PortionBatches;
-  readonly #pace = new Pace(2048, 200_000);
+  readonly #pace: Pace;
   #gates?: SourceGates;
   #reading?: Reading;
   #waiting?: { readonly portion: Portion; readonly letters: readonly DeadLetter[] };
 
   constructor({ context, layout }: Session, stage: SourceStage, flow: FlowRunner) {
+    this.#pace = new Pace(2048, context.job.tuning?.batchRows ?? 200_000);
     this.stage = stage;
     this.#batches = new PortionBatches(context.database, stage, flow, layout.receiversOf(stage));
   }

@@ -1603,6 +1603,15 @@ spec:
                         - rule: "!('spark.sql.session.timeZone' in self) && !('spark.sql.parquet.outputTimestampType' in self) && !('spark.sql.variable.substitute' in self) && !('spark.sql.legacy.parameterSubstitution.constantsOnly' in self) && !('spark.sql.runSQLOnFiles' in self) && !('spark.master' in self) && !('spark.submit.deployMode' in self) && !('spark.driver.host' in self) && !('spark.driver.port' in self) && !('spark.executor.instances' in self) && !('spark.kubernetes.namespace' in self) && !('spark.kubernetes.container.image' in self) && !('spark.kubernetes.driver.pod.name' in self) && !('spark.kubernetes.executor.podTemplateFile' in self)"
                           message: "Weir sets these itself, so remove them from spark.conf: spark.sql.session.timeZone, spark.sql.parquet.outputTimestampType, spark.sql.variable.substitute, spark.sql.legacy.parameterSubstitution.constantsOnly, spark.sql.runSQLOnFiles, spark.master, spark.submit.deployMode, spark.driver.host, spark.driver.port, spark.executor.instances, spark.kubernetes.namespace, spark.kubernetes.container.image, spark.kubernetes.driver.pod.name, spark.kubernetes.executor.podTemplateFile"
                   description: "How Spark runs, with engine: spark."
+                tuning:
+                  type: object
+                  properties:
+                    threads:
+                      type: integer
+                      description: The threads on which each worker runs SQL. The default is one for each core.
+                      minimum: 1
+                      maximum: 256
+                  description: Settings that change only speed and memory, never results or state. weir tune finds them.
                 schedule:
                   type: string
                   description: 'When the job runs: five cron fields such as "30 2 * * *", six with seconds first, or @hourly, @daily, @weekly, @monthly or @yearly. Without it, the job runs once for each spec.'
