@@ -1,5 +1,6 @@
 import type { Database } from '../../duck/database.ts';
 import { identifier } from '../../duck/quote.ts';
+import { aggregateNames } from './aggregate-names.ts';
 import { parseExactly, serialiseQuery } from './json.ts';
 import { type Expression, everywhere, isObject, type QueryNode, type SelectNode } from './tree.ts';
 
@@ -25,17 +26,6 @@ export const trialTable = '__weir_trial';
 const pruningOptimisers =
   'statistics_propagation,empty_result_pullup,join_elimination,expression_rewriter,filter_pushdown';
 
-// Macros over aggregates, which the catalogue does not mark as such.
-const aggregateMacros = [
-  'geomean',
-  'geometric_mean',
-  'json_group_array',
-  'json_group_object',
-  'json_group_structure',
-  'wavg',
-  'weighted_avg',
-];
-
 /** Answers the planner's questions about SQL from a catalogue of empty tables. It reads no data. */
 export class Binder {
   readonly #database: Database;
@@ -45,10 +35,7 @@ export class Binder {
   }
 
   async aggregateNames(): Promise<ReadonlySet<string>> {
-    const rows = await this.#database.rows<{ name: string }>(
-      "select distinct function_name as name from duckdb_functions() where function_type = 'aggregate'",
-    );
-    return new Set([...rows.map((row) => row.name), ...aggregateMacros]);
+    return aggregateNames;
   }
 
   /** The tree, a syntax error, or neither for a statement that DuckDB cannot serialise. */
