@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-import { createRequire } from 'node:module';
+import { loadBundle } from './load-bundle.js';
 
-// An import would first scan the whole file for its exports.
-await createRequire(import.meta.url)('../dist/cli/weir.cjs').main();
+await loadBundle().main();

@@ -1,6 +1,7 @@
-// Joins the compiled `weir` command into one CommonJS file, which starts much sooner than some 300 ES modules: Node
-// finds and reads no more files of Weir's, and does not scan each dependency's sources for the names that it exports.
-// A module behind `import()` still runs only when it is asked for, and so do its dependencies.
+// Joins the compiled `weir` command into one script, which starts much sooner than some 800 modules: Node finds, reads
+// and compiles no more of them. A module behind `import()` still runs only when it is asked for, and so do its dependencies.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
 import { cpSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
@@ -8,11 +9,20 @@ const output = 'dist/cli/weir.cjs';
 const manifestIn = (folder) => JSON.parse(readFileSync(`${folder}/package.json`, 'utf8'));
 const { dependencies } = manifestIn('.');
 
-/** Only ES modules that are imported statically are copied in, since `require` would not give their default export. */
+/** Every job loads these, and they are made of many small files. */
+const neededAtStart = ['@duckdb/node-api', 'ajv', 'commander', 'fastest-levenshtein', 'picomatch', 'yaml'];
+
+/** ES modules that are imported statically are copied in too, since `require` would not give their default export. */
 function leaveDependency({ path, kind }) {
   const name = /^(@[^/]+\/)?[^/]+/.exec(path)[0];
-  if (!Object.hasOwn(dependencies, name)) return undefined;
+  if (!Object.hasOwn(dependencies, name) || neededAtStart.includes(name)) return undefined;
   return { external: kind === 'dynamic-import' || manifestIn(`node_modules/${name}`).type !== 'module' };
+}
+
+/** One character beyond Latin-1 would double the memory that the source takes. esbuild leaves some in regular expressions. */
+function inAscii(code) {
+  if (/String\.raw`[^`]*[\u0080-\uffff]/.test(code)) throw new Error('String.raw may hold only ASCII in the bundle.');
+  return code.replace(/[\u0080-\uffff]/g, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
 const { outputFiles } = await build({
@@ -23,16 +33,22 @@ const { outputFiles } = await build({
   preserveSymlinks: true,
   platform: 'node',
   format: 'cjs',
-  banner: { js: "'use strict';\nconst bundleUrl = require('node:url').pathToFileURL(__filename).href;" },
   define: { 'import.meta.url': 'bundleUrl' },
   logOverride: { 'empty-import-meta': 'error' },
   plugins: [{ name: 'dependencies', setup: ({ onResolve }) => onResolve({ filter: /^[@\w]/ }, leaveDependency) }],
 });
 
+// A script that comes from a code cache cannot import by itself, so bin/load-bundle.js does that for it.
+const code = inAscii(outputFiles[0].text).replace(/(?<![\w.$'"`])import\(/g, 'importModule(');
+const script = `(function (module, require, importModule, bundleUrl) {'use strict';\n${code}})`;
+
 // A command that starts meanwhile must not find half a file.
 const draft = `${output}.${process.pid}`;
-writeFileSync(draft, outputFiles[0].contents);
+writeFileSync(draft, `${script}\n// ${createHash('sha256').update(script).digest('hex').slice(0, 16)}`);
 renameSync(draft, output);
+
+// Without a cache the command only starts later, so a machine that cannot run it can still build it.
+spawnSync(process.execPath, ['scripts/cache-code.js'], { stdio: ['ignore', 'ignore', 'inherit'] });
 
 // Spark's driver is in Python, which the compiler leaves behind.
 const sparkDriver = 'runner/batch/spark/driver';

@@ -43,7 +43,7 @@ function stampOfSources() {
     .flatMap(filesUnder)
     .filter((path) => /\.(tsx?|json|py|css|svg)$/.test(path) && !/\.test\.ts$|\/testing\//.test(path));
   const hash = createHash('sha256');
-  const bundlers = ['scripts/bundle.js', 'scripts/bundle-console.js'];
+  const bundlers = ['scripts/bundle.js', 'scripts/cache-code.js', 'scripts/bundle-console.js'];
   for (const path of ['package-lock.json', 'tsconfig.json', 'tsconfig.build.json', ...bundlers, ...sources]) {
     hash.update(`${path}\0`).update(readFileSync(path));
   }

@@ -21,6 +21,8 @@ export class Garbage {
   constructor() {
     setFlagsFromString('--expose-gc');
     this.#collect = runInNewContext('gc');
+    // With any flag changed, V8 refuses the compiled code that Node's own modules come with.
+    setFlagsFromString('--no-expose-gc');
   }
 
   collectIfGrown(): void {

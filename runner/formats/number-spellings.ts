@@ -4,7 +4,7 @@ const patterns = decimalMarks.map((mark) => {
   const groupMark = `[${mark === '.' ? ',' : '.'} '’\u00a0\u202f\u2009]`;
   // The last form is India's: 12,34,567.
   const whole = String.raw`\d*|[1-9]\d{0,2}(${groupMark})\d{3}(?:\3\d{3})*|[1-9]\d?(?:,\d\d)+,\d{3}`;
-  return new RegExp(String.raw`^([+\-−]?)(${whole})(?:[${mark}](\d*))?([eE][+-]?\d+)?$`);
+  return new RegExp(String.raw`^([+\-\u2212]?)(${whole})(?:[${mark}](\d*))?([eE][+-]?\d+)?$`);
 });
 
 /** For each of `decimalMarks`, the plain spelling of the number that `text` is with that mark, if it is one. */
