@@ -5,6 +5,11 @@ export function isValueFault(error: unknown): boolean {
   return /^(Conversion|Invalid Input|Out of Range) Error/.test(messageOf(error));
 }
 
+/** Whether the failure is DuckDB's own. */
+export function isQueryFault(error: unknown): boolean {
+  return error instanceof Error && /^[A-Z][\w ]+ Error: /.test(error.message);
+}
+
 export function isOutOfMemory(error: unknown): boolean {
   return messageOf(error).startsWith('Out of Memory');
 }

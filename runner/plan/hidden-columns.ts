@@ -69,3 +69,12 @@ export function overEmptyStreams(reads: readonly Relation[], query: string): str
 export function floorTo(time: string, unit: number): string {
   return `(${time} - ((${time} % ${unit}) + ${unit}) % ${unit})`;
 }
+
+/** No timestamp is this many milliseconds before 1970. */
+const beforeAllTimes = 10n ** 16n;
+
+/** `floorTo` for epoch milliseconds, with one division for each row in place of two. */
+export function paneStart(time: string, pane: number): string {
+  const shift = (beforeAllTimes / BigInt(pane) + 1n) * BigInt(pane);
+  return `(${time} - (${time} + ${shift}) % ${pane})`;
+}

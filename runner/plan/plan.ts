@@ -121,6 +121,8 @@ export interface Merge {
   /** Aggregates that turn partials into fewer partials, in the order of the input's columns after the keys. */
   readonly combine: readonly string[];
   readonly finals: readonly string[];
+  /** The task of a partial. A feed leaves them all on task 0, and only those that leave the process are routed. */
+  readonly task: string;
   readonly result: Relation;
 }
 

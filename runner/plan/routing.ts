@@ -1,6 +1,6 @@
 import { identifier } from '../duck/quote.ts';
 import type { Grouping } from './grouping.ts';
-import type { Relation } from './plan.ts';
+import type { Merge, Relation } from './plan.ts';
 import { findObstacle } from './row-wise.ts';
 import type { SqlColumn } from './sql/binder.ts';
 import { bindingOf, enter, readsStream, type Scope, scopeOf } from './sql/scope.ts';
@@ -25,6 +25,18 @@ export function taskOf(keys: readonly SqlColumn[], tasks: number): string {
   if (tasks === 1) return '0';
   const text = `concat_ws(chr(31), ${keys.map(({ name }) => `${identifier(name)}::varchar`).join(', ')})`;
   return `((md5_number(${text}) & 65535)::integer % ${tasks})`;
+}
+
+/** One partial for each task, pane and key. `from` is a table of partials, and may have a `where`. */
+export function combinedPartials({ keys, combine }: Merge, from: string): string {
+  const routing = routingItems({ task: '__weir_task', marker: '__weir_marker' });
+  const groups = ['__weir_task', '__weir_time', '__weir_marker', ...keys];
+  return `select ${[...routing, ...keys, ...combine].join(', ')} from ${from} group by ${groups.join(', ')}`;
+}
+
+/** Gives each partial of a query its task. */
+export function routedPartials({ task }: Merge, partials: string): string {
+  return `select * replace (if(__weir_marker, 0, ${task}) as __weir_task) from (${partials})`;
 }
 
 /** The stream's own columns among the keys. Rows that differ in one of them are never in the same group. */
@@ -54,7 +66,7 @@ export function routingItems(row: {
   task: string;
   time?: string;
   span?: string;
-  marker?: boolean;
+  marker?: boolean | string;
   origin?: boolean;
 }): string[] {
   const { task, time = '__weir_time', span = 'null', marker = false, origin = false } = row;

@@ -26,7 +26,7 @@ export interface Split {
   readonly partials: readonly string[];
   /** The keys, then the partials. */
   readonly stored: readonly SqlColumn[];
-  readonly merge: Merge;
+  readonly merge: Omit<Merge, 'task'>;
   /** The whole query, with its grouping replaced by a read of the merged groups. */
   readonly rest: QueryNode;
   /** The part of `rest` that stands where the grouping did. */

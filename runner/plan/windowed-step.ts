@@ -1,7 +1,7 @@
 import { identifier } from '../duck/quote.ts';
 import { type BoundStep, usedColumns } from './bind-steps.ts';
 import { type Grouping, resolveGrouping } from './grouping.ts';
-import { floorTo, mergedRelation, namesOf, nulls, windowsRelation } from './hidden-columns.ts';
+import { mergedRelation, namesOf, nulls, paneStart, windowsRelation } from './hidden-columns.ts';
 import { joinKeys } from './join-keys.ts';
 import type { LiveSteps } from './live-steps.ts';
 import { hasOuterAggregate } from './outer-aggregates.ts';
@@ -115,17 +115,18 @@ async function rawRows(
 
 async function partials(binder: Binder, step: WindowedStep, stream: Relation, split: Split): Promise<StageDraft[]> {
   const { bound, columns, aggregates } = step;
-  const { merge, stored } = split;
-  const keys = routableKeys(stored.slice(0, merge.keys.length));
+  const { stored } = split;
+  const keys = routableKeys(stored.slice(0, split.merge.keys.length));
   const tasks = keys.length > 0 ? step.tasks : 1;
+  const merge = { ...split.merge, task: taskOf(keys, tasks) };
   const across = looksAcrossRows(split.rest, mergedRelation, aggregates);
   // Such a query can answer for a window whose rows all fell to its `where`: with a count of 0, say.
   const answersForNoGroups = merge.keys.length === 0 || (across && split.rest !== split.groups);
 
-  const pane = floorTo('__weir_time', step.pane);
+  const pane = paneStart('__weir_time', step.pane);
   const grouped = `select ${[`${pane} as __weir_pane`, ...merge.keys, ...split.partials].join(', ')}
     from (${split.rows}) group by all`;
-  const rows = `select ${[...routingItems({ task: taskOf(keys, tasks), time: '__weir_pane' }), ...namesOf(stored)].join(', ')} from (${grouped})`;
+  const rows = `select ${[...routingItems({ task: '0', time: '__weir_pane' }), ...namesOf(stored)].join(', ')} from (${grouped})`;
   const markers = `select distinct ${[...routingItems({ task: '0', time: pane, marker: true }), ...nulls(stored)].join(', ')} from ${identifier(stream.name)}`;
   const what =
     split.aggregateNames.length > 0 ? `partials (${[...new Set(split.aggregateNames)].join(', ')})` : 'distinct keys';

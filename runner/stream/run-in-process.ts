@@ -72,7 +72,7 @@ function handOver(
   write: WriteRows,
 ): Outbox {
   return {
-    shuffle: async (feed, rows) => runners.get(feed.stage)?.absorb(feed.input, rows),
+    shuffle: async (feed, fill) => runners.get(feed.stage)?.absorb(feed.input, fill),
     remember: async () => {},
     trace: tracerFor(context, plan),
     liveTables: context.liveTables,

@@ -77,15 +77,7 @@ export class FlowRunner {
           step.kind === 'call' ? await this.#call(pass, step) : (await this.#compute(pass, step.name, step)).table;
         pass.relations.set(step.name, `select * from ${table}`);
       }
-      for (const feed of this.#flow.feeds) {
-        const { table, rows } = await this.#compute(
-          pass,
-          feed.step,
-          feed,
-          exceptRows(batch.late?.get(feed.stage) ?? []),
-        );
-        if (rows > 0) await outbox.shuffle(feed, await this.#routed(pass, feed, table));
-      }
+      for (const feed of this.#flow.feeds) await outbox.shuffle(feed, (into) => this.#feed(pass, feed, into));
       for (const planned of this.#flow.sinks) {
         const relation = pass.relations.get(planned.sink.from) ?? '';
         const columns = planned.columns ?? (await this.#visibleColumns(relation));
@@ -102,31 +94,34 @@ export class FlowRunner {
     pass: Pass,
     step: string,
     query: StreamQuery,
-    only = 'true',
+    only?: string,
   ): Promise<{ table: string; rows: number }> {
     const table = this.#newTable(pass);
+    return { table, rows: await this.#write(pass, step, query, `create or replace table ${table} as`, only) };
+  }
+
+  async #write(pass: Pass, step: string, query: StreamQuery, into: string, only = 'true'): Promise<number> {
     const inputs = (condition: string, carried: boolean) =>
       query.reads.map(({ name, columns }) => {
         const rows = pass.relations.get(name) ?? noRows([...columns, ...carriedColumns]);
         const items = carried ? '*' : namesOf(columns).join(', ');
         return [name, `select ${items} from (${rows}) where ${only} and ${condition}`] as const;
       });
-    const statement = (condition: string): string =>
-      `create or replace table ${table} as ${withRelations(inputs(condition, true), query.sql)}`;
+    const over = (condition: string): string => withRelations(inputs(condition, true), query.sql);
     const { rows, tolerance } = pass.batch;
     const findKeys = keysOfRows(this.#database, { step, rows }, (condition) => inputs(condition, false));
     await pass.liveTables.fetch(query.lookUps ?? [], findKeys);
     const { written, failures } = await runAroundFailures(this.#database, {
       step,
-      statement,
-      trial: statement,
+      statement: (condition) => `${into} ${over(condition)}`,
+      trial: (condition) => `create or replace table __weir_trial as ${over(condition)}`,
       rows,
       tolerance,
     }).catch((error) => {
       throw stepFailure(step, error);
     });
     noteFailures(pass, failures);
-    return { table, rows: written };
+    return written;
   }
 
   async #call(pass: Pass, step: CallStep): Promise<string> {
@@ -147,13 +142,17 @@ export class FlowRunner {
     return table;
   }
 
-  async #routed(pass: Pass, feed: Feed, table: string): Promise<string> {
+  async #feed(pass: Pass, feed: Feed, into: string): Promise<number> {
+    const inTime = exceptRows(pass.batch.late?.get(feed.stage) ?? []);
     const partitioner = this.#partitioners.get(feed);
-    if (!partitioner) return `select * from ${table}`;
+    if (!partitioner) return this.#write(pass, feed.step, feed, into, inTime);
+    const { table } = await this.#compute(pass, feed.step, feed, inTime);
     const hashed = await readNumbers(this.#database, `select __weir_task::double from ${table}`);
     const tasks = this.#newTable(pass);
     await appendNumbers(this.#database, tasks, { __weir_chosen: hashed.map((task) => partitioner.partition(task)) });
-    return `select * exclude (__weir_chosen) replace (__weir_chosen::integer as __weir_task) from ${table} positional join ${tasks}`;
+    return this.#database.run(
+      `${into} select * exclude (__weir_chosen) replace (__weir_chosen::integer as __weir_task) from ${table} positional join ${tasks}`,
+    );
   }
 
   async #visibleColumns(relation: string): Promise<string[]> {

@@ -12,10 +12,13 @@ export interface Lane {
   readonly end: number;
 }
 
+/** Runs one statement, which is `into` followed by a query, and returns the number of rows that it wrote. */
+export type FillTable = (into: string) => Promise<number>;
+
 /** Where a stage's results go: into one Kafka transaction, or straight to the next stage in this process. */
 export interface Outbox {
-  /** `rows` is a query for the routing columns, then those of the receiving stage's input. */
-  shuffle(feed: Feed, rows: string): Promise<void>;
+  /** The rows have the routing columns, then those of the receiving stage's input. */
+  shuffle(feed: Feed, write: FillTable): Promise<void>;
   /** Makes rows durable that a stage has added to its own state. */
   remember(stage: ShuffleStage, input: number, rows: string): Promise<void>;
   readonly trace: Tracer;

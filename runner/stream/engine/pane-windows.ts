@@ -1,6 +1,7 @@
 import type { Pace } from '../../pace.ts';
-import { floorTo, namesOf, routingColumns } from '../../plan/hidden-columns.ts';
+import { namesOf, paneStart } from '../../plan/hidden-columns.ts';
 import type { Relation } from '../../plan/plan.ts';
+import { combinedPartials } from '../../plan/routing.ts';
 import { beginning } from './marks.ts';
 import type { Outbox } from './outbox.ts';
 import { type ClosingWindow, mostPanesListed, nextToClose, PendingWindows } from './pending-windows.ts';
@@ -23,7 +24,11 @@ export class PaneWindows implements StageLogic {
 
   async note(_input: number, added: string): Promise<void> {
     const { database, stage, state } = this.#parts;
-    const time = this.#holdsClosedWindows ? '__weir_time + 1' : floorTo('__weir_time', stage.pane);
+    const time = this.#holdsClosedWindows
+      ? '__weir_time + 1'
+      : stage.merge
+        ? '__weir_time'
+        : paneStart('__weir_time', stage.pane);
     const counts = await database.read(
       `select __weir_task, (${time})::double, __weir_span, count(*)::double from (${added}) group by all`,
     );
@@ -64,15 +69,12 @@ export class PaneWindows implements StageLogic {
   }
 
   liveRows = (input: number, tasks: readonly StageTask[]): string => {
-    const { windows, merge, inputs } = this.#parts.stage;
+    const { windows, merge } = this.#parts.stage;
     const lastEnd = this.#holdsClosedWindows
       ? '__weir_time + 1'
-      : `greatest(${windows.map(({ size, every }) => `${floorTo('__weir_time', every)} + ${size}`).join(', ')})`;
-    const items = [
-      ...namesOf(routingColumns),
-      ...(merge ? [...merge.keys, ...merge.combine] : namesOf(inputs[input]?.columns ?? [])),
-    ];
-    return `select ${items.join(', ')} from ${this.#parts.state.table(input)} where ${afterEmitted(lastEnd, tasks)}${merge ? ' group by all' : ''}`;
+      : `greatest(${windows.map(({ size, every }) => `${paneStart('__weir_time', every)} + ${size}`).join(', ')})`;
+    const from = `${this.#parts.state.table(input)} where ${afterEmitted(lastEnd, tasks)}`;
+    return merge ? combinedPartials(merge, from) : `select * from ${from}`;
   };
 
   #pendingOf(task: StageTask): PendingWindows {
@@ -106,7 +108,7 @@ export class PaneWindows implements StageLogic {
     // Without keys a marker is a partial of no rows, which gives its window the one group that it must have.
     const markers = merge?.keys.length === 0 ? '' : 'and not __weir_marker';
     const rows = `(select *, __weir_t.rowid as __weir_arrival from ${table} __weir_t where ${where} ${markers}) __weir_s`;
-    const paneOfRow = floorTo('__weir_s.__weir_time', pane);
+    const paneOfRow = paneStart('__weir_s.__weir_time', pane);
     const panes = this.#parts.stage.windows.every(({ size }) => size / pane <= mostPanesListed)
       ? `select *, unnest(range(__weir_start, __weir_time + 1, ${pane})) as __weir_pane from ${windows}`
       : `select * from ${windows} join (select distinct ${paneOfRow} as __weir_pane from ${rows})

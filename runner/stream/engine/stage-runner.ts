@@ -1,12 +1,12 @@
 import type { Database } from '../../duck/database.ts';
-import { stepFailure } from '../../duck/faults.ts';
+import { isQueryFault, stepFailure } from '../../duck/faults.ts';
 import { Caller } from '../../functions/caller.ts';
 import type { ShuffleStage } from '../../plan/plan.ts';
 import { Emitter } from './emitter.ts';
 import { FlowRunner } from './flow.ts';
 import { KeyedCall } from './keyed-call.ts';
 import { floorTime, type Mark } from './marks.ts';
-import type { Outbox } from './outbox.ts';
+import type { FillTable, Outbox } from './outbox.ts';
 import { PaneWindows } from './pane-windows.ts';
 import { Sessions } from './sessions.ts';
 import { Spread } from './spread.ts';
@@ -54,8 +54,8 @@ export class StageRunner {
     if (indexes.length > 0) await this.compact('now');
   }
 
-  /** `rows` gives the routing columns, then the input's. */
-  async absorb(input: number, rows: string): Promise<void> {
+  /** The rows have the routing columns, then the input's. */
+  async absorb(input: number, rows: string | FillTable): Promise<void> {
     await this.#named(async () => this.#logic.note(input, await this.#state.add(input, rows)));
   }
 
@@ -114,9 +114,7 @@ export class StageRunner {
     try {
       await work();
     } catch (error) {
-      throw error instanceof Error && /^[A-Z][\w ]+ Error: /.test(error.message)
-        ? stepFailure(this.stage.step, error)
-        : error;
+      throw isQueryFault(error) ? stepFailure(this.stage.step, error) : error;
     }
   }
 }

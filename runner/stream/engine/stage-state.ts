@@ -2,6 +2,7 @@ import type { Database } from '../../duck/database.ts';
 import { noRows, routingColumns } from '../../plan/hidden-columns.ts';
 import type { ShuffleStage } from '../../plan/plan.ts';
 import { beginning, Senders } from './marks.ts';
+import type { FillTable } from './outbox.ts';
 
 export interface StageTask {
   readonly index: number;
@@ -67,10 +68,11 @@ export class StageState {
   }
 
   /** `rows` gives the routing columns, then the input's. Returns a query for the rows just added. */
-  async add(input: number, rows: string): Promise<string> {
+  async add(input: number, rows: string | FillTable): Promise<string> {
     const table = this.#tables[input] as StateTable;
     const before = table.rows;
-    table.rows += await this.#database.run(`insert into ${table.name} ${rows}`);
+    const into = `insert into ${table.name}`;
+    table.rows += await (typeof rows === 'string' ? this.#database.run(`${into} ${rows}`) : rows(into));
     return `select * from ${table.name} where rowid >= ${before}`;
   }
 

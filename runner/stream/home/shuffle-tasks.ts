@@ -9,6 +9,7 @@ import type { StageRunner } from '../engine/stage-runner.ts';
 import type { StageTask } from '../engine/stage-state.ts';
 import type { Checkpoint } from './checkpoint.ts';
 import { stateLost } from './compatibility.ts';
+import { discardOutgoing } from './outgoing-shuffle.ts';
 import { readFiles } from './parquet.ts';
 import { checkpointOf, readCommits, type StageCommits } from './peers.ts';
 import { replay, type Taken } from './replay.ts';
@@ -157,6 +158,7 @@ export class ShuffleTasks implements StageTasks {
   async close(): Promise<void> {
     for (const log of this.#tasks.values()) log.close();
     await this.#runner.close();
+    await discardOutgoing(this.#session.context.database);
   }
 
   #wakeOf(task: StageTask): TaskWake {

@@ -4,21 +4,19 @@ import type { Outgoing, Position, TopicPartition } from '../../connectors/kafka/
 import { type DeadLetter, encodeDeadLetter } from '../../dead-letter.ts';
 import type { LiveTables } from '../../live-tables.ts';
 import type { Feed, PlannedSink, Relation, ShuffleStage, Stage } from '../../plan/plan.ts';
-import { floorTime, type Mark } from '../engine/marks.ts';
+import type { Mark } from '../engine/marks.ts';
 import type { Tracer } from '../engine/origins.ts';
-import type { Lane, Outbox } from '../engine/outbox.ts';
+import type { FillTable, Lane, Outbox } from '../engine/outbox.ts';
 import { Cause } from './cause.ts';
 import { type Checkpoint, encodeCheckpoint } from './checkpoint.ts';
+import { OutgoingShuffle } from './outgoing-shuffle.ts';
 import { writeByTask } from './parquet.ts';
-import { announcementRecord, fileRecords } from './records.ts';
+import { fileRecords } from './records.ts';
 import type { Session, SinkTopic } from './session.ts';
 import { sinkRecords } from './sink-records.ts';
 
 /** Records wait for the commit, so that a small batch takes one request, unless this much is waiting. */
 const sendBytes = 4 * 1024 * 1024;
-
-/** A spread stage is there for costly work, which it must be able to take a little at a time. */
-const rowsPerSpreadFile = 4096;
 
 export type TaskCheckpoint = Omit<Checkpoint, 'plan' | 'epoch' | 'generation' | 'staged'> & {
   readonly generation?: number;
@@ -42,6 +40,7 @@ export class Transaction implements Outbox {
   #remembered: (StateRecord & { readonly stage: ShuffleStage; readonly task: number })[] = [];
   readonly #wantOffsets = new WeakMap<Outgoing, StateRecord>();
   readonly #session: Session;
+  readonly #outgoing: OutgoingShuffle;
   readonly #checkpoints: { place: Position; checkpoint: TaskCheckpoint; onCommit(metadata: string): void }[] = [];
   readonly #afterCommit: (() => void)[] = [];
   readonly #letters: DeadLetter[] = [];
@@ -52,6 +51,7 @@ export class Transaction implements Outbox {
 
   constructor(session: Session) {
     this.#session = session;
+    this.#outgoing = new OutgoingShuffle(session, this.cause, (records, bytes) => this.#queue(records, bytes));
     this.trace = session.trace;
     this.liveTables = session.context.liveTables;
   }
@@ -61,16 +61,8 @@ export class Transaction implements Outbox {
     return this.#batch !== undefined;
   }
 
-  async shuffle(feed: Feed, rows: string): Promise<void> {
-    const { layout, context } = this.#session;
-    const stage = layout.shuffleStages.find(({ id }) => id === feed.stage);
-    const stored = stage?.inputs[feed.input];
-    if (!stage || !stored) return;
-    const place = { topic: layout.topicOf(stage), headers: [[this.cause.header]] };
-    for await (const { task, path } of writeByTask(context.database, stored, rows, stage.passes && rowsPerSpreadFile)) {
-      for (const record of fileRecords(path, feed.input))
-        await this.#queue({ ...place, partition: task, values: [record] }, record.length);
-    }
+  shuffle(feed: Feed, write: FillTable): Promise<void> {
+    return this.#outgoing.add(feed, write);
   }
 
   async remember(stage: ShuffleStage, input: number, rows: string): Promise<void> {
@@ -109,21 +101,7 @@ export class Transaction implements Outbox {
   }
 
   announce(from: Stage, tasks: number, marks: readonly Mark[]): void {
-    const { layout, announced } = this.#session;
-    for (const receiver of layout.receiversOf(from)) {
-      // A receiver cares only when a watermark passes the end of a pane.
-      const news = marks
-        .map((mark) => ({ ...mark, watermark: floorTime(mark.watermark, receiver.pane) }))
-        .filter(({ task, watermark, activity }) => {
-          const [route, said] = [`${from.id} ${task} ${receiver.id}`, `${watermark} ${activity}`];
-          return announced.get(route) !== said && announced.set(route, said);
-        });
-      if (news.length === 0) continue;
-      this.announced = true;
-      const values = [announcementRecord([{ stage: from.id, tasks, marks: news }])];
-      const headers = [[this.cause.header]];
-      this.#waiting.push(...layout.partitionsOf(receiver).map((place) => ({ ...place, values, headers })));
-    }
+    if (this.#outgoing.announce(from, tasks, marks)) this.announced = true;
   }
 
   async write({ sink }: PlannedSink, rows: Rows, origin: { relation: string; lanes: readonly Lane[] }): Promise<void> {
@@ -176,6 +154,7 @@ export class Transaction implements Outbox {
   /** The one commit routine. Outside sinks have been flushed by now; their files appear after the transaction. */
   async commit(): Promise<void> {
     const { generation, producer, outputs, layout, context } = this.#session;
+    await this.#outgoing.sendAll();
     if (this.#checkpoints.length === 0) return;
     const began = performance.now();
     const keeper = this.#checkpoints.find(({ place }) => place.partition === generation.slots[0]);
