@@ -1,3 +1,4 @@
+import { NumberColumn, type Storage } from './number-column.ts';
 import type { TextColumn } from './text-column.ts';
 
 // Scanned fields reach DuckDB as the simplest Parquet there is: one row group, and one plain page for each column.
@@ -5,18 +6,26 @@ import type { TextColumn } from './text-column.ts';
 
 type Thrift = { readonly type: number; readonly bytes: readonly number[] };
 
+interface Page {
+  readonly type: number;
+  /** What the schema says of a column that may hold nulls, beyond its name and physical type. */
+  readonly optional?: Readonly<Record<number, Thrift>>;
+  readonly body: Uint8Array[];
+}
+
 export interface HandedColumn {
   readonly name: string;
-  readonly values: Int32Array | Float64Array | TextColumn;
+  readonly values: Int32Array | Float64Array | TextColumn | NumberColumn;
 }
 
 const magic = Buffer.from('PAR1');
-const physical = { int32: 1, double: 5, byteArray: 6 };
+const physical = { int32: 1, int64: 2, double: 5, byteArray: 6 };
+const converted = { utf8: 0, decimal: 5, date: 6, timestampMicros: 10 };
 const encoding = { plain: 0, rle: 3 };
 
 /** The pieces of a file with `rows` values in each column. */
 export function handoverFile(rows: number, columns: readonly HandedColumn[]): Uint8Array[] {
-  const chunks = columns.map(({ name, values }) => ({ name, ...pageOf(values) }));
+  const chunks = columns.map(({ name, values }) => ({ name, ...pageOf(values, rows) }));
   const pieces: Uint8Array[] = [magic];
   let offset = magic.length;
   const described = chunks.map(({ name, type, body }) => {
@@ -38,10 +47,8 @@ export function handoverFile(rows: number, columns: readonly HandedColumn[]): Ui
     });
     return struct({ 2: i64(start), 3: metadata });
   });
-  const schema = chunks.map(({ name, type }) =>
-    type === physical.byteArray
-      ? struct({ 1: i32(type), 3: i32(1), 4: text(name), 6: i32(0) })
-      : struct({ 1: i32(type), 3: i32(0), 4: text(name) }),
+  const schema = chunks.map(({ name, type, optional }) =>
+    struct({ 1: i32(type), 3: i32(optional ? 1 : 0), 4: text(name), ...optional }),
   );
   const footer = struct({
     1: i32(1),
@@ -52,14 +59,38 @@ export function handoverFile(rows: number, columns: readonly HandedColumn[]): Ui
   return [...pieces, Buffer.from(footer), uint32(footer.length), magic];
 }
 
-function pageOf(column: HandedColumn['values']): { type: number; body: Uint8Array[] } {
+function pageOf(column: HandedColumn['values'], rows: number): Page {
   if ('present' in column) {
     const { present, values } = column;
-    const run = Buffer.from(varint(present.length * 2 + 1));
-    return { type: physical.byteArray, body: [uint32(run.length + present.length), run, present, values] };
+    const run = Buffer.from(present ? varint(present.length * 2 + 1) : [...varint(rows * 2), 1]);
+    const levels = [uint32(run.length + (present?.length ?? 0)), run, ...(present ? [present] : [])];
+    const described =
+      column instanceof NumberColumn
+        ? describe(column.storage)
+        : { type: physical.byteArray, optional: { 6: i32(converted.utf8) } };
+    return { ...described, body: [...levels, values] };
   }
   const type = column instanceof Int32Array ? physical.int32 : physical.double;
   return { type, body: [new Uint8Array(column.buffer, column.byteOffset, column.byteLength)] };
+}
+
+function describe(storage: Storage): Omit<Page, 'body'> {
+  switch (storage.type) {
+    case 'integer':
+      return { type: physical.int32, optional: {} };
+    case 'bigint':
+      return { type: physical.int64, optional: {} };
+    case 'double':
+      return { type: physical.double, optional: {} };
+    case 'date':
+      return { type: physical.int32, optional: { 6: i32(converted.date) } };
+    case 'decimal':
+      return { type: physical.int64, optional: { 6: i32(converted.decimal), 7: i32(storage.scale), 8: i32(18) } };
+    default: {
+      const timestamp = struct({ 1: bool(storage.type === 'timestamptz'), 2: struct({ 2: struct({}) }) });
+      return { type: physical.int64, optional: { 6: i32(converted.timestampMicros), 10: struct({ 8: timestamp }) } };
+    }
+  }
 }
 
 function uint32(value: number): Buffer {
@@ -70,6 +101,10 @@ function uint32(value: number): Buffer {
 
 function varint(value: number): number[] {
   return value < 128 ? [value] : [(value % 128) + 128, ...varint(Math.floor(value / 128))];
+}
+
+function bool(value: boolean): Thrift {
+  return { type: value ? 1 : 2, bytes: [] };
 }
 
 function i32(value: number): Thrift {

@@ -6,14 +6,24 @@ import { DelimitedScanner, misquotedCause } from './delimited-scanner.ts';
 import { dialectOf, statedDelimiter } from './dialect.ts';
 import { Fields, holdsAt, Kind, maxRecordBytes, skipSpace, tooLong } from './fields.ts';
 
+import type { HandoverFile } from './handover-file.ts';
 import { JsonScanner, openBrace, openBracket } from './json-scanner.ts';
 import { LineTemplate } from './line-template.ts';
-import { notUtf8, RowCollector } from './row-collector.ts';
-import { neededColumns, type Rejection, RowConverter, rowColumn } from './row-converter.ts';
+import { type Handover, notUtf8, RowCollector } from './row-collector.ts';
+import { isSettled, neededColumns, type Rejection, RowConverter, rowColumn } from './row-converter.ts';
 import type { Lines, Shape } from './shape.ts';
 import { notationOf, Speller, statedConvention } from './spelling.ts';
 
 export type { Rejection };
+
+/** Decoded records, until the next are decoded. */
+export interface DecodedRows {
+  /** The good rows, in order: `__weir_row`, the index among all values, and the used columns. */
+  readonly relation: string;
+  readonly rejections: Rejection[];
+  /** A column of times with NaN for null, where that is known without asking DuckDB. None is then before 1970. */
+  microsecondsOf?(column: string): Float64Array | undefined;
+}
 
 const byteOrderMark = Buffer.from('\ufeff');
 
@@ -54,14 +64,32 @@ export class RecordDecoder {
     const rejections = this.#collect(values);
     const handover = this.#collector.handOver(this.#database.scratch);
     try {
-      const good = this.#converter.good(handover, identifiers([rowColumn, ...this.#shape.used]));
-      const kept = await this.#database.run(`create or replace table ${table} as ${good}`);
-      if (kept === handover.rows) return rejections;
-      const dropped = { ...handover, relation: `(from ${handover.relation} anti join ${table} using (${rowColumn}))` };
-      return rejections.concat(await this.#converter.rejections(this.#database, dropped)).sort((a, b) => a.row - b.row);
+      return await this.#store(handover, rejections, table);
     } finally {
       handover.remove();
     }
+  }
+
+  /** Leaves the rows in `file` if they can be read from it as they are, which spares a table. Otherwise as `decode`. */
+  async decodeInPlace(values: readonly Lines[], file: HandoverFile, table: string): Promise<DecodedRows> {
+    const rejections = this.#collect(values);
+    const handover = this.#collector.handOver(this.#database.scratch, file);
+    if (!handover.readings.every(isSettled) || !(await this.#converter.areAllGood(this.#database, handover))) {
+      return { relation: table, rejections: await this.#store(handover, rejections, table) };
+    }
+    return {
+      relation: `(${this.#converter.all(handover, identifiers([rowColumn, ...this.#shape.used]))})`,
+      rejections,
+      microsecondsOf: (column) => this.#collector.microsecondsOf(column, handover.rows),
+    };
+  }
+
+  async #store(handover: Handover, rejections: Rejection[], table: string): Promise<Rejection[]> {
+    const good = this.#converter.good(handover, identifiers([rowColumn, ...this.#shape.used]));
+    const kept = await this.#database.run(`create or replace table ${table} as ${good}`);
+    if (kept === handover.rows) return rejections;
+    const dropped = { ...handover, relation: `(from ${handover.relation} anti join ${table} using (${rowColumn}))` };
+    return rejections.concat(await this.#converter.rejections(this.#database, dropped)).sort((a, b) => a.row - b.row);
   }
 
   #collect(values: readonly Lines[]): Rejection[] {

@@ -1,16 +1,16 @@
 import { isUtf8 } from 'node:buffer';
-import { closeSync, openSync, rmSync, writeFileSync } from 'node:fs';
-import { literal } from '../duck/quote.ts';
 import type { Scratch } from '../duck/scratch.ts';
-import { type Family, familyOf } from './column-types.ts';
+import { type Family, familyOf, typeSql } from './column-types.ts';
 import { expectation, fromText } from './conversion.ts';
 import { doubled, type Fields, Kind } from './fields.ts';
-import { type HandedColumn, handoverFile } from './handover.ts';
+import type { HandedColumn } from './handover.ts';
+import { HandoverFile } from './handover-file.ts';
 import { KeyCache } from './key-cache.ts';
 import { nameMatcher } from './names.ts';
+import { NumberColumn } from './number-column.ts';
 import { neededColumns, type RawRows, type Reading, rowColumn, show, unreadable } from './row-converter.ts';
 import type { InputColumn, Shape } from './shape.ts';
-import { type Shortcut, shortcutFor } from './shortcuts.ts';
+import { type NumberReader, shortcutFor } from './shortcuts.ts';
 import type { Speller } from './spelling.ts';
 import { TextColumn } from './text-column.ts';
 import { unwrapped } from './wrapped-values.ts';
@@ -21,7 +21,7 @@ interface Slot {
   /** False for a column that is read only for the sake of a check. */
   readonly used: boolean;
   readonly values: TextColumn;
-  readonly shortcut: Shortcut | undefined;
+  readonly shortcut: { readonly read: NumberReader; readonly packed: NumberColumn } | undefined;
   readonly speller: Speller | undefined;
   /** The plain spelling of the present record's value, where that is another. */
   respelled: string | undefined;
@@ -61,7 +61,7 @@ export class RowCollector {
       family: familyOf(column.type),
       used: shape.used.includes(column.name),
       values: new TextColumn(),
-      shortcut: shortcutFor(column.type),
+      shortcut: shortcutOf(column),
       speller: spellers?.get(column.name),
       respelled: undefined,
       numbers: new Float64Array(firstCapacity),
@@ -112,27 +112,25 @@ export class RowCollector {
   }
 
   /** Moves the rows gathered so far to a scratch file. */
-  handOver(scratch: Scratch): Handover {
-    const path = scratch.path('rows.parquet');
+  handOver(scratch: Scratch, file = new HandoverFile(scratch)): Handover {
     const rows = this.#count;
     const parts = this.#slots.map((slot, index) => handed(slot, index, rows));
     const columns = [
       { name: rowColumn, values: this.#rows.subarray(0, rows) },
       ...parts.flatMap((part) => part.columns),
     ];
-    const remove = () => rmSync(path, { force: true });
-    const file = openSync(path, 'w');
     try {
-      for (const piece of handoverFile(rows, columns)) writeFileSync(file, piece);
-    } catch (error) {
-      remove();
-      throw error;
+      const relation = file.write(rows, columns);
+      return { relation, readings: parts.map(({ reading }) => reading), rows, remove: () => file.remove() };
     } finally {
-      closeSync(file);
       this.clear();
     }
-    const relation = `read_parquet(${literal(path)}, hive_partitioning = false)`;
-    return { relation, readings: parts.map(({ reading }) => reading), rows, remove };
+  }
+
+  /** What the shortcut for a column of times read, in microseconds. It lasts until the next row is added. */
+  microsecondsOf(name: string, rows: number): Float64Array | undefined {
+    const slot = this.#slots.find(({ column }) => column.name === name);
+    return slot?.shortcut && slot.family === 'timestamp' ? slot.numbers.subarray(0, rows) : undefined;
   }
 
   clear(): void {
@@ -174,15 +172,27 @@ export class RowCollector {
   }
 }
 
+function shortcutOf({ type }: InputColumn): Slot['shortcut'] {
+  const shortcut = shortcutFor(type);
+  return shortcut && { read: shortcut.read, packed: new NumberColumn(shortcut.storage) };
+}
+
 /** Where no text is left to convert, the SQL for that is left out, since planning it takes milliseconds. */
 function handed(slot: Slot, index: number, rows: number): { columns: HandedColumn[]; reading: Reading } {
   const { column, shortcut, values } = slot;
+  values.padTo(rows);
   const text = { name: `__weir_field_${index}`, values };
-  if (!shortcut) return { columns: [text], reading: { text: text.name, value: fromText(column.type, text.name) } };
-  const number = { name: `__weir_number_${index}`, values: slot.numbers.subarray(0, rows) };
-  const quick = `when not isnan(${number.name}) then ${shortcut.value(number.name)}`;
-  if (values.values.length === 0) return { columns: [number], reading: { text: 'null', value: `case ${quick} end` } };
-  const value = `case ${quick} when ${text.name} is not null then ${fromText(column.type, text.name)} end`;
+  const converted = fromText(column.type, text.name);
+  if (!shortcut) {
+    const isComplete = slot.family === 'text' && values.count === rows;
+    return { columns: [text], reading: { text: text.name, value: converted, isComplete } };
+  }
+  const number = { name: `__weir_number_${index}`, values: shortcut.packed.fill(slot.numbers.subarray(0, rows)) };
+  const quick = `${number.name}::${typeSql(column.type)}`;
+  if (values.count === 0) {
+    return { columns: [number], reading: { text: 'null', value: quick, isComplete: !number.values.present } };
+  }
+  const value = `case when ${text.name} is null then ${quick} else ${converted} end`;
   return { columns: [number, text], reading: { text: text.name, value } };
 }
 
@@ -209,20 +219,18 @@ function append(slot: Slot, row: number, bytes: Buffer, view: DataView, fields: 
   const kind = field < fields.count ? fields.kinds[field] : Kind.null;
   if (kind === Kind.null || slot.respelled !== undefined) {
     if (shortcut) slot.numbers[row] = Number.NaN;
-    if (slot.respelled === undefined) values.pushNull();
-    else values.pushText(slot.respelled);
+    if (slot.respelled === undefined) return;
+    values.padTo(row);
+    values.pushText(slot.respelled);
     return;
   }
   const start = fields.starts[field] as number;
   const end = fields.ends[field] as number;
   if (shortcut) {
-    const number = shortcut.read(bytes, start, end);
-    slot.numbers[row] = number;
-    if (!Number.isNaN(number)) {
-      values.pushNull();
-      return;
-    }
+    if (shortcut.read(view, start, end, slot.numbers, row)) return;
+    slot.numbers[row] = Number.NaN;
   }
+  values.padTo(row);
   const isReady =
     slot.family === 'text' ||
     (slot.family !== 'json' && start < end && (bytes[start] as number) > 0x20 && (bytes[end - 1] as number) > 0x20);
@@ -238,6 +246,5 @@ function appendRewritten({ family, field, values }: Slot, bytes: Buffer, view: D
     return;
   }
   const text = family === 'text' ? fields.text(bytes, field) : fields.text(bytes, field).trim();
-  if (text === '') values.pushNull();
-  else values.pushText(text);
+  if (text !== '') values.pushText(text);
 }

@@ -13,6 +13,8 @@ export interface Rejection {
 export interface Reading {
   readonly text: string;
   readonly value: string;
+  /** Set where every row is known to have a value. */
+  readonly isComplete?: boolean;
 }
 
 /** Rows before they are judged: a relation with `rowColumn`, and a reading for each needed column. */
@@ -23,6 +25,8 @@ export interface RawRows {
 
 interface Rule {
   readonly broken: string;
+  /** Whether the readings show that no row breaks it. */
+  holdsFor(readings: readonly Reading[]): boolean;
   /** `shown` gives the text of a column in the row. */
   cause(shown: (column: string) => string | null): string;
 }
@@ -60,12 +64,25 @@ export class RowConverter {
 
   /** A query for the good rows, in order. */
   good(rows: RawRows, selection: string): string {
-    return `select ${selection} from ${this.#typed(rows)} where not (${this.#anyBroken()})`;
+    if (this.#openRules(rows).length === 0) return this.all(rows, selection);
+    return `select ${selection} from ${this.#typed(rows)} where not (${this.#anyBroken(rows)})`;
+  }
+
+  /** A query for all rows, good or not. */
+  all(rows: RawRows, selection: string): string {
+    return `select ${selection} from (${this.#projected(rows)})`;
+  }
+
+  /** For rows whose values cost nothing to read, this is much cheaper than storing the good ones. */
+  async areAllGood(database: Database, rows: RawRows): Promise<boolean> {
+    if (this.#openRules(rows).length === 0) return true;
+    const found = await database.read(`${this.all(rows, '1')} where ${this.#anyBroken(rows)} limit 1`);
+    return found.currentRowCount === 0;
   }
 
   /** A query for all rows, which fails if one is not good. */
   allOrError(rows: RawRows, selection: string): string {
-    return `select ${selection} from (select *, if(${this.#anyBroken()}, error('a row is bad'), true) as __weir_good
+    return `select ${selection} from (select *, if(${this.#anyBroken(rows)}, error('a row is bad'), true) as __weir_good
       from (${this.#projected(rows)})) where __weir_good`;
   }
 
@@ -96,14 +113,24 @@ export class RowConverter {
     return `select ${[`${rowColumn}::bigint as ${rowColumn}`, ...columns].join(', ')} from ${relation}`;
   }
 
-  #anyBroken(): string {
-    return this.#rules.map((rule) => `(${rule.broken})`).join(' or ') || 'false';
+  #openRules({ readings }: RawRows): Rule[] {
+    return this.#rules.filter((rule) => !rule.holdsFor(readings));
+  }
+
+  #anyBroken(rows: RawRows): string {
+    const conditions = this.#openRules(rows).map((rule) => `(${rule.broken})`);
+    return conditions.join(' or ') || 'false';
   }
 
   // The offset keeps the filter above the conversions, which DuckDB would otherwise repeat for each rule.
   #typed(rows: RawRows): string {
     return `(from (${this.#projected(rows)}) offset 0)`;
   }
+}
+
+/** Whether the value is there to be read, with no text to convert. */
+export function isSettled({ text, value }: Reading): boolean {
+  return text === 'null' || text === value;
 }
 
 function textColumnName(index: number): string {
@@ -117,10 +144,12 @@ function checksOf(shape: Shape): Check[] {
 function columnRules({ name, type, notNull }: InputColumn, index: number): Rule[] {
   const converts: Rule = {
     broken: `${identifier(name)} is null and ${textColumnName(index)} is not null`,
+    holdsFor: (readings) => isSettled(readings[index] as Reading),
     cause: (shown) => unreadable(name, shown(name), expectation(type)),
   };
   const isPresent: Rule = {
     broken: `${identifier(name)} is null`,
+    holdsFor: (readings) => readings[index]?.isComplete === true,
     cause: () => `${name} has no value, but is declared "not null"`,
   };
   return notNull ? [converts, isPresent] : [converts];
@@ -129,6 +158,7 @@ function columnRules({ name, type, notNull }: InputColumn, index: number): Rule[
 function checkRule(check: Check): Rule {
   return {
     broken: `not ${passes(check)}`,
+    holdsFor: () => false,
     cause: (shown) =>
       `${check.columns.map((name) => `${name} is ${show(shown(name))}`).join(' and ')}, which breaks check ${check.expression}`,
   };

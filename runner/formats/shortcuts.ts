@@ -1,73 +1,108 @@
 import { type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
+import type { Storage } from './number-column.ts';
+import { readDay, timeReader } from './time-shortcuts.ts';
+
+/** Sets `numbers[row]`, or else gives false. A double that was returned would be allocated. */
+export type NumberReader = (text: DataView, start: number, end: number, numbers: Float64Array, row: number) => boolean;
 
 /**
- * Reads the commonest spelling of a type straight from the bytes, which costs no more than copying them to DuckDB.
- * For any other text it gives NaN, and `fromText` decides.
+ * Reads the commonest spellings of a type straight from the bytes, which costs no more than copying them to DuckDB.
+ * Any other text is left to `fromText`.
  */
 export interface Shortcut {
-  read(bytes: Buffer, start: number, end: number): number;
-  /** SQL for the value, from the double that `read` gave. */
-  value(double: string): string;
+  readonly read: NumberReader;
+  readonly storage: Storage;
 }
 
-const daysBeforeMonth = [0, 31, 59, 90, 120, 151, 181, 212, 243, 273, 304, 334, 365];
+/** A double holds every whole number of this many digits. */
+const mostDigits = 15;
+const powersOfTen = Float64Array.from({ length: mostDigits + 1 }, (_, power) => Number(`1e${power}`));
+const [minus, point, zero] = [0x2d, 0x2e, 0x30];
+const [trueWord, falseWord] = ['true', 'fals'].map((word) => Buffer.from(word).readInt32LE());
 
-export function shortcutFor({ typeId }: DuckDBType): Shortcut | undefined {
-  if (typeId === DuckDBTypeId.INTEGER) return { read: smallInteger, value: (double) => `${double}::integer` };
-  if (typeId === DuckDBTypeId.BIGINT) return { read: smallInteger, value: (double) => `${double}::bigint` };
-  if (typeId !== DuckDBTypeId.TIMESTAMP) return undefined;
-  return { read: utcMicroseconds, value: (double) => `make_timestamp(${double}::bigint)` };
-}
-
-function smallInteger(bytes: Buffer, start: number, end: number): number {
-  const value = end > start && end - start <= 9 ? digits(bytes, start, end) : -1;
-  return value < 0 ? Number.NaN : value;
-}
-
-/** 2026-01-31T12:00:00, then perhaps a fraction and Z, in the years in which each fourth is a leap year. */
-function utcMicroseconds(bytes: Buffer, at: number, end: number): number {
-  const last = bytes[end - 1] === 0x5a ? end - 1 : end;
-  const places = last - at - 20;
-  const hasForm =
-    (places === -1 || (places >= 1 && places <= 6 && bytes[at + 19] === 0x2e)) &&
-    bytes[at + 4] === 0x2d &&
-    bytes[at + 7] === 0x2d &&
-    (bytes[at + 10] === 0x54 || bytes[at + 10] === 0x20) &&
-    bytes[at + 13] === 0x3a &&
-    bytes[at + 16] === 0x3a;
-  if (!hasForm) return Number.NaN;
-  const year = digits(bytes, at, at + 4);
-  const month = pair(bytes, at + 5);
-  const day = pair(bytes, at + 8);
-  const hour = pair(bytes, at + 11);
-  const minute = pair(bytes, at + 14);
-  const second = pair(bytes, at + 17);
-  let micros = digits(bytes, at + 20, last);
-  if (year < 1970 || year > 2099 || month < 1 || month > 12 || hour > 23 || minute > 59 || second > 59 || micros < 0) {
-    return Number.NaN;
+export function shortcutFor(type: DuckDBType): Shortcut | undefined {
+  switch (type.typeId) {
+    case DuckDBTypeId.TINYINT:
+      return integers(-(2 ** 7), 2 ** 7);
+    case DuckDBTypeId.SMALLINT:
+      return integers(-(2 ** 15), 2 ** 15);
+    case DuckDBTypeId.INTEGER:
+      return integers(-(2 ** 31), 2 ** 31);
+    case DuckDBTypeId.BIGINT:
+      return integers(-(2 ** 63), 2 ** 63);
+    case DuckDBTypeId.UTINYINT:
+      return integers(0, 2 ** 8);
+    case DuckDBTypeId.USMALLINT:
+      return integers(0, 2 ** 16);
+    case DuckDBTypeId.UINTEGER:
+      return integers(0, 2 ** 32);
+    case DuckDBTypeId.UBIGINT:
+      return integers(0, 2 ** 64);
+    case DuckDBTypeId.DOUBLE:
+      return { read: fractionReader(), storage: { type: 'double' } };
+    case DuckDBTypeId.DECIMAL:
+      return type.scale > mostDigits
+        ? undefined
+        : { read: fractionReader(type), storage: { type: 'decimal', scale: type.scale } };
+    case DuckDBTypeId.BOOLEAN:
+      return { read: readBoolean, storage: { type: 'integer' } };
+    case DuckDBTypeId.DATE:
+      return { read: readDay, storage: { type: 'date' } };
+    case DuckDBTypeId.TIMESTAMP:
+      return { read: timeReader(), storage: { type: 'timestamp' } };
+    case DuckDBTypeId.TIMESTAMP_TZ:
+      return { read: timeReader(), storage: { type: 'timestamptz' } };
+    default:
+      return undefined;
   }
-  const leapDay = year % 4 === 0 ? 1 : 0;
-  const before = daysBeforeMonth[month - 1] as number;
-  if (day < 1 || day > (daysBeforeMonth[month] as number) - before + (month === 2 ? leapDay : 0)) return Number.NaN;
-  for (let place = places; place < 6; place++) micros *= 10;
-  const days = (year - 1970) * 365 + ((year - 1969) >> 2) + before + (month > 2 ? leapDay : 0) + day - 1;
-  return (days * 86_400 + hour * 3600 + minute * 60 + second) * 1e6 + micros;
 }
 
-/** -1 unless all are digits. */
-function digits(bytes: Buffer, start: number, end: number): number {
-  let value = 0;
-  for (let at = start; at < end; at++) {
-    const digit = (bytes[at] as number) - 0x30;
-    if (digit >>> 0 > 9) return -1;
-    value = value * 10 + digit;
-  }
-  return value;
+function integers(least: number, limit: number): Shortcut {
+  const read: NumberReader = (text, start, end, numbers, row) => {
+    if (start === end) return false;
+    const first = text.getUint8(start) === minus ? start + 1 : start;
+    if (first === end || end - first > mostDigits) return false;
+    let value = 0;
+    for (let at = first; at < end; at++) {
+      const digit = text.getUint8(at) - zero;
+      if (digit >>> 0 > 9) return false;
+      value = value * 10 + digit;
+    }
+    if (first > start) value = 0 - value;
+    numbers[row] = value;
+    return value >= least && value < limit;
+  };
+  return { read, storage: { type: limit <= 2 ** 31 ? 'integer' : 'bigint' } };
 }
 
-/** 100 unless both are digits. */
-function pair(bytes: Buffer, at: number): number {
-  const tens = (bytes[at] as number) - 0x30;
-  const units = (bytes[at + 1] as number) - 0x30;
-  return tens >>> 0 > 9 || units >>> 0 > 9 ? 100 : tens * 10 + units;
+/** A decimal is counted in its last place. A double is the quotient of two exact ones, and so is rounded rightly. */
+function fractionReader(decimal?: { width: number; scale: number }): NumberReader {
+  const limit = powersOfTen[Math.min(decimal?.width ?? 0, mostDigits)] as number;
+  return (text, start, end, numbers, row) => {
+    if (start === end) return false;
+    const first = text.getUint8(start) === minus ? start + 1 : start;
+    if (first === end || end - first > mostDigits) return false;
+    let value = 0;
+    let places = 0;
+    for (let at = first; at < end; at++) {
+      const byte = text.getUint8(at);
+      if ((byte - zero) >>> 0 <= 9) value = value * 10 + byte - zero;
+      else if (byte === point && places === 0 && at > first && at < end - 1) places = end - at - 1;
+      else return false;
+    }
+    if (decimal && places > decimal.scale) return false;
+    if (decimal) value *= powersOfTen[decimal.scale - places] as number;
+    else value /= powersOfTen[places] as number;
+    numbers[row] = first > start ? -value : value;
+    return !decimal || value < limit;
+  };
+}
+
+function readBoolean(text: DataView, start: number, end: number, numbers: Float64Array, row: number): boolean {
+  const length = end - start;
+  const digit = length === 1 ? text.getUint8(start) - zero : -1;
+  const isTrue = digit === 1 || (length === 4 && text.getInt32(start, true) === trueWord);
+  numbers[row] = isTrue ? 1 : 0;
+  if (isTrue || digit === 0) return true;
+  return length === 5 && text.getInt32(start, true) === falseWord && text.getUint8(start + 4) === 0x65;
 }

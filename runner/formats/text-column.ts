@@ -5,11 +5,23 @@ export class TextColumn {
   #length = 0;
   #present: Buffer = Buffer.alloc(256);
   #rows = 0;
+  #count = 0;
 
   pushNull(): void {
     if (this.#rows++ >> 3 === this.#present.length) {
       this.#present = Buffer.concat([this.#present], this.#present.length * 2);
     }
+  }
+
+  /** Adds nulls until it has so many rows. */
+  padTo(rows: number): void {
+    this.#rows = rows;
+    if (rows >> 3 >= this.#present.length) this.#present = Buffer.concat([this.#present], rows >> 2);
+  }
+
+  /** How many rows have a value. */
+  get count(): number {
+    return this.#count;
   }
 
   /** `source` is a view of `bytes`. */
@@ -39,12 +51,14 @@ export class TextColumn {
   clear(): void {
     this.present.fill(0);
     this.#rows = 0;
+    this.#count = 0;
     this.#length = 0;
   }
 
   #open(size: number): number {
     const row = this.#rows;
     this.pushNull();
+    this.#count++;
     this.#present[row >> 3] = (this.#present[row >> 3] as number) | (1 << (row & 7));
     const at = this.#length;
     this.#length = at + 4 + size;

@@ -2,7 +2,8 @@ import { rm, writeFile } from 'node:fs/promises';
 import type { Database } from '../../duck/database.ts';
 import { identifier, identifiers, literal } from '../../duck/quote.ts';
 import { handoverFile } from '../../formats/handover.ts';
-import { RecordDecoder, type Rejection } from '../../formats/record-decoder.ts';
+import type { HandoverFile } from '../../formats/handover-file.ts';
+import { type DecodedRows, RecordDecoder, type Rejection } from '../../formats/record-decoder.ts';
 import { neededColumns, RowConverter, rowColumn } from '../../formats/row-converter.ts';
 import type { Shape } from '../../formats/shape.ts';
 import type { Input } from '../../job.ts';
@@ -57,6 +58,13 @@ export class BlockDecoder {
       await rm(path, { force: true });
       await this.#database.run(`drop table if exists ${decoded}`);
     }
+  }
+
+  /** Leaves the rows in `file` if they can be read from it as they are. Otherwise as `decode`. */
+  async decodeInPlace(blocks: readonly RecordBlock[], file: HandoverFile, table: string): Promise<DecodedRows> {
+    if (!this.#values || this.#usesParts) return { relation: table, rejections: await this.decode(blocks, table) };
+    const values = blocks.map((block) => block.values);
+    return this.#values.decodeInPlace(values, file, table);
   }
 
   /** Writes a row for each record whose value was decoded. */

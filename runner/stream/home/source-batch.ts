@@ -3,7 +3,8 @@ import type { RecordBlock } from '../../connectors/kafka/protocol.ts';
 import { envelopeAt } from '../../connectors/kafka/records/envelopes.ts';
 import type { DeadLetter } from '../../dead-letter.ts';
 import type { Database } from '../../duck/database.ts';
-import { appendNumbers } from '../../duck/numbers.ts';
+import { HandoverFile } from '../../formats/handover-file.ts';
+import { NumberColumn } from '../../formats/number-column.ts';
 import { RejectionLimit } from '../../formats/rejection-limit.ts';
 import { lineAt } from '../../formats/shape.ts';
 import type { ShuffleStage, SourceStage } from '../../plan/plan.ts';
@@ -31,7 +32,11 @@ export class SourceBatches {
   readonly #keepsOrigins: boolean;
   readonly #decoder: BlockDecoder;
   readonly #table: string;
-  readonly #beside: string;
+  readonly #file: HandoverFile;
+  /** For what is known of each row apart from its value. */
+  readonly #besideFile: HandoverFile;
+  readonly #arrivals = new NumberColumn({ type: 'bigint' });
+  readonly #offsets = new NumberColumn({ type: 'bigint' });
 
   constructor(database: Database, stage: SourceStage, flow: FlowRunner, receivers: readonly ShuffleStage[]) {
     this.#flow = flow;
@@ -42,15 +47,18 @@ export class SourceBatches {
     this.#decoder = new BlockDecoder(database, stage.source.shape, stage.source.input.fromRecord);
     this.limit = new RejectionLimit(stage.source.name, stage.source.input.maxRejected);
     this.#table = database.uniqueName('records');
-    this.#beside = database.uniqueName('beside');
+    this.#file = new HandoverFile(database.scratch);
+    this.#besideFile = new HandoverFile(database.scratch);
   }
 
   async process(blocks: readonly ClockedBlock[], outbox: Outbox): Promise<void> {
     const { source, index } = this.#stage;
-    const rejections = await this.#decoder.decode(
+    const decoded = await this.#decoder.decodeInPlace(
       blocks.map(({ block }) => block),
+      this.#file,
       this.#table,
     );
+    const { rejections } = decoded;
     const verdicts = new Map<number, Verdict>(rejections.map(({ row, cause }) => [row, { kind: 'rejected', cause }]));
     let total = 0;
     const lanes = blocks.map(({ block }) => {
@@ -58,28 +66,27 @@ export class SourceBatches {
       return { task: block.partition, end: total };
     });
 
-    const times = await this.#times.read(this.#table, total - rejections.length);
+    const known = this.#times.knownFrom(decoded);
+    const times = known ?? (await this.#times.read(decoded.relation, total - rejections.length));
     const { arrivals, ahead, late } = this.#times.judge(
       blocks,
       times,
       rejections.map(({ row }) => row),
       verdicts,
     );
-    const beside = {
-      ...(arrivals && { __weir_arrival: arrivals }),
-      ...(this.#keepsOrigins && { __weir_offset: decodedOffsets(blocks, rejections) }),
-    };
-    const hasBeside = Object.keys(beside).length > 0;
-    if (hasBeside) await appendNumbers(this.#database, this.#beside, beside);
+    const beside = [
+      ...(arrivals ? [{ name: '__weir_arrival', values: this.#arrivals.fill(arrivals) }] : []),
+      ...(this.#keepsOrigins
+        ? [{ name: '__weir_offset', values: this.#offsets.fill(decodedOffsets(blocks, rejections)) }]
+        : []),
+    ];
+    const joined = beside.length > 0 ? ` positional join ${this.#besideFile.write(times.length, beside)}` : '';
     const partition = `case ${lanes.map(({ task, end }) => `when __weir_row < ${end} then ${task}`).join(' ')} end`;
-    const relation = `${sourceRelation(
-      this.#stage,
-      hasBeside ? `${this.#table} positional join ${this.#beside}` : this.#table,
-      {
-        arrival: arrivals && '__weir_arrival::bigint',
-        origin: this.#keepsOrigins ? originSql(index, partition, '__weir_offset') : undefined,
-      },
-    )} where ${exceptRows(ahead)}`;
+    const relation = `${sourceRelation(this.#stage, decoded.relation + joined, {
+      arrival: arrivals && '__weir_arrival',
+      since1970: known !== undefined,
+      origin: this.#keepsOrigins ? originSql(index, partition, '__weir_offset') : undefined,
+    })} where ${exceptRows(ahead)}`;
     const batch = {
       relations: new Map([[source.name, relation]]),
       rows: { from: 0, to: total },
@@ -107,7 +114,9 @@ export class SourceBatches {
   }
 
   async close(): Promise<void> {
-    await this.#database.run(`drop table if exists ${this.#table}; drop table if exists ${this.#beside}`);
+    this.#file.remove();
+    this.#besideFile.remove();
+    await this.#database.run(`drop table if exists ${this.#table}`);
   }
 
   #letters(block: RecordBlock, verdicts: readonly (Verdict & { index: number })[]): DeadLetter[] {

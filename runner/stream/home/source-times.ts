@@ -1,6 +1,7 @@
 import type { DeadLetter } from '../../dead-letter.ts';
 import type { Database } from '../../duck/database.ts';
 import { readNumbers } from '../../duck/numbers.ts';
+import type { DecodedRows } from '../../formats/record-decoder.ts';
 import type { ShuffleStage, SourceStage } from '../../plan/plan.ts';
 import { epochMilliseconds, timeColumn } from '../engine/source-rows.ts';
 import type { PartitionClock } from './partition-clock.ts';
@@ -26,11 +27,18 @@ export class SourceTimes {
     this.#receivers = receivers.filter(({ pane }) => Number.isFinite(pane));
   }
 
+  /** What `read` would give, where the decoder has it at hand. It overwrites the decoder's own. */
+  knownFrom(decoded: DecodedRows): Float64Array | undefined {
+    const column = timeColumn(this.#stage);
+    const known = column && decoded.microsecondsOf?.(column.name);
+    return known && toMilliseconds(known);
+  }
+
   /** The time of each decoded row, or NaN where it has none. */
-  async read(table: string, rows: number): Promise<Float64Array> {
+  async read(relation: string, rows: number): Promise<Float64Array> {
     const column = timeColumn(this.#stage);
     if (!column) return new Float64Array(rows).fill(Number.NaN);
-    return readNumbers(this.#database, `select ${epochMilliseconds(column)}::double from ${table}`);
+    return readNumbers(this.#database, `select ${epochMilliseconds(column)}::double from ${relation}`);
   }
 
   /** Walks each partition in order, moving its clock. It overwrites `times` with the arrivals. */
@@ -80,6 +88,11 @@ export class SourceTimes {
     const used = needsArrivals && (timed || timeColumn(this.#stage) !== undefined);
     return { arrivals: used ? times : undefined, ahead, late };
   }
+}
+
+function toMilliseconds(times: Float64Array): Float64Array {
+  for (let row = 0; row < times.length; row++) times[row] = Math.floor((times[row] as number) / 1000);
+  return times;
 }
 
 function iso(time: number): string {
