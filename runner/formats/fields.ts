@@ -42,7 +42,7 @@ export class Fields {
     this.starts[index] = start;
     this.ends[index] = end;
     this.kinds[index] = kind;
-    if (this.count === this.starts.length) this.#grow();
+    if (this.count === this.starts.length) this.grow();
   }
 
   /** The hot loops go through `bytes` four at a time. */
@@ -76,12 +76,13 @@ export class Fields {
     return Array.from({ length: this.count }, (_, index) => this.text(bytes, index));
   }
 
-  #grow(): void {
+  grow(): this {
     this.starts = doubled(this.starts);
     this.ends = doubled(this.ends);
     this.kinds = doubled(this.kinds);
     this.keyStarts = doubled(this.keyStarts);
     this.keyEnds = doubled(this.keyEnds);
+    return this;
   }
 }
 

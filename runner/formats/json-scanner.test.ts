@@ -48,3 +48,34 @@ test('agrees with JSON.parse, also on damaged objects', () => {
     { numRuns: 3000 },
   );
 });
+
+test('knows many layouts at once, and finds the same in each as a scanner that knows none', () => {
+  const value = fc.constantFrom('0', '-1', '12', '1.5', '1e3', '""', '"é"', '"a\\"b"', 'null', 'true', 'false', '[{}]');
+  const member = (key: string) =>
+    fc.option(
+      fc.tuple(fc.constantFrom(':', ':', ':', ': '), value).map(([colon, text]) => `"${key}"${colon}${text}`),
+      { freq: 3 },
+    );
+  const always = Array.from({ length: 20 }, (_, index) => `"k${index}":${index}`);
+  const objects = fc
+    .tuple(fc.tuple(...['', 'a', 'a long key, first of two', 'a long key, other of two'].map(member)), fc.boolean())
+    .map(([members, isWide]) => `{${[...members.filter(Boolean), ...(isWide ? always : [])].join()}}`);
+  const oneOffs = fc.nat().map((id) => `{"id${id}":1}`);
+  const scanner = new JsonScanner();
+  const keysOf = new Map<object, string>();
+  let known = 0;
+  for (const text of [...fc.sample(objects, 3000), ...fc.sample(oneOffs, 9000), ...fc.sample(objects, 100)]) {
+    const [bytes, fields, expected] = [Buffer.from(text), new Fields(), new Fields()];
+    expect(scanner.scan(bytes, 0, bytes.length, fields)).toBeUndefined();
+    if (!fields.sameKeys) continue;
+    known++;
+    new JsonScanner().scan(bytes, 0, bytes.length, expected);
+    const places = ({ count, starts, ends, kinds, keyStarts, keyEnds }: Fields) =>
+      [starts, ends, kinds, keyStarts, keyEnds].map((numbers) => numbers.subarray(0, count).join()).join(' ');
+    expect(places(fields)).toBe(places(expected));
+    const keys = JSON.stringify(Object.keys(JSON.parse(text)));
+    if (!keysOf.has(fields.sameKeys)) keysOf.set(fields.sameKeys, keys);
+    expect(keysOf.get(fields.sameKeys)).toBe(keys);
+  }
+  expect(known).toBeGreaterThan(2500);
+});

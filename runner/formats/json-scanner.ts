@@ -1,26 +1,17 @@
 import { type Fields, holdsAt, Kind, skipSpace } from './fields.ts';
-import { findEndOfPlainJson, sameBytes } from './word-search.ts';
-
-/** An object without its values. */
-interface Template {
-  readonly text: DataView;
-  /** The start and length in `text` of what comes before each value, and after the last. */
-  readonly gaps: readonly number[];
-  /** The start and end of each key, counted from the start of its gap. */
-  readonly keys: readonly number[];
-}
+import { type Gap, JsonLayouts } from './json-layouts.ts';
+import { findEndOfPlainJson } from './word-search.ts';
 
 const maxDepth = 100;
-const missesToRelearn = 64;
 const quote = 0x22;
 const backslash = 0x5c;
 const comma = 0x2c;
 const colon = 0x3a;
 export const openBrace = 0x7b;
 export const openBracket = 0x5b;
-const nullWord = Buffer.from('null');
-// Python and others write the last three for floats, though JSON has no such words.
-const words = ['true', 'false', 'NaN', 'Infinity', '-Infinity'].map((word) => Buffer.from(word));
+const [nullWord, trueWord, falsWord] = ['null', 'true', 'fals'].map((word) => Buffer.from(word).readInt32LE());
+// Python and others write these for floats, though JSON has no such words.
+const rareWords = ['NaN', 'Infinity', '-Infinity'].map((word) => Buffer.from(word));
 
 /**
  * Checks JSON and finds its members without building them. Unlike `JSON.parse` it keeps the digits of numbers and
@@ -30,8 +21,7 @@ export class JsonScanner {
   #bytes: Buffer = Buffer.alloc(0);
   #view: DataView = new DataView(new ArrayBuffer(0));
   #end = 0;
-  #template: Template | undefined;
-  #misses = 0;
+  readonly #layouts = new JsonLayouts();
   #kind: number = Kind.null;
   #tooDeep = false;
 
@@ -42,33 +32,58 @@ export class JsonScanner {
     this.#end = end;
     this.#tooDeep = false;
     fields.keyed = bytes[start] === openBrace;
-    fields.sameKeys = this.#template;
-    if (this.#template && this.#follows(this.#template, start, fields)) return undefined;
+    fields.sameKeys = this.#follow(start, fields);
+    if (fields.sameKeys) return undefined;
 
-    fields.sameKeys = undefined;
     fields.count = 0;
     const after = this.#container(start, 1, fields);
     if (after < 0) return this.#tooDeep ? `the JSON is nested more than ${maxDepth} deep` : 'the JSON is malformed';
     if (skipSpace(bytes, after, end) < end) return 'there is more text after the JSON object';
-    if (fields.keyed && this.#misses++ % missesToRelearn === 0) this.#template = templateOf(bytes, start, end, fields);
+    if (fields.keyed) this.#layouts.learn(bytes, start, end, fields);
     return undefined;
   }
 
   /** Where all that lies between the values is as it was in an earlier object, only the values need checking. */
-  #follows({ text, gaps, keys }: Template, start: number, fields: Fields): boolean {
+  #follow(start: number, fields: Fields): Gap | undefined {
     const view = this.#view;
     const end = this.#end;
-    fields.count = 0;
-    let at = start;
-    for (let index = 0; ; index += 2) {
-      const length = gaps[index + 1] as number;
-      if (at + length > end || !sameBytes(view, at, text, gaps[index] as number, length)) return false;
-      if (index === keys.length) return at + length === end;
-      fields.keyStarts[fields.count] = at + (keys[index] as number);
-      fields.keyEnds[fields.count] = at + (keys[index + 1] as number);
-      at = this.#value(at + length, 1, fields);
-      if (at < 0) return false;
+    let { starts, ends, kinds, keyStarts, keyEnds } = fields;
+    let gap = this.#layouts.root.next;
+    for (let at = start, count = 0; gap; ) {
+      const from = at + gap.length;
+      if (from > end || !gap.isAt(view, at)) {
+        gap = gap.other;
+        continue;
+      }
+      if (gap.keyStart < 0 || from === end) {
+        fields.count = count;
+        return gap.keyStart < 0 && from === end ? gap : undefined;
+      }
+      keyStarts[count] = at + gap.keyStart;
+      keyEnds[count] = at + gap.keyEnd;
+      // Most values are plain strings or whole numbers, which are read here, without a call.
+      const first = view.getUint8(from);
+      if (first === quote) {
+        at = findEndOfPlainJson(view, from + 1, end);
+        const isPlain = at < end && view.getUint8(at) === quote;
+        at = isPlain ? at + 1 : this.#string(at - 1);
+        starts[count] = from + 1;
+        ends[count] = at - 1;
+        kinds[count] = isPlain ? Kind.string : Kind.escaped;
+      } else {
+        at = from + 1;
+        if (first > 0x30 && first <= 0x39) while (at < end && (view.getUint8(at) - 0x30) >>> 0 <= 9) at++;
+        const isWhole = (first - 0x30) >>> 0 <= 9 && at < end && (view.getUint8(at) === comma || at === end - 1);
+        if (!isWhole) at = this.#unquoted(from, 1);
+        starts[count] = from;
+        ends[count] = at;
+        kinds[count] = isWhole ? Kind.scalar : this.#kind;
+      }
+      if (at < 0) return undefined;
+      if (++count === starts.length) ({ starts, ends, kinds, keyStarts, keyEnds } = fields.grow());
+      gap = gap.next;
     }
+    return undefined;
   }
 
   #value(start: number, depth: number, fields: Fields | undefined): number {
@@ -133,29 +148,15 @@ export class JsonScanner {
       return after;
     }
     this.#kind = Kind.scalar;
+    const word = start + 4 <= this.#end ? this.#view.getInt32(start, true) : 0;
+    if (word === nullWord) this.#kind = Kind.null;
+    if (word === nullWord || word === trueWord) return start + 4;
+    if (word === falsWord) return start + 4 < this.#end && bytes[start + 4] === 0x65 ? start + 5 : -1;
     const after = afterNumber(bytes, start, this.#end);
     if (after >= 0) return after;
-    if (holdsAt(bytes, start, this.#end, nullWord)) {
-      this.#kind = Kind.null;
-      return start + nullWord.length;
-    }
-    for (const word of words) if (holdsAt(bytes, start, this.#end, word)) return start + word.length;
+    for (const rare of rareWords) if (holdsAt(bytes, start, this.#end, rare)) return start + rare.length;
     return -1;
   }
-}
-
-function templateOf(bytes: Buffer, start: number, end: number, fields: Fields): Template {
-  const gaps: number[] = [];
-  const keys: number[] = [];
-  let gap = start;
-  for (let index = 0; index < fields.count; index++) {
-    const quoted = fields.kinds[index] === Kind.string || fields.kinds[index] === Kind.escaped ? 1 : 0;
-    gaps.push(gap - start, (fields.starts[index] as number) - quoted - gap);
-    keys.push((fields.keyStarts[index] as number) - gap, (fields.keyEnds[index] as number) - gap);
-    gap = (fields.ends[index] as number) + quoted;
-  }
-  gaps.push(gap - start, end - gap);
-  return { text: new DataView(Uint8Array.from(bytes.subarray(start, end)).buffer), gaps, keys };
 }
 
 /** The position after the JSON number at `start`, or -1. */

@@ -52,6 +52,8 @@ export class RowCollector {
   readonly #meanings: KeyCache<{ slot: Slot; rank: number } | undefined>;
   /** What the slots' fields were last found for. */
   #placed: object | undefined;
+  /** The slots' fields for each order of keys that has been met. */
+  readonly #placings = new WeakMap<object, readonly number[]>();
   #rows: Int32Array = new Int32Array(firstCapacity);
   #count = 0;
 
@@ -92,8 +94,10 @@ export class RowCollector {
     const slots = this.#slots;
     const placing = fields.keyed ? fields.sameKeys : positions;
     if (placing === undefined || placing !== this.#placed) {
-      if (fields.keyed) this.#placeByKey(bytes, fields);
-      else for (const [index, slot] of slots.entries()) slot.field = positions[index] as number;
+      const known = fields.keyed ? placing && this.#placings.get(placing) : positions;
+      if (known)
+        for (let index = 0; index < slots.length; index++) (slots[index] as Slot).field = known[index] as number;
+      else this.#placeByKey(bytes, fields);
       this.#placed = placing;
     }
     if (fields.keyed || !validUtf8) {
@@ -169,6 +173,11 @@ export class RowCollector {
         meaning.slot.rank = meaning.rank;
       }
     }
+    if (fields.sameKeys)
+      this.#placings.set(
+        fields.sameKeys,
+        this.#slots.map(({ field }) => field),
+      );
   }
 }
 

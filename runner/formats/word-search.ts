@@ -22,8 +22,7 @@ export function findEither(view: DataView, start: number, end: number, one: numb
 export function findEndOfPlainJson(view: DataView, start: number, end: number): number {
   let at = start;
   for (; at + 4 <= end; at += 4) {
-    const word = view.getInt32(at, true);
-    const hits = below(word ^ 0x22222222, ones) | below(word ^ 0x5c5c5c5c, ones) | below(word, 0x20202020);
+    const hits = specialInJson(view.getInt32(at, true));
     if (hits !== 0) return at + firstHit(hits);
   }
   for (; at < end; at++) {
@@ -33,6 +32,12 @@ export function findEndOfPlainJson(view: DataView, start: number, end: number): 
   return at;
 }
 
+/** How many bytes of a word come before the first quote, backslash or control character. */
+export function endsPlainJson(word: number): number {
+  const hits = specialInJson(word);
+  return hits === 0 ? 4 : firstHit(hits);
+}
+
 /** How often a byte occurs. The native search is as fast as a test of words here. */
 export function countOf(bytes: Buffer, byte: number): number {
   let count = 0;
@@ -40,13 +45,9 @@ export function countOf(bytes: Buffer, byte: number): number {
   return count;
 }
 
-export function sameBytes(one: DataView, oneAt: number, other: DataView, otherAt: number, length: number): boolean {
-  let done = 0;
-  for (; done + 4 <= length; done += 4) {
-    if (one.getInt32(oneAt + done, true) !== other.getInt32(otherAt + done, true)) return false;
-  }
-  for (; done < length; done++) if (one.getUint8(oneAt + done) !== other.getUint8(otherAt + done)) return false;
-  return true;
+/** Flipping one bit puts the quote, 0x22, right after the control characters, and leaves those among themselves. */
+function specialInJson(word: number): number {
+  return (((word ^ 0x02020202) - 0x21212121) | 0 | (((word ^ 0x5c5c5c5c) - ones) | 0)) & ~word & topBits;
 }
 
 function below(word: number, bounds: number): number {
