@@ -1,5 +1,8 @@
-import { expect, test } from 'vitest';
+import fc from 'fast-check';
+import { expect, test, vi } from 'vitest';
+import { identifier, literal } from '../duck/quote.ts';
 import { encodeRecords } from './encode-records.ts';
+import { linesQuery } from './line-encoder.ts';
 import { useHarness } from './testing/harness.ts';
 
 const { database, encode } = useHarness();
@@ -48,4 +51,56 @@ test("keeps the query's order in bounded pieces, and takes a value larger than o
   expect(numbers.length).toBe(300000);
   expect(numbers.every((number, index) => number === 299999 - index)).toBe(true);
   expect(await encode('select 1 where false')).toEqual([]);
+});
+
+test('writes the same JSON from vectors as SQL does', async () => {
+  const sized = (bits: number) =>
+    fc.nat(bits).chain((size) => fc.bigInt(-(2n ** BigInt(size)), 2n ** BigInt(size) - 1n));
+  const [first, last] = [-62_135_596_800_000_000n, 253_402_300_799_999_999n];
+  const row = fc.record({
+    text: fc.option(
+      fc.oneof(fc.string({ unit: 'binary-ascii', maxLength: 40, size: 'max' }), fc.string({ unit: 'grapheme' })),
+    ),
+    whole: fc.option(sized(63).map(String)),
+    micros: fc.option(fc.oneof(sized(55), fc.bigInt(first, last)).map(String)),
+  });
+  const rows = literal(JSON.stringify(fc.sample(row, { numRuns: 6000, seed: 1 })));
+  await database().run(`create table samples as
+    select unnest(from_json(${rows}, '[{"text": "varchar", "whole": "bigint", "micros": "bigint"}]'), recursive := true)`);
+  const query = `select text, whole, (whole % 100)::tinyint as "é""s", abs(whole // 2)::ubigint as u, whole / 7 as d,
+      whole > 0 as b, 'the same for every row' as same, text[2:30] as cut, [text] as list, make_timestamp(micros) as t,
+      make_timestamp(micros // 1000 * 1000)::timestamptz as z, date_trunc('second', make_timestamp(micros)) as s
+    from samples order by whole, micros, text`;
+  const cells = (await database().describe(query)).map((column) => ({ ...column, value: identifier(column.name) }));
+  const bySql = await database().rows<{ line: string }>(linesQuery(cells, `(${query})`, {}));
+  const run = vi.spyOn(database(), 'run');
+  expect(await encode(query)).toEqual(bySql.map(({ line }) => line));
+  expect(run).not.toHaveBeenCalledWith(expect.stringMatching(/^copy/));
+  run.mockRestore();
+});
+
+test('leaves to SQL the times that only it can spell', async () => {
+  const query = `select if(range = 3000, 'infinity', '2026-01-01')::timestamp as t from range(3001)`;
+  expect((await encode(query)).slice(2999)).toEqual(['{"t":"2026-01-01T00:00:00Z"}', '{"t":"infinity"}']);
+});
+
+test('a query that fails after many rows gives its error', async () => {
+  await expect(encode(`select if(range = 400000, error('too late'), 1) from range(400001)`)).rejects.toThrow(
+    'too late',
+  );
+});
+
+test('another statement meanwhile costs no row', async () => {
+  const encoding = encode('from range(100000)');
+  for (let turn = 0; turn < 10; turn++) await database().run('select 1');
+  expect((await encoding).length).toBe(100000);
+});
+
+test('keeps the order of more JSON than it holds in memory, with a value larger than a piece', async () => {
+  const lengthOf = (row: number) => (row === 7 || row === 19_000 ? 3e6 : 1000);
+  const lines = await encode(
+    `select range, repeat('x', if(range in (7, 19000), 3000000, 1000)) as x from range(20000)`,
+  );
+  expect(lines.length).toBe(20000);
+  expect(lines.every((line, row) => line === `{"range":${row},"x":"${'x'.repeat(lengthOf(row))}"}`)).toBe(true);
 });

@@ -1,12 +1,13 @@
 import { open, rm } from 'node:fs/promises';
+import { ResultReturnType } from '@duckdb/node-api';
 import type { Format } from '../../crds/schema/places.ts';
 import type { Database } from '../duck/database.ts';
 import { literal } from '../duck/quote.ts';
 import { JobError, messageOf } from '../errors.ts';
-import { linesQuery, unwritable } from './line-encoder.ts';
+import { JsonRows } from './json-rows.ts';
+import { linesQuery, unwritable, writtenDialect } from './line-encoder.ts';
+import { PieceWriter, pieceBytes } from './piece-writer.ts';
 import type { Lines } from './shape.ts';
-
-const pieceBytes = 1024 * 1024;
 
 /** One value for each row of a query, in its order, in pieces of about a mebibyte. JSON, unless `format` says. */
 export async function* encodeRecords(database: Database, query: string, format: Format): AsyncIterable<Lines> {
@@ -15,10 +16,34 @@ export async function* encodeRecords(database: Database, query: string, format: 
   }
   const cells = (await database.describe(query)).map((column, index) => ({ ...column, value: `__weir_cell${index}` }));
   const relation = `(${query}\n) as __weir_rows (${cells.map(({ value }) => value).join(', ')})`;
-  // Going through a file leaves the connection free while the caller sends the pieces.
+  // Either way all rows are read first, which leaves the connection free while the caller sends the pieces.
+  const out = new PieceWriter(database.scratch);
+  try {
+    const isJson = !writtenDialect(format) && (await writeJson(database, new JsonRows(cells), relation, out));
+    yield* isJson ? out.pieces() : renderedBySql(database, linesQuery(cells, relation, format));
+  } finally {
+    out.close();
+  }
+}
+
+/** False if the rows must be left to SQL, which also tells why a query failed. */
+async function writeJson(database: Database, rows: JsonRows, relation: string, out: PieceWriter): Promise<boolean> {
+  const result = await database.connection.stream(`select ${rows.selection} from ${relation}`);
+  for (let chunk = await result.fetchChunk(); chunk?.rowCount; chunk = await result.fetchChunk()) {
+    const isWritten = rows.write(chunk, out);
+    // Its texts would otherwise wait for the garbage collector.
+    chunk.reset();
+    if (!isWritten) return false;
+    database.garbage.collectIfGrown();
+  }
+  // A stream that fails, or that another statement cuts short, just ends.
+  return result.returnType !== ResultReturnType.INVALID;
+}
+
+async function* renderedBySql(database: Database, lines: string): AsyncIterable<Lines> {
   const path = database.scratch.path('records');
   try {
-    await copyFrames(database, linesQuery(cells, relation, format), path);
+    await copyFrames(database, lines, path);
     yield* readFrames(path);
   } finally {
     await rm(path, { force: true });

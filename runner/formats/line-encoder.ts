@@ -18,7 +18,7 @@ export interface Cell extends Column {
 }
 
 /** The dialect to write, or nothing for JSON. */
-function writtenDialect(format: Format): Dialect | undefined {
+export function writtenDialect(format: Format): Dialect | undefined {
   const delimiter = format.type === 'jsonl' ? undefined : statedDelimiter(format);
   return delimiter === undefined ? undefined : dialectOf(format, delimiter);
 }

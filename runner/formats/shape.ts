@@ -62,8 +62,7 @@ export function sliceLines(lines: Lines, from: number, to: number): Lines {
   if (from === 0 && to === lines.ends.length) return lines;
   const startOf = (index: number) => (index === 0 ? 0 : (lines.ends[index - 1] ?? 0) + 1);
   const start = startOf(from);
-  return {
-    bytes: lines.bytes.subarray(start, startOf(to)),
-    ends: lines.ends.slice(from, to).map((end) => end - start),
-  };
+  const ends = lines.ends.slice(from, to);
+  for (let index = 0; index < ends.length; index++) ends[index] = (ends[index] as number) - start;
+  return { bytes: lines.bytes.subarray(start, startOf(to)), ends };
 }

@@ -173,7 +173,11 @@ function pickPartitions(
   partitions: number,
   usual: number,
 ): [partition: number, picks: Uint32Array][] {
-  if (!keys) return [[usual, new Uint32Array(count).map((_, index) => index)]];
+  if (!keys || partitions === 1) {
+    const all = new Uint32Array(count);
+    for (let index = 0; index < count; index++) all[index] = index;
+    return [[usual, all]];
+  }
   const picks = new Map<number, number[]>();
   for (let index = 0; index < count; index++) {
     const key = keys[index];

@@ -1,6 +1,8 @@
 import { DuckDBTypeId } from '@duckdb/node-api';
+import duckdb from '@duckdb/node-bindings';
 import type { Database } from '../../duck/database.ts';
 import { identifier, identifiers } from '../../duck/quote.ts';
+import { TextVector } from '../../duck/text-vector.ts';
 import { encodeRecords } from '../../formats/encode-records.ts';
 import { asText } from '../../formats/rendering.ts';
 import { type Lines, lineAt } from '../../formats/shape.ts';
@@ -29,41 +31,53 @@ export async function* encodeSinkRows(database: Database, sink: Sink, rows: Rows
   // Keys and values are read apart, so the rows must hold still.
   const table = database.uniqueName('keyed');
   await database.run(`create table ${table} as ${rows.query}`);
-  const keyPieces = encodeKeys(database, table, key);
   try {
-    let waiting: Key[] = [];
+    const keysOf = await keyReader(database, table, key);
+    let from = 0;
     for await (const values of valuesOf(table)) {
-      while (waiting.length < values.ends.length) {
-        const piece = await keyPieces.next();
-        if (piece.done) throw new Error(`${sink.label} has more values than keys`);
-        waiting = waiting.concat(piece.value);
-      }
-      yield { values, keys: waiting.splice(0, values.ends.length), compression };
+      const to = from + values.ends.length;
+      yield { values, keys: await keysOf(`rowid >= ${from} and rowid < ${to}`), compression };
+      from = to;
     }
   } finally {
-    await keyPieces.return();
     await database.run(`drop table ${table}`);
   }
 }
 
 /** Several columns give a JSON object, and one its text: a blob its very bytes, and null no key. */
-async function* encodeKeys(database: Database, table: string, key: readonly string[]): AsyncGenerator<Key[], void> {
+async function keyReader(
+  database: Database,
+  table: string,
+  key: readonly string[],
+): Promise<(condition: string) => Promise<Key[]>> {
   const query = `select ${key.map((name) => `${identifier(name)} as ${identifier(name)}`).join(', ')} from ${table}`;
   const [only] = key.length === 1 ? await database.describe(query) : [];
-  if (!only) {
-    for await (const lines of encodeRecords(database, query, {})) {
-      yield Array.from(lines.ends, (_, index) => lineAt(lines, index));
-    }
-    return;
-  }
+  if (!only) return (condition) => objectKeys(database, `${query} where ${condition}`);
   const value = identifier(only.name);
   const bytes = only.type.typeId === DuckDBTypeId.BLOB ? value : asText(only.type, value);
-  // Any bytes pass through a line of text as hex, and the mark in front tells an empty key from none.
-  const marked = `select coalesce('+' || hex(${bytes}), '-') from ${table}`;
-  for await (const lines of encodeRecords(database, marked, { type: 'tsv' })) {
-    yield Array.from(lines.ends, (_, index) => {
-      const line = lineAt(lines, index);
-      return line[0] === 0x2b ? Buffer.from(line.toString('latin1', 1), 'hex') : null;
-    });
+  return (condition) => plainKeys(database, `select ${bytes} from ${table} where ${condition}`);
+}
+
+async function objectKeys(database: Database, query: string): Promise<Key[]> {
+  const keys: Key[] = [];
+  for await (const lines of encodeRecords(database, query, {})) {
+    for (let index = 0; index < lines.ends.length; index++) keys.push(lineAt(lines, index));
   }
+  return keys;
+}
+
+async function plainKeys(database: Database, query: string): Promise<Key[]> {
+  const result = await database.connection.run(query);
+  const keys: Key[] = [];
+  for (let index = 0; index < result.chunkCount; index++) {
+    const { chunk, rowCount } = result.getChunk(index);
+    const texts = new TextVector();
+    texts.load(duckdb.data_chunk_get_vector(chunk, 0), rowCount);
+    const { buffer } = texts.bytes;
+    for (let row = 0; row < rowCount; row++) {
+      const length = texts.lengths[row] as number;
+      keys.push(length < 0 ? null : new Uint8Array(buffer, texts.starts[row], length));
+    }
+  }
+  return keys;
 }

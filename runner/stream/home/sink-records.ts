@@ -20,7 +20,7 @@ export async function* sinkRecords(
   rows: Rows,
   origin: { relation: string; lanes: readonly Lane[] },
 ): AsyncGenerator<SinkRecords | DeadLetter> {
-  const lanes = sink.key ? [] : await countLanes(database, origin.relation, origin.lanes);
+  const lanes = sink.key || partitions === 1 ? [] : await countLanes(database, origin.relation, origin.lanes);
   for await (const piece of encodeSinkRows(database, sink, rows)) {
     const { values, keys, compression } = piece;
     for (let from = 0; from < values.ends.length; ) {

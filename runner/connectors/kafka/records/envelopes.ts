@@ -1,4 +1,5 @@
 import type { Envelopes, Header, RecordBlock } from '../protocol.ts';
+import { copyBytes, viewOf } from './copy-bytes.ts';
 import { VarintReader } from './varints.ts';
 
 /** Sets keys and headers aside before the values are moved over them. */
@@ -10,22 +11,16 @@ export class EnvelopeWriter {
   #length = 0;
 
   constructor(source: Buffer, records: number) {
-    this.#source = new DataView(source.buffer, source.byteOffset, source.length);
+    this.#source = viewOf(source);
     // The system gives memory only to the pages that are written.
     this.#bytes = Buffer.allocUnsafeSlow(source.length);
     this.#view = new DataView(this.#bytes.buffer);
     this.#ends = new Uint32Array(records);
   }
 
-  /** A native copy costs more to call than this loop takes for a key. */
   add(start: number, end: number): void {
-    const source = this.#source;
-    const view = this.#view;
-    let from = start;
-    let to = this.#length;
-    for (; from + 4 <= end; from += 4, to += 4) view.setInt32(to, source.getInt32(from, true), true);
-    for (; from < end; from++, to++) view.setUint8(to, source.getUint8(from));
-    this.#length = to;
+    copyBytes(this.#source, start, end - start, this.#view, this.#length);
+    this.#length += end - start;
   }
 
   endRecord(index: number): void {

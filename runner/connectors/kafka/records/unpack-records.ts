@@ -1,4 +1,5 @@
 import type { RecordBlock } from '../protocol.ts';
+import { copyBytes, fewestForNativeCopy, viewOf } from './copy-bytes.ts';
 import { EnvelopeWriter } from './envelopes.ts';
 import { VarintReader } from './varints.ts';
 
@@ -60,6 +61,7 @@ class Unpacker {
 
   unpack({ records, count, baseOffset, lastOffset, baseTimestamp, isAppendTime }: Section, from: number): void {
     const bytes = this.#bytes;
+    const view = viewOf(bytes);
     const reader = this.#reader;
     reader.at = records.byteOffset - bytes.byteOffset;
     const sectionEnd = reader.at + records.length;
@@ -91,7 +93,8 @@ class Unpacker {
         }
         this.#envelopes?.endRecord(index);
         const end = this.#written + size;
-        bytes.copyWithin(this.#written, reader.at, headersAt);
+        if (size < fewestForNativeCopy) copyBytes(view, reader.at, size, view, this.#written);
+        else bytes.copyWithin(this.#written, reader.at, headersAt);
         bytes[end] = lineFeed;
         this.#written = end + 1;
         this.#ends[index] = end;

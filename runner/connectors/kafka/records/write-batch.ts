@@ -3,6 +3,7 @@ import type { Lines } from '../../../formats/shape.ts';
 import type { Header, Outgoing } from '../protocol.ts';
 import { attribute, header, magic, writeLong } from './batch-format.ts';
 import type { Compressor } from './codecs.ts';
+import { copyBytes, fewestForNativeCopy, viewOf } from './copy-bytes.ts';
 
 /** Records of one `Outgoing` that go to one partition. */
 export interface Run extends Pick<Outgoing, 'keys' | 'headers' | 'timestamps'> {
@@ -44,7 +45,8 @@ function valueStart(values: Lines, index: number): number {
 function capacityFor(runs: readonly Run[], maxBytes: number): number {
   let capacity: number = header.size;
   for (const { values, keys, headers, picks } of runs) {
-    for (const index of picks) {
+    for (let pick = 0; pick < picks.length; pick++) {
+      const index = picks[pick] as number;
       const isFirst = capacity === header.size;
       capacity += largestFraming + (keys?.[index]?.length ?? 0) + (values.ends[index] ?? 0) - valueStart(values, index);
       capacity += headersSize(headers?.[index]);
@@ -59,6 +61,8 @@ function zigzag(value: number): number {
 }
 
 function varintSize(value: number): number {
+  if (value >= -64 && value < 64) return 1;
+  if (value >= -8192 && value < 8192) return 2;
   let size = 1;
   for (let limit = 128, coded = zigzag(value); coded >= limit; limit *= 128) size++;
   return size;
@@ -78,6 +82,7 @@ function headersSize(headers: readonly Header[] | undefined): number {
 
 class BatchWriter {
   readonly #bytes: Buffer;
+  readonly #view: DataView;
   readonly #now: number;
   #at: number = header.size;
   #count = 0;
@@ -86,16 +91,18 @@ class BatchWriter {
 
   constructor(capacity: number, now: number) {
     this.#bytes = Buffer.allocUnsafe(capacity);
+    this.#view = viewOf(this.#bytes);
     this.#now = now;
   }
 
   /** Whether the whole run fitted. */
   append({ values, keys, headers, timestamps, nulls, picks }: Run, maxBytes: number): boolean {
-    for (const index of picks) {
-      const timestamp = Math.floor(timestamps?.[index] ?? this.#now);
-      if (!Number.isSafeInteger(timestamp)) throw new RangeError(`A record's timestamp cannot be ${timestamp}.`);
-      if (this.#count === 0) this.#baseTimestamp = timestamp;
-      const timeDelta = timestamp - this.#baseTimestamp;
+    const source = viewOf(values.bytes);
+    let timeDelta = 0;
+    for (let pick = 0; pick < picks.length; pick++) {
+      const index = picks[pick] as number;
+      const isNewTime = pick === 0 || timestamps !== undefined;
+      if (isNewTime) timeDelta = this.#timeDelta(timestamps?.[index] ?? this.#now);
       const key = keys?.[index];
       const ownHeaders = headers?.[index];
       const start = valueStart(values, index);
@@ -116,10 +123,12 @@ class BatchWriter {
       this.#varint(this.#count++);
       this.#field(key);
       this.#varint(valueLength);
-      if (valueLength > 0) this.#at += values.bytes.copy(this.#bytes, this.#at, start, start + valueLength);
+      if (valueLength < fewestForNativeCopy) copyBytes(source, start, valueLength, this.#view, this.#at);
+      else values.bytes.copy(this.#bytes, this.#at, start, start + valueLength);
+      this.#at += Math.max(valueLength, 0);
       this.#varint(ownHeaders?.length ?? 0);
       if (ownHeaders) this.#headers(ownHeaders);
-      this.#maxTimestamp = Math.max(this.#maxTimestamp, timestamp);
+      if (isNewTime) this.#maxTimestamp = Math.max(this.#maxTimestamp, this.#baseTimestamp + timeDelta);
     }
     return true;
   }
@@ -147,6 +156,13 @@ class BatchWriter {
     return { bytes, count: this.#count };
   }
 
+  #timeDelta(time: number): number {
+    const timestamp = Math.floor(time);
+    if (!Number.isSafeInteger(timestamp)) throw new RangeError(`A record's timestamp cannot be ${timestamp}.`);
+    if (this.#count === 0) this.#baseTimestamp = timestamp;
+    return timestamp - this.#baseTimestamp;
+  }
+
   #headers(headers: readonly Header[]): void {
     for (const [name, value] of headers) {
       this.#field(Buffer.from(name));
@@ -162,8 +178,13 @@ class BatchWriter {
   }
 
   #varint(value: number): void {
+    const bytes = this.#bytes;
+    let at = this.#at;
     let rest = zigzag(value);
-    for (; rest >= 128; rest = Math.floor(rest / 128)) this.#bytes[this.#at++] = (rest & 0x7f) | 0x80;
-    this.#bytes[this.#at++] = rest;
+    for (; rest >= 2 ** 30; rest = Math.floor(rest / 128)) bytes[at++] = (rest & 0x7f) | 0x80;
+    let small = rest | 0;
+    for (; small >= 128; small >>= 7) bytes[at++] = small | 0x80;
+    bytes[at] = small;
+    this.#at = at + 1;
   }
 }
