@@ -1,8 +1,8 @@
 import type { Database } from '../../duck/database.ts';
-import { stepFailure } from '../../duck/faults.ts';
+import { isValueFault, stepFailure } from '../../duck/faults.ts';
 import { type RowFailure, stepTolerance, tooManyFailures } from '../../failure-log.ts';
-import { namesOf, windowsRelation } from '../../plan/hidden-columns.ts';
-import type { Relation, ShuffleStage } from '../../plan/plan.ts';
+import { namesOf, windowsRelation, withRelations } from '../../plan/hidden-columns.ts';
+import type { Feed, Relation, ShuffleStage } from '../../plan/plan.ts';
 import type { FlowRunner } from './flow.ts';
 import { keysOfWindows } from './look-up-keys.ts';
 import { lettersFor } from './origins.ts';
@@ -26,29 +26,28 @@ export class Emitter {
   readonly #flow: FlowRunner;
   readonly #results?: WindowResults;
   readonly #tallies: Record<'step' | 'flow', Tally> = { step: { rows: 0, failed: 0 }, flow: { rows: 0, failed: 0 } };
+  /** For a merge that only feeds a gather, until a group has failed. */
+  #feedsAtOnce: boolean;
 
   constructor(database: Database, stage: ShuffleStage, flow: FlowRunner) {
     this.#database = database;
     this.#stage = stage;
     this.#flow = flow;
+    this.#feedsAtOnce = stage.role === 'merge' && !stage.query;
     this.#results = stage.query && new WindowResults(database, stage.query);
   }
 
   /** Runs the stage's query, if it has one, on closing windows. `lane` is the task that the results count as from. */
   async windows(select: () => Promise<WindowRows>, lane: number, outbox: Outbox): Promise<void> {
-    const rows = await select().catch((error) => {
+    const named = (error: unknown): never => {
       throw stepFailure(this.#stage.step, error);
-    });
-    const inputs = rows.inputs.map(
-      ({ relation }, input) => [relation.name, rows.withCarried(input, relation.columns)] as const,
-    );
+    };
+    const rows = await select().catch(named);
     try {
-      if (rows.windowCount === 0) return;
-      if (!this.#results) {
-        const markers = `select -1::bigint as __weir_row, ${afterRow} from (select *, null::bigint as __weir_origin from ${rows.windowsTable})`;
-        for (const input of inputs) await this.#run([input, [windowsRelation, markers]], rows.rows, lane, outbox);
-        return;
-      }
+      if (rows.windowCount === 0 || (this.#feedsAtOnce && (await this.#feedAtOnce(rows, outbox)))) return;
+      await rows.store().catch(named);
+      const inputs = inputsOf(rows);
+      if (!this.#results) return await this.#run([...inputs, markersOf(rows)], rows.rows, lane, outbox);
       const { query } = this.#stage;
       if (query?.lookUps) await outbox.liveTables.fetch(query.lookUps, keysOfWindows(this.#database, query, rows));
       let unjudged = rows.rows;
@@ -105,6 +104,24 @@ export class Emitter {
     }
   }
 
+  /** Merges groups and picks those to gather in one statement. Finding a group that fails takes numbered rows. */
+  async #feedAtOnce(rows: WindowRows, outbox: Outbox): Promise<boolean> {
+    const feed = this.#stage.flow.feeds[0] as Feed;
+    const query = withRelations([...inputsOf(rows), markersOf(rows)], feed.sql);
+    const fill = (into: string): Promise<number> =>
+      this.#database.run(`${into} ${query}`).catch((error) => {
+        this.#feedsAtOnce = !isValueFault(error);
+        throw stepFailure(feed.step, error);
+      });
+    try {
+      await outbox.shuffle(feed, fill);
+      this.#tallies.flow.rows += rows.mostRows;
+    } catch (error) {
+      if (this.#feedsAtOnce) throw error;
+    }
+    return this.#feedsAtOnce;
+  }
+
   async #run(
     relations: readonly (readonly [string, string])[],
     rows: number,
@@ -120,6 +137,15 @@ export class Emitter {
     const [name = '', relation = ''] = relations[0] ?? [];
     await this.setAside('flow', name, relation, { rows, failures: await this.#flow.run(batch, outbox) }, outbox);
   }
+}
+
+function inputsOf(rows: WindowRows): [name: string, sql: string][] {
+  return rows.inputs.map(({ relation }, input) => [relation.name, rows.withCarried(input, relation.columns)]);
+}
+
+function markersOf({ windowsTable }: WindowRows): [name: string, sql: string] {
+  const windows = `select *, null::bigint as __weir_origin from ${windowsTable}`;
+  return [windowsRelation, `select -1::bigint as __weir_row, ${afterRow} from (${windows})`];
 }
 
 function numbered(table: string): string {

@@ -1,10 +1,10 @@
 import type { Pace } from '../../pace.ts';
-import { namesOf, paneStart } from '../../plan/hidden-columns.ts';
-import type { Relation } from '../../plan/plan.ts';
+import { paneStart } from '../../plan/hidden-columns.ts';
 import { combinedPartials } from '../../plan/routing.ts';
 import { beginning } from './marks.ts';
 import type { Outbox } from './outbox.ts';
-import { type ClosingWindow, mostPanesListed, nextToClose, PendingWindows } from './pending-windows.ts';
+import { holdsClosedWindows, rowsOfWindows } from './pane-queries.ts';
+import { type DueWindow, nextToClose, PendingWindows } from './pending-windows.ts';
 import { advance, closingPace, type StageLogic, type StageParts } from './stage-logic.ts';
 import { afterEmitted, type StageTask } from './stage-state.ts';
 import { WindowRows } from './window-rows.ts';
@@ -19,7 +19,7 @@ export class PaneWindows implements StageLogic {
   constructor(parts: StageParts) {
     this.#parts = parts;
     this.#pace = closingPace(parts.stage);
-    this.#holdsClosedWindows = parts.stage.role === 'gather' || parts.stage.role === 'collect';
+    this.#holdsClosedWindows = holdsClosedWindows(parts.stage);
   }
 
   async note(_input: number, added: string): Promise<void> {
@@ -83,45 +83,14 @@ export class PaneWindows implements StageLogic {
     return pending;
   }
 
-  async #select(tasks: readonly number[], windows: readonly ClosingWindow[]): Promise<WindowRows> {
+  async #select(tasks: readonly number[], windows: readonly DueWindow[]): Promise<WindowRows> {
     const { database, stage, state } = this.#parts;
     const rows = new WindowRows(database);
-    const list = JSON.stringify(windows.map(({ span, start, end }, id) => ({ id, span, start, last: end - 1 })));
-    await rows.setWindows(
-      `select w.id, w.last, w.start, w.span
-       from (select unnest(from_json($list, '[{"id":"integer","span":"varchar","start":"bigint","last":"bigint"}]')) as w)`,
-      { list },
-    );
-    const from = windows.reduce((earliest, { start }) => Math.min(earliest, start), Number.POSITIVE_INFINITY);
-    const where = `__weir_task in (${tasks.join()}) and __weir_time >= ${from} and __weir_time < ${windows.at(-1)?.end}`;
+    await rows.listWindows(windows);
     for (const [input, stored] of stage.inputs.entries()) {
-      await rows.addInput(
-        stage.merge?.result ?? stored,
-        this.#rowsOf(stored, state.table(input), where, rows.windowsTable),
-      );
+      const held = { stored, table: state.table(input), tasks };
+      rows.addInput(stage.merge?.result ?? stored, rowsOfWindows(stage, held, windows, rows.windowsTable));
     }
     return rows;
-  }
-
-  #rowsOf(stored: Relation, table: string, where: string, windows: string): string {
-    const { merge, pane, query } = this.#parts.stage;
-    // Without keys a marker is a partial of no rows, which gives its window the one group that it must have.
-    const markers = merge?.keys.length === 0 ? '' : 'and not __weir_marker';
-    const rows = `(select *, __weir_t.rowid as __weir_arrival from ${table} __weir_t where ${where} ${markers}) __weir_s`;
-    const paneOfRow = paneStart('__weir_s.__weir_time', pane);
-    const panes = this.#parts.stage.windows.every(({ size }) => size / pane <= mostPanesListed)
-      ? `select *, unnest(range(__weir_start, __weir_time + 1, ${pane})) as __weir_pane from ${windows}`
-      : `select * from ${windows} join (select distinct ${paneOfRow} as __weir_pane from ${rows})
-         on __weir_pane >= __weir_start and __weir_pane <= __weir_time`;
-    const joined = this.#holdsClosedWindows
-      ? `${rows} join ${windows} __weir_w using (__weir_time, __weir_span)`
-      : `${rows} join (${panes}) __weir_w on __weir_pane = ${merge ? '__weir_s.__weir_time' : paneOfRow}`;
-    if (!merge) {
-      const window = ['__weir_window', '__weir_w.__weir_time', '__weir_start', '__weir_w.__weir_span'];
-      return `select ${[...namesOf(stored.columns), '__weir_origin', ...window].join(', ')} from ${joined}
-        order by __weir_window, __weir_s.__weir_time, __weir_arrival`;
-    }
-    const groups = `select ${[...merge.keys, ...merge.finals, '__weir_window'].join(', ')} from ${joined} group by all`;
-    return `select *, null::bigint as __weir_origin from (${groups}) join ${windows} using (__weir_window) ${query ? 'order by __weir_window' : ''}`;
   }
 }

@@ -10,6 +10,11 @@ export interface ClosingWindow {
   readonly end: number;
 }
 
+export interface DueWindow extends ClosingWindow {
+  /** The rows that were shuffled for it. */
+  readonly rows: number;
+}
+
 /** The windows of one task that hold rows and have not been emitted, each with its number of rows. */
 export class PendingWindows {
   readonly #byEnd = new Map<number, Map<Window, number>>();
@@ -60,16 +65,16 @@ export function nextToClose(
   watermark: number,
   pane: number,
   budget: number,
-): { windows: ClosingWindow[]; cost: number; complete: boolean } {
+): { windows: DueWindow[]; cost: number; complete: boolean } {
   const all = new PendingWindows();
   for (const task of pending) for (const [end, window, rows] of task.endingBy(watermark)) all.add(window, end, rows);
   const due = [...all.endingBy(watermark)].sort(([endA, a], [endB, b]) => endA - endB || a.size - b.size);
 
-  const windows: ClosingWindow[] = [];
+  const windows: DueWindow[] = [];
   let cost = 0;
   for (const [end, { span, size }, rows] of due) {
     if (cost >= budget && end !== windows.at(-1)?.end) return { windows, cost, complete: false };
-    windows.push({ span, start: end - size, end });
+    windows.push({ span, start: end - size, end, rows });
     cost += rows + Math.min(size / pane, mostPanesListed);
   }
   return { windows, cost, complete: true };

@@ -35,7 +35,7 @@ export class Sessions implements StageLogic {
           // Only a key with a row whose gap has just run out can have a session that ends now.
           const sessions = this.#withSessions(`__weir_key in (select __weir_key from ${state.table(0)} where ${due})`);
           const rows = new WindowRows(database);
-          const table = await rows.addInput(
+          rows.addInput(
             this.#stored,
             `select ${namesOf(this.#stored.columns).join(', ')}, __weir_origin,
                dense_rank() over (order by __weir_end, __weir_start desc, __weir_key) - 1 as __weir_window,
@@ -43,6 +43,7 @@ export class Sessions implements StageLogic {
              from (${sessions}) __weir_s where ${afterEmitted('__weir_end', tasks)} and __weir_end <= ${through}
              order by __weir_window, __weir_s.__weir_time, __weir_arrival`,
           );
+          const [table] = await rows.store();
           await rows.setWindows(`select distinct __weir_window, __weir_time, __weir_start, __weir_span from ${table}`);
           return rows;
         },

@@ -37,11 +37,14 @@ export class WindowResults {
   readonly #database: Database;
   readonly #query: WindowQuery;
   readonly #table: string;
+  readonly #readsBounds: boolean;
   #lateralWorks = true;
 
   constructor(database: Database, query: WindowQuery) {
     this.#database = database;
     this.#query = query;
+    // Any variable may be a bound, unless it is plainly named as something else.
+    this.#readsBounds = /getvariable(?!\('(?!window_)\w+'\))/i.test(query.single);
     this.#table = database.uniqueName('results');
   }
 
@@ -82,7 +85,7 @@ export class WindowResults {
         }
       }
     }
-    for (const [index, window] of (await rows.windows(range)).entries()) {
+    for (const [index, window] of (await rows.windows(from, to)).entries()) {
       const part = await this.#oneWindow(rows, [from + index, window], `insert into ${this.#table}`);
       done.rows += part.rows;
       for (const failure of part.failures) done.failures.push(failure);
@@ -116,7 +119,7 @@ export class WindowResults {
     into: string,
   ): Promise<Omit<WindowResult, 'table'>> {
     const { reads, result, single } = this.#query;
-    await this.#database.run(boundsSql({ start, end }));
+    if (this.#readsBounds) await this.#database.run(boundsSql({ start, end }));
     const query = (condition: string): string => {
       const inputs = reads.map(
         ({ name, columns }, input) =>
