@@ -1,6 +1,7 @@
 import { constants, copyFile, realpath, symlink } from 'node:fs/promises';
 import {
   type DuckDBConnection,
+  type DuckDBDataChunk,
   DuckDBInstance,
   type DuckDBResultReader,
   type DuckDBType,
@@ -36,6 +37,7 @@ export class Database {
   readonly garbage = new Garbage();
   /** Under lockdown, the files that DuckDB may open outside the scratch folder. */
   #allowed: ReadonlySet<string> | undefined;
+  #catalog = 'memory';
   #names = 0;
 
   private constructor(instance: DuckDBInstance, connection: DuckDBConnection, scratch: Scratch) {
@@ -63,6 +65,7 @@ export class Database {
         set partitioned_write_flush_threshold = ${options.rowGroupSize}`);
     }
     const database = new Database(instance, connection, scratch);
+    if (options.rowGroupSize) database.#catalog = 'weir';
     if (options.lockdown) database.#allowed = await lockDown(connection, scratch.folder, options.lockdown);
     return database;
   }
@@ -94,6 +97,28 @@ export class Database {
   read(sql: string, values?: Values): Promise<DuckDBResultReader> {
     this.garbage.collectIfGrown();
     return this.connection.runAndReadAll(sql, values && Object.keys(values).length > 0 ? values : undefined);
+  }
+
+  /**
+   * A query's rows as they are made, so they need not fit in memory. Other statements can run meanwhile.
+   * The driver takes a failure on the way for the end, so the caller says how many `rows` there are.
+   */
+  async *stream(sql: string, rows: number): AsyncGenerator<{ chunk: DuckDBDataChunk; types: readonly DuckDBType[] }> {
+    const connection = await this.#instance.connect();
+    try {
+      const result = await connection.stream(`use ${this.#catalog}; ${sql}`);
+      const types = result.columnTypes();
+      for (let read = 0; read < rows; ) {
+        const chunk = await result.fetchChunk();
+        if (!chunk?.rowCount)
+          throw new Error(`IO Error: DuckDB gave ${read} of ${rows} rows. It may have run out of memory or disk.`);
+        read += chunk.rowCount;
+        this.garbage.collectIfGrown();
+        yield { chunk, types };
+      }
+    } finally {
+      connection.closeSync();
+    }
   }
 
   /** For small results only: it makes an object for each row. */

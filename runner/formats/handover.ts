@@ -16,6 +16,8 @@ interface Page {
 export interface HandedColumn {
   readonly name: string;
   readonly values: Int32Array | Float64Array | TextColumn | NumberColumn;
+  /** Whether a `TextColumn` holds blobs. */
+  readonly binary?: boolean;
 }
 
 const magic = Buffer.from('PAR1');
@@ -25,7 +27,11 @@ const encoding = { plain: 0, rle: 3 };
 
 /** The pieces of a file with `rows` values in each column. */
 export function handoverFile(rows: number, columns: readonly HandedColumn[]): Uint8Array[] {
-  const chunks = columns.map(({ name, values }) => ({ name, ...pageOf(values, rows) }));
+  const chunks = columns.map(({ name, values, binary }) => ({
+    name,
+    ...pageOf(values, rows),
+    ...(binary && { optional: {} }),
+  }));
   const pieces: Uint8Array[] = [magic];
   let offset = magic.length;
   const described = chunks.map(({ name, type, body }) => {

@@ -1,23 +1,16 @@
 import type { Database } from '../duck/database.ts';
-import { identifier } from '../duck/quote.ts';
 import { JobError, messageOf } from '../errors.ts';
 import { FailureLog, type RowFailure } from '../failure-log.ts';
-import { namesOf, noRows } from '../plan/hidden-columns.ts';
+import { noRows } from '../plan/hidden-columns.ts';
 import type { CallStep } from '../plan/plan.ts';
 import type { WholeFunction } from './define.ts';
-import { Invoker, type Row, setUp } from './invoker.ts';
-import { KeyStates, type StateTables } from './key-states.ts';
+import { type InputRows, type Page, readPages } from './input-pages.ts';
+import { type Collector, Invoker, setUp } from './invoker.ts';
+import { KeyStates } from './key-states.ts';
 import { OutputRows } from './output-rows.ts';
 
-/** No more rows than this are JavaScript objects at once. */
-const pageRows = 4096;
-
-export interface CallInput {
-  /** Holds the function's input columns, in the order to call it in. For a keyed step, also `__weir_key` and `__weir_time`. */
-  readonly table: string;
-  readonly rows: number;
+export interface CallInput extends InputRows {
   readonly tolerance: number;
-  readonly states?: StateTables;
   readonly signal?: AbortSignal;
   readonly warn?: (message: string) => void;
 }
@@ -42,50 +35,59 @@ export class Caller {
     return new Caller(database, step, await setUp(step));
   }
 
-  /** Creates `into` with `__weir_from`, the row id of the input row, and the output columns. Failures are by that id too. */
+  /** Creates `into` with `__weir_from`, the place of the input row, the carried columns and the output's. Failures are by place too. */
   async run(input: CallInput, into: string): Promise<RowFailure[]> {
     const step = this.#step;
+    const carried = (input.carried ?? []).map((name) => ({ name, type: 'BIGINT' }));
     await this.#database.run(
-      `create table ${into} as ${noRows([{ name: '__weir_from', type: 'BIGINT' }, ...step.columns])}`,
+      `create table ${into} as ${noRows([{ name: '__weir_from', type: 'BIGINT' }, ...carried, ...step.columns])}`,
     );
-    if (!this.#invoker) return this.#runAll(input, into);
+    const output = this.#output;
+    output.begin(into, input.carried ?? []);
+    const invoker = this.#invoker;
+    if (!invoker) return this.#runAll(input);
 
     const log = new FailureLog(step.name, input.tolerance);
-    const states = step.key.length > 0 ? new KeyStates(this.#database, step.ttl, input.states) : undefined;
-    for (let first = 0; first < input.rows; first += pageRows) {
-      input.signal?.throwIfAborted();
-      const thrown: [number, string][] = [];
-      const collector = {
-        result: (row: number, result: unknown) => this.#output.add(first + row, result),
-        failure: (row: number, cause: string) => thrown.push([first + row, cause]),
-      };
-      const { rows, keys, times } = await this.#page(input.table, first);
-      await states?.loadPage(first, first + pageRows);
-      for (let from = 0, to = 1; from < rows.length; from = to++) {
-        const state = states?.stateFor(keys[from] as string, times[from] as number, first + from);
-        while (to < rows.length && (states?.continues(keys[to] as string, times[to] as number) ?? true)) to++;
-        await this.#invoker.run(rows, from, to, collector, state);
-      }
-      const failures = [...thrown, ...(await this.#output.flush(into))].sort(([a], [b]) => a - b);
+    const states = step.key.length > 0 ? new KeyStates(step.ttl, input.states) : undefined;
+    const thrown: [number, string][] = [];
+    const flush = async (): Promise<void> => {
+      const failures = [...thrown.splice(0), ...(await output.flush())].sort(([a], [b]) => a - b);
       for (const [row, cause] of failures) log.add(row, cause);
+    };
+    for await (const page of readPages(this.#database, step, input)) {
+      input.signal?.throwIfAborted();
+      const collector = {
+        result: (row: number, result: unknown) => output.add(result, page, row),
+        failure: (row: number, cause: string) => thrown.push([page.first + row, cause]),
+      };
+      invoker.resume();
+      for (let row = 0; row < page.rows.length; ) {
+        const [next, waiting] = callFrom(row, page, invoker, collector, states);
+        row = next;
+        await waiting;
+      }
+      await input.states?.settle();
+      if (thrown.length > 0 || output.wantsFlush) await flush();
     }
-    await states?.finish();
+    await flush();
+    states?.leave();
     return log.failures;
   }
 
-  async #runAll({ table, rows, signal, warn }: CallInput, into: string): Promise<RowFailure[]> {
+  async #runAll(input: CallInput): Promise<RowFailure[]> {
     const { name, params, definition } = this.#step;
-    const page = (first: number) => this.#page(table, first);
+    const { signal, warn } = input;
+    const pages = () => readPages(this.#database, this.#step, input);
     const batches = {
       async *[Symbol.asyncIterator]() {
-        for (let first = 0; first < rows; first += pageRows) {
+        for await (const { rows } of pages()) {
           signal?.throwIfAborted();
-          yield (await page(first)).rows;
+          yield rows;
         }
       },
     };
     const flush = async (): Promise<void> => {
-      const [failure] = await this.#output.flush(into);
+      const [failure] = await this.#output.flush();
       if (failure) throw new Error(failure[1]);
     };
     try {
@@ -95,8 +97,8 @@ export class Caller {
         signal,
         warn,
       })) {
-        this.#output.add(0, row);
-        if (this.#output.waiting >= pageRows) await flush();
+        this.#output.add(row, { first: 0, carried: [] }, 0);
+        if (this.#output.wantsFlush) await flush();
       }
       await flush();
       return [];
@@ -106,24 +108,23 @@ export class Caller {
       throw new JobError('FunctionFailed', `step "${name}" failed: ${messageOf(cause)}`, { permanent: true, cause });
     }
   }
+}
 
-  async #page(table: string, first: number): Promise<{ rows: Row[]; keys: string[]; times: number[] }> {
-    const { input, key } = this.#step;
-    const order = key.length > 0 ? ['__weir_key', '__weir_time::double'] : ['null', 'null'];
-    const result = await this.#database.read(
-      `select ${[...order, ...namesOf(input)].join(', ')} from ${identifier(table)} where rowid >= ${first} and rowid < ${first + pageRows}`,
-    );
-    const [keys = [], times = [], ...values] = result.getColumnsJS();
-    const columns = values.map((column, index) =>
-      input[index]?.type === 'JSON'
-        ? column.map((text) => (text === null ? null : JSON.parse(text as string)))
-        : column,
-    );
-    const rows = keys.map((_, index) => {
-      const row: Record<string, unknown> = {};
-      for (let column = 0; column < input.length; column++) row[input[column]?.name ?? ''] = columns[column]?.[index];
-      return row as Row;
-    });
-    return { rows, keys: keys as string[], times: times as number[] };
+/** Calls the function for one key after another, until the page ends or there is something to wait for. */
+function callFrom(
+  row: number,
+  page: Page,
+  invoker: Invoker,
+  collector: Collector,
+  states?: KeyStates,
+): [next: number, waiting?: Promise<void>] {
+  const { rows } = page;
+  if (!states) return [rows.length, invoker.run(rows, row, rows.length, collector)];
+  for (let from = row, to = row + 1; from < rows.length; from = to++) {
+    const state = states.stateFor(page, from);
+    while (to < rows.length && states.continues(page, to)) to++;
+    const waiting = invoker.run(rows, from, to, collector, state);
+    if (waiting) return [to, waiting];
   }
+  return [rows.length];
 }

@@ -9,13 +9,15 @@ export type Row = InputRow<Record<string, string>>;
 
 /** A key's state as stored. Null stands for the initial state. */
 export interface StoredState {
-  bytes: Uint8Array | null;
+  bytes: string | null;
 }
 
 export interface Collector {
   result(row: number, result: unknown): void;
   failure(row: number, cause: string): void;
 }
+
+type Waiting = Promise<void> | undefined;
 
 /** A function that computes for longer than this at a stretch would keep the worker's heartbeats from going out. */
 const stretchMs = 200;
@@ -25,80 +27,123 @@ export class Invoker {
   readonly #step: CallStep;
   readonly #function: RowFunction;
   readonly #resource: unknown;
-  readonly #initial: Buffer;
+  readonly #initialValue: unknown;
+  readonly #initial: string;
   readonly #pace = new Pace(16, Number.POSITIVE_INFINITY, stretchMs);
-  #lastBreath = performance.now();
+  // By the date, which is several times quicker to read than `performance.now()`.
+  #lastBreath = Date.now();
+  #lastCall = Date.now();
 
   constructor(step: CallStep, definition: RowFunction, resource: unknown) {
     this.#step = step;
     this.#function = definition;
     this.#resource = resource;
-    this.#initial = encodeState(definition.initialState?.());
+    this.#initialValue = definition.initialState?.();
+    this.#initial = encodeState(this.#initialValue);
   }
 
-  /** Runs `rows` from `from` up to `to`, which with a state are all of one key. */
-  async run(rows: readonly Row[], from: number, to: number, collector: Collector, state?: StoredState): Promise<void> {
+  /**
+   * Runs `rows` from `from` up to `to`, which with a state are all of one key. It gives a promise only if there is
+   * something to wait for, since one for each key would cost more than most functions do.
+   */
+  run(rows: readonly Row[], from: number, to: number, collector: Collector, state?: StoredState): Waiting {
     for (let start = from; start < to; ) {
+      const first = start;
       const end = Math.min(to, start + this.#pace.limit);
-      const began = performance.now();
-      await this.#attempt(rows, start, end, collector, state);
-      const now = performance.now();
-      this.#pace.record(end - start, now - began);
+      const waiting = this.#attempt(rows, first, end, collector, state);
+      const pause = waiting ? waiting.then(() => this.#noteCall(end - first)) : this.#noteCall(end - first);
+      if (pause) return end < to ? pause.then(() => this.run(rows, end, to, collector, state)) : pause;
       start = end;
-      if (now - this.#lastBreath > stretchMs) {
-        await breathe();
-        this.#lastBreath = performance.now();
-      }
     }
+    return undefined;
   }
 
-  async #attempt(
+  /** Says that the time since the last call was not the function's. */
+  resume(): void {
+    this.#lastCall = Date.now();
+  }
+
+  #noteCall(rows: number): Waiting {
+    const now = Date.now();
+    const elapsedMs = now - this.#lastCall;
+    if (elapsedMs > 0 || rows === this.#pace.limit) this.#pace.record(rows, elapsedMs);
+    this.#lastCall = now;
+    if (Math.abs(now - this.#lastBreath) <= stretchMs) return undefined;
+    return breathe().then(() => {
+      this.resume();
+      this.#lastBreath = this.#lastCall;
+    });
+  }
+
+  #attempt(rows: readonly Row[], from: number, to: number, collector: Collector, stored?: StoredState): Waiting {
+    const batch = to - from === 1 ? [rows[from] as Row] : rows.slice(from, to);
+    // The state is read afresh for each call, so that a call which throws leaves no trace in it.
+    const found = stored?.bytes ? decodeState(stored.bytes) : this.#function.initialState?.();
+    const state = { value: found };
+    let results: unknown;
+    try {
+      this.#requireValues(batch);
+      results = this.#function.run(batch, { params: this.#step.params, resource: this.#resource, state });
+    } catch (error) {
+      return this.#narrow(error, rows, from, to, collector, stored);
+    }
+    if (Array.isArray(results)) {
+      this.#accept(results, from, to, collector, found, state.value, stored);
+      return undefined;
+    }
+    return Promise.resolve(results).then(
+      (promised) => this.#accept(promised, from, to, collector, found, state.value, stored),
+      (error) => this.#narrow(error, rows, from, to, collector, stored),
+    );
+  }
+
+  /** Halves the rows that a call threw on, down to the one at fault. */
+  async #narrow(
+    error: unknown,
     rows: readonly Row[],
     from: number,
     to: number,
     collector: Collector,
     stored?: StoredState,
   ): Promise<void> {
-    const batch = rows.slice(from, to);
-    // The state is read afresh for each call, so that a call which throws leaves no trace in it.
-    const state = { value: stored?.bytes ? decodeState(stored.bytes) : this.#function.initialState?.() };
-    let results: unknown;
-    try {
-      this.#requireValues(batch);
-      results = this.#function.run(batch, { params: this.#step.params, resource: this.#resource, state });
-      if (!Array.isArray(results)) results = await results;
-    } catch (error) {
-      if (batch.length === 1) return collector.failure(from, messageOf(error).slice(0, 1000));
-      const middle = from + Math.floor(batch.length / 2);
-      await this.#attempt(rows, from, middle, collector, stored);
-      return this.#attempt(rows, middle, to, collector, stored);
-    }
+    if (to - from === 1) return collector.failure(from, messageOf(error).slice(0, 1000));
+    const middle = from + Math.floor((to - from) / 2);
+    await this.#attempt(rows, from, middle, collector, stored);
+    await this.#attempt(rows, middle, to, collector, stored);
+  }
 
-    if (
-      !Array.isArray(results) ||
-      results.length !== batch.length ||
-      results.some((result) => result instanceof Promise)
-    ) {
+  #accept(
+    results: unknown,
+    from: number,
+    to: number,
+    collector: Collector,
+    found: unknown,
+    left: unknown,
+    stored?: StoredState,
+  ): void {
+    if (!Array.isArray(results) || results.length !== to - from || results.some(isPromise)) {
       const given = Array.isArray(results) ? `${results.length} results, or promises,` : 'no array';
       throw this.#bug(
-        `returned ${given} for ${batch.length} rows. Return one result for each row, as rows.map(…) does: a row, an array of rows, or null. Pass promises through Promise.all.`,
+        `returned ${given} for ${to - from} rows. Return one result for each row, as rows.map(…) does: a row, an array of rows, or null. Pass promises through Promise.all.`,
       );
     }
-    if (stored) stored.bytes = this.#encode(state.value);
-    for (const [index, result] of results.entries()) collector.result(from + index, result);
+    const mayHaveChanged = !Object.is(found, left) || (typeof left === 'object' && left !== null);
+    if (stored && (mayHaveChanged || (!stored.bytes && !Object.is(left, this.#initialValue))))
+      stored.bytes = this.#encode(left);
+    for (let index = 0; index < results.length; index++) collector.result(from + index, results[index]);
   }
 
   #requireValues(rows: readonly Row[]): void {
     for (const name of this.#step.required) {
-      if (rows.some((row) => row[name] === null))
-        throw new Error(`column "${name}" is null, but the function declares it not null`);
+      for (const row of rows)
+        if (row[name] === null) throw new Error(`column "${name}" is null, but the function declares it not null`);
     }
   }
 
-  #encode(value: unknown): Buffer | null {
+  #encode(value: unknown): string | null {
     try {
       const bytes = value === undefined ? null : encodeState(value);
-      return bytes?.equals(this.#initial) ? null : bytes;
+      return bytes === this.#initial ? null : bytes;
     } catch (error) {
       throw this.#bug(`left a state that cannot be saved: ${messageOf(error)} Keep only data in it.`);
     }
@@ -107,6 +152,10 @@ export class Invoker {
   #bug(message: string): JobError {
     return new JobError('FunctionFailed', `step "${this.#step.name}": the function ${message}`, { permanent: true });
   }
+}
+
+function isPromise(value: unknown): boolean {
+  return value instanceof Promise;
 }
 
 export async function setUp(step: CallStep): Promise<unknown> {

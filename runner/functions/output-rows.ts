@@ -1,70 +1,135 @@
+import { BIGINT } from '@duckdb/node-api';
+import { type Cell, ChunkWriter } from '../duck/chunk-writer.ts';
 import type { Database } from '../duck/database.ts';
-import { appendNumbers } from '../duck/numbers.ts';
 import { messageOf } from '../errors.ts';
 import { RecordDecoder } from '../formats/record-decoder.ts';
 import type { Shape } from '../formats/shape.ts';
+import type { Page } from './input-pages.ts';
+import { PlainRows } from './plain-rows.ts';
 
-/** Takes a function's rows into a table, through the same strict conversions as any input's. */
+const rowsWorthFlushing = 16_384;
+const textWorthFlushing = 4 * 1024 * 1024;
+
+/**
+ * Takes a function's rows into a table, through the same strict conversions as any input's. While all the rows that
+ * wait are plain, they skip those, which would leave them as they are.
+ */
 export class OutputRows {
   readonly #database: Database;
   readonly #shape: Shape;
   readonly #decoder: RecordDecoder;
   readonly #decoded: string;
   readonly #sources: string;
+  readonly #plain: PlainRows;
+  #target?: { table: string; hidden: readonly string[]; whole: ChunkWriter; beside: ChunkWriter };
   #lines: string[] = [];
-  #from: number[] = [];
+  #lineText = 0;
+  /** `__weir_from` and the carried columns. */
+  #hidden: Cell[][] = [];
   #failures = new Map<number, string>();
 
   constructor(database: Database, shape: Shape) {
     this.#database = database;
     this.#shape = shape;
     this.#decoder = new RecordDecoder(database, shape);
+    this.#plain = new PlainRows(shape);
     this.#decoded = database.uniqueName('returned');
     this.#sources = database.uniqueName('returned_for');
   }
 
-  get waiting(): number {
-    return this.#lines.length;
+  get wantsFlush(): boolean {
+    return (
+      this.#failures.size > 0 ||
+      this.#plain.count + this.#lines.length >= rowsWorthFlushing ||
+      this.#plain.textLength + this.#lineText >= textWorthFlushing
+    );
   }
 
-  /** `from` is the input row that the result was made from. */
-  add(from: number, result: unknown): void {
+  /** The table has `__weir_from`, the carried columns, which are the same each time, and the output's. */
+  begin(table: string, carried: readonly string[]): void {
+    const hidden = ['__weir_from', ...carried];
+    const types = hidden.map(() => BIGINT);
+    const { whole, beside } = this.#target ?? {
+      whole: new ChunkWriter(this.#database, [...types, ...this.#plain.types]),
+      beside: new ChunkWriter(this.#database, types),
+    };
+    this.#target = { table, hidden, whole, beside };
+    this.#clear();
+  }
+
+  /** Adds what the function made of a page's row. It copies the values, which the function may go on to change. */
+  add(result: unknown, page: Pick<Page, 'first' | 'carried'>, row: number): void {
     if (result === null || result === undefined) return;
     try {
-      for (const row of Array.isArray(result) ? result : [result]) {
-        const unknown = Object.keys(row).find((name) => !this.#shape.used.includes(name));
-        if (unknown !== undefined) throw new Error(`"${unknown}" is not one of its output columns`);
-        this.#lines.push(toJson(row));
-        this.#from.push(from);
-      }
+      if (Array.isArray(result)) for (const made of result) this.#addRow(made, page, row);
+      else this.#addRow(result, page, row);
     } catch (error) {
-      this.#failures.set(from, messageOf(error));
+      this.#failures.set(page.first + row, messageOf(error));
     }
   }
 
-  /**
-   * Appends `__weir_from` and the output columns to a table. An input row with any wrong output row gives none, and is
-   * returned with the cause.
-   */
-  async flush(table: string): Promise<[from: number, cause: string][]> {
-    const [lines, from, failures] = [this.#lines, this.#from, this.#failures];
-    [this.#lines, this.#from, this.#failures] = [[], [], new Map()];
-    if (lines.length > 0) {
-      const bytes = Buffer.from(`${lines.join('\n')}\n`);
-      const ends = new Uint32Array(lines.length);
-      for (let line = 0; line < ends.length; line++)
-        ends[line] = bytes.indexOf(10, line === 0 ? 0 : (ends[line - 1] as number) + 1);
-      const rejections = await this.#decoder.decode([{ bytes, ends }], this.#decoded);
-      for (const { row, cause } of rejections) failures.set(from[row] ?? 0, cause);
-
-      const undecoded = new Set(rejections.map(({ row }) => row));
-      await appendNumbers(this.#database, this.#sources, { __weir_from: from.filter((_, row) => !undecoded.has(row)) });
-      await this.#database.run(
-        `insert into ${table} select __weir_from, * exclude (__weir_from, __weir_row) from ${this.#decoded} positional join ${this.#sources}
-         where not list_contains('[${[...failures.keys()].join()}]'::double[], __weir_from)`,
-      );
-    }
+  /** Appends the waiting rows. An input row with any wrong output row gives none, and is returned with the cause. */
+  async flush(): Promise<[from: number, cause: string][]> {
+    const failures = this.#failures;
+    if (failures.size > 0) this.#giveUpPlain();
+    if (this.#lines.length > 0) await this.#convert();
+    else if (this.#plain.count > 0)
+      await this.#target?.whole.append(this.#target.table, [...this.#hidden, ...this.#plain.columns]);
+    this.#clear();
     return [...failures].map(([row, cause]) => [row, `the function returned a wrong row: ${cause}`]);
+  }
+
+  #addRow(made: object, { first, carried }: Pick<Page, 'first' | 'carried'>, row: number): void {
+    if (this.#lines.length > 0 || !this.#plain.add(made)) {
+      const unknown = Object.keys(made).find((name) => !this.#shape.used.includes(name));
+      if (unknown !== undefined) throw new Error(`"${unknown}" is not one of its output columns`);
+      const line = toJson(made);
+      this.#giveUpPlain();
+      this.#lines.push(line);
+      this.#lineText += line.length;
+    }
+    const hidden = this.#hidden;
+    hidden[0]?.push(first + row);
+    for (let column = 0; column < carried.length; column++) hidden[column + 1]?.push(carried[column]?.[row] as Cell);
+  }
+
+  #giveUpPlain(): void {
+    if (this.#plain.count === 0) return;
+    this.#lines = this.#plain.asRows().map(toJson);
+    this.#lineText = this.#plain.textLength;
+    this.#plain.clear();
+  }
+
+  async #convert(): Promise<void> {
+    if (!this.#target) return;
+    const { table, hidden, beside } = this.#target;
+    const bytes = Buffer.from(`${this.#lines.join('\n')}\n`);
+    const ends = new Uint32Array(this.#lines.length);
+    for (let line = 0; line < ends.length; line++)
+      ends[line] = bytes.indexOf(10, line === 0 ? 0 : (ends[line - 1] as number) + 1);
+    const rejections = await this.#decoder.decode([{ bytes, ends }], this.#decoded);
+    for (const { row, cause } of rejections) this.#failures.set(this.#hidden[0]?.[row] as number, cause);
+
+    const undecoded = new Set(rejections.map(({ row }) => row));
+    await this.#database.run(
+      `create or replace table ${this.#sources} as select ${hidden.join()} from ${table} limit 0`,
+    );
+    await beside.append(
+      this.#sources,
+      this.#hidden.map((cells) => cells.filter((_, row) => !undecoded.has(row))),
+    );
+    await this.#database.run(
+      `insert into ${table} select * exclude (__weir_row) from ${this.#sources} positional join ${this.#decoded}
+       where not list_contains('[${[...this.#failures.keys()].join()}]'::bigint[], __weir_from)`,
+    );
+  }
+
+  #clear(): void {
+    this.#plain.clear();
+    this.#lines = [];
+    this.#lineText = 0;
+    this.#hidden = this.#target?.hidden.map(() => []) ?? [];
+    this.#failures = new Map();
   }
 }
 

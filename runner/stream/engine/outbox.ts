@@ -1,5 +1,6 @@
 import type { Rows } from '../../connectors/connector.ts';
 import type { DeadLetter } from '../../dead-letter.ts';
+import type { Entries } from '../../functions/store/entries.ts';
 import type { LiveTables } from '../../live-tables.ts';
 import type { Feed, PlannedSink, ShuffleStage, Stage } from '../../plan/plan.ts';
 import type { Mark } from './marks.ts';
@@ -19,8 +20,8 @@ export type FillTable = (into: string) => Promise<number>;
 export interface Outbox {
   /** The rows have the routing columns, then those of the receiving stage's input. */
   shuffle(feed: Feed, write: FillTable): Promise<void>;
-  /** Makes rows durable that a stage has added to its own state. */
-  remember(stage: ShuffleStage, input: number, rows: string): Promise<void>;
+  /** Makes states of a task's keys durable. It has read them when it resolves. */
+  remember(stage: ShuffleStage, task: number, states: Iterable<Entries>): Promise<void>;
   readonly trace: Tracer;
   readonly liveTables: LiveTables;
   /** Follows the rows that it covers. */

@@ -1,4 +1,5 @@
 import type { Database } from '../../duck/database.ts';
+import type { Entries } from '../../functions/store/entries.ts';
 import { Pace } from '../../pace.ts';
 import type { ShuffleStage } from '../../plan/plan.ts';
 import type { Emitter } from './emitter.ts';
@@ -22,6 +23,10 @@ export interface StageLogic {
    */
   emit(tasks: readonly StageTask[], target: number, outbox: Outbox): Promise<void>;
   readonly liveRows: LiveRows;
+  /** The states of a task's keys, which are in no table. */
+  keyStates?(task: StageTask): Iterable<Entries>;
+  /** Frees what it holds for these tasks outside the tables. */
+  release?(indexes: readonly number[]): void;
 }
 
 /** `last` is the time of the last thing emitted, and `complete` whether that was all that was due. */

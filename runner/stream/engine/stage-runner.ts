@@ -1,6 +1,7 @@
 import type { Database } from '../../duck/database.ts';
 import { isQueryFault, stepFailure } from '../../duck/faults.ts';
 import { Caller } from '../../functions/caller.ts';
+import type { Entries } from '../../functions/store/entries.ts';
 import type { ShuffleStage } from '../../plan/plan.ts';
 import { Emitter } from './emitter.ts';
 import { FlowRunner } from './flow.ts';
@@ -51,6 +52,7 @@ export class StageRunner {
 
   async dropTasks(indexes: readonly number[]): Promise<void> {
     for (const index of indexes) this.#state.tasks.delete(index);
+    this.#logic.release?.(indexes);
     if (indexes.length > 0) await this.compact('now');
   }
 
@@ -86,6 +88,10 @@ export class StageRunner {
     return this.#logic.liveRows(input, [task]);
   }
 
+  keyStates(task: StageTask): Iterable<Entries> {
+    return this.#logic.keyStates?.(task) ?? [];
+  }
+
   compact(when: 'grown' | 'now'): Promise<void> {
     return this.#named(() => this.#state.compact(this.#logic.liveRows, when));
   }
@@ -97,6 +103,7 @@ export class StageRunner {
   }
 
   close(): Promise<void> {
+    this.#logic.release?.([...this.#state.tasks.keys()]);
     return this.#state.close();
   }
 

@@ -3,20 +3,32 @@ import { beginning } from './marks.ts';
 import { advance, type StageParts } from './stage-logic.ts';
 import { afterEmitted, type StageTask } from './stage-state.ts';
 
+/** How many of a task's rows are due, when the first and the last of them are, and when the next is. */
+interface Split {
+  readonly task: StageTask;
+  readonly rows: number;
+  readonly first: number;
+  readonly last: number;
+  readonly next: number;
+}
+
 /** The rows of a stage's first input, where each falls due a fixed time after its own. */
 export class WaitingRows {
   readonly #parts: StageParts;
+  readonly #delay: number;
   readonly #due: string;
 
   constructor(parts: StageParts, delay: number) {
     this.#parts = parts;
+    this.#delay = delay;
     this.#due = `(__weir_time + ${delay})`;
   }
 
   async note(added: string): Promise<void> {
     const { state } = this.#parts;
-    for (const [task, due, rows] of await this.#earliest(`(${added})`, [...state.tasks.values()])) {
-      task.due = Math.min(task.due, due);
+    const tasks = [...state.tasks.values()];
+    for (const { task, first, rows } of await this.#split(`(${added})`, tasks, Number.POSITIVE_INFINITY)) {
+      task.due = Math.min(task.due, first);
       task.received += rows;
     }
   }
@@ -31,36 +43,57 @@ export class WaitingRows {
     tasks: readonly StageTask[],
     target: number,
     pace: Pace,
-    handle: (due: string, through: number) => Promise<void>,
+    handle: (due: string, through: number, rows: number) => Promise<void>,
   ): Promise<void> {
-    const { database, state } = this.#parts;
-    const table = state.table(0);
     if (tasks.every(({ due }) => due > target || due === Number.POSITIVE_INFINITY))
       return advance(tasks, target, beginning, true);
 
     const [budget, began] = [pace.limit, performance.now()];
-    const until = (time: number) =>
-      `${this.waiting(tasks)}${Number.isFinite(time) ? ` and ${this.#due} <= ${time}` : ''}`;
-    const [{ last = beginning, rows = 0 } = {}] = await database.rows<{ last: number; rows: number }>(
-      `select max(due)::double as last, count(*)::double as rows
-       from (select ${this.#due} as due from ${table} where ${until(target)} order by due limit ${budget})`,
-    );
-    await handle(until(last), last);
-    pace.record(rows, performance.now() - began);
-    advance(tasks, target, last, rows < budget);
-    for (const task of tasks) task.due = Number.POSITIVE_INFINITY;
-    for (const [task, due] of await this.#earliest(table, tasks)) task.due = due;
+    const table = this.#parts.state.table(0);
+    let split = await this.#split(table, tasks, target);
+    const isComplete = sum(split) <= budget;
+    if (!isComplete) split = await this.#split(table, tasks, await this.#timeOfRow(budget, tasks, target));
+    const last = Math.max(beginning, ...split.map((part) => part.last));
+    if (sum(split) > 0) await handle(this.#until(last, tasks), last, sum(split));
+    pace.record(Math.min(budget, sum(split)), performance.now() - began);
+    advance(tasks, target, last, isComplete);
+    for (const task of tasks) task.due = split.find((part) => part.task === task)?.next ?? Number.POSITIVE_INFINITY;
   }
 
-  async #earliest(from: string, tasks: readonly StageTask[]): Promise<[StageTask, due: number, rows: number][]> {
+  #until(time: number, tasks: readonly StageTask[]): string {
+    return `${this.waiting(tasks)}${Number.isFinite(time) ? ` and ${this.#due} <= ${time}` : ''}`;
+  }
+
+  async #timeOfRow(place: number, tasks: readonly StageTask[], target: number): Promise<number> {
     const { database, state } = this.#parts;
     const result = await database.read(
-      `select __weir_task, min(${this.#due})::double, count(*)::double from ${from} where ${this.waiting(tasks)} group by all`,
+      `select max(due)::double from (select ${this.#due} as due from ${state.table(0)} where ${this.#until(target, tasks)} order by due limit ${place})`,
     );
-    return (result.getRows() as [number, number, number][]).map(([index, due, rows]) => [
-      state.tasks.get(index) as StageTask,
-      due,
-      rows,
-    ]);
+    return result.value(0, 0) as number;
   }
+
+  /** Each task's waiting rows on either side of a time. */
+  async #split(from: string, tasks: readonly StageTask[], time: number): Promise<Split[]> {
+    const { database, state } = this.#parts;
+    const isDue = Number.isFinite(time) ? `${this.#due} <= ${time}` : 'true';
+    const result = await database.read(
+      `select __weir_task, ${isDue} as is_due, count(*)::double, min(__weir_time)::double, max(__weir_time)::double
+       from ${from} where ${this.waiting(tasks)} group by 1, 2`,
+    );
+    const groups = result.getRows() as [task: number, isDue: boolean, rows: number, first: number, last: number][];
+    return [...new Set(groups.map(([index]) => index))].map((index) => {
+      const [due, later] = [true, false].map((side) => groups.find((group) => group[0] === index && group[1] === side));
+      return {
+        task: state.tasks.get(index) as StageTask,
+        rows: due?.[2] ?? 0,
+        first: due ? due[3] + this.#delay : Number.POSITIVE_INFINITY,
+        last: due ? due[4] + this.#delay : beginning,
+        next: later ? later[3] + this.#delay : Number.POSITIVE_INFINITY,
+      };
+    });
+  }
+}
+
+function sum(split: readonly Split[]): number {
+  return split.reduce((total, { rows }) => total + rows, 0);
 }

@@ -101,6 +101,7 @@ export class TaskLog {
         await transaction.writeState(this.#stage, task.index, fileRecords(path, input));
       }
     }
+    await transaction.remember(this.#stage, task.index, runner.keyStates(task));
     this.#place = { replayFrom: this.offset };
     this.#cost = 0;
     this.bytes = 0;

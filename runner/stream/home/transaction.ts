@@ -2,16 +2,16 @@ import { deadLetterTopic } from '../../../crds/job-names.ts';
 import type { Rows } from '../../connectors/connector.ts';
 import type { Outgoing, Position, TopicPartition } from '../../connectors/kafka/protocol.ts';
 import { type DeadLetter, encodeDeadLetter } from '../../dead-letter.ts';
+import type { Entries } from '../../functions/store/entries.ts';
 import type { LiveTables } from '../../live-tables.ts';
-import type { Feed, PlannedSink, Relation, ShuffleStage, Stage } from '../../plan/plan.ts';
+import type { Feed, PlannedSink, ShuffleStage, Stage } from '../../plan/plan.ts';
 import type { Mark } from '../engine/marks.ts';
 import type { Tracer } from '../engine/origins.ts';
 import type { FillTable, Lane, Outbox } from '../engine/outbox.ts';
 import { Cause } from './cause.ts';
 import { type Checkpoint, encodeCheckpoint } from './checkpoint.ts';
+import { keyStateRecords } from './key-state-records.ts';
 import { OutgoingShuffle } from './outgoing-shuffle.ts';
-import { writeByTask } from './parquet.ts';
-import { fileRecords } from './records.ts';
 import type { Session, SinkTopic } from './session.ts';
 import { sinkRecords } from './sink-records.ts';
 
@@ -65,14 +65,8 @@ export class Transaction implements Outbox {
     return this.#outgoing.add(feed, write);
   }
 
-  async remember(stage: ShuffleStage, input: number, rows: string): Promise<void> {
-    for await (const { task, path } of writeByTask(
-      this.#session.context.database,
-      stage.inputs[input] as Relation,
-      rows,
-    )) {
-      await this.writeState(stage, task, fileRecords(path, input));
-    }
+  remember(stage: ShuffleStage, task: number, states: Iterable<Entries>): Promise<void> {
+    return this.writeState(stage, task, keyStateRecords(this.#session.context.database.scratch, task, states));
   }
 
   async writeState(stage: ShuffleStage, task: number, records: Iterable<Buffer>): Promise<void> {

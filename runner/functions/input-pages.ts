@@ -1,0 +1,73 @@
+import type { DuckDBType } from '@duckdb/node-api';
+import { readBytes, readColumn } from '../duck/chunk-reader.ts';
+import type { Cell } from '../duck/chunk-writer.ts';
+import type { Database } from '../duck/database.ts';
+import { namesOf } from '../plan/hidden-columns.ts';
+import type { CallStep } from '../plan/plan.ts';
+import type { Row } from './invoker.ts';
+import type { StateKeeper } from './key-states.ts';
+
+export interface InputRows {
+  /** Has the function's input columns, in the order to call it in. For a keyed step, also `__weir_key` and `__weir_time`. */
+  readonly table: string;
+  readonly rows: number;
+  /** BIGINT columns that each output row takes from its input row. */
+  readonly carried?: readonly string[];
+  /** With it, the table also has `__weir_task`. */
+  readonly states?: StateKeeper;
+}
+
+/** Some rows of the input: all that are JavaScript objects at once. */
+export interface Page {
+  /** The place of its first row in the input. */
+  readonly first: number;
+  readonly rows: readonly Row[];
+  readonly carried: readonly (readonly Cell[])[];
+  readonly keys: readonly string[];
+  readonly times: readonly number[];
+  readonly tasks: readonly number[];
+}
+
+export async function* readPages(database: Database, step: CallStep, input: InputRows): AsyncGenerator<Page> {
+  const { table, carried = [], states } = input;
+  const keying = step.key.length > 0 ? ['__weir_key', '__weir_time::double', states ? '__weir_task' : '0'] : [];
+  const items = [...namesOf(step.input), ...carried, ...keying];
+  const [carriedAt, keyAt] = [step.input.length, step.input.length + carried.length];
+  // Rows that are copies of one object share its shape, and setting their values adds no property.
+  const blank = Object.fromEntries(step.input.map(({ name }) => [name, null]));
+  let first = 0;
+  for await (const { chunk, types } of database.stream(
+    `select ${items.join(', ') || 'null'} from ${table}`,
+    input.rows,
+  )) {
+    const read = (column: number) => readColumn(chunk, column, types[column] as DuckDBType);
+    const rows = copies(blank, chunk.rowCount);
+    for (const [column, { name, type }] of step.input.entries())
+      assign(rows, name, type === 'JSON' ? read(column).map(parseJson) : read(column));
+    const isKeyed = keying.length > 0;
+    yield {
+      first,
+      rows: rows as Row[],
+      carried: carried.map((_, index) => read(carriedAt + index) as Cell[]),
+      keys: isKeyed ? (readBytes(chunk, keyAt) as string[]) : [],
+      times: isKeyed ? (read(keyAt + 1) as number[]) : [],
+      tasks: isKeyed ? (read(keyAt + 2) as number[]) : [],
+    };
+    first += rows.length;
+  }
+}
+
+function copies(blank: object, count: number): Record<string, unknown>[] {
+  const rows = new Array(count);
+  for (let row = 0; row < count; row++) rows[row] = { ...blank };
+  return rows;
+}
+
+function assign(rows: readonly Record<string, unknown>[], name: string, values: readonly unknown[]): void {
+  for (let row = 0; row < rows.length; row++)
+    if (values[row] !== null) (rows[row] as Record<string, unknown>)[name] = values[row];
+}
+
+function parseJson(text: unknown): unknown {
+  return text === null ? null : JSON.parse(text as string);
+}
