@@ -1,9 +1,8 @@
-import { readFileSync } from 'node:fs';
-import { basename, delimiter, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { cachedFolder, fingerprint } from '../rig/cache.ts';
-import { type Command, run } from '../rig/commands.ts';
-import { fetchJars, type JarSet } from '../rig/maven.ts';
+import type { Command } from '../rig/commands.ts';
+import type { JarSet } from '../rig/maven.ts';
+import type { Answer } from './answer.ts';
+import { javaCommand } from './java.ts';
+import type { Contender } from './measure.ts';
 
 const version = '2.2.1';
 const modules = [
@@ -25,23 +24,24 @@ const flinkJars: JarSet = {
   ],
 };
 
-const jvmOptions = [
-  // Java's collector for throughput, since the benchmark does not weigh pauses.
-  '-XX:+UseParallelGC',
-  '-Xmx1g',
-  '-Dorg.slf4j.simpleLogger.defaultLogLevel=warn',
-  ...['lang', 'util', 'nio'].map((name) => `--add-opens=java.base/java.${name}=ALL-UNNAMED`),
-];
+const opens = ['lang', 'util', 'nio'].map((name) => `--add-opens=java.base/java.${name}=ALL-UNNAMED`);
+const usualHeap = ['-Xmx1g'];
+/** For a job with millions of keys in its state. No target weighs the memory of those. */
+export const largeHeap = ['-Xms4g', '-Xmx4g'];
 
 export const flinkName = `Flink ${version}`;
 
-/** Compiles a Flink program of one class, and returns the command that runs it with Flink in the same process. */
-export async function flinkCommand(source: URL, args: readonly string[]): Promise<Command> {
-  const path = fileURLToPath(source);
-  const mainClass = basename(path, '.java');
-  const jars = join(await fetchJars(flinkJars), '*');
-  const classes = await cachedFolder(`${mainClass}-${fingerprint(jars, readFileSync(path))}`, async (folder) => {
-    await run(['javac', '-proc:none', '-cp', jars, '-d', folder, path]);
-  });
-  return ['java', ...jvmOptions, '-cp', `${classes}${delimiter}${jars}`, mainClass, ...args];
+/** Compiles a Flink program, and returns the command that runs it with Flink in the same process. */
+export function flinkCommand(source: URL, args: readonly string[], heap = usualHeap): Promise<Command> {
+  const sources = [source, new URL('FlinkSetup.java', import.meta.url)] as const;
+  return javaCommand({ sources, jars: flinkJars, jvmOptions: [...heap, ...opens] }, args);
+}
+
+export function flink(source: URL, answer: Answer, heap = usualHeap): Contender {
+  return {
+    name: flinkName,
+    exits: false,
+    answer,
+    command: ({ broker, input, output, folder }) => flinkCommand(source, [broker, input, output, folder], heap),
+  };
 }

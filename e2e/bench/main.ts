@@ -8,10 +8,12 @@ import { installMissing } from '../rig/debian.ts';
 import { startKafka } from '../rig/kafka.ts';
 import { runOnRig } from '../rig/kubernetes/run-on-rig.ts';
 import { parseCount } from '../rig/parse-count.ts';
-import { compete } from './contest.ts';
+import { topArticles, topUsers } from './comments/comments.ts';
+import { count } from './count/count.ts';
 import { cassandra } from './databases/cassandra.ts';
 import { mongodb } from './databases/mongodb.ts';
 import { s3 } from './databases/s3.ts';
+import { filter } from './filter/filter.ts';
 import { friends, topActors } from './imdb/batches.ts';
 import { jitter } from './jitter/jitter.ts';
 import { fleet } from './operator/fleet.ts';
@@ -30,7 +32,11 @@ import { workers } from './workers.ts';
 import type { Bench, ClusterWorkload, Outcome, Workload, WorkloadOptions } from './workload.ts';
 
 const workloads = {
-  top3: async (bench, { votes, peers }) => compete(bench, await top3(bench, votes), peers),
+  top3,
+  'top-articles': topArticles,
+  'top-users': topUsers,
+  filter,
+  count,
   latency,
   recovery,
   skew: skewedThroughput,
@@ -74,7 +80,11 @@ async function runAll(names: readonly string[], run: (name: string) => Promise<O
 
 async function runHere(names: readonly string[], options: Options): Promise<number> {
   await installMissing({ javac: 'default-jdk-headless', mvn: 'maven', [gnuTime]: 'time' });
-  const server = await startKafka({ jvmOptions: ['-Xms1g', '-Xmx1g'] });
+  const server = await startKafka({
+    jvmOptions: ['-Xms1g', '-Xmx1g'],
+    // A deleted topic would keep its disk for a minute.
+    properties: { 'log.segment.delete.delay.ms': 1000 },
+  });
   const folder = await mkdtemp(join(tmpdir(), 'weir-bench-'));
   const cleanUp = async (): Promise<void> => {
     await server.stop();
@@ -87,7 +97,9 @@ async function runHere(names: readonly string[], options: Options): Promise<numb
     const bench: Bench = { broker: server.brokers.join(), kafka, folder };
     try {
       await warmUp(kafka);
-      return await runAll(names, (name) => workloads[name as keyof typeof workloads](bench, options));
+      return await runAll(names, (name) =>
+        workloads[name as keyof typeof workloads](bench, { ...options, next: names[names.indexOf(name) + 1] }),
+      );
     } finally {
       await kafka.close();
     }
@@ -120,6 +132,7 @@ program
       .default(Object.keys(workloads).filter((name) => !name.startsWith('spill-'))),
   )
   .option('--votes <N>', 'the size of the input of top3', parseCount, 10_000_000)
+  .option('--records <N>', 'the size of the input of the other stream contests', parseCount, 5_000_000)
   .option('--rows <N>', 'the larger of the two sizes that a database is tried with', parseCount, 2_000_000)
   .option('--principals <N>', 'the size of the input of top-actors and friends', parseCount, 9_400_000)
   .option('--rounds <N>', 'how often each figure is measured', parseCount, 3)

@@ -1,5 +1,4 @@
 import type { KafkaClient } from '../../runner/connectors/kafka/protocol.ts';
-import type { Command } from '../rig/commands.ts';
 import type { Spread } from './rounds.ts';
 
 /** What a workload is given to set itself up. */
@@ -9,30 +8,6 @@ export interface Bench {
   readonly kafka: KafkaClient;
   /** Scratch space, removed afterwards. */
   readonly folder: string;
-}
-
-/** One engine's way to run a workload. */
-export interface Contender {
-  readonly name: string;
-  /** Whether it exits by itself. One that does not is killed when its last result is committed. */
-  readonly exits: boolean;
-  /** How many records a right answer has. */
-  readonly results: number;
-  /** Installs and compiles what it needs, which is not measured, and returns the command that is. */
-  prepare(outputTopic: string): Promise<Command>;
-  /** How the records that it wrote differ from the right answer, if they do. */
-  mistakeIn(records: readonly string[]): string | undefined;
-}
-
-export interface Contest {
-  readonly description: string;
-  readonly weir: Contender;
-  readonly peers: readonly Contender[];
-  readonly targets: {
-    /** For a peer by name, the largest share of its CPU seconds that Weir may take. */
-    readonly cpuShare: Readonly<Record<string, number>>;
-    readonly peakMiB: number;
-  };
 }
 
 /** One plot of a chart. Numbers for `at` are joined by lines, and texts name groups of bars. */
@@ -65,6 +40,7 @@ export interface Outcome {
 
 export interface WorkloadOptions {
   readonly votes: number;
+  readonly records: number;
   readonly rows: number;
   readonly principals: number;
   readonly peers: boolean;
@@ -72,6 +48,8 @@ export interface WorkloadOptions {
   readonly rounds: number;
   /** Whether Weir also runs on ten times the input. */
   readonly tenfold: boolean;
+  /** The name of the workload that runs after this one. */
+  readonly next?: string;
 }
 
 /** One that needs Kubernetes. It runs where kubectl, pods and Services of the rig's node can be reached. */

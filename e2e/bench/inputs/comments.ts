@@ -1,5 +1,6 @@
 import { chance } from './chance.ts';
 import { day, type Input, second, start } from './input.ts';
+import { piece, type RecordWriter } from './record-writer.ts';
 
 const users = 300_000;
 const commentsForArticle = 250;
@@ -30,7 +31,10 @@ const depthOf = (index: number): number => {
 
 const exponential = (point: number, mean: number): number => Math.floor(-mean * Math.log(1 - point));
 
-export const userOf = (index: number): number => firstUser + Math.floor(users * chance(index, 2) ** 3);
+export const userOf = (index: number): number => {
+  const point = chance(index, 2);
+  return firstUser + Math.floor(users * point * point * point);
+};
 
 /** Most replies come within hours, and one in fifty after days or weeks. */
 export function parentOf(index: number): number | undefined {
@@ -59,34 +63,54 @@ export function articleId(article: number): string {
   return `${hex(0x5a490000 + article * commentsForArticle)}7c459f24${hex(chance(article, 8) * 2 ** 32)}`;
 }
 
-/** Records with all fifteen fields of the newspaper's file. */
 export function comments(count: number): Comments {
-  const articles: string[] = [];
-  const aboutArticle = (article: number): string =>
-    (articles[article] ??= fields({ articleID: articleId(article), articleWordCount: 300 + ((article * 37) % 1500) }));
-  const writers: string[] = Array(users);
-  const aboutUser = (user: number): string =>
-    (writers[user - firstUser] ??= fields({
-      userDisplayName: `Reader ${user - firstUser}`,
-      userID: user,
-      userLocation: places[user % places.length],
-    }));
-  const write = (index: number, { time, article, user, depth, parent, recommendations, picked }: Comment): string => {
-    const [type, answered] =
-      parent === undefined
-        ? ['comment', '"0","parentUserDisplayName":null']
-        : ['userReply', `"${firstId + parent}","parentUserDisplayName":"Reader ${userOf(parent) - firstUser}"`];
-    return `{"approveDate":${time / second + 600},${aboutArticle(article)},"commentID":"${firstId + index}","commentType":"${type}","createDate":${time / second},"depth":${depth},"editorsSelection":${picked},"inReplyTo":${answered},"recommendations":${recommendations},"sectionName":"${sections[article % sections.length]}",${aboutUser(user)}}`;
-  };
+  const write = commentWriter();
   const end = commentAt(count);
   const last = { ...end, time: end.time + 40 * day, depth: 1, parent: undefined };
   return {
     description: `${count.toLocaleString('en')} comments`,
     count,
-    record: (index) => write(index, commentAt(index)),
+    write: (index, out) => write(out, index, commentAt(index)),
     last,
-    closing: write(count, last),
+    writeClosing: (out) => write(out, count, last),
   };
 }
 
-const fields = (values: object): string => JSON.stringify(values).slice(1, -1);
+/** Writes all fifteen fields of the newspaper's file, in its order. */
+function commentWriter(): (out: RecordWriter, index: number, comment: Comment) => void {
+  const articles = new Map<number, Uint8Array>();
+  const aboutArticle = (article: number): Uint8Array | undefined => {
+    if (!articles.has(article)) {
+      const words = 300 + ((article * 37) % 1500);
+      articles.set(article, piece(`,"articleID":"${articleId(article)}","articleWordCount":${words},"commentID":"`));
+    }
+    return articles.get(article);
+  };
+  const types = ['comment', 'userReply'].map((type) => piece(`","commentType":"${type}","createDate":`));
+  const selections = [false, true].map((picked) => piece(`,"editorsSelection":${picked},"inReplyTo":"`));
+  const inSection = sections.map((section) => piece(`,"sectionName":"${section}","userDisplayName":"Reader `));
+  const locations = places.map((place) => piece(`,"userLocation":"${place}"}`));
+  const text = {
+    opening: piece('{"approveDate":'),
+    depth: piece(',"depth":'),
+    noParent: piece('0","parentUserDisplayName":null,"recommendations":'),
+    parentName: piece('","parentUserDisplayName":"Reader '),
+    afterParent: piece('","recommendations":'),
+    user: piece('","userID":'),
+  };
+  return (out, index, { time, article, user, depth, parent, recommendations, picked }) => {
+    out.add(text.opening).digits(time / second + 600);
+    out.add(aboutArticle(article)).digits(firstId + index);
+    out.add(types[depth === 1 ? 0 : 1]).digits(time / second);
+    out.add(text.depth).digits(depth);
+    out.add(selections[Number(picked)]);
+    if (parent === undefined) out.add(text.noParent);
+    else {
+      out.digits(firstId + parent).add(text.parentName);
+      out.digits(userOf(parent) - firstUser).add(text.afterParent);
+    }
+    out.digits(recommendations).add(inSection[article % sections.length]);
+    out.digits(user - firstUser).add(text.user);
+    out.digits(user).add(locations[user % places.length]);
+  };
+}

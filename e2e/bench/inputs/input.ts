@@ -1,5 +1,5 @@
 import type { KafkaClient } from '../../../runner/connectors/kafka/protocol.ts';
-import type { Lines } from '../../../runner/formats/shape.ts';
+import { RecordWriter } from './record-writer.ts';
 
 export const partitions = 8;
 const recordsInBatch = 1000;
@@ -8,56 +8,31 @@ export const [second, minute, hour, day] = [1000, 60_000, 3_600_000, 86_400_000]
 /** The event time of every input's first record. */
 export const start = Date.UTC(2025, 0, 1);
 
-/** JSON records in ASCII, in the order of their event times. */
+/** JSON records, in the order of their event times. */
 export interface Input {
   readonly description: string;
   readonly count: number;
-  record(index: number): string;
+  write(index: number, out: RecordWriter): void;
   /** A peer cannot be told that the stream has ended, so this far later record on each partition closes its windows. */
-  readonly closing?: string;
+  readonly writeClosing?: (out: RecordWriter) => void;
 }
 
 /** Deals the records, without keys, to the partitions in turn. */
 export async function fillTopic(kafka: KafkaClient, topic: string, input: Input): Promise<void> {
   await kafka.ensureTopics([{ topic, partitions }]);
-  const producer = await kafka.producer();
-  const send = (shares: readonly Lines[]) =>
-    producer.send(shares.map((values, partition) => ({ topic, partition, values })));
-
-  let sending: Promise<unknown> = Promise.resolve();
-  for (let first = 0; first < input.count; first += partitions * recordsInBatch) {
-    const shares = Array.from({ length: partitions }, (): string[] => []);
-    const end = Math.min(input.count, first + partitions * recordsInBatch);
-    for (let index = first; index < end; index++) shares[index % partitions]?.push(input.record(index));
-    const lines = shares.map(asLines);
-    await sending;
-    sending = send(lines);
-    // Lets the request leave, so that the broker works while the next records are made.
-    await new Promise(setImmediate);
-  }
-  await sending;
-  if (input.closing) await send(Array(partitions).fill(asLines([input.closing])));
-}
-
-function asLines(records: readonly string[]): Lines {
-  const ends = new Uint32Array(records.length);
-  let text = '';
-  for (let index = 0; index < records.length; index++) {
-    text += `${records[index]}\n`;
-    ends[index] = text.length - 1;
-  }
-  return { bytes: Buffer.from(text, 'latin1'), ends };
-}
-
-/** Writes times as `toISOString` does, and far quicker while they stay in one second. */
-export function timeWriter(): (time: number) => string {
-  const fractions = Array.from({ length: second }, (_, ms) => `${String(ms).padStart(3, '0')}Z`);
-  let [whole, text] = [Number.NEGATIVE_INFINITY, ''];
-  return (time) => {
-    if (time < whole || time >= whole + second) {
-      whole = Math.floor(time / second) * second;
-      text = new Date(whole).toISOString().slice(0, -'000Z'.length);
+  const total = input.count + (input.writeClosing ? partitions : 0);
+  // Side by side, so that records are made while the broker stores others.
+  const fillPartition = async (partition: number): Promise<void> => {
+    const producer = await kafka.producer();
+    const out = new RecordWriter(recordsInBatch);
+    for (let index = partition; index < total; ) {
+      for (const end = Math.min(total, index + recordsInBatch * partitions); index < end; index += partitions) {
+        if (index < input.count) input.write(index, out);
+        else input.writeClosing?.(out);
+        out.endRecord();
+      }
+      await producer.send([{ topic, partition, values: out.take() }]);
     }
-    return text + fractions[time - whole];
   };
+  await Promise.all(Array.from({ length: partitions }, (_, partition) => fillPartition(partition)));
 }

@@ -1,5 +1,6 @@
 import { chance } from './chance.ts';
-import { hour, type Input, start, timeWriter } from './input.ts';
+import { hour, type Input, start } from './input.ts';
+import { piece, type RecordWriter } from './record-writer.ts';
 
 const visitsForKey = 5;
 /** Inverses modulo 2^32: one scatters a key's number into its name, and the other reads it back. */
@@ -23,11 +24,13 @@ export function visits(inHour: number, hours = 1): Visits {
     const place = index % inHour;
     return place % visitsForKey === 0 ? place / visitsForKey : Math.floor(chance(index, 1) * keys);
   };
-  const digits = Array.from({ length: 2 ** 16 }, (_, value) => value.toString(16).padStart(4, '0'));
-  const writeTime = timeWriter();
-  const visit = (key: number, time: number): string => {
+  const digits = Array.from({ length: 2 ** 16 }, (_, value) => piece(value.toString(16).padStart(4, '0')));
+  const [beforeKey, beforeTime, end] = [`{"key":"${prefix}`, '","time":"', 'Z"}'].map(piece);
+  const write = (out: RecordWriter, key: number, time: number): void => {
     const name = Math.imul(key, scatter);
-    return `{"key":"${prefix}${digits[name >>> 16]}${digits[name & 0xffff]}","time":"${writeTime(time)}"}`;
+    out.add(beforeKey).add(digits[name >>> 16]);
+    out.add(digits[name & 0xffff]);
+    out.add(beforeTime).time(time).add(end);
   };
   const closingTime = start + (hours + 1) * hour;
   return {
@@ -36,8 +39,8 @@ export function visits(inHour: number, hours = 1): Visits {
     keys,
     inHour,
     keyOf,
-    record: (index) => visit(keyOf(index), start + Math.floor((index * hour) / inHour)),
+    write: (index, out) => write(out, keyOf(index), start + Math.floor((index * hour) / inHour)),
     closingTime,
-    closing: visit(0, closingTime),
+    writeClosing: (out) => write(out, 0, closingTime),
   };
 }

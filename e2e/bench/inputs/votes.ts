@@ -5,7 +5,8 @@ import { run } from '../../rig/commands.ts';
 import { realData } from '../../rig/real-data.ts';
 import { weirCommand } from '../weir-command.ts';
 import { chance, weighted } from './chance.ts';
-import { hour, type Input, start, timeWriter } from './input.ts';
+import { hour, type Input, start } from './input.ts';
+import { piece, type RecordWriter } from './record-writer.ts';
 
 const bestScore = 10;
 
@@ -52,21 +53,23 @@ export function votes(count: number, { name, ratings }: Catalogue): Votes {
   const titleOf = (index: number): number => drawTitle(chance(index, 1));
   const scoreOf = (index: number, title: number): number => drawScore[title]?.(chance(index, 2)) ?? 0;
 
-  const titles = ratings.map(({ tconst }) => ['{"tconst":"', tconst, '","score":'].join(''));
-  const scores = Array.from({ length: bestScore + 1 }, (_, score) => `${score},"time":"`);
-  const writeTime = timeWriter();
+  const titles = ratings.map(({ tconst }) => piece(`{"tconst":"${tconst}","score":`));
+  const [beforeTime, end] = [piece(',"time":"'), piece('Z"}')];
+  const write = (out: RecordWriter, title: number, score: number, time: number): void => {
+    out.add(titles[title]).digits(score).add(beforeTime).time(time).add(end);
+  };
   const closingTime = start + count + hour;
   return {
     description: `${count.toLocaleString('en')} votes for ${name}`,
     count,
     titleOf,
     scoreOf,
-    record(index) {
+    write(index, out) {
       const title = titleOf(index);
-      return `${titles[title]}${scores[scoreOf(index, title)]}${writeTime(start + index)}"}`;
+      write(out, title, scoreOf(index, title), start + index);
     },
     closingTime,
-    closing: JSON.stringify({ tconst: ratings[0]?.tconst, score: 0, time: new Date(closingTime) }),
+    writeClosing: (out) => write(out, 0, 0, closingTime),
   };
 }
 
