@@ -69,6 +69,8 @@ export interface Feed extends StreamQuery {
   readonly step: string;
   readonly stage: string;
   readonly input: number;
+  /** For a merge that picks its best groups: a cheaper `sql`, which is right while it reads one window. */
+  readonly oneWindow?: string;
   readonly balance?: BalanceOptions & { readonly tasks: number };
 }
 

@@ -22,8 +22,15 @@ interface Best {
   readonly bounds: readonly Expression[];
 }
 
+export interface Gathered {
+  readonly sql: string;
+  readonly cut: boolean;
+  /** The same for the groups of one window, where a heap of the best can do in place of a sort of all. */
+  readonly oneWindow?: string;
+}
+
 /** What one merge task must pass on for the rest of the query to come out the same: often only its best few groups. */
-export async function groupsToGather(binder: Binder, groups: SelectNode): Promise<{ sql: string; cut: boolean }> {
+export async function groupsToGather(binder: Binder, groups: SelectNode): Promise<Gathered> {
   const all = { sql: `select * from ${mergedRelation}`, cut: false };
   const resolve = <Tree>(tree: Tree, seen: readonly string[] = []): Tree =>
     mapExpressions(tree, (expression) => {
@@ -40,7 +47,24 @@ export async function groupsToGather(binder: Binder, groups: SelectNode): Promis
   const sql = await binder.print(
     select([star()], tableRef(mergedRelation), { where_clause: having, qualify: qualify ?? null }),
   );
-  return { sql, cut: best !== undefined };
+  const limited = best && !keepsTies(groups) ? await limitToBest(binder, best, having) : undefined;
+  return { sql, cut: best !== undefined, oneWindow: limited };
+}
+
+async function limitToBest(
+  binder: Binder,
+  best: Best,
+  having: SelectNode['where_clause'],
+): Promise<string | undefined> {
+  // A constant orders nothing, and in an `order by` it would be taken for a position.
+  if (best.partitions.length > 0 || best.orders.some(({ expression }) => expression.class === 'CONSTANT'))
+    return undefined;
+  const { tree } = await binder.parse(`from ${mergedRelation} order by 1 limit greatest(${totalOf(best)}, 0)`);
+  const modifiers = mapExpressions(tree?.modifiers ?? [], (expression) => boundNamed(best, expression)).map((each) =>
+    each.orders ? { ...each, orders: [...best.orders] } : each,
+  );
+  const sql = await binder.print(select([star()], tableRef(mergedRelation), { where_clause: having, modifiers }));
+  return (await binder.names(sql)) && sql;
 }
 
 function bestGroups(groups: SelectNode, resolve: <Tree>(tree: Tree) => Tree): Best | undefined {
@@ -82,21 +106,30 @@ function bestGroups(groups: SelectNode, resolve: <Tree>(tree: Tree) => Tree): Be
 }
 
 async function keepBest(binder: Binder, best: Best, groups: SelectNode): Promise<Expression> {
-  const keepsTies = ownExpressions([groups.select_list, groups.qualify, groups.modifiers]).some(
-    (expression) => expression.type === 'WINDOW_RANK',
-  );
-  const total = best.bounds.map((_, index) => `bound${index}::bigint`).join(' + ');
   const template = await binder.expression(
-    `${keepsTies ? 'rank' : 'row_number'}() over (partition by __weir_time, __weir_span) <= ${total}`,
+    `${keepsTies(groups) ? 'rank' : 'row_number'}() over (partition by __weir_time, __weir_span) <= ${totalOf(best)}`,
   );
   return mapExpressions(template, (expression) => {
-    if (expression.class !== 'WINDOW') return best.bounds.find((_, index) => bareName(expression) === `bound${index}`);
+    if (expression.class !== 'WINDOW') return boundNamed(best, expression);
     return {
       ...expression,
       partitions: [...(expression.partitions ?? []), ...best.partitions],
       orders: [...best.orders],
     };
   });
+}
+
+function keepsTies({ select_list, qualify, modifiers }: SelectNode): boolean {
+  return ownExpressions([select_list, qualify, modifiers]).some((expression) => expression.type === 'WINDOW_RANK');
+}
+
+/** For a template, whose names `boundNamed` gives their values. */
+function totalOf({ bounds }: Best): string {
+  return bounds.map((_, index) => `bound${index}::bigint`).join(' + ');
+}
+
+function boundNamed({ bounds }: Best, expression: Expression): Expression | undefined {
+  return bounds.find((_, index) => bareName(expression) === `bound${index}`);
 }
 
 function orderKey(orders: readonly Ordering[]): string {

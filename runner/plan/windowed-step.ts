@@ -21,7 +21,10 @@ export interface StageDraft {
   readonly role: ShuffleStage['role'];
   readonly tasks: number;
   /** For each input, what is stored and the query that its senders run. */
-  readonly inputs: readonly { readonly stored: Relation; readonly feed?: StreamQuery & Pick<Feed, 'balance'> }[];
+  readonly inputs: readonly {
+    readonly stored: Relation;
+    readonly feed?: StreamQuery & Pick<Feed, 'balance' | 'oneWindow'>;
+  }[];
   readonly call?: CallStep;
   readonly passes?: Relation;
   readonly merge?: Merge;
@@ -162,7 +165,8 @@ async function partials(binder: Binder, step: WindowedStep, stream: Relation, sp
 
   const passed = await groupsToGather(binder, split.groups);
   const summary = passed.cut ? "each task's best groups of a closed window" : 'the groups of a closed window';
-  const feed = closedWindows(merge.result, passed.sql, answersForNoGroups);
+  const sending = (groups: string) => closedWindows(merge.result, groups, answersForNoGroups);
+  const feed = { ...sending(passed.sql), oneWindow: passed.oneWindow && sending(passed.oneWindow).sql };
   return [merging, { role: 'gather', tasks: 1, inputs: [{ stored: merge.result, feed }], query, summary, basis: '' }];
 }
 

@@ -40,3 +40,14 @@ describe('a windowed step gives what its query gives on each window alone', () =
     expect(compared).toBeGreaterThan(0);
   });
 });
+
+describe('a window that closes alone has the same best groups', () => {
+  const rows = fc.sample(events(120), { seed: 1, numRuns: 1 })[0].filter(({ time }) => time >= '1970');
+  it.each(queries.flatMap(([path, sql]) => (path === 'merge, cut' ? [sql] : [])))('%s', async (sql) => {
+    const spec = specOf(sql, [{ size: '1h' }], rows);
+    const expected = await eachWindowPlainly(sql, jobOf('StreamJob', spec).steps[0].windows, rows);
+    expect(expected).not.toEqual([]);
+    const actual = await runOnRows('StreamJob', spec);
+    expect(comparable(actual.rows, isOrdered(sql))).toEqual(comparable(expected, isOrdered(sql)));
+  });
+});

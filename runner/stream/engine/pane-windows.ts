@@ -4,7 +4,7 @@ import { combinedPartials } from '../../plan/routing.ts';
 import { beginning } from './marks.ts';
 import type { Outbox } from './outbox.ts';
 import { holdsClosedWindows, rowsOfWindows } from './pane-queries.ts';
-import { type DueWindow, nextToClose, PendingWindows } from './pending-windows.ts';
+import { type DueWindow, inStatements, nextToClose, PendingWindows } from './pending-windows.ts';
 import { advance, closingPace, type StageLogic, type StageParts } from './stage-logic.ts';
 import { afterEmitted, type StageTask } from './stage-state.ts';
 import { WindowRows } from './window-rows.ts';
@@ -14,10 +14,12 @@ export class PaneWindows implements StageLogic {
   readonly #parts: StageParts;
   readonly #pending = new WeakMap<StageTask, PendingWindows>();
   readonly #holdsClosedWindows: boolean;
+  readonly #picksBest: boolean;
   readonly #pace: Pace;
 
   constructor(parts: StageParts) {
     this.#parts = parts;
+    this.#picksBest = parts.stage.flow.feeds.some(({ oneWindow }) => oneWindow);
     this.#pace = closingPace(parts.stage);
     this.#holdsClosedWindows = holdsClosedWindows(parts.stage);
   }
@@ -57,8 +59,8 @@ export class PaneWindows implements StageLogic {
     for (const [index, emitted] of positions.entries()) {
       const part = windows.filter(({ end }) => end > emitted && end <= (positions[index + 1] ?? target));
       const tasks = all.filter((task) => task.emitted <= emitted).map((task) => task.index);
-      if (part.length > 0)
-        await this.#parts.emitter.windows(() => this.#select(tasks, part), Math.min(...tasks), outbox);
+      for (const some of inStatements(part, this.#picksBest))
+        await this.#parts.emitter.windows(() => this.#select(tasks, some), Math.min(...tasks), outbox);
     }
     if (cost > 0) this.#pace.record(cost, performance.now() - began);
     advance(all, target, windows.at(-1)?.end ?? beginning, complete);

@@ -79,3 +79,20 @@ export function nextToClose(
   }
   return { windows, cost, complete: true };
 }
+
+/** From these sizes on, a window's own statement costs less than its share of a join with the others, and of their sort. */
+const rowsWorthStatement = { pickingBest: 12_000, otherwise: 100_000 };
+
+/** Cuts windows into the runs that close in one statement each. */
+export function inStatements(windows: readonly DueWindow[], picksBest: boolean): DueWindow[][] {
+  const least = rowsWorthStatement[picksBest ? 'pickingBest' : 'otherwise'];
+  // Where the best are picked, a later stage puts the windows in order, so the small ones can all go together.
+  const ordered = picksBest ? windows.toSorted((a, b) => Number(a.rows >= least) - Number(b.rows >= least)) : windows;
+  const runs: DueWindow[][] = [];
+  for (const window of ordered) {
+    const run = runs.at(-1);
+    if (run?.[0] && run[0].rows < least && window.rows < least) run.push(window);
+    else runs.push([window]);
+  }
+  return runs;
+}

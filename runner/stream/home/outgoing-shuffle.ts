@@ -13,7 +13,7 @@ import type { Session } from './session.ts';
 /** A spread stage is there for costly work, which it must be able to take a little at a time. */
 const rowsPerSpreadFile = 4096;
 
-/** Partials wait for more of their keys until there are this many rows, or batches: one row can hold a long list. */
+/** Partials and groups wait for more of their kind until there are this many rows, or batches: one row can hold a long list. */
 const mostHeld = { rows: 150_000, batches: 32 };
 
 const tablePurpose = 'outgoing';
@@ -66,7 +66,8 @@ export class OutgoingShuffle {
     held.rows += added;
     held.batches += Math.sign(added);
     this.#rows.set(route, held);
-    if (stage.merge && held.rows < mostHeld.rows && held.batches < mostHeld.batches) return;
+    const waits = stage.role === 'merge' || stage.role === 'gather';
+    if (waits && held.rows < mostHeld.rows && held.batches < mostHeld.batches) return;
     this.#rows.delete(route);
     await this.#sendRows(held);
   }

@@ -72,6 +72,12 @@ export const queries: readonly (readonly [Path, string])[] = [
     'merge, cut',
     'select row_number() over () as place, * from (select k, count(*) as n from events group by k order by n desc, k limit 3) order by place',
   ],
+  ['merge, cut', 'select 2 as two, k from events group by k order by two, count(*) desc, k limit 2'],
+  // Some of its windows have so many groups that they close alone.
+  [
+    'merge, cut',
+    'select n, sum(id) as s from events, range(if(id < 2, 13000, v)) t(n) group by n order by s desc, n limit 3',
+  ],
   ['merge, cut', 'select -g as g, count(*) as n from events group by g order by g limit 2'],
   [
     'merge, gather',
