@@ -1,4 +1,4 @@
-import { mkdtemp, rm } from 'node:fs/promises';
+import { appendFile, mkdtemp, rm } from 'node:fs/promises';
 import { availableParallelism, cpus, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { Option, program } from 'commander';
@@ -8,74 +8,39 @@ import { installMissing } from '../rig/debian.ts';
 import { startKafka } from '../rig/kafka.ts';
 import { runOnRig } from '../rig/kubernetes/run-on-rig.ts';
 import { parseCount } from '../rig/parse-count.ts';
-import { topArticles, topUsers } from './comments/comments.ts';
-import { count } from './count/count.ts';
-import { cassandra } from './databases/cassandra.ts';
-import { mongodb } from './databases/mongodb.ts';
-import { s3 } from './databases/s3.ts';
-import { filter } from './filter/filter.ts';
-import { friends, topActors } from './imdb/batches.ts';
-import { jitter } from './jitter/jitter.ts';
-import { fleet } from './operator/fleet.ts';
-import { applyToResult, loadStep, zeroToResult } from './operator/scaling.ts';
-import { popularity } from './popularity/popularity.ts';
+import { clusterWorkloads, comparisons, workloads } from './catalogue.ts';
+import { writeCharts } from './charts.ts';
 import { report } from './report.ts';
-import { sentiment } from './sentiment.ts';
-import { latency } from './streams/latency.ts';
-import { recovery } from './streams/recovery.ts';
-import { balance, skewedThroughput } from './streams/skew.ts';
-import { spill, states } from './streams/spill.ts';
 import { gnuTime } from './timed-process.ts';
-import { top3 } from './top3/top3.ts';
 import { warmUp } from './warm-up.ts';
-import { workers } from './workers.ts';
 import type { Bench, ClusterWorkload, Outcome, Workload, WorkloadOptions } from './workload.ts';
-
-const workloads = {
-  top3,
-  'top-articles': topArticles,
-  'top-users': topUsers,
-  filter,
-  count,
-  latency,
-  recovery,
-  skew: skewedThroughput,
-  balance,
-  spill: (bench) => spill(bench, states.rows),
-  'spill-partials': (bench) => spill(bench, states.partials),
-  'spill-function': (bench) => spill(bench, states.function),
-  cassandra,
-  mongodb,
-  s3,
-  sentiment,
-  popularity,
-  'top-actors': topActors,
-  friends,
-  workers,
-  jitter,
-} satisfies Record<string, Workload>;
-
-const clusterWorkloads: Record<string, ClusterWorkload> = {
-  fleet,
-  'apply-to-result': applyToResult,
-  'load-step': loadStep,
-  'zero-to-result': zeroToResult,
-};
 
 interface Options extends WorkloadOptions {
   readonly workload: readonly string[];
+  readonly charts?: string;
+  readonly json?: string;
 }
 
-async function runAll(names: readonly string[], run: (name: string) => Promise<Outcome>): Promise<number> {
+async function runAll(
+  names: readonly string[],
+  options: Options,
+  run: (name: string) => Promise<Outcome>,
+): Promise<number> {
   console.log(`${availableParallelism()} cores of ${cpus()[0]?.model}, Node ${process.versions.node}`);
-  let exitCode = 0;
+  const outcomes: Outcome[] = [];
   for (const name of names) {
     say(`Running the workload ${name}.`);
     const outcome = await run(name);
+    outcomes.push(outcome);
     console.log(`\n${report(outcome)}\n`);
-    if (outcome.mistake) exitCode = 1;
+    if (options.json) await appendFile(options.json, `${JSON.stringify({ workload: name, ...outcome })}\n`);
+    if (options.charts)
+      await writeCharts(
+        outcomes.flatMap(({ charts = [] }) => charts),
+        options.charts,
+      );
   }
-  return exitCode;
+  return outcomes.some(({ mistake }) => mistake) ? 1 : 0;
 }
 
 async function runHere(names: readonly string[], options: Options): Promise<number> {
@@ -97,8 +62,8 @@ async function runHere(names: readonly string[], options: Options): Promise<numb
     const bench: Bench = { broker: server.brokers.join(), kafka, folder };
     try {
       await warmUp(kafka);
-      return await runAll(names, (name) =>
-        workloads[name as keyof typeof workloads](bench, { ...options, next: names[names.indexOf(name) + 1] }),
+      return await runAll(names, options, (name) =>
+        (workloads[name] as Workload)(bench, { ...options, next: names[names.indexOf(name) + 1] }),
       );
     } finally {
       await kafka.close();
@@ -108,10 +73,11 @@ async function runHere(names: readonly string[], options: Options): Promise<numb
   }
 }
 
-function runOnCluster(names: readonly string[]): Promise<number> {
+function runOnCluster(names: readonly string[], options: Options): Promise<number> {
   if (process.env.WEIR_TEST_CLUSTER === 'rig')
-    return runAll(names, (name) => (clusterWorkloads[name] as ClusterWorkload)());
-  return runOnRig([process.execPath, ...process.execArgv, import.meta.filename, '--workload', ...names]);
+    return runAll(names, options, (name) => (clusterWorkloads[name] as ClusterWorkload)());
+  const json = options.json ? ['--json', options.json] : [];
+  return runOnRig([process.execPath, ...process.execArgv, import.meta.filename, ...json, '--workload', ...names]);
 }
 
 async function main(options: Options): Promise<number> {
@@ -119,7 +85,7 @@ async function main(options: Options): Promise<number> {
   const onCluster = options.workload.filter((name) => name in clusterWorkloads);
   return Math.max(
     here.length > 0 ? await runHere(here, options) : 0,
-    onCluster.length > 0 ? await runOnCluster(onCluster) : 0,
+    onCluster.length > 0 ? await runOnCluster(onCluster, options) : 0,
   );
 }
 
@@ -129,7 +95,7 @@ program
   .addOption(
     new Option('--workload <NAME...>', 'what to run')
       .choices([...Object.keys(workloads), ...Object.keys(clusterWorkloads)])
-      .default(Object.keys(workloads).filter((name) => !name.startsWith('spill-'))),
+      .default(Object.keys(comparisons)),
   )
   .option('--votes <N>', 'the size of the input of top3', parseCount, 10_000_000)
   .option('--records <N>', 'the size of the input of the other stream contests', parseCount, 5_000_000)
@@ -137,6 +103,8 @@ program
   .option('--principals <N>', 'the size of the input of top-actors and friends', parseCount, 9_400_000)
   .option('--rounds <N>', 'how often each figure is measured', parseCount, 3)
   .option('--tenfold', 'also run Weir on ten times the input', false)
+  .option('--charts <FOLDER>', 'draw the charts there, as SVG')
+  .option('--json <FILE>', "add each workload's figures to it, as a line")
   .option('--no-peers', 'run only Weir')
   .parse();
 

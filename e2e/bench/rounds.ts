@@ -32,3 +32,7 @@ export async function inRounds<Entrant, Run>(
   }
   return runs;
 }
+
+export function percentile(values: readonly number[], share: number): number {
+  return values.toSorted((a, b) => a - b)[Math.ceil(values.length * share) - 1] ?? Number.NaN;
+}

@@ -97,6 +97,7 @@ function chart(contest: string, engines: readonly Runs[]): Chart {
       panel('CPU seconds', 'cpuSeconds'),
       panel('Wall seconds', 'wallSeconds'),
       panel('Peak memory, MiB', 'peakMiB'),
+      panel('Seconds to the first result', 'firstResultSeconds'),
     ],
   };
 }

@@ -35,13 +35,18 @@ export class TimedProcess {
     return this.#running;
   }
 
+  /** The command's own, once it has started. */
+  get pid(): number {
+    return Number(this.#read('pid'));
+  }
+
   printed(): string {
     return lastLines(this.#read('log'));
   }
 
   /** Kills the command if it still runs, so that it is not charged for shutting down. */
   async end(): Promise<Usage> {
-    if (this.#running) process.kill(Number(this.#read('pid')), 'SIGKILL');
+    if (this.#running) process.kill(this.pid, 'SIGKILL');
     const [exitCode] = await this.#exit;
     const [wallSeconds = 0, user = 0, system = 0, peakKiB = 0] = this.#read('usage').split(' ').map(Number);
     return { exitCode: Number(exitCode), wallSeconds, cpuSeconds: user + system, peakMiB: peakKiB / 1024 };

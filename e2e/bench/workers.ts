@@ -2,11 +2,11 @@ import { mkdir, readFile, writeFile } from 'node:fs/promises';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { run, say } from '../rig/commands.ts';
+import { inRounds, spreadOf, written } from './rounds.ts';
 import { gnuTime } from './timed-process.ts';
 import { weirCommand } from './weir-command.ts';
-import type { Bench, Outcome, WorkloadOptions } from './workload.ts';
+import type { Bench, Outcome, Panel, WorkloadOptions } from './workload.ts';
 
-const rounds = 3;
 const leastSpeedUp = 1.7;
 
 const nearestWord = `
@@ -70,8 +70,8 @@ async function timed(folder: string, count: number): Promise<{ wall: number; cpu
   return { wall, cpu: user + system, answer: await readFile(output, 'utf8') };
 }
 
-/** How much sooner two local workers finish a job whose time goes into a function. */
-export async function workers(bench: Pick<Bench, 'folder'>, { rows }: Pick<WorkloadOptions, 'rows'>): Promise<Outcome> {
+/** How much sooner several local workers finish a job whose time goes into a function. */
+export async function workers(bench: Bench, { rows, rounds }: WorkloadOptions): Promise<Outcome> {
   const folder = join(bench.folder, 'workers');
   await mkdir(folder);
   const lines = Array.from({ length: rows }, (_, id) => `${id},${typedText(id)}\n`);
@@ -79,35 +79,32 @@ export async function workers(bench: Pick<Bench, 'folder'>, { rows }: Pick<Workl
   await writeFile(join(folder, 'nearest-word.mjs'), nearestWord);
   await writeFile(join(folder, 'job.yaml'), job);
 
-  const runs: (Awaited<ReturnType<typeof timed>> & { count: number })[] = [];
-  for (let round = 0; round < rounds; round++) {
-    for (const count of [1, 2]) runs.push({ count, ...(await timed(folder, count)) });
-  }
-  const medians = [1, 2].flatMap((count) =>
-    runs
-      .filter((one) => one.count === count)
-      .sort((a, b) => a.wall - b.wall)
-      .slice(rounds >> 1, (rounds >> 1) + 1),
-  );
-  const speedUp = ({ wall }: { wall: number }) => (medians[0]?.wall ?? 0) / wall;
+  const counts = [1, 2, 4, 8, 16].filter((count) => count <= Math.max(2, availableParallelism()));
+  const runs = await inRounds(rounds, counts, (count) => timed(folder, count));
+  const figures = runs.map((all, place) => ({
+    at: `${counts[place]}`,
+    wall: spreadOf(all.map(({ wall }) => wall)),
+    cpu: spreadOf(all.map(({ cpu }) => cpu)),
+  }));
+  const speedUps = figures.map(({ wall }) => Number(figures[0]?.wall.median) / wall.median);
+  const panel = (title: string, key: 'wall' | 'cpu'): Panel => ({
+    title,
+    across: 'Workers',
+    points: figures.map((one) => ({ series: 'Weir', at: one.at, value: one[key] })),
+  });
   return {
-    description: `The nearest of nine words to each of ${rows.toLocaleString('en')} texts, by a function, then totals: the whole command, median of ${rounds}`,
+    description: `The nearest of nine words to each of ${rows.toLocaleString('en')} texts, by a function, then totals: the whole command`,
     table: [
-      ['Workers', 'Seconds', 'CPU seconds', 'Cores busy', 'Speed-up'],
-      ...medians.map((one) => [
-        String(one.count),
-        one.wall.toFixed(1),
-        one.cpu.toFixed(1),
-        (one.cpu / one.wall).toFixed(2),
-        speedUp(one).toFixed(2),
+      ['Workers', 'Wall', 'CPU', 'Speed-up'],
+      ...figures.map(({ at, wall, cpu }, place) => [
+        at,
+        written(wall, 's', 1),
+        written(cpu, 's', 1),
+        Number(speedUps[place]).toFixed(2),
       ]),
     ],
-    notes: [
-      `The one worker may use all ${availableParallelism()} cores, and DuckDB does, but a function runs on one thread. A job that is all SQL keeps them busy with one worker, and gains only from more machines.`,
-    ],
-    targets: [
-      [`Two workers ${leastSpeedUp} times as fast as one`, medians.some((one) => speedUp(one) >= leastSpeedUp)],
-    ],
-    mistake: new Set(runs.map(({ answer }) => answer)).size > 1 ? 'The runs gave different totals.' : undefined,
+    targets: [[`two workers ${leastSpeedUp} times as fast as one`, Number(speedUps[1]) >= leastSpeedUp]],
+    charts: [{ name: 'workers', panels: [panel('Wall seconds', 'wall'), panel('CPU seconds', 'cpu')] }],
+    mistake: new Set(runs.flat().map(({ answer }) => answer)).size > 1 ? 'The runs gave different totals.' : undefined,
   };
 }

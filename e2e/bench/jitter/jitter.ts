@@ -5,95 +5,94 @@ import type { Visitor } from '../../../jobs/tweets/jitter/testing/visitor.ts';
 import { RigError } from '../../rig/commands.ts';
 import { startMongo } from '../../rig/mongodb.ts';
 import { startShardedMongo } from '../../rig/mongodb-sharded.ts';
+import { inRounds, percentile, type Spread, spreadOf, written } from '../rounds.ts';
 import type { Bench, Outcome, WorkloadOptions } from '../workload.ts';
 import { follows, loggedIn, reader, type Server, Site, users } from './site.ts';
 
 /** The ids on the first page. */
 type Page = () => Promise<string[]>;
 
+interface Row {
+  readonly way: string;
+  readonly store: string;
+  /** With a tenth of the posts, and with all. */
+  readonly times: readonly { readonly p50: Spread; readonly p95: Spread }[];
+}
+
 const newPosts = 10;
-const rounds = { page: 300, query: 20 };
+const requestsInRound = { page: 100, query: 20 };
 
 /** The home page of a user who follows 5,000, at two sizes, beside the query that it replaces. */
-export async function jitter(bench: Bench, { rows, peers }: WorkloadOptions): Promise<Outcome> {
+export async function jitter(bench: Bench, options: WorkloadOptions): Promise<Outcome> {
+  const one = await onStore(bench, 'One shard', await startMongo(), options);
+  const three = await onStore(bench, 'Three shards', await startShardedMongo({ shards: 3 }), options);
+  const rows = [...one.rows, ...three.rows];
+  const [tenth = Number.NaN, whole = Number.NaN] = three.rows[0]?.times.map(({ p95 }) => p95.median) ?? [];
+  const counts = three.counts.map((count) => `${count.toLocaleString('en')} posts`);
+  return {
+    description: `Jitter: the first 20 posts for a user who follows ${follows} of ${users}, in ms`,
+    table: [
+      ['', 'Store', ...counts.flatMap((count) => [`${count}: p50`, 'p95'])],
+      ...rows.map(({ way, store, times }) => [
+        way,
+        store,
+        ...times.flatMap(({ p50, p95 }) => [written(p50, '', 1), written(p95, '', 1)]),
+      ]),
+    ],
+    notes: [
+      `On three shards, the slowest of ${newPosts} new posts reached the page in ${three.slowest.toFixed(0)} ms.`,
+    ],
+    targets: [
+      ['p95 under 100 ms', whole < 100],
+      [`p95 at most 1.5 times that with a tenth of the posts (${(whole / tenth).toFixed(2)})`, whole <= 1.5 * tenth],
+      ['a new post on the page within 5 s', three.slowest < 5000],
+    ],
+    charts: [
+      {
+        name: 'jitter',
+        panels: counts.map((count, size) => ({
+          title: `Home page at ${count}, p95 in ms`,
+          points: rows.map(({ way, store, times }) => ({ series: way, at: store, value: times[size]?.p95 as Spread })),
+        })),
+      },
+    ],
+    mistake: one.mistake ?? three.mistake,
+  };
+}
+
+/** Stops the server when it is done. */
+async function onStore(bench: Bench, store: string, server: Server, { rows: posts, peers, rounds }: WorkloadOptions) {
   const ending = new AbortController();
   const sites: Site[] = [];
-  const servers: { stop(): Promise<void> }[] = [];
-  const filled = async (server: Server, name: string, posts: number) => {
-    const site = new Site(server, name, bench, ending.signal);
+  const served = async (size: string, count: number) => {
+    const site = new Site(server, `${store.toLowerCase().replace(' ', '-')}-${size}`, bench, ending.signal);
     sites.push(site);
-    return { site, authors: await site.fill(posts) };
+    const authors = await site.fill(count);
+    const url = await site.serve();
+    const [home, author] = [await loggedIn(url, reader), await loggedIn(url, authors[1] as string)];
+    return { db: site.db, authors, delays: await deliveryTimes(author, home), page: () => home.postIds() };
   };
   try {
-    const shards = await startShardedMongo({ shards: 3 });
-    servers.push(shards);
-    const served = async (name: string, posts: number) => {
-      const { site, authors } = await filled(shards, name, posts);
-      const url = await site.serve();
-      const [home, author] = [await loggedIn(url, reader), await loggedIn(url, authors[1] as string)];
-      const delays = await deliveryTimes(author, home);
-      return { db: site.db, authors, delays, page: () => home.postIds() };
-    };
-    const sizes = [await served('jitter-tenth', rows / 10), await served('jitter-whole', rows)] as const;
-    const [tenth, whole] = await timesOf(
-      sizes.map(({ page }) => page),
-      rounds.page,
-    );
-    const table = [['The app, over HTTP', 'Three shards', ...figures(tenth), ...figures(whole)]];
+    const sizes = [await served('tenth', posts / 10), await served('whole', posts)] as const;
+    const pages = sizes.map(({ page }) => page);
+    const rows: Row[] = [{ way: 'The app', store, times: await timesOf(pages, requestsInRound.page, rounds) }];
+    const indexes = peers ? Object.entries({ author: postIndexes.byAuthor, date: postIndexes.byDate }) : [];
+    for (const [name, index] of indexes) {
+      const queries = sizes.map(({ db, authors }) => plainQuery(db, authors, index));
+      rows.push({ way: `$in, index by ${name}`, store, times: await timesOf(queries, requestsInRound.query, rounds) });
+    }
     let mistake: string | undefined;
     for (const { db, authors, page } of sizes) {
       const [shown, right] = [await page(), await plainQuery(db, authors, postIndexes.byDate)()];
       if (shown.join() !== right.join()) mistake = `the home page of ${db.databaseName} is not that of the plain query`;
     }
-
-    if (peers) {
-      table.push(...(await queryRows('Three shards', sizes)));
-      const mongod = await startMongo();
-      servers.push(mongod);
-      const plain = [await filled(mongod, 'tenth', rows / 10), await filled(mongod, 'whole', rows)];
-      for (const { site } of plain) await site.db.collection('posts').createIndex(postIndexes.byDate);
-      table.push(
-        ...(await queryRows(
-          'One mongod',
-          plain.map(({ site: { db }, authors }) => ({ db, authors })),
-        )),
-      );
-    }
-
     const counts = await Promise.all(sizes.map(({ db }) => db.collection('posts').countDocuments()));
-    const slowest = Math.max(...sizes[1].delays);
-    const growth = percentile(whole, 0.95) / percentile(tenth, 0.95);
-    return {
-      description: `Jitter: the first 20 posts for a user who follows ${follows} of ${users}, in ms`,
-      table: [['', 'Store', ...counts.flatMap((count) => [`${count} posts, p50`, 'p95'])], ...table],
-      notes: [`Of ${newPosts} new posts, the slowest was on the follower's page after ${slowest.toFixed(0)} ms.`],
-      targets: [
-        ['p95 under 100 ms', percentile(whole, 0.95) < 100],
-        [`p95 at most 1.5 times that with a tenth of the posts (${growth.toFixed(2)})`, growth <= 1.5],
-        ['a new post on the page within 5 s', slowest < 5000],
-      ],
-      mistake,
-    };
+    return { rows, counts, mistake, slowest: Math.max(...sizes[1].delays) };
   } finally {
     ending.abort();
     await Promise.all(sites.map((site) => site.ended()));
-    await Promise.all(servers.map((server) => server.stop()));
+    await server.stop();
   }
-}
-
-async function queryRows(store: string, sizes: readonly { db: Db; authors: string[] }[]): Promise<string[][]> {
-  const rows: string[][] = [];
-  for (const [name, index] of [
-    ['author', postIndexes.byAuthor],
-    ['date', postIndexes.byDate],
-  ] as const) {
-    const times = await timesOf(
-      sizes.map(({ db, authors }) => plainQuery(db, authors, index)),
-      rounds.query,
-    );
-    rows.push([`\`$in\`, on an index by ${name}`, store, ...times.flatMap(figures)]);
-  }
-  return rows;
 }
 
 function plainQuery(db: Db, authors: readonly string[], hint: object): Page {
@@ -107,17 +106,21 @@ function plainQuery(db: Db, authors: readonly string[], hint: object): Page {
   };
 }
 
-/** The pages take turns, so that a slow moment of the machine falls on all. A tenth more rounds warm them up. */
-async function timesOf(pages: readonly Page[], count: number): Promise<number[][]> {
-  const times = pages.map((): number[] => []);
-  for (let round = -count / 10; round < count; round++) {
-    for (const [index, page] of pages.entries()) {
+/** A few requests come first, to warm the pages up. */
+async function timesOf(pages: readonly Page[], requests: number, rounds: number): Promise<Row['times']> {
+  const timed = async (page: Page, count: number): Promise<number[]> => {
+    const times: number[] = [];
+    while (times.length < count) {
       const began = performance.now();
       await page();
-      if (round >= 0) times[index]?.push(performance.now() - began);
+      times.push(performance.now() - began);
     }
-  }
-  return times;
+    return times;
+  };
+  for (const page of pages) await timed(page, requests / 4);
+  const runs = await inRounds(rounds, pages, (page) => timed(page, requests));
+  const over = (all: number[][], share: number) => spreadOf(all.map((times) => percentile(times, share)));
+  return runs.map((all) => ({ p50: over(all, 0.5), p95: over(all, 0.95) }));
 }
 
 /** One more post comes first, which waits for the speed layer to start. */
@@ -133,12 +136,4 @@ async function deliveryTimes(author: Visitor, follower: Visitor): Promise<number
     times.push(performance.now() - began);
   }
   return times.slice(1);
-}
-
-function percentile(times: readonly number[] = [], share: number): number {
-  return times.toSorted((a, b) => a - b)[Math.ceil(times.length * share) - 1] ?? Number.NaN;
-}
-
-function figures(times?: readonly number[]): string[] {
-  return [0.5, 0.95].map((share) => percentile(times, share).toFixed(1));
 }

@@ -12,6 +12,7 @@ export interface Server {
   readonly client: MongoClient;
   /** With the login, on shards. */
   readonly url?: string;
+  stop(): Promise<void>;
 }
 
 export const users = 20_000;

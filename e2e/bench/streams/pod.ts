@@ -57,6 +57,10 @@ export class Pod {
     return new Pod(spawn(program, args, { env, cwd: folder }), port);
   }
 
+  get pid(): number {
+    return Number(this.#child.pid);
+  }
+
   /** Waits until its status passes, and throws if it ends first. */
   async until(passes: (status: WorkerStatus) => boolean | Promise<boolean>): Promise<WorkerStatus> {
     let last = { seen: '', at: performance.now() };
