@@ -5,7 +5,7 @@ import { createHash } from 'node:crypto';
 const longestName = 253;
 
 /** `NAME-SUFFIX`. Where that would be too long, the name is cut and ends in a hash. */
-export function nameBeside(store: string, suffix: string): string {
+function nameBeside(store: string, suffix: string): string {
   if (store.length + suffix.length < longestName) return `${store}-${suffix}`;
   const end = `-${createHash('sha256').update(store).digest('hex').slice(0, 10)}-${suffix}`;
   return store.slice(0, longestName - end.length).replace(/[.]$/, '') + end;

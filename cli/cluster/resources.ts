@@ -1,6 +1,5 @@
-import { resourceKinds } from '../../crds/api.ts';
 import { type AnyJob, type Owner, selectorOf } from '../../operator/kube/ownership.ts';
-import type { ClusterClient, ClusterEvent, Selection } from './client.ts';
+import type { ClusterEvent, Selection } from './client.ts';
 
 /** A job or a store. */
 export type Resource = Owner;
@@ -14,10 +13,6 @@ export interface EventSummary {
   readonly reason: string;
   readonly message: string;
   readonly count: number;
-}
-
-export async function listResources(client: ClusterClient, namespace: string | undefined): Promise<Resource[]> {
-  return (await Promise.all(resourceKinds.map((kind) => client.list(kind, { namespace })))).flat();
 }
 
 /** For `list` and `watch` of pods. */

@@ -81,11 +81,7 @@ export async function missingForCassandra(): Promise<string | undefined> {
 }
 
 /** `folder` holds cassandra.yaml, logback.xml and the data. */
-export async function cassandraCommand(
-  jars: string,
-  folder: string,
-  options: CassandraOptions = {},
-): Promise<string[]> {
+async function cassandraCommand(jars: string, folder: string, options: CassandraOptions = {}): Promise<string[]> {
   const agent = (await readdir(await fetchJars(cassandraJars))).find((name) => name.startsWith('jamm-')) as string;
   const paths = {
     'cassandra.config': `file://${join(folder, 'cassandra.yaml')}`,

@@ -7,7 +7,7 @@ export const [hour, day] = [3600, 86_400];
 
 const iso = (seconds: number) => new Date(seconds * 1000).toISOString().replace('.000', '');
 
-export const byText = (a: string, b: string) => Buffer.compare(Buffer.from(a), Buffer.from(b));
+const byText = (a: string, b: string) => Buffer.compare(Buffer.from(a), Buffer.from(b));
 
 /** What `query` gives for the rows of each window. Times are seconds. */
 export function overWindows<Row extends { time: number }>(

@@ -33,7 +33,7 @@ interface Scope {
 
 const everywhere = '*';
 
-export function namespaceMatcher(patterns: readonly string[]): (namespace: string) => boolean {
+function namespaceMatcher(patterns: readonly string[]): (namespace: string) => boolean {
   const parts = patterns.map((pattern) => pattern.replace(/[^\w*-]/g, '\\$&').replace(/\*+/g, '.*'));
   const any = new RegExp(`^(?:${parts.join('|')})$`);
   return (namespace) => any.test(namespace);

@@ -58,7 +58,7 @@ async function askWorker(client: ClusterClient, pod: Pod): Promise<PodSummary['w
   }
 }
 
-export function summarizePod({ metadata, status = {} }: Pod): PodSummary {
+function summarizePod({ metadata, status = {} }: Pod): PodSummary {
   const { initContainerStatuses: inits = [], containerStatuses: containers = [], phase = 'Pending' } = status;
   const reasonOf = ({ state }: (typeof containers)[number]) => state?.waiting?.reason ?? state?.terminated?.reason;
   const inInit = inits.map(reasonOf).find((reason) => reason && !['Completed', 'PodInitializing'].includes(reason));

@@ -13,7 +13,7 @@ export function ticketOf(request: FastifyRequest): Ticket {
   return { cookie: request.cookies[cookieName(request)] ?? '', key: String(request.headers[keyHeader] ?? '') };
 }
 
-export async function sessionOf(request: FastifyRequest, sessions: Sessions): Promise<Session | undefined> {
+async function sessionOf(request: FastifyRequest, sessions: Sessions): Promise<Session | undefined> {
   const session = sessions.find(ticketOf(request));
   await session?.confirm();
   return session?.visitor.ended.aborted ? undefined : session;

@@ -8,7 +8,7 @@ import { Absent, When } from '../kit/time.tsx';
 const tones = { Waiting: 'neutral', Running: 'busy', Completed: 'good', Failed: 'bad', Replaced: 'neutral' } as const;
 const causes = { Spec: 'New spec', Schedule: 'Schedule', RunNow: 'Run now' } as const;
 
-export function RunBadge({ result }: Pick<Run, 'result'>): ReactNode {
+function RunBadge({ result }: Pick<Run, 'result'>): ReactNode {
   return <Badge tone={tones[result]}>{result}</Badge>;
 }
 

@@ -15,7 +15,7 @@ function createBackupClaim(namespace: Namespace): Promise<string> {
 }
 
 /** Backs a store up now, and resolves to the backup's name. */
-export async function backUp(namespace: Namespace, name: string): Promise<string> {
+async function backUp(namespace: Namespace, name: string): Promise<string> {
   await createBackupClaim(namespace);
   const before = (await namespace.get(`store/${name}`)).status.lastBackup;
   await namespace.patch(`store/${name}`, { backup: { ...backupPlace, schedule: '@yearly' } });

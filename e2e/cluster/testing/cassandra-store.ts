@@ -12,7 +12,7 @@ export function cassandraStore(name: string, spec: Omit<Parameters<typeof store>
 }
 
 /** As an application would connect: from the connection Secret alone. */
-export function clientOf(values: Record<string, string | undefined>): Client {
+function clientOf(values: Record<string, string | undefined>): Client {
   const { servers = '', host = '', dataCenter, username = '', password = '', 'ca.crt': ca } = values;
   const checkName = (_: string, certificate: PeerCertificate) => checkServerIdentity(host, certificate);
   return new Client({

@@ -10,7 +10,7 @@ export const posts = {
   indexes: [{ columns: ['n'], descending: ['n'] }],
 };
 /** Of a kilobyte each: enough for the balancer to move, once chunks are of a megabyte. */
-export const loadedPosts = 10_000;
+const loadedPosts = 10_000;
 
 /** A MongoDB store, as an application and an administrator reach it. */
 export class MongoStore {

@@ -24,7 +24,7 @@ export function statePath(...parts: string[]): string {
 }
 
 /** Why the node cannot run on this machine, if it cannot. */
-export function whyNoNode(): string | undefined {
+function whyNoNode(): string | undefined {
   if (!cgroupsBelowCaller('')) return 'it needs Linux with cgroup v1';
   if (process.getuid?.() !== 0) return 'it needs root';
   return undefined;

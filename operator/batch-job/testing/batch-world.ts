@@ -15,7 +15,7 @@ export const fullDisk = { reason: 'DiskFull', message: 'The disk is full.' };
 
 export const resultsOf = (job: BatchJob) => job.status?.runs?.map(({ result }) => result) ?? [];
 
-export const timeOf = ({ spec }: Pick<Job['spec'] & object, 'template'>['template']) =>
+const timeOf = ({ spec }: Pick<Job['spec'] & object, 'template'>['template']) =>
   spec?.containers[0]?.env?.find(({ name }) => name === 'WEIR_SCHEDULED_TIME')?.value;
 
 /** A World with the Job controller's moves, which a test still makes one by one. */

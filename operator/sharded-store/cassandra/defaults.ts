@@ -1,7 +1,7 @@
 import type { EngineDefaults } from '../engine.ts';
 
 /** Oldest first. Older ones lack the virtual tables that Weir reads, and newer ones manage their ring in another way. */
-export const releases = ['4.1', '5.0'];
+const releases = ['4.1', '5.0'];
 
 /** `5.0` of `5.0.9`. */
 export function releaseOf(version: string): string {

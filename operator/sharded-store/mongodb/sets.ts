@@ -12,7 +12,7 @@ export function tierOf(set: string): number {
   return set === configSet || set === routerSet ? tiers[set] : tiers.shard;
 }
 
-export function shardSet(index: number): string {
+function shardSet(index: number): string {
   return `shard-${index}`;
 }
 

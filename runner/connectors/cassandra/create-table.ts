@@ -22,7 +22,7 @@ export function sinkError(place: string, cause: string): JobError {
 }
 
 /** The names of the first list that the second lacks. */
-export function without(names: readonly string[], others: readonly string[]): string[] {
+function without(names: readonly string[], others: readonly string[]): string[] {
   return names.filter((name) => !others.some((other) => normalName(other) === normalName(name)));
 }
 

@@ -23,7 +23,7 @@ export function stream(name: string, status: object = {}, namespace = 'shop'): F
   return { kind: 'StreamJob', metadata: { namespace, name }, spec, status: { conditions, ...status } };
 }
 
-export function worker(job: string, name: string): FakeObject {
+function worker(job: string, name: string): FakeObject {
   const labels = { 'weir.dev/kind': 'StreamJob', 'weir.dev/name': job };
   const container = { name: 'worker', ready: true, restartCount: 0, state: { running: { startedAt: ago(9) } } };
   return {

@@ -17,7 +17,7 @@ export interface Viewport {
   readonly width: number;
 }
 
-export const widthOfCharacters = (characters: number): number => Math.ceil(characters * 7.9) + 26;
+const widthOfCharacters = (characters: number): number => Math.ceil(characters * 7.9) + 26;
 
 /** The left edge of each column, and the right edge of the last. */
 export function edgesOf(widths: readonly number[]): number[] {

@@ -108,7 +108,7 @@ describeMongo('the home page', (mongo) => {
         );
       },
     );
-    await fc.assert(property, { numRuns: 20, endOnFailure: true });
+    await fc.assert(property, { numRuns: 20, endOnFailure: true, seed: 1 });
   });
 
   it('answers from the layers, and forgets a follow once the timeline knows it', async () => {

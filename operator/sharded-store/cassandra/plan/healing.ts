@@ -15,7 +15,7 @@ import { isLost, type Node, ownStranger, type Ring, type Serving, statusesOf, wa
 import { keyspacesShortOf } from './tokens.ts';
 
 /** Its value lists the host ids of lost nodes that the ring should go on without. */
-export const giveUpAnnotation = 'weir.dev/give-up-node';
+const giveUpAnnotation = 'weir.dev/give-up-node';
 
 const newAddressAfterMs = 60_000;
 

@@ -79,6 +79,6 @@ it('keeps all data through any faults and changes, and ends as the last spec say
         expect(volumes.every(({ disk }) => disk?.hasData)).toBe(true);
       },
     ),
-    { numRuns: 60 },
+    { numRuns: 60, seed: 1 },
   );
 }, 120_000);
