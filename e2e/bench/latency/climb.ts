@@ -16,6 +16,8 @@ export type Engine = Pick<Contender, 'name' | 'command'>;
 export interface Step {
   readonly perSecond: number;
   readonly seconds: number;
+  /** Whether the engine first gets time to work off a backlog, such as that of warming up. */
+  readonly startsClear?: boolean;
 }
 
 export interface StepFigures {
@@ -26,7 +28,7 @@ export interface StepFigures {
   readonly cores: number;
 }
 
-const [sizeMs, everyMs, settleMs] = [2000, 200, 2000];
+const [sizeMs, everyMs, settleMs, graceMs] = [2000, 200, 2000, 30_000];
 const warmUp: Step = { perSecond: 50_000, seconds: 8 };
 
 /** Runs an engine through rising input rates, and checks every window's result. */
@@ -59,10 +61,13 @@ export async function climb(
   const stop = new AbortController();
   const pouring = events.pour(await bench.kafka.producer(), input, stop.signal);
   const figures: StepFigures[] = [];
+  let lastEnd: number;
   try {
     await untilCommitAfter(0);
-    for (const { perSecond, seconds } of [warmUp, ...steps]) {
+    for (const { perSecond, seconds, startsClear } of [warmUp, ...steps]) {
       events.perSecond = perSecond;
+      const isClear = (): boolean => !engine.running || Date.now() - endOf(results.seen.at(-1)) < settleMs;
+      if (startsClear) await results.follow(isClear, graceMs);
       const [from, to] = [await untilCommitAfter(settleMs), await untilCommitAfter(seconds * 1000)];
       const places = Array.from({ length: to.place - from.place }, (_, index) => from.place + 1 + index);
       const waits = places.map((place) => Number(results.seen[place]?.at) - closingOf(place).time);
@@ -74,23 +79,34 @@ export async function climb(
         cores: (to.cpuSeconds - from.cpuSeconds) / elapsed,
       });
     }
+    // Writers that commit apart leave gaps among the newest windows for a moment.
+    stop.abort();
+    lastEnd = Math.max(...results.seen.map(endOf));
+    await results.follow(() => isUnbroken(results, lastEnd), graceMs);
   } finally {
     stop.abort();
     await Promise.all([engine.end(), pouring]);
   }
   await removeTopicsOf(bench, output);
-  return { figures: figures.slice(1), mistake: mistakeIn(results, events) };
+  return {
+    figures: figures.slice(1),
+    mistake: isUnbroken(results, lastEnd) ? wrongResult(results, events) : 'a window is missing or repeated.',
+  };
 }
 
 function endOf(result?: Results['seen'][number]): number {
   return Date.parse(String(result?.row.window_end));
 }
 
-/** Windows may come in any order within a commit. */
-function mistakeIn({ seen }: Results, events: Events): string | undefined {
-  const ends = seen.map(endOf).sort((a, b) => a - b);
-  if (ends.some((end, place) => place > 0 && end !== Number(ends[place - 1]) + everyMs))
-    return 'a window is missing or repeated.';
+function isUnbroken({ seen }: Results, lastEnd: number): boolean {
+  const ends = seen
+    .map(endOf)
+    .filter((end) => end <= lastEnd)
+    .sort((a, b) => a - b);
+  return ends.every((end, place) => end === lastEnd - (ends.length - 1 - place) * everyMs);
+}
+
+function wrongResult({ seen }: Results, events: Events): string | undefined {
   for (const result of seen) {
     const right = events.best(endOf(result) - sizeMs, endOf(result));
     if (result.row.k !== right.k || !(Math.abs(Number(result.row.mean) - right.mean) < 1e-9))

@@ -7,7 +7,7 @@ import { climb, type Engine, type Step, type StepFigures } from './climb.ts';
 
 const judged = [1000, 50_000];
 const steps: readonly Step[] = [
-  ...judged.map((perSecond) => ({ perSecond, seconds: 20 })),
+  ...judged.map((perSecond) => ({ perSecond, seconds: 20, startsClear: true })),
   ...[200_000, 500_000, 1_000_000].map((perSecond) => ({ perSecond, seconds: 5 })),
 ];
 
