@@ -40,7 +40,8 @@ const smallOutput = 20_000;
 export async function measure(contender: Contender, bench: Bench, input: string, id: string): Promise<Measurement> {
   const { name, answer } = contender;
   const folder = join(bench.folder, id);
-  await bench.kafka.ensureTopics([{ topic: id, partitions: 1 }]);
+  // Peers date their results by event time, which is long past.
+  await bench.kafka.ensureTopics([{ topic: id, partitions: 1, config: { 'retention.ms': '-1' } }]);
   const command = await contender.command({ broker: bench.broker, input, output: id, folder });
   const reader = new TopicReader(bench.kafka, id, 1);
   const check = new Check(answer);

@@ -167,6 +167,7 @@ public class StreamsTop3 {
     c.put("producer.batch.size", "131072");
     c.put("producer.transaction.timeout.ms", "120000");
     c.put("consumer.max.poll.records", "5000");
+    c.put("topic.message.timestamp.after.max.ms", "" + Long.MAX_VALUE); // a tick is dated years ahead
     c.put("enable.metrics.push", false);
     for (String client : List.of("producer", "consumer", "admin")) c.put(client + ".enable.metrics.push", false);
     Topology topology = b.build(c);
