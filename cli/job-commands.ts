@@ -2,8 +2,8 @@ import { type Command, Option } from 'commander';
 import { examples } from './examples.ts';
 import { wholeNumber } from './numbers.ts';
 
-const manifestHelp = 'a YAML or JSON file, - for standard input, or a packaged pipeline such as imdb/top3';
-const collect = (value: string, earlier: string[] = []) => [...earlier, value];
+export const manifestHelp = 'a YAML or JSON file, - for standard input, or a packaged pipeline such as imdb/top3';
+export const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 
 /** `run`, `check` and `explain`, which take a manifest and the same overrides. */
 export function addJobCommands(program: Command, packs: readonly string[]): void {

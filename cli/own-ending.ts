@@ -1,7 +1,7 @@
 import { exitCodes } from '../crds/worker.ts';
 
 /** The commands that load users' functions. */
-const withUsersCode = ['run', 'test', 'check', 'explain', 'worker'];
+const withUsersCode = ['run', 'test', 'check', 'explain', 'tune', 'worker'];
 const graceMs = 1000;
 
 /** A function shares the process. It must not end it as a success, nor keep it alive with a timer or a pool. */

@@ -12,6 +12,7 @@ import { addJobCommands } from './job-commands.ts';
 import { addReplay } from './replay/command.ts';
 import { addSql } from './sql/command.ts';
 import { addTest } from './test/command.ts';
+import { addTune } from './tune/command.ts';
 
 /**
  * The command line, ready to parse `words`. Each command imports its own code when it runs, so that none pays for
@@ -37,6 +38,15 @@ export async function programFor([first, second]: readonly string[], packs: read
 
   addJobCommands(program, packs);
   addTest(program, packs);
+
+  addTune(program, packs).addHelpText(
+    'after',
+    examples(
+      'weir tune job.yaml',
+      'weir tune imdb/top3 --input votes=kafka://localhost:9092/votes --input titles=titles.tsv --budget 10m',
+      'weir tune job.yaml --input votes=votes.tsv --kafka localhost:9092 --workers 1,2,4 --json',
+    ),
+  );
 
   addSql(program).addHelpText(
     'after',

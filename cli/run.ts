@@ -67,7 +67,7 @@ export async function run(manifest: string, options: RunCommandOptions, packFold
   await shown?.stayUntil(signal);
 }
 
-async function runnerFor(job: Job): Promise<(options: RunOptions) => Promise<RunResult>> {
+export async function runnerFor(job: Job): Promise<(options: RunOptions) => Promise<RunResult>> {
   if (!runsInPhases(job)) {
     const { runJob } = await import('../runner/run.ts');
     return (options) => runJob(job, options);

@@ -34,6 +34,12 @@ test('a worker is given a valid manifest, with nothing about its pod', () => {
   expect(Object.keys(manifest.spec).sort()).toEqual(['id', 'sinks', 'sources', 'steps']);
 });
 
+test.each(['StreamJob', 'BatchJob'] as const)('the workers of a %s are given its tuning', (kind) => {
+  const job = new World().addJob(kind, { tuning: { threads: 3 } });
+  const manifest = JSON.parse(manifestConfigMap(job).data?.['job.json'] ?? '');
+  expect([validateManifest(manifest), manifest.spec.tuning]).toEqual([[], { threads: 3 }]);
+});
+
 test("a job's labels cannot take its pods out of the selector", () => {
   expect(templateOf({ podLabels: { team: 'a', 'weir.dev/name': 'other' } }).metadata?.labels).toMatchObject({
     team: 'a',

@@ -49,7 +49,7 @@ function removeAbandoned(prefix: string): void {
   }
 }
 
-function hasEnded(pid: number): boolean {
+export function hasEnded(pid: number): boolean {
   try {
     process.kill(pid, 0);
     return false;

@@ -106,7 +106,7 @@ export async function loadJob(document: YamlDocument, options: LoadOptions): Pro
   }
 }
 
-async function readOnlyManifest(source: string, packFolders: readonly string[]): Promise<YamlDocument> {
+export async function readOnlyManifest(source: string, packFolders: readonly string[]): Promise<YamlDocument> {
   const documents = await readManifests(source, packFolders);
   const [first, second] = documents.filter((document) => !isStore(document));
   const [store] = documents;
