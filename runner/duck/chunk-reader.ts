@@ -1,108 +1,82 @@
 import { type DuckDBDataChunk, type DuckDBType, DuckDBTypeId, JSDuckDBValueConverter } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
+import { entryBytes, isPresent, longestInline, presenceOf, TextVector } from './text-vector.ts';
 
-// A text or blob takes 16 bytes of its vector: its length, then itself if it is short, or else a prefix and a pointer.
-export const textBytes = 16;
-export const longestInline = 12;
+export const chunkRows = 2048;
 
-/** DuckDB may pad texts in its heap. A gap this small cannot hold a page that is not mapped. */
-const widestGap = 7;
+/** Reads the columns of chunks as JavaScript values. They are those of the driver's converter, which is several times slower. */
+export class ChunkReader {
+  readonly #texts = new TextVector();
+  // V8 drops compiled code that has touched one of the driver's buffers once they are all collected, so loops read copies.
+  readonly #present = new Uint8Array(chunkRows / 8);
+  readonly #bytes = new Uint8Array(chunkRows * 8);
+  readonly #view = new DataView(this.#bytes.buffer);
 
-type Numbers = Int8Array | Int16Array | Int32Array | Float32Array | Float64Array | BigInt64Array;
-type NumbersClass = { new (buffer: ArrayBuffer, offset: number, length: number): Numbers; BYTES_PER_ELEMENT: number };
-
-/** A column as JavaScript values. They are those of the driver's converter, which takes several times as long. */
-export function readColumn(chunk: DuckDBDataChunk, column: number, type: DuckDBType): unknown[] {
-  const vector = duckdb.data_chunk_get_vector(chunk.chunk, column);
-  const rows = chunk.rowCount;
-  switch (type.typeId) {
-    case DuckDBTypeId.VARCHAR:
-      return readTexts(vector, rows, 'utf8');
-    case DuckDBTypeId.BOOLEAN:
-      return readFixed(vector, rows, Int8Array).map((value) => (value === null ? null : value !== 0));
-    case DuckDBTypeId.INTEGER:
-      return readFixed(vector, rows, Int32Array);
-    case DuckDBTypeId.BIGINT:
-      return readFixed(vector, rows, BigInt64Array);
-    case DuckDBTypeId.DOUBLE:
-      return readFixed(vector, rows, Float64Array);
-    case DuckDBTypeId.TIMESTAMP: {
-      const dates = readFixed(vector, rows, BigInt64Array).map((micros) =>
-        micros === null ? null : new Date(Number((micros as bigint) / 1000n)),
-      );
-      if (dates.every((date) => !Number.isNaN(date?.getTime()))) return dates;
+  values(chunk: DuckDBDataChunk, column: number, { typeId }: DuckDBType): unknown[] {
+    if (typeId === DuckDBTypeId.VARCHAR) return this.#readTexts(chunk, column, 'utf8');
+    const width = widthOf(typeId);
+    if (width > 0) {
+      const [vector, rows] = [duckdb.data_chunk_get_vector(chunk.chunk, column), chunk.rowCount];
+      this.#bytes.set(duckdb.vector_get_data(vector, rows * width));
+      this.#present.fill(0xff).set(presenceOf(vector, rows) ?? []);
+      const values = this.#readFixed(typeId, rows);
+      // The driver has the words for a time that no Date can hold.
+      if (typeId !== DuckDBTypeId.TIMESTAMP || !values.some(isInvalidDate)) return values;
     }
+    return chunk.convertColumnValues(column, JSDuckDBValueConverter);
   }
-  return chunk.convertColumnValues(column, JSDuckDBValueConverter);
-}
 
-/** A text or blob column, with one character for each byte. */
-export function readBytes(chunk: DuckDBDataChunk, column: number): (string | null)[] {
-  return readTexts(duckdb.data_chunk_get_vector(chunk.chunk, column), chunk.rowCount, 'latin1');
-}
+  /** A text or blob column, with one character for each byte. */
+  bytes(chunk: DuckDBDataChunk, column: number): (string | null)[] {
+    return this.#readTexts(chunk, column, 'latin1');
+  }
 
-function readFixed(vector: duckdb.Vector, rows: number, Kind: NumbersClass): (number | bigint | null)[] {
-  const bytes = duckdb.vector_get_data(vector, rows * Kind.BYTES_PER_ELEMENT);
-  const numbers = new Kind(bytes.buffer as ArrayBuffer, bytes.byteOffset, rows);
-  const present = presenceOf(vector, rows);
-  const values = new Array(rows);
-  for (let row = 0; row < rows; row++) values[row] = isPresent(present, row) ? numbers[row] : null;
-  return values;
+  #readFixed(typeId: DuckDBTypeId, rows: number): unknown[] {
+    const view = this.#view;
+    const present = this.#present;
+    const values = new Array<unknown>(rows).fill(null);
+    for (let row = 0; row < rows; row++) {
+      if (!isPresent(present, row)) continue;
+      if (typeId === DuckDBTypeId.INTEGER) values[row] = view.getInt32(row * 4, true);
+      else if (typeId === DuckDBTypeId.BIGINT) values[row] = view.getBigInt64(row * 8, true);
+      else if (typeId === DuckDBTypeId.DOUBLE) values[row] = view.getFloat64(row * 8, true);
+      else if (typeId === DuckDBTypeId.BOOLEAN) values[row] = view.getInt8(row) !== 0;
+      else values[row] = new Date(Number(view.getBigInt64(row * 8, true) / 1000n));
+    }
+    return values;
+  }
+
+  #readTexts(chunk: DuckDBDataChunk, column: number, encoding: 'utf8' | 'latin1'): (string | null)[] {
+    const rows = chunk.rowCount;
+    this.#texts.load(duckdb.data_chunk_get_vector(chunk.chunk, column), rows);
+    return textsOf(this.#texts, rows, encoding);
+  }
 }
 
 /** Each call into native code costs more than all else here, so short texts are cut from one string of the vector. */
-function readTexts(vector: duckdb.Vector, rows: number, encoding: 'utf8' | 'latin1'): (string | null)[] {
-  const bytes = asBuffer(duckdb.vector_get_data(vector, rows * textBytes));
-  const words = new Uint32Array(bytes.buffer, bytes.byteOffset, rows * 4);
-  const inline = bytes.toString('latin1');
-  const present = presenceOf(vector, rows);
-  const beyondAscii = encoding === 'utf8' ? 0x80808080 : 0;
-  const texts = new Array<string | null>(rows);
-  const long: number[] = [];
-  for (let row = 0, word = 0; row < rows; row++, word += 4) {
-    const start = row * textBytes + 4;
-    const length = words[word] as number;
-    if (!isPresent(present, row)) texts[row] = null;
-    else if (length > longestInline) long.push(row);
-    else if (((words[word + 1] as number) | (words[word + 2] as number) | (words[word + 3] as number)) & beyondAscii)
-      texts[row] = bytes.toString('utf8', start, start + length);
-    else texts[row] = inline.substring(start, start + length);
-  }
-
-  const addressOf = (row: number) => (words[row * 4 + 2] as number) + (words[row * 4 + 3] as number) * 2 ** 32;
-  for (let from = 0, to = 0; from < long.length; from = to) {
-    const first = long[from] as number;
-    const start = addressOf(first);
-    let end = start;
-    // Long texts mostly lie one after another in the heap, and are then fetched together.
-    do {
-      const row = long[to++] as number;
-      end = addressOf(row) + (words[row * 4] as number);
-    } while (to < long.length && follows(addressOf(long[to] as number), end));
-    const pointer = bytes.byteOffset + first * textBytes + 8;
-    const heap = asBuffer(duckdb.get_data_from_pointer(bytes.buffer as ArrayBuffer, pointer, end - start));
-    for (let index = from; index < to; index++) {
-      const row = long[index] as number;
-      const at = addressOf(row) - start;
-      texts[row] = heap.toString(encoding, at, at + (words[row * 4] as number));
-    }
+function textsOf({ bytes, view, starts, lengths }: TextVector, rows: number, encoding: 'utf8' | 'latin1') {
+  const inline = bytes.toString('latin1', 0, rows * entryBytes);
+  const beyondAscii = encoding === 'utf8' ? 0x80808080 | 0 : 0;
+  const texts = new Array<string | null>(rows).fill(null);
+  for (let row = 0; row < rows; row++) {
+    const start = starts[row] as number;
+    const length = lengths[row] as number;
+    if (length < 0) continue;
+    const isCut =
+      length <= longestInline &&
+      ((view.getInt32(start) | view.getInt32(start + 4) | view.getInt32(start + 8)) & beyondAscii) === 0;
+    texts[row] = isCut ? inline.substring(start, start + length) : bytes.toString(encoding, start, start + length);
   }
   return texts;
 }
 
-function follows(address: number, end: number): boolean {
-  return address >= end && address <= end + widestGap && Number.isSafeInteger(address);
+/** 0 for a type that is left to the driver. */
+function widthOf(typeId: DuckDBTypeId): number {
+  if (typeId === DuckDBTypeId.BOOLEAN) return 1;
+  if (typeId === DuckDBTypeId.INTEGER) return 4;
+  return [DuckDBTypeId.BIGINT, DuckDBTypeId.DOUBLE, DuckDBTypeId.TIMESTAMP].includes(typeId) ? 8 : 0;
 }
 
-/** Null, if every row has a value. */
-function presenceOf(vector: duckdb.Vector, rows: number): Uint8Array | null {
-  return duckdb.vector_get_validity(vector, Math.ceil(rows / 64) * 8);
-}
-
-function isPresent(present: Uint8Array | null, row: number): boolean {
-  return !present || ((present[row >> 3] as number) & (1 << (row & 7))) !== 0;
-}
-
-function asBuffer(bytes: Uint8Array): Buffer {
-  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+function isInvalidDate(value: unknown): boolean {
+  return value instanceof Date && Number.isNaN(value.getTime());
 }

@@ -1,22 +1,21 @@
 import { DuckDBDataChunk, type DuckDBType, DuckDBTypeId } from '@duckdb/node-api';
 import duckdb from '@duckdb/node-bindings';
-import { longestInline, textBytes } from './chunk-reader.ts';
+import { chunkRows } from './chunk-reader.ts';
 import type { Database } from './database.ts';
+import { entryBytes, longestInline } from './text-vector.ts';
 
-/** A timestamp is given as epoch microseconds, a blob as a string with one character for each byte. */
+/** A timestamp is given as epoch microseconds. */
 export type Cell = string | number | bigint | boolean | null;
 
-const chunkRows = 2048;
-
 /**
- * Appends columns of JavaScript values to tables, a vector at a time. It takes VARCHAR, BLOB, BOOLEAN, INTEGER, BIGINT,
+ * Appends columns of JavaScript values to tables, a vector at a time. It takes VARCHAR, BOOLEAN, INTEGER, BIGINT,
  * DOUBLE and TIMESTAMP, and trusts each value to fit its type.
  */
 export class ChunkWriter {
   readonly #database: Database;
   readonly #types: readonly DuckDBType[];
   readonly #chunk: DuckDBDataChunk;
-  readonly #data = new ArrayBuffer(chunkRows * textBytes);
+  readonly #data = new ArrayBuffer(chunkRows * entryBytes);
   readonly #view = new DataView(this.#data);
   readonly #bytes = new Uint8Array(this.#data);
   readonly #present = new Uint8Array(chunkRows / 8);
@@ -48,8 +47,7 @@ export class ChunkWriter {
   #fill(column: number, cells: readonly Cell[]): void {
     const vector = duckdb.data_chunk_get_vector(this.#chunk.chunk, column);
     const { typeId } = this.#types[column] as DuckDBType;
-    if (typeId === DuckDBTypeId.VARCHAR || typeId === DuckDBTypeId.BLOB)
-      this.#fillTexts(vector, cells as (string | null)[], typeId === DuckDBTypeId.BLOB);
+    if (typeId === DuckDBTypeId.VARCHAR) this.#fillTexts(vector, cells as (string | null)[]);
     else duckdb.copy_data_to_vector(vector, 0, this.#data, 0, this.#layNumbers(typeId, cells) * cells.length);
 
     if (!cells.includes(null)) return;
@@ -83,12 +81,12 @@ export class ChunkWriter {
     return 8;
   }
 
-  #fillTexts(vector: duckdb.Vector, texts: readonly (string | null)[], isBlob: boolean): void {
-    const bytes = this.#bytes.fill(0, 0, texts.length * textBytes);
+  #fillTexts(vector: duckdb.Vector, texts: readonly (string | null)[]): void {
+    const bytes = this.#bytes.fill(0, 0, texts.length * entryBytes);
     const assigned: number[] = [];
     for (let row = 0; row < texts.length; row++) {
       const text = texts[row] ?? '';
-      const at = row * textBytes;
+      const at = row * entryBytes;
       let codes = 0;
       if (text.length <= longestInline) {
         bytes[at] = text.length;
@@ -98,13 +96,9 @@ export class ChunkWriter {
           codes |= code;
         }
       }
-      if (text.length > longestInline || (codes > 0x7f && !isBlob)) assigned.push(row);
+      if (text.length > longestInline || codes > 0x7f) assigned.push(row);
     }
-    duckdb.copy_data_to_vector(vector, 0, this.#data, 0, texts.length * textBytes);
-    for (const row of assigned) {
-      const text = texts[row] as string;
-      if (isBlob) duckdb.vector_assign_string_element_len(vector, row, Buffer.from(text, 'latin1'));
-      else duckdb.vector_assign_string_element(vector, row, text);
-    }
+    duckdb.copy_data_to_vector(vector, 0, this.#data, 0, texts.length * entryBytes);
+    for (const row of assigned) duckdb.vector_assign_string_element(vector, row, texts[row] as string);
   }
 }

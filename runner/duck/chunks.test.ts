@@ -1,7 +1,7 @@
 import { BIGINT, BOOLEAN, DOUBLE, INTEGER, JSDuckDBValueConverter, TIMESTAMP, VARCHAR } from '@duckdb/node-api';
 import fc from 'fast-check';
 import { afterAll, expect, it } from 'vitest';
-import { readBytes, readColumn } from './chunk-reader.ts';
+import { ChunkReader } from './chunk-reader.ts';
 import { ChunkWriter } from './chunk-writer.ts';
 import { Database } from './database.ts';
 
@@ -23,6 +23,7 @@ it('writes and reads whole vectors as the driver does single values', async () =
     fc.maxSafeInteger(),
   ];
   const types = [VARCHAR, BOOLEAN, INTEGER, BIGINT, DOUBLE, TIMESTAMP];
+  const reader = new ChunkReader();
   const writer = new ChunkWriter(database, types);
   const row = fc.tuple(...cells.map((cell) => fc.option(cell)));
   const property = fc.asyncProperty(
@@ -37,10 +38,10 @@ it('writes and reads whole vectors as the driver does single values', async () =
       const [quick, slow, bytes] = [types.map(() => []), types.map(() => []), []];
       for await (const { chunk } of database.stream('from cells', count)) {
         for (const [column, type] of types.entries()) {
-          quick[column].push(...readColumn(chunk, column, type));
+          quick[column].push(...reader.values(chunk, column, type));
           slow[column].push(...chunk.convertColumnValues(column, JSDuckDBValueConverter));
         }
-        bytes.push(...readBytes(chunk, 0));
+        bytes.push(...reader.bytes(chunk, 0));
       }
       const read = { 3: BigInt, 5: (micros) => new Date(Number(BigInt(micros) / 1000n)) };
       const given = columns.map((values, column) =>

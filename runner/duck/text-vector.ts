@@ -1,8 +1,8 @@
 import duckdb from '@duckdb/node-bindings';
 
 // A text takes 16 bytes of its vector: its length, then itself if it is short, or else a prefix and a pointer.
-const entryBytes = 16;
-const longestInline = 12;
+export const entryBytes = 16;
+export const longestInline = 12;
 
 /** DuckDB may pad texts in its heap. A gap this small cannot hold a page that is not mapped. */
 const widestGap = 7;

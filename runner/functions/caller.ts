@@ -4,13 +4,14 @@ import { FailureLog, type RowFailure } from '../failure-log.ts';
 import { noRows } from '../plan/hidden-columns.ts';
 import type { CallStep } from '../plan/plan.ts';
 import type { WholeFunction } from './define.ts';
-import { type InputRows, type Page, readPages } from './input-pages.ts';
-import { type Collector, Invoker, setUp } from './invoker.ts';
+import { InputPages, type InputRows, type Page } from './input-pages.ts';
+import { Invoker, setUp } from './invoker.ts';
 import { KeyStates } from './key-states.ts';
 import { OutputRows } from './output-rows.ts';
 
 export interface CallInput extends InputRows {
   readonly tolerance: number;
+  readonly afterPage?: () => Promise<void>;
   readonly signal?: AbortSignal;
   readonly warn?: (message: string) => void;
 }
@@ -20,6 +21,8 @@ export class Caller {
   readonly #database: Database;
   readonly #step: CallStep;
   readonly #resource: unknown;
+  readonly #pages: InputPages;
+  readonly #states?: KeyStates;
   readonly #output: OutputRows;
   readonly #invoker?: Invoker;
 
@@ -27,8 +30,10 @@ export class Caller {
     this.#database = database;
     this.#step = step;
     this.#resource = resource;
+    this.#pages = new InputPages(database, step);
+    if (step.key.length > 0) this.#states = new KeyStates(step.ttl);
     this.#output = new OutputRows(database, step.output);
-    if ('run' in step.definition) this.#invoker = new Invoker(step, step.definition, resource);
+    if ('run' in step.definition) this.#invoker = new Invoker(step, step.definition, resource, this.#output);
   }
 
   static async create(database: Database, step: CallStep): Promise<Caller> {
@@ -48,26 +53,21 @@ export class Caller {
     if (!invoker) return this.#runAll(input);
 
     const log = new FailureLog(step.name, input.tolerance);
-    const states = step.key.length > 0 ? new KeyStates(step.ttl, input.states) : undefined;
-    const thrown: [number, string][] = [];
+    const states = this.#states;
     const flush = async (): Promise<void> => {
-      const failures = [...thrown.splice(0), ...(await output.flush())].sort(([a], [b]) => a - b);
-      for (const [row, cause] of failures) log.add(row, cause);
+      for (const [row, cause] of await output.flush()) log.add(row, cause);
     };
-    for await (const page of readPages(this.#database, step, input)) {
+    states?.begin(input.states);
+    for await (const page of this.#pages.read(input)) {
       input.signal?.throwIfAborted();
-      const collector = {
-        result: (row: number, result: unknown) => output.add(result, page, row),
-        failure: (row: number, cause: string) => thrown.push([page.first + row, cause]),
-      };
       invoker.resume();
       for (let row = 0; row < page.rows.length; ) {
-        const [next, waiting] = callFrom(row, page, invoker, collector, states);
+        const [next, waiting] = callFrom(row, page, invoker, states);
         row = next;
         await waiting;
       }
-      await input.states?.settle();
-      if (thrown.length > 0 || output.wantsFlush) await flush();
+      await input.afterPage?.();
+      if (output.wantsFlush) await flush();
     }
     await flush();
     states?.leave();
@@ -77,7 +77,7 @@ export class Caller {
   async #runAll(input: CallInput): Promise<RowFailure[]> {
     const { name, params, definition } = this.#step;
     const { signal, warn } = input;
-    const pages = () => readPages(this.#database, this.#step, input);
+    const pages = () => this.#pages.read(input);
     const batches = {
       async *[Symbol.asyncIterator]() {
         for await (const { rows } of pages()) {
@@ -115,15 +115,14 @@ function callFrom(
   row: number,
   page: Page,
   invoker: Invoker,
-  collector: Collector,
   states?: KeyStates,
 ): [next: number, waiting?: Promise<void>] {
   const { rows } = page;
-  if (!states) return [rows.length, invoker.run(rows, row, rows.length, collector)];
+  if (!states) return [rows.length, invoker.run(page, row, rows.length)];
   for (let from = row, to = row + 1; from < rows.length; from = to++) {
     const state = states.stateFor(page, from);
     while (to < rows.length && states.continues(page, to)) to++;
-    const waiting = invoker.run(rows, from, to, collector, state);
+    const waiting = invoker.run(page, from, to, state);
     if (waiting) return [to, waiting];
   }
   return [rows.length];

@@ -1,5 +1,5 @@
 import type { DuckDBType } from '@duckdb/node-api';
-import { readBytes, readColumn } from '../duck/chunk-reader.ts';
+import { ChunkReader } from '../duck/chunk-reader.ts';
 import type { Cell } from '../duck/chunk-writer.ts';
 import type { Database } from '../duck/database.ts';
 import { namesOf } from '../plan/hidden-columns.ts';
@@ -28,32 +28,42 @@ export interface Page {
   readonly tasks: readonly number[];
 }
 
-export async function* readPages(database: Database, step: CallStep, input: InputRows): AsyncGenerator<Page> {
-  const { table, carried = [], states } = input;
-  const keying = step.key.length > 0 ? ['__weir_key', '__weir_time::double', states ? '__weir_task' : '0'] : [];
-  const items = [...namesOf(step.input), ...carried, ...keying];
-  const [carriedAt, keyAt] = [step.input.length, step.input.length + carried.length];
-  // Rows that are copies of one object share its shape, and setting their values adds no property.
-  const blank = Object.fromEntries(step.input.map(({ name }) => [name, null]));
-  let first = 0;
-  for await (const { chunk, types } of database.stream(
-    `select ${items.join(', ') || 'null'} from ${table}`,
-    input.rows,
-  )) {
-    const read = (column: number) => readColumn(chunk, column, types[column] as DuckDBType);
-    const rows = copies(blank, chunk.rowCount);
-    for (const [column, { name, type }] of step.input.entries())
-      assign(rows, name, type === 'JSON' ? read(column).map(parseJson) : read(column));
-    const isKeyed = keying.length > 0;
-    yield {
-      first,
-      rows: rows as Row[],
-      carried: carried.map((_, index) => read(carriedAt + index) as Cell[]),
-      keys: isKeyed ? (readBytes(chunk, keyAt) as string[]) : [],
-      times: isKeyed ? (read(keyAt + 1) as number[]) : [],
-      tasks: isKeyed ? (read(keyAt + 2) as number[]) : [],
-    };
-    first += rows.length;
+/** Reads a function's input as the rows that it is given. */
+export class InputPages {
+  readonly #database: Database;
+  readonly #step: CallStep;
+  readonly #reader = new ChunkReader();
+  /** Rows that are copies of one object share its shape, and setting their values adds no property. */
+  readonly #blank: object;
+
+  constructor(database: Database, step: CallStep) {
+    this.#database = database;
+    this.#step = step;
+    this.#blank = Object.fromEntries(step.input.map(({ name }) => [name, null]));
+  }
+
+  async *read({ table, rows: total, carried = [], states }: InputRows): AsyncGenerator<Page> {
+    const { input, key } = this.#step;
+    const isKeyed = key.length > 0;
+    const keying = isKeyed ? ['__weir_key', '__weir_time::double', states ? '__weir_task' : '0'] : [];
+    const query = `select ${[...namesOf(input), ...carried, ...keying].join(', ') || 'null'} from ${table}`;
+    const keyAt = input.length + carried.length;
+    let first = 0;
+    for await (const { chunk, types } of this.#database.stream(query, total)) {
+      const read = (column: number) => this.#reader.values(chunk, column, types[column] as DuckDBType);
+      const rows = copies(this.#blank, chunk.rowCount);
+      for (const [column, { name, type }] of input.entries())
+        assign(rows, name, type === 'JSON' ? read(column).map(parseJson) : read(column));
+      yield {
+        first,
+        rows: rows as Row[],
+        carried: carried.map((_, index) => read(input.length + index) as Cell[]),
+        keys: isKeyed ? (this.#reader.bytes(chunk, keyAt) as string[]) : [],
+        times: isKeyed ? (read(keyAt + 1) as number[]) : [],
+        tasks: isKeyed ? (read(keyAt + 2) as number[]) : [],
+      };
+      first += rows.length;
+    }
   }
 }
 

@@ -3,6 +3,8 @@ import { JobError, messageOf } from '../errors.ts';
 import { Pace } from '../pace.ts';
 import type { CallStep } from '../plan/plan.ts';
 import type { InputRow, RowFunction } from './define.ts';
+import type { Page } from './input-pages.ts';
+import type { OutputRows } from './output-rows.ts';
 import { decodeState, encodeState } from './state-codec.ts';
 
 export type Row = InputRow<Record<string, string>>;
@@ -10,11 +12,6 @@ export type Row = InputRow<Record<string, string>>;
 /** A key's state as stored. Null stands for the initial state. */
 export interface StoredState {
   bytes: string | null;
-}
-
-export interface Collector {
-  result(row: number, result: unknown): void;
-  failure(row: number, cause: string): void;
 }
 
 type Waiting = Promise<void> | undefined;
@@ -27,6 +24,7 @@ export class Invoker {
   readonly #step: CallStep;
   readonly #function: RowFunction;
   readonly #resource: unknown;
+  readonly #output: OutputRows;
   readonly #initialValue: unknown;
   readonly #initial: string;
   readonly #pace = new Pace(16, Number.POSITIVE_INFINITY, stretchMs);
@@ -34,7 +32,8 @@ export class Invoker {
   #lastBreath = Date.now();
   #lastCall = Date.now();
 
-  constructor(step: CallStep, definition: RowFunction, resource: unknown) {
+  constructor(step: CallStep, definition: RowFunction, resource: unknown, output: OutputRows) {
+    this.#output = output;
     this.#step = step;
     this.#function = definition;
     this.#resource = resource;
@@ -43,16 +42,16 @@ export class Invoker {
   }
 
   /**
-   * Runs `rows` from `from` up to `to`, which with a state are all of one key. It gives a promise only if there is
+   * Runs a page's rows from `from` up to `to`, which with a state are all of one key. It gives a promise only if there is
    * something to wait for, since one for each key would cost more than most functions do.
    */
-  run(rows: readonly Row[], from: number, to: number, collector: Collector, state?: StoredState): Waiting {
+  run(page: Page, from: number, to: number, state?: StoredState): Waiting {
     for (let start = from; start < to; ) {
       const first = start;
       const end = Math.min(to, start + this.#pace.limit);
-      const waiting = this.#attempt(rows, first, end, collector, state);
+      const waiting = this.#attempt(page, first, end, state);
       const pause = waiting ? waiting.then(() => this.#noteCall(end - first)) : this.#noteCall(end - first);
-      if (pause) return end < to ? pause.then(() => this.run(rows, end, to, collector, state)) : pause;
+      if (pause) return end < to ? pause.then(() => this.run(page, end, to, state)) : pause;
       start = end;
     }
     return undefined;
@@ -75,8 +74,8 @@ export class Invoker {
     });
   }
 
-  #attempt(rows: readonly Row[], from: number, to: number, collector: Collector, stored?: StoredState): Waiting {
-    const batch = to - from === 1 ? [rows[from] as Row] : rows.slice(from, to);
+  #attempt(page: Page, from: number, to: number, stored?: StoredState): Waiting {
+    const batch = to - from === 1 ? [page.rows[from] as Row] : page.rows.slice(from, to);
     // The state is read afresh for each call, so that a call which throws leaves no trace in it.
     const found = stored?.bytes ? decodeState(stored.bytes) : this.#function.initialState?.();
     const state = { value: found };
@@ -85,38 +84,31 @@ export class Invoker {
       this.#requireValues(batch);
       results = this.#function.run(batch, { params: this.#step.params, resource: this.#resource, state });
     } catch (error) {
-      return this.#narrow(error, rows, from, to, collector, stored);
+      return this.#narrow(error, page, from, to, stored);
     }
     if (Array.isArray(results)) {
-      this.#accept(results, from, to, collector, found, state.value, stored);
+      this.#accept(results, page, from, to, found, state.value, stored);
       return undefined;
     }
     return Promise.resolve(results).then(
-      (promised) => this.#accept(promised, from, to, collector, found, state.value, stored),
-      (error) => this.#narrow(error, rows, from, to, collector, stored),
+      (promised) => this.#accept(promised, page, from, to, found, state.value, stored),
+      (error) => this.#narrow(error, page, from, to, stored),
     );
   }
 
   /** Halves the rows that a call threw on, down to the one at fault. */
-  async #narrow(
-    error: unknown,
-    rows: readonly Row[],
-    from: number,
-    to: number,
-    collector: Collector,
-    stored?: StoredState,
-  ): Promise<void> {
-    if (to - from === 1) return collector.failure(from, messageOf(error).slice(0, 1000));
+  async #narrow(error: unknown, page: Page, from: number, to: number, stored?: StoredState): Promise<void> {
+    if (to - from === 1) return this.#output.fail(page.first + from, messageOf(error).slice(0, 1000));
     const middle = from + Math.floor((to - from) / 2);
-    await this.#attempt(rows, from, middle, collector, stored);
-    await this.#attempt(rows, middle, to, collector, stored);
+    await this.#attempt(page, from, middle, stored);
+    await this.#attempt(page, middle, to, stored);
   }
 
   #accept(
     results: unknown,
+    page: Page,
     from: number,
     to: number,
-    collector: Collector,
     found: unknown,
     left: unknown,
     stored?: StoredState,
@@ -130,7 +122,7 @@ export class Invoker {
     const mayHaveChanged = !Object.is(found, left) || (typeof left === 'object' && left !== null);
     if (stored && (mayHaveChanged || (!stored.bytes && !Object.is(left, this.#initialValue))))
       stored.bytes = this.#encode(left);
-    for (let index = 0; index < results.length; index++) collector.result(from + index, results[index]);
+    for (let index = 0; index < results.length; index++) this.#output.add(results[index], page, from + index);
   }
 
   #requireValues(rows: readonly Row[]): void {

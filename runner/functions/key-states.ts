@@ -6,8 +6,6 @@ import type { KeptState } from './store/entries.ts';
 export interface StateKeeper {
   get(task: number, key: string): KeptState | undefined;
   set(task: number, key: string, state: KeptState): void;
-  /** Called between pages, for work that takes time. */
-  settle(): Promise<void>;
 }
 
 interface Visit extends StoredState {
@@ -20,13 +18,17 @@ interface Visit extends StoredState {
 /** Hands out the state of one key after another, as their rows come in order. */
 export class KeyStates {
   readonly #ttl: number;
-  readonly #keeper?: StateKeeper;
+  #keeper?: StateKeeper;
   #visit?: Visit;
 
-  /** Without a keeper, state lasts only while its key's rows do, as in a batch. */
-  constructor(ttl: number, keeper?: StateKeeper) {
+  constructor(ttl: number) {
     this.#ttl = ttl;
+  }
+
+  /** Without a keeper, state lasts only while its key's rows do, as in a batch. */
+  begin(keeper?: StateKeeper): void {
     this.#keeper = keeper;
+    this.#visit = undefined;
   }
 
   /** Whether a row goes on from the same state as the row before it. */

@@ -24,6 +24,8 @@ export class OutputRows {
   #target?: { table: string; hidden: readonly string[]; whole: ChunkWriter; beside: ChunkWriter };
   #lines: string[] = [];
   #lineText = 0;
+  /** Whether some waiting rows may have to be left out. */
+  #hasWrongRow = false;
   /** `__weir_from` and the carried columns. */
   #hidden: Cell[][] = [];
   #failures = new Map<number, string>();
@@ -64,19 +66,24 @@ export class OutputRows {
       if (Array.isArray(result)) for (const made of result) this.#addRow(made, page, row);
       else this.#addRow(result, page, row);
     } catch (error) {
-      this.#failures.set(page.first + row, messageOf(error));
+      this.#hasWrongRow = true;
+      this.fail(page.first + row, wrongRow(messageOf(error)));
     }
   }
 
-  /** Appends the waiting rows. An input row with any wrong output row gives none, and is returned with the cause. */
+  fail(from: number, cause: string): void {
+    this.#failures.set(from, cause);
+  }
+
+  /** Appends the waiting rows. An input row with any wrong output row gives none. Returns the failed ones, in order. */
   async flush(): Promise<[from: number, cause: string][]> {
     const failures = this.#failures;
-    if (failures.size > 0) this.#giveUpPlain();
+    if (this.#hasWrongRow) this.#giveUpPlain();
     if (this.#lines.length > 0) await this.#convert();
     else if (this.#plain.count > 0)
       await this.#target?.whole.append(this.#target.table, [...this.#hidden, ...this.#plain.columns]);
     this.#clear();
-    return [...failures].map(([row, cause]) => [row, `the function returned a wrong row: ${cause}`]);
+    return [...failures].sort(([a], [b]) => a - b);
   }
 
   #addRow(made: object, { first, carried }: Pick<Page, 'first' | 'carried'>, row: number): void {
@@ -108,7 +115,7 @@ export class OutputRows {
     for (let line = 0; line < ends.length; line++)
       ends[line] = bytes.indexOf(10, line === 0 ? 0 : (ends[line - 1] as number) + 1);
     const rejections = await this.#decoder.decode([{ bytes, ends }], this.#decoded);
-    for (const { row, cause } of rejections) this.#failures.set(this.#hidden[0]?.[row] as number, cause);
+    for (const { row, cause } of rejections) this.fail(this.#hidden[0]?.[row] as number, wrongRow(cause));
 
     const undecoded = new Set(rejections.map(({ row }) => row));
     await this.#database.run(
@@ -128,9 +135,14 @@ export class OutputRows {
     this.#plain.clear();
     this.#lines = [];
     this.#lineText = 0;
+    this.#hasWrongRow = false;
     this.#hidden = this.#target?.hidden.map(() => []) ?? [];
     this.#failures = new Map();
   }
+}
+
+function wrongRow(cause: string): string {
+  return `the function returned a wrong row: ${cause}`;
 }
 
 function toJson(row: unknown): string {

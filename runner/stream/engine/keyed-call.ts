@@ -62,13 +62,14 @@ export class KeyedCall implements StageLogic {
     const returned = database.uniqueName('returned');
     const from = `from ${state.table(rowsInput)} __weir_t where ${due}`;
     const order = ['__weir_key', '__weir_time', ...this.#step.order, '__weir_origin', '__weir_t.rowid'].join(', ');
-    const states = this.#states.keeper(outbox);
+    const states = this.#states;
+    const afterPage = () => states.settle(outbox, 'large');
     try {
       const failures = await this.#caller.run(
-        { table: `(select * ${from} order by ${order})`, rows, carried, tolerance: stepTolerance, states },
+        { table: `(select * ${from} order by ${order})`, rows, carried, tolerance: stepTolerance, states, afterPage },
         returned,
       );
-      await states.finish();
+      await states.settle(outbox, 'all');
 
       const input = `select ${[...namesOf(this.#step.input), ...carried, windowless].join(', ')},
         row_number() over (order by ${order}) - 1 as __weir_row ${from}`;

@@ -1,5 +1,5 @@
 import { DOUBLE, INTEGER } from '@duckdb/node-api';
-import { readBytes, readColumn } from '../../duck/chunk-reader.ts';
+import { ChunkReader } from '../../duck/chunk-reader.ts';
 import type { StateKeeper } from '../../functions/key-states.ts';
 import { Entries, entrySize, type KeptState } from '../../functions/store/entries.ts';
 import { StateStore } from '../../functions/store/state-store.ts';
@@ -12,7 +12,7 @@ const stageBytes = 8 * 1024 * 1024;
 const leastTaskBytes = 256 * 1024;
 
 /** The states of the keys of one worker's tasks, in a store for each. */
-export class TaskStates {
+export class TaskStates implements StateKeeper {
   readonly #parts: StageParts;
   readonly #ttl: number;
   readonly #taskBytes: number;
@@ -26,34 +26,42 @@ export class TaskStates {
     this.#taskBytes = Math.max(leastTaskBytes, Math.floor(stageBytes / parts.stage.tasks));
   }
 
-  /** For one run of the function. Its changes have all gone to `outbox` once it has finished. */
-  keeper(outbox: Outbox): StateKeeper & { finish(): Promise<void> } {
-    const settle = async (mostBytes: number): Promise<void> => {
-      for (const [task, changes] of this.#changes) {
-        if (changes.length <= mostBytes) continue;
-        await outbox.remember(this.#parts.stage, task, [changes]);
-        changes.length = 0;
-        if (changes.bytes.length > 2 * this.#taskBytes) this.#changes.delete(task);
-      }
-      await this.#spill();
-    };
-    return {
-      get: (task, key) => this.#stores.get(task)?.get(key),
-      set: (task, key, state) => this.#change(task, key, state),
-      settle: () => settle(this.#taskBytes / 2),
-      finish: () => settle(0),
-    };
+  get(task: number, key: string): KeptState | undefined {
+    return this.#stores.get(task)?.get(key);
+  }
+
+  set(task: number, key: string, state: KeptState): void {
+    this.#storeOf(task).set(key, state);
+    let changes = this.#changes.get(task);
+    if (!changes) {
+      changes = new Entries();
+      this.#changes.set(task, changes);
+    }
+    const bytes = state.bytes ?? '';
+    changes.write(changes.extend(entrySize(key.length, bytes.length)), 0, key, state.time, bytes);
+  }
+
+  /** Has the changes remembered, and keeps memory within its bounds. */
+  async settle(outbox: Outbox, which: 'all' | 'large'): Promise<void> {
+    for (const [task, changes] of this.#changes) {
+      if (changes.length <= (which === 'all' ? 0 : this.#taskBytes / 2)) continue;
+      await outbox.remember(this.#parts.stage, task, [changes]);
+      changes.length = 0;
+      if (changes.bytes.length > 2 * this.#taskBytes) this.#changes.delete(task);
+    }
+    await this.#spill();
   }
 
   /** `rows` is a query for remembered states, oldest first. */
   async restore(rows: string): Promise<void> {
     const query = `select __weir_task, __weir_time::double, __weir_key, __weir_value from (${rows})`;
     const { database } = this.#parts;
+    const reader = new ChunkReader();
     const count = Number((await database.read(`select count(*) from (${rows})`)).value(0, 0));
     for await (const { chunk } of database.stream(query, count)) {
-      const [tasks, times] = [readColumn(chunk, 0, INTEGER), readColumn(chunk, 1, DOUBLE)];
-      const values = readBytes(chunk, 3);
-      for (const [row, key] of readBytes(chunk, 2).entries())
+      const [tasks, times] = [reader.values(chunk, 0, INTEGER), reader.values(chunk, 1, DOUBLE)];
+      const values = reader.bytes(chunk, 3);
+      for (const [row, key] of reader.bytes(chunk, 2).entries())
         this.#storeOf(tasks[row] as number).set(key ?? '', { time: times[row] as number, bytes: values[row] ?? null });
       await this.#spill();
     }
@@ -69,17 +77,6 @@ export class TaskStates {
       this.#stores.delete(task);
       this.#changes.delete(task);
     }
-  }
-
-  #change(task: number, key: string, state: KeptState): void {
-    this.#storeOf(task).set(key, state);
-    let changes = this.#changes.get(task);
-    if (!changes) {
-      changes = new Entries();
-      this.#changes.set(task, changes);
-    }
-    const bytes = state.bytes ?? '';
-    changes.write(changes.extend(entrySize(key.length, bytes.length)), 0, key, state.time, bytes);
   }
 
   async #spill(): Promise<void> {
