@@ -13,40 +13,43 @@ spec:
         userID bigint, userLocation varchar, check (depth <> 1 or userID is not null)
       eventTime: { column: createDate, lateness: 5s }
   steps:
-    # Tools that hold ids as floats write 25389168.0, and not always in both columns.
+    # Tools that hold ids as floats write 25389168.0, and not always in both columns. Points are hundredths of the score.
     - name: posted
       sql: |
         select depth,
-               regexp_replace(trim(commentID), '^(\d+)\.0*$', '\1') as id,
-               regexp_replace(trim(inReplyTo), '^(\d+)\.0*$', '\1') as parent,
-               if(depth = 1, userID::varchar, null) as author,
-               if(depth = 1, coalesce(recommendations, 0), 0) as recommendations,
-               editorsSelection as picked,
-               if(depth = 1, id, parent) as link
-        from comments
-        where depth between 1 and 3
-    # A reply names only its parent, so the thread's author is handed down one level at a time. Ordering by depth puts a
-    # comment before a reply of the same second.
+               if(depth = 1, userID, null) as author,
+               if(depth = 1, coalesce(recommendations, 0) * if(editorsSelection, 33, 30), 70) as points,
+               if(depth = 1, id, parent) as link,
+               case depth when 2 then id when 3 then parent end as next
+        from (
+          select depth, userID, recommendations, editorsSelection,
+                 if(commentID like '%.%', regexp_replace(trim(commentID), '^(\d+)\.0*$', '\1'), trim(commentID)) as id,
+                 if(inReplyTo like '%.%', regexp_replace(trim(inReplyTo), '^(\d+)\.0*$', '\1'), trim(inReplyTo)) as parent
+          from comments
+          where depth = 1 or (depth in (2, 3) and inReplyTo is not null)
+        )
+    # A reply names only its parent, so the thread's author is handed down one level at a time. Nulls sort last, which
+    # puts a comment before a reply of the same second.
     - name: answered
-      call: { module: ../functions.ts, function: handDownAuthor, key: [link], orderBy: [depth, author] }
+      call: { module: ../functions.ts, function: handDownAuthor, key: [link], orderBy: [author] }
     - name: relinked
-      sql: select * replace (if(depth = 2, id, parent) as link) from answered where depth > 1
+      sql: select author, next from answered where (depth = 2 and author is not null) or (depth = 3 and author is null)
     - name: nested
-      call: { module: ../functions.ts, function: handDownAuthor, key: [link], orderBy: [depth, author] }
+      call: { module: ../functions.ts, function: findAuthor, key: [next], orderBy: [author] }
     - name: earned
       sql: |
-        select author, recommendations * if(picked, 1.1, 1.0) as likes, 0 as replies from answered where depth = 1
+        select author, points::decimal(18, 0) as points from answered where author is not null
         union all
-        select author, 0, 1 from nested where author is not null
-    # These numbers are decimals, so the sum is exact and a half rounds up.
+        select author, 70::decimal(18, 0) from nested
+    # These numbers are decimals, so the score is exact.
     - name: best
       windows: [{ size: 24h }, { size: 7d }, { size: 30d }]
       sql: |
-        select row_number() over (order by round(0.3 * sum(likes) + 0.7 * sum(replies), 2) desc, author) as rank,
-               author as user_id, round(0.3 * sum(likes) + 0.7 * sum(replies), 2) as score
+        select row_number() over (order by sum(points) desc, author::varchar) as rank,
+               author::varchar as user_id, sum(points) * 0.01 as score
         from earned
         group by author
-        order by score desc, author
+        order by score desc, user_id
         limit 10
   sinks:
     - name: top-users
