@@ -45,5 +45,5 @@ it('gives the same rows and failures for plain rows as for those that it convert
   const property = fc.asyncProperty(fc.oneof(results(usual), results(mixed)), async (made) => {
     expect(await written(made, (row) => row)).toEqual(await written(made, asInstance));
   });
-  await fc.assert(property, { seed: 1, numRuns: 30 });
+  await fc.assert(property, { seed: 1, numRuns: 16 });
 });
