@@ -107,10 +107,10 @@ export class Emitter {
   /** Merges groups and picks those to gather in one statement. Finding a group that fails takes numbered rows. */
   async #feedAtOnce(rows: WindowRows, outbox: Outbox): Promise<boolean> {
     const feed = this.#stage.flow.feeds[0] as Feed;
-    const query = withRelations(
-      [...inputsOf(rows), markersOf(rows)],
-      (rows.windowCount === 1 && feed.oneWindow) || feed.sql,
+    const relations = [...inputsOf(rows), markersOf(rows)].filter(([name]) =>
+      feed.reads.some((read) => read.name === name),
     );
+    const query = withRelations(relations, (rows.windowCount === 1 && feed.oneWindow) || feed.sql);
     const fill = (into: string): Promise<number> =>
       this.#database.run(`${into} ${query}`).catch((error) => {
         this.#feedsAtOnce = !isValueFault(error);

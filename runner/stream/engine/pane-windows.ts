@@ -59,7 +59,7 @@ export class PaneWindows implements StageLogic {
     for (const [index, emitted] of positions.entries()) {
       const part = windows.filter(({ end }) => end > emitted && end <= (positions[index + 1] ?? target));
       const tasks = all.filter((task) => task.emitted <= emitted).map((task) => task.index);
-      for (const some of inStatements(part, this.#picksBest))
+      for (const some of inStatements(part, this.#parts.stage.pane, this.#picksBest))
         await this.#parts.emitter.windows(() => this.#select(tasks, some), Math.min(...tasks), outbox);
     }
     if (cost > 0) this.#pace.record(cost, performance.now() - began);

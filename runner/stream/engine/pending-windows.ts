@@ -80,18 +80,21 @@ export function nextToClose(
   return { windows, cost, complete: true };
 }
 
-/** From these sizes on, a window's own statement costs less than its share of a join with the others, and of their sort. */
-const rowsWorthStatement = { pickingBest: 12_000, otherwise: 100_000 };
+/** From these sizes on, a window's own statement costs less than its share of a join with the others, or of their sort. */
+const worthStatement = { rows: 100_000, groupsToRank: 6000 };
 
 /** Cuts windows into the runs that close in one statement each. */
-export function inStatements(windows: readonly DueWindow[], picksBest: boolean): DueWindow[][] {
-  const least = rowsWorthStatement[picksBest ? 'pickingBest' : 'otherwise'];
+export function inStatements(windows: readonly DueWindow[], pane: number, picksBest: boolean): DueWindow[][] {
+  // Its groups are at least those of one pane, and at most those of all.
+  const likelyGroups = ({ rows, start, end }: DueWindow): number => rows / Math.sqrt((end - start) / pane);
+  const isLarge = (window: DueWindow): boolean =>
+    window.rows >= worthStatement.rows || (picksBest && likelyGroups(window) >= worthStatement.groupsToRank);
   // Where the best are picked, a later stage puts the windows in order, so the small ones can all go together.
-  const ordered = picksBest ? windows.toSorted((a, b) => Number(a.rows >= least) - Number(b.rows >= least)) : windows;
+  const ordered = picksBest ? windows.toSorted((a, b) => Number(isLarge(a)) - Number(isLarge(b))) : windows;
   const runs: DueWindow[][] = [];
   for (const window of ordered) {
     const run = runs.at(-1);
-    if (run?.[0] && run[0].rows < least && window.rows < least) run.push(window);
+    if (run?.[0] && !isLarge(run[0]) && !isLarge(window)) run.push(window);
     else runs.push([window]);
   }
   return runs;

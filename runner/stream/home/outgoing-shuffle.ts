@@ -16,6 +16,9 @@ const rowsPerSpreadFile = 4096;
 /** Partials and groups wait for more of their kind until there are this many rows, or batches: one row can hold a long list. */
 const mostHeld = { rows: 150_000, batches: 32 };
 
+/** Combining costs about a third of what shuffling does, so it must save as much. */
+const combining = { mostDistinct: 0.7, rowsWorthChecking: 50_000 };
+
 const tablePurpose = 'outgoing';
 
 interface Place {
@@ -112,16 +115,16 @@ export class OutgoingShuffle {
     }
   }
 
-  async #sendRows({ stage, input, table, rows, batches, topic, headers }: HeldRows): Promise<void> {
+  async #sendRows(held: HeldRows): Promise<void> {
     const { database } = this.#session.context;
-    const { merge, passes } = stage;
-    const unrouted = merge && batches > 1 ? combinedPartials(merge, table) : `select * from ${table}`;
-    const query = merge ? routedPartials(merge, unrouted) : unrouted;
-    const files = writeByTask(database, stage.inputs[input] as Relation, query, passes && rowsPerSpreadFile);
+    const { stage, input, table, rows, topic, headers } = held;
     try {
-      for await (const { task, path } of rows > 0 ? files : []) {
-        for (const record of fileRecords(path, input))
-          await this.#send({ topic, partition: task, headers, values: [record] }, record.length);
+      if (rows > 0) {
+        const [stored, query] = [stage.inputs[input] as Relation, await rowsToSend(database, held)];
+        for await (const { task, path } of writeByTask(database, stored, query, stage.passes && rowsPerSpreadFile)) {
+          for (const record of fileRecords(path, input))
+            await this.#send({ topic, partition: task, headers, values: [record] }, record.length);
+        }
       }
     } catch (error) {
       throw isQueryFault(error) ? stepFailure(stage.step, error) : error;
@@ -132,6 +135,18 @@ export class OutgoingShuffle {
   #placeOf(stage: ShuffleStage): Place {
     return { topic: this.#session.layout.topicOf(stage), headers: [[this.#cause.header]] };
   }
+}
+
+async function rowsToSend(database: Database, { stage: { merge }, table, rows, batches }: HeldRows): Promise<string> {
+  const all = `select * from ${table}`;
+  if (!merge) return all;
+  const keysRepeat = async (): Promise<boolean> => {
+    const keys = ['__weir_time', ...merge.keys].join(', ');
+    const distinct = await database.read(`select approx_count_distinct(hash(${keys})) from ${table}`);
+    return Number(distinct.value(0, 0)) < combining.mostDistinct * rows;
+  };
+  const combines = batches > 1 && (rows < combining.rowsWorthChecking || (await keysRepeat()));
+  return routedPartials(merge, combines ? combinedPartials(merge, table) : all);
 }
 
 /** Drops the rows that were held for transactions which have failed. */
