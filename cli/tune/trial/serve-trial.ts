@@ -50,7 +50,7 @@ export async function serveTrial(): Promise<void> {
   tell({ kind: 'listening' });
 }
 
-function reporterFor(tell: (news: TrialNews) => void): Reporter {
+export function reporterFor(tell: (news: TrialNews) => void): Reporter {
   let told: RowCounts | undefined;
   return {
     status({ rows }) {
@@ -58,6 +58,8 @@ function reporterFor(tell: (news: TrialNews) => void): Reporter {
       told = rows;
     },
     planned: () => tell({ kind: 'planned', at: Date.now() }),
+    // A run in phases shows its plan only when it publishes.
+    phase: ({ name }) => name === 'Plan' || tell({ kind: 'planned', at: Date.now() }),
     tasks: (tasks) => tell({ kind: 'turn', at: Date.now(), tasks }),
     committed: ({ latencyMs }) => latencyMs === undefined || tell({ kind: 'results', at: Date.now(), latencyMs }),
     info() {},
