@@ -16,7 +16,7 @@ export function renderReport(report: Report, paint: Paint): string {
   const { job, sample, cores, trials, latency, notes } = report;
   const runs = trials.reduce((sum, trial) => sum + trial.runs, 0);
   const facts = [
-    report.resultsAgree && `Every run gave ${grouped(sample.written)} results.`,
+    report.resultsAgree && `Every run gave ${grouped(sample.written)} ${sample.written === 1 ? 'result' : 'results'}.`,
     sample.rejected + sample.late > 0 &&
       `${grouped(sample.rejected)} rows were rejected, and ${grouped(sample.late)} late.`,
     latency && `Latency is at ${grouped(latency.recordsPerSecond)} records a second.`,
