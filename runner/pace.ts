@@ -4,6 +4,7 @@ const longestStretch = 25;
 /** How much work to take at once so that it lasts about a second, however costly each piece turns out to be. */
 export class Pace {
   #limit: number;
+  #growth = fastestChange;
   #fixedMs = 0;
   #firstSlow?: { done: number; elapsedMs: number };
   readonly #most: number;
@@ -19,6 +20,11 @@ export class Pace {
     return this.#limit;
   }
 
+  /** The limit after the next, if it goes on growing as it last did. For work that is prepared ahead. */
+  get outlook(): number {
+    return Math.min(this.#most, this.#limit * this.#growth);
+  }
+
   record(done: number, elapsedMs: number): void {
     this.#noteFixedCost(done, elapsedMs);
     const target = Math.min(Math.max(this.#targetMs, 2 * this.#fixedMs), longestStretch * this.#targetMs);
@@ -28,6 +34,7 @@ export class Pace {
       elapsedMs > target
         ? Math.max(fitting, done / fastestChange)
         : Math.max(this.#limit, Math.min(fitting, done * fastestChange));
+    this.#growth = Math.max(1, limit / this.#limit);
     this.#limit = Math.max(1, Math.min(this.#most, Math.floor(limit)));
   }
 

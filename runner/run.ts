@@ -20,7 +20,11 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
     ...databaseLimits(home ? 'unbounded' : 'bounded', job.tuning),
     ...(options.rehearsal && { threads: 1 }),
   };
-  const database = await Database.open({ ...limits, lockdown: await lockdownFor(job) });
+  // DuckDB opens on a thread of its own, while this one loads the code for Kafka.
+  const [database, atHome] = await Promise.all([
+    Database.open({ ...limits, lockdown: await lockdownFor(job) }),
+    home && import('./stream/home/worker.ts'),
+  ]);
   const context = new RunContext(job, database, options);
   try {
     context.report({});
@@ -35,8 +39,8 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
     if (plan.kind === 'stream') await database.run("set disabled_optimizers = 'deliminator,top_n_window_elimination'");
     await options.rehearsal?.begin(database);
     if (plan.kind === 'batch') await runBatch(context, plan);
-    else if (!home) await runInProcess(context, plan);
-    else await (await import('./stream/home/worker.ts')).runWorker(context, plan, home);
+    else if (!home || !atHome) await runInProcess(context, plan);
+    else await atHome.runWorker(context, plan, home);
     await options.rehearsal?.end(database);
     if (!options.signal.aborted) context.report({ phase: 'finished', message: undefined });
     return context.rows;

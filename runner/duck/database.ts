@@ -59,7 +59,8 @@ export class Database {
       ...(options.memoryBytes && { memory_limit: `${Math.floor(options.memoryBytes)}B` }),
     });
     const connection = await instance.connect();
-    await connection.run("set global TimeZone = 'UTC'");
+    // The cache would keep a copy of each Parquet file that is read, though all are local and most are read once.
+    await connection.run("set global TimeZone = 'UTC'; set enable_external_file_cache = false");
     if (options.rowGroupSize) {
       await connection.run(`attach ':memory:' as weir (row_group_size ${options.rowGroupSize}); use weir;
         set partitioned_write_flush_threshold = ${options.rowGroupSize}`);

@@ -82,6 +82,7 @@ export class Fetcher {
       maxWaitMs: round.routes.length === 1 ? options.maxWaitMs : 0,
       maxBytes: Math.ceil(options.maxBytes / round.routes.length),
       maxPartitionBytes: Math.ceil(options.maxPartitionBytes),
+      allocate: options.allocate,
     };
     const fetchFrom = async (route: Route): Promise<void> => {
       const answers = await this.#ask(route, share);

@@ -150,6 +150,8 @@ export interface FetchOptions {
   readonly maxWaitMs: number;
   readonly maxBytes: number;
   readonly maxPartitionBytes: number;
+  /** Gives the memory for each answer. The blocks are views of it. */
+  readonly allocate?: (bytes: number) => Buffer;
 }
 
 export interface Producer {

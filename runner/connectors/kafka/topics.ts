@@ -27,6 +27,8 @@ export async function ensureTopics(cluster: Cluster, specs: readonly TopicSpec[]
       if (errorCode === code.topicAlreadyExists) continue;
       check(errorCode, `create topic "${topic}"`, { topic: ['Create', topic], detail: errorMessage });
     }
+    // One question for all, where `requireLeaders` would ask for each.
+    await cluster.metadata([...wanted.keys()]);
   });
   for (const topic of wanted.keys()) await cluster.retry(() => requireLeaders(cluster, topic));
 }

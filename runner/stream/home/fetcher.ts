@@ -1,14 +1,14 @@
-import type { Position, RecordBlock } from '../../connectors/kafka/protocol.ts';
+import type { FetchOptions, Position, RecordBlock } from '../../connectors/kafka/protocol.ts';
 import { memoryLimit } from '../../duck/limits.ts';
 import type { Layout } from './layout.ts';
+import { leastPartitionBytes, ReadAheadSizes } from './read-ahead-sizes.ts';
+import { Slabs } from './slabs.ts';
 import type { StageTasks } from './stage-tasks.ts';
 
 /** A full fetch is one micro-batch, which is in memory in several forms at once. */
 export function fetchBytes(): number {
   return Math.floor(Math.min(8 * 1024 * 1024, memoryLimit() / 128));
 }
-
-const leastPartitionBytes = 1024 * 1024;
 
 /** With several requests in flight, none may wait long: its answer would hold back the others'. */
 const sharedWaitMs = 50;
@@ -21,6 +21,8 @@ export class Fetcher {
   readonly #layout: Layout;
   readonly #stages: readonly StageTasks[];
   readonly #bytes = fetchBytes();
+  readonly #sizes = new ReadAheadSizes(this.#bytes);
+  readonly #slabs = new Slabs(this.#bytes);
   #ahead?: { wanted: Wanted; blocks: Promise<Fetched> };
 
   constructor(layout: Layout, stages: readonly StageTasks[]) {
@@ -29,15 +31,14 @@ export class Fetcher {
   }
 
   /** Nothing, if no task wants records now. */
-  async next(maxWaitMs: number, only?: 'shuffles'): Promise<Fetched | undefined> {
+  async next(maxWaitMs: number): Promise<Fetched | undefined> {
     const ahead = this.#ahead;
     this.#ahead = undefined;
     const isAhead = (stage: StageTasks, { partition }: Position) =>
       ahead?.wanted.some(
         ([other, positions]) => other === stage && positions.some((position) => position.partition === partition),
       );
-    const stages = this.#stages.filter(({ stage }) => !only || stage.kind === 'shuffle');
-    const wanted = await this.#wanted(stages, (stage, position) => !isAhead(stage, position));
+    const wanted = await this.#wanted(this.#stages, (stage, position) => !isAhead(stage, position));
     if (!ahead && wanted.length === 0) return undefined;
 
     const fetched = await this.#fetch(wanted, ahead ? 0 : maxWaitMs);
@@ -46,18 +47,55 @@ export class Fetcher {
     return fetched;
   }
 
-  /** Call it after the tasks have accepted `last`. The broker then works while the worker computes. */
+  /** Only what has been read ahead, if anything has. */
+  takeAhead(): Promise<Fetched> | undefined {
+    const blocks = this.#ahead?.blocks;
+    this.#ahead = undefined;
+    return blocks;
+  }
+
+  /** Only from the shuffle topics. A commit shows in one partition after another, and this waits for them all. */
+  async shuffled(maxWaitMs: number): Promise<Fetched> {
+    const deadline = performance.now() + maxWaitMs;
+    const stages = this.#stages.filter(({ stage }) => stage.kind === 'shuffle');
+    const fetched = await this.#fetch(await this.#wanted(stages, () => true), maxWaitMs);
+    const isComing = ({ offsets, next, stableEnd, end }: RecordBlock) =>
+      offsets.length === 0 && next >= stableEnd && stableEnd < end;
+    for (;;) {
+      const wanted = await this.#wanted(stages, (stage, { partition }) =>
+        (fetched.get(stage) ?? []).some((block) => block.partition === partition && isComing(block)),
+      );
+      const waitMs = Math.floor(deadline - performance.now());
+      if (wanted.length === 0 || waitMs <= 0) return fetched;
+      for (const [stage, blocks] of await this.#fetch(wanted, waitMs)) {
+        const latest = (block: RecordBlock) => blocks.find(({ partition }) => partition === block.partition) ?? block;
+        fetched.set(stage, fetched.get(stage)?.map(latest) ?? []);
+      }
+    }
+  }
+
+  /**
+   * Call it after the tasks have accepted `last`. The broker then works while the worker computes. The blocks from
+   * before `last` are overwritten.
+   */
   async readAhead(last: Fetched): Promise<void> {
-    const hasBacklog = (stage: StageTasks, { partition }: Position) =>
-      last.get(stage)?.some((block) => block.partition === partition && block.next < block.stableEnd) ?? false;
+    if (this.#ahead) return;
+    const hasBacklog = (stage: StageTasks, { partition, offset }: Position) =>
+      last.get(stage)?.some((block) => block.partition === partition && offset < block.stableEnd) ?? false;
     const wanted = await this.#wanted(
       this.#stages.filter(({ stage }) => stage.kind === 'source'),
       hasBacklog,
     );
     if (wanted.length === 0) return;
-    this.#ahead = { wanted, blocks: this.#fetch(wanted, 0) };
+    const sizes = this.#sizes.after(wanted.map(([stage]) => ({ rows: stage.appetite, last: last.get(stage) ?? [] })));
+    this.#ahead = { wanted, blocks: this.#fetch(wanted, 0, { ...sizes, allocate: this.#slabs.next() }) };
     // Its failure is met by the next call of `next`, if there is one.
     this.#ahead.blocks.catch(() => {});
+  }
+
+  /** Lets go of the memory that only a backlog needs. */
+  rest(): void {
+    this.#slabs.release();
   }
 
   async #wanted(
@@ -75,7 +113,7 @@ export class Fetcher {
     return all.filter(([, positions]) => positions.length > 0);
   }
 
-  async #fetch(wanted: Wanted, maxWaitMs: number): Promise<Fetched> {
+  async #fetch(wanted: Wanted, maxWaitMs: number, own?: Partial<FetchOptions>): Promise<Fetched> {
     const atHome = wanted.filter(([{ stage }]) => this.#layout.commitsWhereItReads(stage));
     const requests = [atHome, ...wanted.filter((entry) => !atHome.includes(entry)).map((entry) => [entry])].filter(
       (request) => request.length > 0,
@@ -90,6 +128,7 @@ export class Fetcher {
             maxWaitMs: requests.length > 1 ? Math.min(sharedWaitMs, maxWaitMs) : maxWaitMs,
             maxBytes: this.#bytes,
             maxPartitionBytes: Math.max(leastPartitionBytes, Math.floor(this.#bytes / widest)),
+            ...own,
           },
         );
         for (const [stage, positions] of request)

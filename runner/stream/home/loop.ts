@@ -1,6 +1,7 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Tables } from '../engine/tables.ts';
-import { Fetcher } from './fetcher.ts';
+import { Cadence } from './cadence.ts';
+import { type Fetched, Fetcher } from './fetcher.ts';
 import { LoadRecord } from './load-record.ts';
 import { runningStatus, totalLag } from './running-status.ts';
 import type { Session } from './session.ts';
@@ -8,60 +9,69 @@ import { ShuffleTasks } from './shuffle-tasks.ts';
 import type { StageTasks } from './stage-tasks.ts';
 import { Transaction } from './transaction.ts';
 
-const waitMs = { now: 0, soon: 20, none: 400 };
-
-/** A worker that has caught up lets rows gather for this long, since every turn has a fixed cost. */
-const turnMs = 100;
-
-/** How long a commit may take to show in the shuffle topics before the sources get their turn again. */
-const handOverMs = 30;
-
 /** Fetch, compute, commit, until the session is over. */
 export async function runLoop(session: Session, stages: readonly StageTasks[], tables: Tables): Promise<void> {
   const { signal, context } = session;
+  const shuffled = stages.filter((stage) => stage instanceof ShuffleTasks);
   const fetcher = new Fetcher(session.layout, stages);
   const load = new LoadRecord(session, stages);
-  // The first turn tells the later stages who is here, which needs no records.
-  let wait = 0;
-  // Turns in a row that only pass a closing window on. New source rows would answer the fetch first, and delay each hop by a turn.
-  let hops = 0;
+  const cadence = new Cadence(shuffled.length, context.options.drain ?? false);
+
+  const compute = async (some: readonly StageTasks[], fetched: Fetched | undefined, transaction: Transaction) => {
+    const work = some.map((tasks) => [tasks.stage.kind, tasks.accept(fetched?.get(tasks) ?? [])] as const);
+    if (fetched) await fetcher.readAhead(fetched);
+    for (const [kind, run] of work) {
+      transaction.cause.setBy([]);
+      await load.time(kind, () => run(transaction));
+    }
+  };
+
   while (!signal.aborted) {
     load.beginFetch();
-    const fetched = await (hops > 0 ? fetcher.next(Math.min(wait, handOverMs), 'shuffles') : fetcher.next(wait));
-    if (!fetched && hops === 0) await pause(wait, signal);
+    const fetched = await (cadence.isHop ? fetcher.shuffled(cadence.waitMs) : fetcher.next(cadence.waitMs));
+    if (!fetched) await pause(cadence.waitMs, signal);
     if (signal.aborted) return;
     const hasRecords = [...(fetched?.values() ?? [])].flat().some(({ offsets }) => offsets.length > 0);
     load.beginWork(hasRecords);
     await tables.refresh();
     if (session.versions?.isStale && (hasRecords || stages.some(({ urgency }) => urgency === 'now')))
       await commit(session, stages, new Transaction(session), true);
-    const started = performance.now();
-    const work = stages.map((tasks) => [tasks.stage.kind, tasks.accept(fetched?.get(tasks) ?? [])] as const);
-    if (fetched) await fetcher.readAhead(fetched);
 
+    const started = performance.now();
     const transaction = new Transaction(session);
-    for (const [kind, compute] of work) {
-      transaction.cause.setBy([]);
-      await load.time(kind, () => compute(transaction));
+    await compute(stages, fetched, transaction);
+    while (!cadence.isHop && performance.now() < started + cadence.stretchMs && mayGoOn(session, stages, transaction)) {
+      const more = await fetcher.takeAhead();
+      if (!more) break;
+      await compute([...more.keys()], more, transaction);
     }
     await commit(session, stages, transaction);
     load.endTurn(transaction.writingMs);
 
-    const shuffled = stages.filter((stage) => stage instanceof ShuffleTasks);
     const spreadMs = shuffled.reduce((sum, stage) => sum + stage.spreadMs, 0);
     const isBehind = shuffled.some((stage) => stage.isBehind);
     for (const stage of stages) stage.noteSpread?.(spreadMs, isBehind);
     context.report(runningStatus(stages, load.report()));
     context.options.reporter.tasks?.(stages.flatMap(({ figures }) => figures));
-    const urgencies = stages.map((stage) => stage.urgency);
-    wait = Math.min(...urgencies.map((urgency) => waitMs[urgency]), context.options.drain ? waitMs.soon : waitMs.none);
-    const isCaughtUp =
-      wait === waitMs.none && stages.every((stage) => stage instanceof ShuffleTasks || stage.lag === 0);
-    hops = transaction.announced && isCaughtUp && hops < shuffled.length ? hops + 1 : 0;
-    if (transaction.read > 0 && !transaction.announced && totalLag(stages) === 0 && wait === waitMs.none) {
-      await pause(started + turnMs - performance.now(), signal);
-    }
+    cadence.note({
+      elapsedMs: performance.now() - started,
+      read: transaction.read,
+      announced: transaction.announced,
+      urgencies: stages.map(({ urgency }) => urgency),
+      lag: totalLag(stages),
+    });
+    await pause(cadence.pauseMs, signal);
   }
+}
+
+/** Whether a turn may take another batch from its sources. What a batch costs a spread stage shows only after the commit. */
+function mayGoOn(
+  { signal, versions, layout }: Session,
+  stages: readonly StageTasks[],
+  transaction: Transaction,
+): boolean {
+  if (signal.aborted || versions?.isStale || transaction.isFull) return false;
+  return !stages.some(({ urgency }) => urgency === 'now') && !layout.shuffleStages.some(({ passes }) => passes);
 }
 
 /** `always` commits even when nothing has changed. */

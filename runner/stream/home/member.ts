@@ -6,7 +6,7 @@ import type { RunContext } from '../../run-context.ts';
 import { FlowRunner } from '../engine/flow.ts';
 import type { Tracer } from '../engine/origins.ts';
 import { StageRunner } from '../engine/stage-runner.ts';
-import type { Tables } from '../engine/tables.ts';
+import { Tables } from '../engine/tables.ts';
 import { tracerFor } from '../engine/tracer.ts';
 import { BatchNames } from './batch-names.ts';
 import { type Epoch, readEpoch, refuseExpiredState, startingPoints } from './compatibility.ts';
@@ -34,12 +34,11 @@ export class Member {
   readonly #context: RunContext;
   readonly #places: Places;
   readonly #outputs: Outputs;
-  readonly #tables: Tables;
   readonly #stages = new Map<Stage, StageTasks>();
+  #tables?: Tables;
   #group?: GroupMember;
 
-  constructor(context: RunContext, places: Places, outputs: Outputs, tables: Tables) {
-    this.#tables = tables;
+  constructor(context: RunContext, places: Places, outputs: Outputs) {
     this.#context = context;
     this.#places = places;
     this.#outputs = outputs;
@@ -52,6 +51,8 @@ export class Member {
     // A worker that cannot use the state must change nothing, and leave the tasks with the workers that can.
     if (!this.#group) await readEpoch(home, layout);
     const sinkTopics = await this.#places.prepareTopics(layout);
+    // Tables may take minutes, in which no task should wait for this worker. The brokers set up new topics meanwhile.
+    this.#tables ??= await Tables.load(this.#context, layout.plan);
     if (!this.#group) await refuseExpiredState(home, layout);
     const topics = layout.plan.stages.map((stage) => layout.topicOf(stage));
     this.#group ??= home.group(job.id, {
@@ -200,7 +201,7 @@ export class Member {
   }
 
   /** The whole job must have ended, not only this worker's tasks: those of a worker that fails come back here. */
-  async #untilDrained({ layout, peers, generation }: Session): Promise<void> {
+  async #untilDrained({ home, layout, peers, generation }: Session): Promise<void> {
     for (const stage of layout.plan.stages) {
       if (stage.kind !== 'source') continue;
       await peers.until(
@@ -209,5 +210,7 @@ export class Member {
       );
     }
     await peers.flush(layout.shuffleStages, ({ activity }) => activity === 'ended');
+    // The brokers show a transaction to readers a moment after its commit, and whoever waits for this job reads next.
+    await Promise.all(layout.plan.stages.map((stage) => readCommits(home, layout, stage, generation.slots)));
   }
 }

@@ -1,5 +1,5 @@
-import { setTimeout as delay } from 'node:timers/promises';
-import type { KafkaClient } from '../../connectors/kafka/protocol.ts';
+import { partitionKey } from '../../connectors/kafka/partitions.ts';
+import type { CommittedPosition, KafkaClient } from '../../connectors/kafka/protocol.ts';
 import type { ShuffleStage, SourceStage, Stage } from '../../plan/plan.ts';
 import { beginning } from '../engine/marks.ts';
 import { type Committed, decodeCheckpoint } from './checkpoint.ts';
@@ -37,22 +37,37 @@ export class Peers {
   readonly #layout: Layout;
   readonly #epoch: number;
   readonly #signal: AbortSignal;
+  /** What this worker has committed in this generation, which it need not ask for. */
+  readonly #own = new Map<string, CommittedPosition>();
+  readonly #waiting = new Set<() => void>();
+  #commits = 0;
 
   constructor(home: KafkaClient, layout: Layout, epoch: number, signal: AbortSignal) {
     this.#epoch = epoch;
     this.#home = home;
     this.#layout = layout;
     this.#signal = signal;
+    signal.addEventListener('abort', () => this.#wake(), { once: true });
+  }
+
+  noteOwn(positions: readonly CommittedPosition[]): void {
+    for (const position of positions) this.#own.set(partitionKey(position), position);
+    this.#commits++;
+    this.#wake();
   }
 
   async checkpoints(stage: Stage): Promise<(Committed | undefined)[]> {
+    const own = this.#ownCheckpoints(stage);
+    if (!own.includes(undefined)) return own;
     const all = (await readCommits(this.#home, this.#layout, stage)).map(checkpointOf);
-    return all.map((checkpoint) => (checkpoint?.epoch === this.#epoch ? checkpoint : undefined));
+    return all.map((checkpoint, task) => own[task] ?? (checkpoint?.epoch === this.#epoch ? checkpoint : undefined));
   }
 
   /** Waits until every task of a stage has a checkpoint that passes. */
   async until(stage: Stage, passes: (checkpoint: Committed, task: number) => boolean): Promise<Committed[]> {
     for (let wait = firstPollMs; ; wait = Math.min(slowestPollMs, wait * 1.3)) {
+      while (this.#ownCheckpoints(stage).some((own, task) => own && !passes(own, task))) await this.#nextCommit();
+      const commits = this.#commits;
       const checkpoints = await this.checkpoints(stage);
       if (
         checkpoints.every(
@@ -61,7 +76,7 @@ export class Peers {
       ) {
         return checkpoints;
       }
-      await delay(wait, undefined, { signal: this.#signal });
+      if (this.#commits === commits) await this.#nextCommit(wait);
     }
   }
 
@@ -90,5 +105,31 @@ export class Peers {
   async slowestReceiver(stage: SourceStage): Promise<number> {
     const all = await Promise.all(this.#layout.timedReceiversOf(stage).map((receiver) => this.checkpoints(receiver)));
     return Math.min(...all.flat().map((checkpoint) => checkpoint?.watermark ?? beginning));
+  }
+
+  #ownCheckpoints(stage: Stage): (Committed | undefined)[] {
+    return this.#layout.partitionsOf(stage).map((place) => {
+      const position = this.#own.get(partitionKey(place));
+      return position && decodeCheckpoint(position.offset, position.metadata);
+    });
+  }
+
+  /** Waits for this worker's next commit, and throws once the session is over. */
+  async #nextCommit(mostMs?: number): Promise<void> {
+    await new Promise<void>((resolve) => {
+      const wake = (): void => {
+        clearTimeout(timer);
+        this.#waiting.delete(wake);
+        resolve();
+      };
+      const timer = mostMs === undefined ? undefined : setTimeout(wake, mostMs);
+      this.#waiting.add(wake);
+      if (this.#signal.aborted) wake();
+    });
+    if (this.#signal.aborted) throw new DOMException('The session is over.', 'AbortError');
+  }
+
+  #wake(): void {
+    for (const wake of this.#waiting) wake();
   }
 }

@@ -21,6 +21,10 @@ export class SpreadPace {
     return this.#pace.limit;
   }
 
+  get outlook(): number {
+    return this.#pace.outlook;
+  }
+
   record(rows: number, ms: number): void {
     this.#latest = { rows, ms };
   }

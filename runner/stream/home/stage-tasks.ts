@@ -19,6 +19,8 @@ export interface StageTasks {
   readonly figures: readonly TaskFigures[];
   /** Whether it has more records than it can work off in one turn. */
   readonly isBehind?: boolean;
+  /** For a topic, about how many records the batch after the present one will take. */
+  readonly appetite?: number;
   /** `now` has work that needs no fetch. `soon` waits for something that no fetch will announce. */
   readonly urgency: 'now' | 'soon' | 'none';
 

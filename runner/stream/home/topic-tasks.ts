@@ -56,6 +56,10 @@ export class TopicTasks implements StageTasks {
     return this.#gates?.figures ?? [];
   }
 
+  get appetite(): number {
+    return this.#pace.outlook;
+  }
+
   get urgency(): StageTasks['urgency'] {
     return this.#gates?.urgency ?? 'none';
   }

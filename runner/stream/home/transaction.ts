@@ -18,6 +18,8 @@ import { sinkRecords } from './sink-records.ts';
 /** Records wait for the commit, so that a small batch takes one request, unless this much is waiting. */
 const sendBytes = 4 * 1024 * 1024;
 
+const enoughLetters = 1000;
+
 export type TaskCheckpoint = Omit<Checkpoint, 'plan' | 'epoch' | 'generation' | 'staged'> & {
   readonly generation?: number;
 };
@@ -59,6 +61,11 @@ export class Transaction implements Outbox {
   /** Whether a sink outside Kafka has been written to, so that the worker's first slot must record the batch. */
   get hasStaged(): boolean {
     return this.#batch !== undefined;
+  }
+
+  /** Whether it should take no further batch, since what it keeps until its commit has grown large. */
+  get isFull(): boolean {
+    return this.#letters.length >= enoughLetters;
   }
 
   shuffle(feed: Feed, write: FillTable): Promise<void> {
@@ -130,7 +137,8 @@ export class Transaction implements Outbox {
     if (letters.length === 0) return;
     const { context } = this.#session;
     const values = letters.map((letter) => Buffer.from(encodeDeadLetter(context.fitToStore(letter), id, now)));
-    for (const letter of letters) this.#letters.push(letter);
+    // A copy, since the memory of a fetch is used again before the commit.
+    for (const letter of letters) this.#letters.push({ ...letter, raw: letter.raw && Buffer.from(letter.raw) });
     await this.#queue(
       { topic: deadLetterTopic(id), partition: 0, values },
       values.reduce((sum, { length }) => sum + length, 0),
@@ -168,6 +176,7 @@ export class Transaction implements Outbox {
     if (this.#batch) await this.#timed(outputs.publish(this.#batch));
 
     for (const [index, { onCommit }] of this.#checkpoints.entries()) onCommit(positions[index]?.metadata ?? '');
+    this.#session.peers.noteOwn(positions);
     for (const action of this.#afterCommit) action();
     context.options.reporter.committed?.({
       ms: performance.now() - began,

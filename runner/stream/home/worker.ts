@@ -3,7 +3,6 @@ import { JobError } from '../../errors.ts';
 import { Outputs } from '../../outputs.ts';
 import type { StreamPlan } from '../../plan/plan.ts';
 import type { RunContext } from '../../run-context.ts';
-import { Tables } from '../engine/tables.ts';
 import { pause } from './loop.ts';
 import { Member } from './member.ts';
 import { isInHome, Places } from './places.ts';
@@ -33,7 +32,6 @@ export async function runWorker(context: RunContext, plan: StreamPlan, home: Kaf
 
   let places: Places | undefined;
   let outputs: Outputs | undefined;
-  let tables: Tables | undefined;
   let member: Member | undefined;
   try {
     while (!signal.aborted) {
@@ -44,10 +42,7 @@ export async function runWorker(context: RunContext, plan: StreamPlan, home: Kaf
           context.job.sinks.filter((sink) => !isInHome(sink, home)),
           false,
         );
-        // A missing topic is told before tables that may take minutes to load.
-        if (!tables) await places.layout();
-        tables ??= await Tables.load(context, plan);
-        member ??= new Member(context, places, outputs, tables);
+        member ??= new Member(context, places, outputs);
         if ((await member.runGeneration(onRunning)) === 'drained') return;
       } catch (error) {
         if (signal.aborted && !(error instanceof JobError && error.permanent)) return;

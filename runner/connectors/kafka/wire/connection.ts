@@ -54,6 +54,7 @@ export class BrokerConnection {
   #usableUntil = Number.POSITIVE_INFINITY;
   #failure: Error | undefined;
   #silence: NodeJS.Timeout | undefined;
+  #allocate: Request<unknown>['allocate'];
   #interrupt: ((failure: Error) => void) | undefined;
 
   constructor(address: Address, options: ConnectionOptions) {
@@ -105,7 +106,12 @@ export class BrokerConnection {
         { permanent: true },
       );
     }
-    return this.#within(timeoutMs, () => this.#connection.send(request));
+    this.#allocate = request.allocate;
+    try {
+      return await this.#within(timeoutMs, () => this.#connection.send(request));
+    } finally {
+      this.#allocate = undefined;
+    }
   }
 
   close(failure: Error = new ConnectionLost('CLOSED')): void {
@@ -140,9 +146,12 @@ export class BrokerConnection {
   }
 
   #openSocket(onConnect: () => void): Socket {
-    // Reading into one buffer spares the collector a copy of everything that is fetched.
-    const buffer = Buffer.allocUnsafeSlow(1 << 16);
-    const onread = { buffer, callback: (length: number) => this.#receive(buffer.subarray(0, length)) };
+    // Small answers pass through one buffer, and a large one is read straight into its frame.
+    const small = Buffer.allocUnsafeSlow(1 << 14);
+    const onread = {
+      buffer: () => (this.#frames.room.length > small.length ? this.#frames.room : small),
+      callback: (length: number, buffer: Uint8Array) => this.#receive((buffer as Buffer).subarray(0, length)),
+    };
     const { host } = this.#address;
     const { tls } = this.access;
     const options = { ...this.#options.via, onread };
@@ -164,7 +173,7 @@ export class BrokerConnection {
   #receive(chunk: Buffer): boolean {
     this.#silence?.refresh();
     try {
-      const frames = this.#frames.push(chunk, this.#versions ? 2 ** 31 : largestGreeting);
+      const frames = this.#frames.push(chunk, this.#versions ? 2 ** 31 : largestGreeting, this.#allocate);
       for (const frame of frames) this.#connection.receive(frame);
     } catch {
       const wantsTls = !this.wasGreeted && tlsAlert.equals(chunk.subarray(0, tlsAlert.length));

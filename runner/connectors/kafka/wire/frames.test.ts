@@ -11,3 +11,12 @@ test('finds the same frames however the stream is cut', () => {
     expect(found).toEqual(frames);
   }
 });
+
+test('takes bytes that were read straight into the memory that it was given', () => {
+  const [memory, reader] = [Buffer.alloc(12), new FrameReader()];
+  expect(reader.push(Buffer.from([0, 0, 0, 8, 97, 98]), 100, () => memory)).toEqual([]);
+  const read = (text) => reader.push(reader.room.subarray(0, reader.room.write(text)), 100);
+  expect(read('cde')).toEqual([]);
+  expect(read('fgh')[0]).toBe(memory);
+  expect(memory.toString('latin1', 4)).toBe('abcdefgh');
+});

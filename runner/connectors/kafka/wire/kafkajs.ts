@@ -53,6 +53,8 @@ export interface Request<Answer> {
   readonly apiName: string;
   readonly apiKey: number;
   readonly apiVersion: number;
+  /** Gives the memory for the answer. */
+  readonly allocate?: (bytes: number) => Buffer;
   encode(): Promise<Encoder>;
   decode(bytes: Buffer): Promise<Answer>;
 }

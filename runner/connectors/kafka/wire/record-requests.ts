@@ -25,6 +25,7 @@ export function fetchRecords(
     apiKey: 1,
     // The first version to which a broker will send zstd.
     apiVersion: 10,
+    allocate: options.allocate,
     async encode() {
       const [consumer, minBytes, noSession, unknown] = [-1, 1, 0, -1];
       const out = new Encoder().writeInt32(consumer).writeInt32(options.maxWaitMs);

@@ -1,0 +1,32 @@
+import { expect, test } from 'vitest';
+import { Cadence } from './cadence.ts';
+
+const idle = { elapsedMs: 10, read: 0, announced: false, urgencies: ['none'], lag: 0 };
+
+test('gives each shuffle a turn after an announcement, and then the sources, however much is announced', () => {
+  const cadence = new Cadence(2, false);
+  const hops = Array.from({ length: 6 }, () => {
+    cadence.note({ ...idle, announced: true });
+    return cadence.isHop;
+  });
+  expect(hops).toEqual([true, true, false, true, true, false]);
+});
+
+test('lets rows gather only when it has caught up and no result is on its way', () => {
+  const pauseAfter = (outcome) => {
+    const cadence = new Cadence(1, false);
+    cadence.note({ ...idle, read: 5, ...outcome });
+    return cadence.pauseMs;
+  };
+  expect([{}, { lag: 1 }, { announced: true }, { urgencies: ['now'] }].map(pauseAfter)).toEqual([90, 0, 0, 0]);
+});
+
+test('takes longer turns under a backlog, up to a second', () => {
+  const cadence = new Cadence(0, false);
+  const stretches = Array.from({ length: 4 }, () => {
+    const { stretchMs } = cadence;
+    cadence.note({ ...idle, read: 5, lag: 5 });
+    return stretchMs;
+  });
+  expect(stretches).toEqual([250, 500, 1000, 1000]);
+});
