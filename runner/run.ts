@@ -25,6 +25,7 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
     Database.open({ ...limits, lockdown: await lockdownFor(job) }),
     home && import('./stream/home/worker.ts'),
   ]);
+  if (home) database.garbage.keepYoungSmall();
   const context = new RunContext(job, database, options);
   try {
     context.report({});

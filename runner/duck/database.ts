@@ -1,4 +1,5 @@
 import { constants, copyFile, realpath, symlink } from 'node:fs/promises';
+import { setImmediate } from 'node:timers/promises';
 import {
   type DuckDBConnection,
   type DuckDBDataChunk,
@@ -26,6 +27,8 @@ export interface DatabaseOptions {
   readonly lockdown?: Lockdown;
 }
 
+const worthRestingBytes = 8 * 1024 * 1024;
+
 export type Values = Readonly<Record<string, DuckDBValue>>;
 
 /** One in-process DuckDB, in UTC, which spills to a scratch folder and never fetches an extension. */
@@ -39,6 +42,7 @@ export class Database {
   #allowed: ReadonlySet<string> | undefined;
   #catalog = 'memory';
   #names = 0;
+  #restedBytes = 0;
 
   private constructor(instance: DuckDBInstance, connection: DuckDBConnection, scratch: Scratch) {
     this.#instance = instance;
@@ -130,6 +134,17 @@ export class Database {
   async describe(query: string, values?: Values): Promise<Column[]> {
     const result = await this.read(`select * from (${query}\n) limit 0`, values);
     return result.columnNames().map((name, index) => ({ name, type: result.columnType(index) }));
+  }
+
+  /** Gives freed memory back to the system, for when the work has paused. */
+  async rest(): Promise<void> {
+    if (process.memoryUsage.rss() < this.#restedBytes + worthRestingBytes) return;
+    this.garbage.collectNow();
+    // The bindings free DuckDB's results after the collection.
+    await setImmediate();
+    // A database that closes empties both DuckDB's allocator and the C library's, which nothing else here can do.
+    (await DuckDBInstance.create(':memory:', { threads: '1' })).closeSync();
+    this.#restedBytes = process.memoryUsage.rss();
   }
 
   close(): void {

@@ -1,6 +1,7 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { memoryLimit } from './limits.ts';
+import { YoungGeneration } from './young-generation.ts';
 
 const growthBytes = 32 * 1024 * 1024;
 
@@ -11,6 +12,7 @@ const growthBytes = 32 * 1024 * 1024;
 export class Garbage {
   readonly #collect: () => void;
   readonly #tightBytes = 0.8 * memoryLimit();
+  #young?: YoungGeneration;
   /** The size at the last collection, or the least since. */
   #floor = process.memoryUsage.rss();
   #buffersFloor = 0;
@@ -25,7 +27,20 @@ export class Garbage {
     setFlagsFromString('--no-expose-gc');
   }
 
+  /** For a process that runs for long, and should stay small rather than end soon. */
+  keepYoungSmall(): void {
+    this.#young ??= new YoungGeneration();
+  }
+
+  /** For when the work has paused, so that nothing else would set off a collection. */
+  collectNow(): void {
+    this.#collect();
+    // Buffers are freed on another thread, which only the next collection waits for.
+    this.#collect();
+  }
+
   collectIfGrown(): void {
+    this.#young?.hold();
     const resident = process.memoryUsage.rss();
     const began = performance.now();
     this.#floor = Math.min(this.#floor, resident);

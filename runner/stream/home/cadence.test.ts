@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { Cadence } from './cadence.ts';
 
-const idle = { elapsedMs: 10, read: 0, announced: false, urgencies: ['none'], lag: 0 };
+const idle = { now: 0, elapsedMs: 10, read: 0, announced: false, urgencies: ['none'], lag: 0 };
 
 test('gives each shuffle a turn after an announcement, and then the sources, however much is announced', () => {
   const cadence = new Cadence(2, false);
@@ -29,4 +29,14 @@ test('takes longer turns under a backlog, up to a second', () => {
     return stretchMs;
   });
   expect(stretches).toEqual([250, 500, 1000, 1000]);
+});
+
+test('rests once after each spell of work', () => {
+  const cadence = new Cadence(0, false);
+  const reads = [5, 0, 0, 0, 0, 5, 0, 0];
+  const rests = reads.flatMap((read, turn) => {
+    cadence.note({ ...idle, read, now: 2000 * turn });
+    return cadence.restsNow ? [turn] : [];
+  });
+  expect(rests).toEqual([2, 7]);
 });

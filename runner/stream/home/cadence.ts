@@ -11,7 +11,10 @@ const handOverMs = 30;
 /** Under a backlog a turn takes batch after batch, for one commit. The first is short, for an early result. */
 const stretchMs = { first: 250, longest: 1000 };
 
+const restAfterMs = 3000;
+
 export interface TurnOutcome {
+  readonly now: number;
   readonly elapsedMs: number;
   /** The rows that it took from sources. */
   readonly read: number;
@@ -29,6 +32,9 @@ export class Cadence {
   #waitMs = 0;
   #pauseMs = 0;
   #hops = 0;
+  #busyAt?: number;
+  #hasBegun = false;
+  #restsNow = false;
   #stretchMs = stretchMs.first;
 
   constructor(shuffles: number, drains: boolean) {
@@ -56,12 +62,21 @@ export class Cadence {
     return this.#stretchMs;
   }
 
-  note({ elapsedMs, read, announced, urgencies, lag }: TurnOutcome): void {
+  /** True once, when the work has stopped for a while. */
+  get restsNow(): boolean {
+    return this.#restsNow;
+  }
+
+  note({ now, elapsedMs, read, announced, urgencies, lag }: TurnOutcome): void {
     const wait = Math.min(...urgencies.map((urgency) => waitMs[urgency]), this.#longestWaitMs);
     const wasHop = this.isHop;
     this.#hops = announced && this.#hops < this.#shuffles ? this.#hops + 1 : 0;
     this.#waitMs = this.isHop && wait > 0 ? handOverMs : wait;
     this.#pauseMs = read > 0 && !announced && lag === 0 && wait === waitMs.none ? gatherMs - elapsedMs : 0;
     if (!wasHop && read > 0 && lag !== 0) this.#stretchMs = Math.min(stretchMs.longest, 2 * this.#stretchMs);
+    if (read > 0 || announced || !this.#hasBegun) this.#busyAt = now;
+    this.#hasBegun = true;
+    this.#restsNow = this.#busyAt !== undefined && now >= this.#busyAt + restAfterMs;
+    if (this.#restsNow) this.#busyAt = undefined;
   }
 }

@@ -54,12 +54,17 @@ export async function runLoop(session: Session, stages: readonly StageTasks[], t
     context.report(runningStatus(stages, load.report()));
     context.options.reporter.tasks?.(stages.flatMap(({ figures }) => figures));
     cadence.note({
+      now: performance.now(),
       elapsedMs: performance.now() - started,
       read: transaction.read,
       announced: transaction.announced,
       urgencies: stages.map(({ urgency }) => urgency),
       lag: totalLag(stages),
     });
+    if (cadence.restsNow) {
+      fetcher.rest();
+      await context.database.rest();
+    }
     await pause(cadence.pauseMs, signal);
   }
 }
