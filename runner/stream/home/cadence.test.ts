@@ -18,7 +18,8 @@ test('lets rows gather only when it has caught up and no result is on its way', 
     cadence.note({ ...idle, read: 5, ...outcome });
     return cadence.pauseMs;
   };
-  expect([{}, { lag: 1 }, { announced: true }, { urgencies: ['now'] }].map(pauseAfter)).toEqual([90, 0, 0, 0]);
+  expect([{}, { lag: 1 }, { announced: true }, { urgencies: ['now'] }].map(pauseAfter)).toEqual([40, 0, 0, 0]);
+  expect([1, 60].map((elapsedMs) => pauseAfter({ elapsedMs }))).toEqual([39, 40]);
 });
 
 test('takes longer turns under a backlog, up to a second', () => {

@@ -2,8 +2,8 @@ import type { StageTasks } from './stage-tasks.ts';
 
 const waitMs = { now: 0, soon: 20, none: 400 };
 
-/** A worker that has caught up lets rows gather for this long, since every turn has a fixed cost. */
-const gatherMs = 100;
+/** Every turn has a fixed cost, so a worker that has caught up lets rows gather for some times the length of the last. */
+const gathering = { times: 5, leastMs: 40, mostMs: 100 };
 
 /** How long a commit may take to show in the shuffle topics before the sources get their turn again. */
 const handOverMs = 30;
@@ -72,6 +72,7 @@ export class Cadence {
     const wasHop = this.isHop;
     this.#hops = announced && this.#hops < this.#shuffles ? this.#hops + 1 : 0;
     this.#waitMs = this.isHop && wait > 0 ? handOverMs : wait;
+    const gatherMs = Math.min(gathering.mostMs, Math.max(gathering.leastMs, gathering.times * elapsedMs));
     this.#pauseMs = read > 0 && !announced && lag === 0 && wait === waitMs.none ? gatherMs - elapsedMs : 0;
     if (!wasHop && read > 0 && lag !== 0) this.#stretchMs = Math.min(stretchMs.longest, 2 * this.#stretchMs);
     if (read > 0 || announced || !this.#hasBegun) this.#busyAt = now;
