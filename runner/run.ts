@@ -25,7 +25,7 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
     Database.open({ ...limits, lockdown: await lockdownFor(job) }),
     home && import('./stream/home/worker.ts'),
   ]);
-  if (home) database.garbage.keepYoungSmall();
+  if (home) database.garbage.fitToStream();
   const context = new RunContext(job, database, options);
   try {
     context.report({});

@@ -1,7 +1,7 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
 import { memoryLimit } from './limits.ts';
-import { YoungGeneration } from './young-generation.ts';
+import { StreamHeap } from './stream-heap.ts';
 
 const growthBytes = 32 * 1024 * 1024;
 
@@ -12,7 +12,7 @@ const growthBytes = 32 * 1024 * 1024;
 export class Garbage {
   readonly #collect: () => void;
   readonly #tightBytes = 0.8 * memoryLimit();
-  #young?: YoungGeneration;
+  #heap?: StreamHeap;
   /** The size at the last collection, or the least since. */
   #floor = process.memoryUsage.rss();
   #buffersFloor = 0;
@@ -27,9 +27,8 @@ export class Garbage {
     setFlagsFromString('--no-expose-gc');
   }
 
-  /** For a process that runs for long, and should stay small rather than end soon. */
-  keepYoungSmall(): void {
-    this.#young ??= new YoungGeneration();
+  fitToStream(): void {
+    this.#heap ??= new StreamHeap();
   }
 
   /** For when the work has paused, so that nothing else would set off a collection. */
@@ -40,7 +39,7 @@ export class Garbage {
   }
 
   collectIfGrown(): void {
-    this.#young?.hold();
+    this.#heap?.holdYoung();
     const resident = process.memoryUsage.rss();
     const began = performance.now();
     this.#floor = Math.min(this.#floor, resident);
