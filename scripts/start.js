@@ -30,3 +30,4 @@ try {
 } finally {
   rmSync(folder, { recursive: true, force: true });
 }
+if (process.exitCode === 0) console.error('\nTo write a job of your own, see docs/getting-started.md.');
