@@ -12,7 +12,7 @@ const full = [blockOf(1000), blockOf(1000)];
 
 test('asks for little more than the next batch takes, and never for more than a full fetch', () => {
   const sizes = new ReadAheadSizes(8 * mebibyte);
-  expect(sizes.after([{ rows: 2000, last: full }]).maxPartitionBytes).toBe(150_000);
+  expect(sizes.after([{ rows: 2000, last: full }]).maxPartitionBytes).toBe(125_000);
   expect(sizes.after([{ rows: 1e6, last: full }]).maxPartitionBytes).toBe(4 * mebibyte);
 });
 

@@ -4,7 +4,7 @@ import type { FetchOptions, RecordBlock } from '../../connectors/kafka/protocol.
 export const leastPartitionBytes = 1024 * 1024;
 
 /** Records differ in size, and the last batch of each partition comes cut off. */
-const margin = 1.5;
+const margin = 1.25;
 const recordFraming = 10;
 
 interface Appetite {

@@ -19,6 +19,9 @@ export interface SourceTopic {
   readonly drainEnds?: ReadonlyMap<number, number>;
 }
 
+/** Larger batches take more memory and save no time, since one turn takes many. */
+const enoughRows = 48_000;
+
 /** One worker's partitions of a Kafka source. */
 export class TopicTasks implements StageTasks {
   readonly stage: SourceStage;
@@ -28,11 +31,13 @@ export class TopicTasks implements StageTasks {
   #gates?: SourceGates;
   readonly #pace: Pace | SpreadPace;
   readonly #isHeld?: () => boolean;
+  readonly #mostFetched: number;
   #firstPartitions = 0;
 
   constructor(session: Session, stage: SourceStage, source: SourceTopic, flow: FlowRunner) {
     this.#source = source;
     this.#isHeld = session.context.options.isHeld;
+    this.#mostFetched = session.context.job.tuning?.batchRows ?? enoughRows;
     this.stage = stage;
     this.cluster = source.cluster;
     const pace = new Pace(2048, session.context.job.tuning?.batchRows ?? Number.POSITIVE_INFINITY);
@@ -57,7 +62,7 @@ export class TopicTasks implements StageTasks {
   }
 
   get appetite(): number {
-    return this.#pace.outlook;
+    return Math.min(this.#pace.outlook, this.#mostFetched);
   }
 
   get urgency(): StageTasks['urgency'] {
