@@ -12,6 +12,7 @@ import {
 import { Garbage } from './garbage.ts';
 import { type Lockdown, lockDown } from './lockdown.ts';
 import { Scratch } from './scratch.ts';
+import { SpareBuffers } from './spare-buffers.ts';
 
 export interface Column {
   readonly name: string;
@@ -38,6 +39,8 @@ export class Database {
   readonly #instance: DuckDBInstance;
   /** For work that goes through many buffers between two statements. */
   readonly garbage = new Garbage();
+  /** For the bytes that are made of its rows. */
+  readonly spares = new SpareBuffers();
   /** Under lockdown, the files that DuckDB may open outside the scratch folder. */
   #allowed: ReadonlySet<string> | undefined;
   #catalog = 'memory';

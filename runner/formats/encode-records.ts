@@ -6,18 +6,18 @@ import { literal } from '../duck/quote.ts';
 import { JobError, messageOf } from '../errors.ts';
 import { JsonRows } from './json-rows.ts';
 import { linesQuery, unwritable, writtenDialect } from './line-encoder.ts';
-import { PieceWriter, pieceBytes } from './piece-writer.ts';
+import { type Piece, PieceWriter, pieceBytes } from './piece-writer.ts';
 import type { Lines } from './shape.ts';
 
 /** One value for each row of a query, in its order, in pieces of about a mebibyte. JSON, unless `format` says. */
-export async function* encodeRecords(database: Database, query: string, format: Format): AsyncIterable<Lines> {
+export async function* encodeRecords(database: Database, query: string, format: Format): AsyncIterable<Piece> {
   if (format.type === 'parquet') {
     throw new JobError('WrongFormat', 'A record cannot be Parquet. Use jsonl, csv or tsv.', { permanent: true });
   }
   const cells = (await database.describe(query)).map((column, index) => ({ ...column, value: `__weir_cell${index}` }));
   const relation = `(${query}\n) as __weir_rows (${cells.map(({ value }) => value).join(', ')})`;
   // Either way all rows are read first, which leaves the connection free while the caller sends the pieces.
-  const out = new PieceWriter(database.scratch);
+  const out = new PieceWriter(database);
   try {
     const isJson = !writtenDialect(format) && (await writeJson(database, new JsonRows(cells), relation, out));
     yield* isJson ? out.pieces() : renderedBySql(database, linesQuery(cells, relation, format));

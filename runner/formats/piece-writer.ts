@@ -1,8 +1,14 @@
 import { closeSync, openSync, readSync, rmSync, writeFileSync } from 'node:fs';
-import type { Scratch } from '../duck/scratch.ts';
+import type { Database } from '../duck/database.ts';
+import { spareBytes } from '../duck/spare-buffers.ts';
 import type { Lines } from './shape.ts';
 
-export const pieceBytes = 1024 * 1024;
+export interface Piece extends Lines {
+  /** Lets its memory be used again. It need not be called. */
+  readonly release?: () => void;
+}
+
+export const pieceBytes = spareBytes;
 const firstBytes = 16 * 1024;
 /** A micro-batch fits. What comes after waits in a file. */
 const heldBytes = 12 * pieceBytes;
@@ -10,17 +16,17 @@ const heldBytes = 12 * pieceBytes;
 /** Gathers any number of lines in pieces of about a mebibyte, to be read once all have been written. */
 export class PieceWriter {
   view = new DataView(new ArrayBuffer(0));
-  readonly #scratch: Scratch;
-  #bytes = Buffer.alloc(0);
+  readonly #database: Database;
+  #bytes: Buffer = Buffer.alloc(0);
   #length = 0;
   #ends = new Uint32Array(1024);
   #count = 0;
-  readonly #held: Lines[] = [];
+  readonly #held: Piece[] = [];
   #heldBytes = 0;
   #spill?: { readonly path: string; readonly file: number; readonly pieces: { length: number; count: number }[] };
 
-  constructor(scratch: Scratch) {
-    this.#scratch = scratch;
+  constructor(database: Database) {
+    this.#database = database;
   }
 
   /** Gives the place in `view` for a line that will take at most so many bytes. */
@@ -39,13 +45,13 @@ export class PieceWriter {
     this.#ends = larger;
   }
 
-  *pieces(): Generator<Lines> {
+  *pieces(): Generator<Piece> {
     this.#endPiece();
     for (let piece = this.#held.shift(); piece; piece = this.#held.shift()) yield piece;
     if (!this.#spill) return;
     let position = 0;
     for (const { length, count } of this.#spill.pieces) {
-      const piece = { bytes: Buffer.allocUnsafeSlow(length), ends: new Uint32Array(count) };
+      const piece = this.#pieceOf(this.#allocate(length), length, new Uint32Array(count));
       for (const part of [piece.bytes, piece.ends]) {
         const read = readSync(this.#spill.file, part, 0, part.byteLength, position);
         if (read < part.byteLength) throw new Error(`${this.#spill.path} ends inside a record`);
@@ -66,11 +72,19 @@ export class PieceWriter {
     if (this.#length >= pieceBytes / 2) this.#endPiece();
     const needed = this.#length + wanted;
     if (needed <= this.#bytes.length) return;
-    const usual = this.#heldBytes + this.#length === 0 ? firstBytes : pieceBytes;
-    const larger = Buffer.allocUnsafeSlow(Math.max(usual, needed));
+    const isFirst = this.#heldBytes + this.#length === 0 && needed <= firstBytes;
+    const larger = isFirst ? Buffer.allocUnsafeSlow(firstBytes) : this.#allocate(needed);
     this.#bytes.copy(larger, 0, 0, this.#length);
     this.#bytes = larger;
     this.view = new DataView(larger.buffer);
+  }
+
+  #allocate(bytes: number): Buffer {
+    return bytes <= pieceBytes ? this.#database.spares.take() : Buffer.allocUnsafeSlow(bytes);
+  }
+
+  #pieceOf(memory: Buffer, length: number, ends: Uint32Array): Piece {
+    return { bytes: memory.subarray(0, length), ends, release: () => this.#database.spares.giveBack(memory) };
   }
 
   #endPiece(): void {
@@ -78,13 +92,13 @@ export class PieceWriter {
     const [bytes, ends] = [this.#bytes.subarray(0, this.#length), this.#ends.subarray(0, this.#count)];
     [this.#length, this.#count] = [0, 0];
     if (this.#heldBytes < heldBytes) {
-      this.#held.push({ bytes, ends: ends.slice() });
+      this.#held.push(this.#pieceOf(this.#bytes, bytes.length, ends.slice()));
       this.#heldBytes += this.#bytes.length;
       this.#bytes = Buffer.alloc(0);
       return;
     }
     if (!this.#spill) {
-      const path = this.#scratch.path('records');
+      const path = this.#database.scratch.path('records');
       this.#spill = { path, file: openSync(path, 'w+'), pieces: [] };
     }
     for (const part of [bytes, ends]) writeFileSync(this.#spill.file, part);

@@ -59,6 +59,8 @@ export interface Outgoing {
   readonly nulls?: readonly number[];
   /** Entries of one send that share a batch take the first one's. */
   readonly compression?: Compression;
+  /** Called once the send has succeeded, when the memory of `values` may be used again. */
+  readonly onSent?: () => void;
 }
 
 export interface TopicSpec {

@@ -1,3 +1,4 @@
+import { SpareBuffers } from '../../duck/spare-buffers.ts';
 import { JobError } from '../../errors.ts';
 import type { Lines } from '../../formats/shape.ts';
 import { brokerTimeoutMs, type Cluster, requestTimeoutMs } from './cluster.ts';
@@ -36,6 +37,7 @@ export class Sender {
   readonly #turns = new Map<string, number>();
   /** For the topics that have refused a batch of the usual size. */
   readonly #batchLimits = new Map<string, number>();
+  readonly #spares = new SpareBuffers();
 
   constructor(cluster: Cluster, identity: ProducerIdentity, transactionalId: string | null) {
     this.#cluster = cluster;
@@ -58,6 +60,7 @@ export class Sender {
         await allSettled(routes.map(({ leader, items }) => this.#produce(leader, items, firstOffsets)));
       });
     }
+    for (const { onSent } of records) onSent?.();
     return firstOffsets;
   }
 
@@ -120,7 +123,7 @@ export class Sender {
       transactional: this.#transactionalId !== null,
       now: Date.now(),
     };
-    return writeBatch(backlog.runs, stamp, this.#batchLimits.get(backlog.topic) ?? maxBatchBytes);
+    return writeBatch(backlog.runs, stamp, this.#batchLimits.get(backlog.topic) ?? maxBatchBytes, this.#spares);
   }
 
   async #settle(
@@ -146,6 +149,7 @@ export class Sender {
     const key = partitionKey(backlog);
     this.#sequences.set(key, ((this.#sequences.get(key) ?? 0) + batch.count) % 2 ** 31);
     backlog.unacknowledged = undefined;
+    this.#spares.giveBack(batch.memory);
     let passed = 0;
     backlog.runs = backlog.runs.flatMap((run) => {
       const written = Math.min(run.picks.length, batch.count - passed);

@@ -4,14 +4,15 @@ import type { Database } from '../../duck/database.ts';
 import { identifier, identifiers } from '../../duck/quote.ts';
 import { TextVector } from '../../duck/text-vector.ts';
 import { encodeRecords } from '../../formats/encode-records.ts';
+import type { Piece } from '../../formats/piece-writer.ts';
 import { asText } from '../../formats/rendering.ts';
-import { type Lines, lineAt } from '../../formats/shape.ts';
+import { lineAt } from '../../formats/shape.ts';
 import type { Sink } from '../../job.ts';
 import type { Rows } from '../connector.ts';
 import type { Outgoing } from './protocol.ts';
 
 export interface SinkPiece extends Pick<Outgoing, 'keys' | 'compression'> {
-  readonly values: Lines;
+  readonly values: Piece;
 }
 
 type Key = Uint8Array | null;
@@ -21,7 +22,7 @@ export async function* encodeSinkRows(database: Database, sink: Sink, rows: Rows
   const { key, keyOnly = [], format, location } = sink;
   const compression = location.kind === 'kafka' ? location.compression : undefined;
   const inValue = rows.columns.filter((column) => !keyOnly.includes(column));
-  const valuesOf = (relation: string): AsyncIterable<Lines> =>
+  const valuesOf = (relation: string): AsyncIterable<Piece> =>
     encodeRecords(database, `select ${identifiers(inValue)} from ${relation}`, format);
   if (!key) {
     for await (const values of valuesOf(`(${rows.query}\n)`)) yield { values, compression };

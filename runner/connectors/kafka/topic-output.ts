@@ -44,7 +44,7 @@ export async function openTopicOutput(
       for await (const piece of encodeSinkRows(database, sink, rows)) {
         // A stream that is stopping still has its last commit to write.
         if (bounded) signal.throwIfAborted();
-        await producer.send([{ topic, ...piece }]);
+        await producer.send([{ topic, ...piece, onSent: piece.values.release }]);
         count += piece.values.ends.length;
       }
       return count;

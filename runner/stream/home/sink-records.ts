@@ -29,7 +29,9 @@ export async function* sinkRecords(
       let fitting = from;
       while (fitting < end && sizeAt(piece, fitting) <= largestValue) fitting++;
       const route = keys ? { keys: keys.slice(from, fitting) } : { partition: lane.task % partitions };
-      if (fitting > from) yield { topic, ...route, values: sliceLines(values, from, fitting), compression };
+      // Records are sent in order, so the last of a piece speaks for all.
+      const onSent = fitting === values.ends.length ? values.release : undefined;
+      if (fitting > from) yield { topic, ...route, values: sliceLines(values, from, fitting), compression, onSent };
       if (fitting < end) yield tooLarge(sink, piece, fitting, topic, largestValue);
       const next = Math.min(end, fitting + 1);
       lane.left -= next - from;
@@ -45,7 +47,7 @@ function sizeAt({ values: { ends }, keys }: SinkPiece, index: number): number {
 
 function tooLarge({ from }: Sink, piece: SinkPiece, index: number, topic: string, most: number): DeadLetter {
   const cause = `the result is ${sizeAt(piece, index)} bytes long, and topic ${topic} takes ${most}. Raise its max.message.bytes, or write smaller rows`;
-  const [raw, key] = [lineAt(piece.values, index), piece.keys?.[index]];
+  const [raw, key] = [Buffer.from(lineAt(piece.values, index)), piece.keys?.[index]];
   return {
     kind: 'rejected',
     input: from,

@@ -1,4 +1,5 @@
 import { crc32c } from '@node-rs/crc32';
+import { type SpareBuffers, spareBytes } from '../../../duck/spare-buffers.ts';
 import type { Lines } from '../../../formats/shape.ts';
 import type { Header, Outgoing } from '../protocol.ts';
 import { attribute, header, magic, writeLong } from './batch-format.ts';
@@ -26,14 +27,18 @@ export interface BatchStamp {
 export interface Batch {
   readonly bytes: Buffer;
   readonly count: number;
+  /** Where it was written, which may be given back once nothing needs `bytes`. */
+  readonly memory: Buffer;
 }
 
 /** The most that a record takes beyond its key, value and headers. */
 const largestFraming = 32;
 
 /** Encodes as many records from the front of `runs` as fit in `maxBytes` uncompressed, and at least one. */
-export function writeBatch(runs: readonly Run[], stamp: BatchStamp, maxBytes: number): Batch {
-  const writer = new BatchWriter(capacityFor(runs, maxBytes), stamp.now);
+export function writeBatch(runs: readonly Run[], stamp: BatchStamp, maxBytes: number, spares?: SpareBuffers): Batch {
+  const capacity = capacityFor(runs, maxBytes);
+  const isLarge = capacity > spareBytes / 16 && capacity <= spareBytes;
+  const writer = new BatchWriter(spares && isLarge ? spares.take() : Buffer.allocUnsafe(capacity), stamp.now);
   runs.every((run) => writer.append(run, maxBytes));
   return writer.seal(stamp, runs[0]?.compressor);
 }
@@ -89,8 +94,8 @@ class BatchWriter {
   #baseTimestamp = 0;
   #maxTimestamp = Number.NEGATIVE_INFINITY;
 
-  constructor(capacity: number, now: number) {
-    this.#bytes = Buffer.allocUnsafe(capacity);
+  constructor(memory: Buffer, now: number) {
+    this.#bytes = memory;
     this.#view = viewOf(this.#bytes);
     this.#now = now;
   }
@@ -153,7 +158,7 @@ class BatchWriter {
     bytes.writeInt32BE(stamp.baseSequence, header.baseSequence);
     bytes.writeInt32BE(this.#count, header.recordCount);
     bytes.writeUInt32BE(crc32c(bytes.subarray(header.attributes)), header.crc);
-    return { bytes, count: this.#count };
+    return { bytes, count: this.#count, memory: this.#bytes };
   }
 
   #timeDelta(time: number): number {

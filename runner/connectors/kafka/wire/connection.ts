@@ -4,8 +4,9 @@ import { JobError } from '../../../errors.ts';
 import { explainTlsError } from '../../secrets/tls.ts';
 import type { Access } from '../access.ts';
 import { type Address, formatAddress } from './address.ts';
+import { Exchange } from './exchange.ts';
 import { FrameReader } from './frames.ts';
-import { type KafkajsConnection, kafkajsConnection, type Request } from './kafkajs.ts';
+import type { Request } from './kafkajs.ts';
 import { apiVersions } from './requests.ts';
 import { logIn } from './sasl.ts';
 
@@ -47,7 +48,7 @@ export class BrokerConnection {
   readonly name: string;
   readonly #address: Address;
   readonly #options: ConnectionOptions;
-  readonly #connection: KafkajsConnection;
+  readonly #exchange: Exchange;
   readonly #frames = new FrameReader();
   #socket: Socket | undefined;
   #versions: Map<number, { minVersion: number; maxVersion: number }> | undefined;
@@ -61,12 +62,7 @@ export class BrokerConnection {
     this.name = formatAddress(address);
     this.#options = options;
     this.#address = address;
-    this.#connection = kafkajsConnection({
-      ...address,
-      clientId: options.clientId,
-      connectionTimeout: 2 * connectTimeoutMs,
-      socketFactory: ({ onConnect }) => this.#openSocket(onConnect),
-    });
+    this.#exchange = new Exchange(options.clientId);
   }
 
   get access(): Access {
@@ -84,8 +80,8 @@ export class BrokerConnection {
 
   async open(): Promise<void> {
     await this.#within(connectTimeoutMs, async () => {
-      await this.#connection.connect();
-      const answer = await this.#connection.send(apiVersions(undefined)).catch(() => {
+      await new Promise<void>((resolve) => this.#openSocket(resolve));
+      const answer = await this.#exchange.send(this.#socket as Socket, apiVersions(undefined)).catch(() => {
         throw new ConnectionLost('NOT_KAFKA');
       });
       this.#versions = new Map(answer.apiVersions.map((range) => [range.apiKey, range]));
@@ -108,7 +104,7 @@ export class BrokerConnection {
     }
     this.#allocate = request.allocate;
     try {
-      return await this.#within(timeoutMs, () => this.#connection.send(request));
+      return await this.#within(timeoutMs, () => this.#exchange.send(this.#socket as Socket, request));
     } finally {
       this.#allocate = undefined;
     }
@@ -117,8 +113,7 @@ export class BrokerConnection {
   close(failure: Error = new ConnectionLost('CLOSED')): void {
     this.#failure ??= failure;
     this.#interrupt?.(this.#failure);
-    // With an error, so that kafkajs drops its connect timer.
-    this.#socket?.destroy(this.#failure);
+    this.#socket?.destroy();
   }
 
   /** The time starts again with every read, so that a large answer can cross a slow link. */
@@ -145,7 +140,7 @@ export class BrokerConnection {
     }
   }
 
-  #openSocket(onConnect: () => void): Socket {
+  #openSocket(onConnect: () => void): void {
     // Small answers pass through one buffer, and a large one is read straight into its frame.
     const small = Buffer.allocUnsafeSlow(1 << 14);
     const onread = {
@@ -161,7 +156,6 @@ export class BrokerConnection {
       : connect(options, onConnect);
     socket.setNoDelay().setKeepAlive(true, 60_000);
     this.#socket = socket.on('error', (error) => this.close(this.#explain(error))).on('end', () => this.close());
-    return socket;
   }
 
   #explain(error: NodeJS.ErrnoException): Error {
@@ -174,7 +168,7 @@ export class BrokerConnection {
     this.#silence?.refresh();
     try {
       const frames = this.#frames.push(chunk, this.#versions ? 2 ** 31 : largestGreeting, this.#allocate);
-      for (const frame of frames) this.#connection.receive(frame);
+      for (const frame of frames) this.#exchange.receive(frame);
     } catch {
       const wantsTls = !this.wasGreeted && tlsAlert.equals(chunk.subarray(0, tlsAlert.length));
       const explanation = `this port needs TLS. ${this.access.advice.addTls}.`;

@@ -1,6 +1,5 @@
 // The one file that reaches into kafkajs's sources. The version is pinned, and these are the types of what we use.
 import { createRequire } from 'node:module';
-import type { Socket } from 'node:net';
 import type { Login } from '../../secrets/login.ts';
 
 const require = createRequire(import.meta.url);
@@ -55,7 +54,8 @@ export interface Request<Answer> {
   readonly apiVersion: number;
   /** Gives the memory for the answer. */
   readonly allocate?: (bytes: number) => Buffer;
-  encode(): Promise<Encoder>;
+  /** Pieces are written as they are, one after another. */
+  encode(): Promise<Encoder | readonly Buffer[]>;
   decode(bytes: Buffer): Promise<Answer>;
 }
 
@@ -112,55 +112,4 @@ export function runSaslMechanism(
   const saslAuthenticate = async ({ request, response }: SaslStep): Promise<unknown> =>
     response.parse(await response.decode(await exchange(await request.encode())));
   return provider({ username, password })({ logger: silentLogger(), saslAuthenticate }).authenticate();
-}
-
-interface ConnectionOptions {
-  host: string;
-  port: number;
-  clientId: string;
-  connectionTimeout: number;
-  socketFactory(options: { host: string; port: number; onConnect(): void }): Socket;
-}
-
-interface Connection {
-  chunks: Buffer[];
-  readonly requestQueue: { scheduleCheckPendingRequests(): void };
-  connect(): Promise<void>;
-  processData(bytes: Buffer): void;
-  send<Answer>(exchange: {
-    request: Omit<Request<Answer>, 'decode'>;
-    response: { decode(bytes: Buffer): Promise<[Answer]>; parse(decoded: [Answer]): Answer };
-  }): Promise<Answer>;
-}
-
-const Connection: new (
-  options: ConnectionOptions & { logger: Logger; requestTimeout: number; enforceRequestTimeout: boolean },
-) => Connection = require('kafkajs/src/network/connection');
-
-export interface KafkajsConnection {
-  connect(): Promise<void>;
-  send<Answer>(request: Request<Answer>): Promise<Answer>;
-  /** Takes one whole response, with its length in front, and neither copies nor keeps it. */
-  receive(frame: Buffer): void;
-}
-
-/** A connection that is silent and, once open, has no timers: the caller times its requests. */
-export function kafkajsConnection(options: ConnectionOptions): KafkajsConnection {
-  const logger = silentLogger();
-  const connection = new Connection({ ...options, logger, requestTimeout: 0, enforceRequestTimeout: false });
-  // The original rearms itself every millisecond for ever. Nothing is left pending here for it to check.
-  connection.requestQueue.scheduleCheckPendingRequests = () => {};
-  return {
-    connect: () => connection.connect(),
-    // The wrapping hides throttle times, which would make requests pend. A broker enforces its quotas by itself.
-    send: (request) =>
-      connection.send({
-        request,
-        response: { decode: async (bytes) => [await request.decode(bytes)], parse: ([answer]) => answer },
-      }),
-    receive(frame) {
-      connection.processData(frame);
-      connection.chunks = [];
-    },
-  };
 }

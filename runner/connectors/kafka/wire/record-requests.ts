@@ -76,14 +76,17 @@ export function produceRecords(
     async encode() {
       const allReplicas = -1;
       const topics = byTopic(batches);
-      const out = new Encoder(batches.reduce((size, batch) => size + batch.bytes.length, 512));
-      out.writeString(options.transactionalId).writeInt16(allReplicas).writeInt32(options.timeoutMs);
-      out.writeInt32(topics.length);
+      const pieces: Buffer[] = [];
+      let out = new Encoder().writeString(options.transactionalId).writeInt16(allReplicas);
+      out.writeInt32(options.timeoutMs).writeInt32(topics.length);
       for (const { topic, partitions } of topics) {
         out.writeString(topic).writeInt32(partitions.length);
-        for (const { partition, bytes } of partitions) out.writeInt32(partition).writeBytes(bytes);
+        for (const { partition, bytes } of partitions) {
+          pieces.push(out.writeInt32(partition).writeInt32(bytes.length).buffer, bytes);
+          out = new Encoder(15);
+        }
       }
-      return out;
+      return [...pieces, out.buffer];
     },
     async decode(bytes) {
       const input = new Decoder(bytes);
