@@ -103,8 +103,11 @@ function memberFor({ name, type, value }: Cell, index: number): Member {
   const lead = Buffer.from(`${index === 0 ? '{' : ','}${JSON.stringify(name)}:`);
   const padded = new Uint8Array(lead.length + 4);
   padded.set(lead);
+  const { form, sql } = formOf(type, value);
+  // A spread would give each member a shape of its own, and make the loop over rows several times slower.
   return {
-    ...formOf(type, value),
+    form,
+    sql,
     lead: new DataView(padded.buffer),
     leadLength: lead.length,
     texts: new TextVector(),

@@ -151,11 +151,12 @@ export class Sender {
     backlog.unacknowledged = undefined;
     this.#spares.giveBack(batch.memory);
     let passed = 0;
-    backlog.runs = backlog.runs.flatMap((run) => {
+    backlog.runs = backlog.runs.filter((run) => {
       const written = Math.min(run.picks.length, batch.count - passed);
       if (written > 0 && run.picks[0] === 0) firstOffsets[run.entry] = (answer?.baseOffset ?? 0) + passed;
       passed += written;
-      return written === run.picks.length ? [] : [{ ...run, picks: run.picks.subarray(written) }];
+      run.picks = run.picks.subarray(written);
+      return run.picks.length > 0;
     });
   }
 

@@ -26,8 +26,7 @@ export async function* sinkRecords(
     for (let from = 0; from < values.ends.length; ) {
       const lane = lanes.find(({ left }) => left > 0) ?? { task: 0, left: Number.POSITIVE_INFINITY };
       const end = Math.min(values.ends.length, from + lane.left);
-      let fitting = from;
-      while (fitting < end && sizeAt(piece, fitting) <= largestValue) fitting++;
+      const fitting = firstLarger(values.ends, keys, from, end, largestValue);
       const route = keys ? { keys: keys.slice(from, fitting) } : { partition: lane.task % partitions };
       // Records are sent in order, so the last of a piece speaks for all.
       const onSent = fitting === values.ends.length ? values.release : undefined;
@@ -40,13 +39,20 @@ export async function* sinkRecords(
   }
 }
 
-function sizeAt({ values: { ends }, keys }: SinkPiece, index: number): number {
+/** The first record from `from` that takes more than `most` bytes, or `end`. */
+function firstLarger(ends: Uint32Array, keys: SinkPiece['keys'], from: number, end: number, most: number): number {
+  let index = from;
+  while (index < end && sizeAt(ends, keys, index) <= most) index++;
+  return index;
+}
+
+function sizeAt(ends: Uint32Array, keys: SinkPiece['keys'], index: number): number {
   const start = index === 0 ? 0 : (ends[index - 1] as number) + 1;
   return (ends[index] as number) - start + (keys?.[index]?.length ?? 0);
 }
 
 function tooLarge({ from }: Sink, piece: SinkPiece, index: number, topic: string, most: number): DeadLetter {
-  const cause = `the result is ${sizeAt(piece, index)} bytes long, and topic ${topic} takes ${most}. Raise its max.message.bytes, or write smaller rows`;
+  const cause = `the result is ${sizeAt(piece.values.ends, piece.keys, index)} bytes long, and topic ${topic} takes ${most}. Raise its max.message.bytes, or write smaller rows`;
   const [raw, key] = [Buffer.from(lineAt(piece.values, index)), piece.keys?.[index]];
   return {
     kind: 'rejected',

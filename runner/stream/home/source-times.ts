@@ -56,12 +56,13 @@ export class SourceTimes {
     let [row, decoded, skipped] = [0, 0, 0];
 
     for (const { block, clock } of blocks) {
-      for (let index = 0; index < block.timestamps.length; index++, row++) {
-        if (undecoded[skipped] === row) {
+      const { timestamps } = block;
+      for (let index = 0; index < timestamps.length; index++, row++) {
+        if (skipped < undecoded.length && undecoded[skipped] === row) {
           skipped++;
           continue;
         }
-        const stamp = block.timestamps[index] as number;
+        const stamp = timestamps[index] as number;
         const arrival = stamp >= 0 ? stamp : now;
         const own = times[decoded] as number;
         const byArrival = Number.isNaN(own);
@@ -77,7 +78,8 @@ export class SourceTimes {
         } else if (time >= clock.watermark) {
           clock.see(time, byArrival);
         } else {
-          for (const { id, step } of this.#receivers.filter(({ pane }) => clock.hasClosed(time, pane))) {
+          for (const { id, step, pane } of this.#receivers) {
+            if (!clock.hasClosed(time, pane)) continue;
             late.get(id)?.push(row);
             const cause = `its time ${iso(time)} is too old, as its partition had already reached ${iso(clock.watermark)}. To wait longer, raise eventTime.lateness`;
             verdicts.set(row, { kind: 'late', step, cause });

@@ -11,8 +11,8 @@ export interface Run extends Pick<Outgoing, 'keys' | 'headers' | 'timestamps'> {
   readonly values: Lines;
   readonly nulls?: ReadonlySet<number>;
   readonly compressor?: Compressor;
-  /** Indexes into the fields above. */
-  readonly picks: Uint32Array;
+  /** Those that are still to be written, as indexes into the fields above. */
+  picks: Uint32Array;
 }
 
 export interface BatchStamp {
