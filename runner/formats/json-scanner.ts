@@ -43,6 +43,12 @@ export class JsonScanner {
     return undefined;
   }
 
+  /** Lets go of the bytes that were last scanned into `fields`, which may be many. */
+  release(fields: Fields): void {
+    this.#bytes = Buffer.alloc(0);
+    this.#view = fields.viewOf(this.#bytes);
+  }
+
   /** Where all that lies between the values is as it was in an earlier object, only the values need checking. */
   #follow(start: number, fields: Fields): Gap | undefined {
     const view = this.#view;

@@ -15,7 +15,7 @@ const heldBytes = 12 * pieceBytes;
 
 /** Gathers any number of lines in pieces of about a mebibyte, to be read once all have been written. */
 export class PieceWriter {
-  view = new DataView(new ArrayBuffer(0));
+  view: DataView = new DataView(new ArrayBuffer(0));
   readonly #database: Database;
   #bytes: Buffer = Buffer.alloc(0);
   #length = 0;

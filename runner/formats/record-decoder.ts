@@ -108,6 +108,7 @@ export class RecordDecoder {
         start = end + 1;
       }
     }
+    this.#json.release(this.#fields);
     return rejections;
   }
 

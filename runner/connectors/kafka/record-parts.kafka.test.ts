@@ -119,10 +119,12 @@ describeKafka("a record's other parts", () => {
       source: { fromRecord: { k: 'key', time: 'timestamp' } },
       steps: [{ name: 'sums', windows: [{ size: '10s' }], sql: 'select k, sum(v)::int as v from events group by k' }],
     });
+    // The broker's retention would delete old records at its next round.
+    const start = Math.floor(Date.now() / 60_000) * 60 - 60;
     const record = (second: number, v: number) => ({
       key: 'a',
       value: JSON.stringify({ v }),
-      timestamp: `${second}000`,
+      timestamp: `${start + second}000`,
     });
     await sendAsAnotherClient(job.input, [
       record(1, 1),
@@ -132,8 +134,8 @@ describeKafka("a record's other parts", () => {
     ]);
     await job.drain();
     expect(await job.results()).toMatchObject([
-      { window_start: at(0), k: 'a', v: 3 },
-      { window_start: at(20), k: 'a', v: 4 },
+      { window_start: at(start), k: 'a', v: 3 },
+      { window_start: at(start + 20), k: 'a', v: 4 },
     ]);
     expect(await job.letters()).toMatchObject([{ kind: 'late', key: 'a', headers: [{ name: 'h', value: 'v' }] }]);
   });
