@@ -22,6 +22,9 @@ export function notesOn(subject: Subject, findings: Findings, report: Figures): 
 
 function doubts({ calibration, untried }: Findings, { trials, sample, noise, resultsAgree, latency }: Figures) {
   const seconds = Math.min(...trials.flatMap(({ measured }) => measured?.seconds ?? []));
+  const cpuSeconds = Math.min(...trials.flatMap(({ measured }) => measured?.cpuSeconds ?? []));
+  // A slow broker or a busy machine stretches the fixed costs, but adds no work.
+  const isSmall = seconds < shortestSeconds || (cpuSeconds < shortestSeconds && seconds < 5 * shortestSeconds);
   const larger = calibration.isShrunk ? 'Give a longer --budget.' : 'Give it more rows, or a larger --sample.';
   const [chosen, present] = [trials.find((trial) => trial.recommended), trials.find((trial) => trial.present)];
   const [after, before] = [chosen?.latencyMs, present?.latencyMs];
@@ -29,7 +32,7 @@ function doubts({ calibration, untried }: Findings, { trials, sample, noise, res
     !resultsAgree &&
       'The trials did not all give the same counts, and those that differ from the first are not recommended. Look for a table that changed meanwhile, or for SQL or a function that depends on chance, the clock or the cut of a batch.',
     ...trials.map((trial) => trial.failure && `${describeSettings(trial)}: ${trial.failure}`),
-    seconds < shortestSeconds &&
+    isSmall &&
       `The sample is too small to tell much: a replay took ${seconds.toFixed(2)}s, which is mostly fixed costs. ${larger}`,
     sample.written === 0 && 'The sample gave no results, so the cost of writing them is not in these figures.',
     noise === undefined && 'No trial was repeated, so the noise is unknown. Give a longer --budget.',
