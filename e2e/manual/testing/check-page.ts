@@ -43,8 +43,9 @@ export async function checkPage(page: Page, manual: readonly Page[]): Promise<Ve
 function enterNewFolder(): string {
   const [before, folder] = [process.cwd(), testFolder()];
   cpSync(join(import.meta.dirname, 'files'), folder, { recursive: true });
-  for (const name of ['manifests', 'examples']) cpSync(join(checkout, name), join(folder, name), { recursive: true });
-  symlinkSync(join(checkout, 'charts'), join(folder, 'charts'));
+  // A page may go into an example's folder and write there.
+  cpSync(join(checkout, 'examples'), join(folder, 'examples'), { recursive: true });
+  for (const name of ['charts', 'manifests']) symlinkSync(join(checkout, name), join(folder, name));
   // A batch starts its workers by the path of the running command.
   const { argv } = process;
   process.argv = [process.execPath, join(checkout, 'bin/weir.js')];

@@ -26,7 +26,7 @@ export function checkFragment(value: unknown, kinds: readonly string[] = resourc
   });
   const problems: string[] = [];
   for (const level of levels.filter((schema) => couldHold(schema, value))) {
-    const problem = problemWith(usedSchema(level, [value]), value);
+    const problem = problemWith(level, value);
     if (!problem) return;
     problems.push(problem);
   }
@@ -41,8 +41,8 @@ function couldHold(schema: JsonSchema, value: unknown): boolean {
   return Object.keys(Object(value)).some((key) => schema.properties?.[key]);
 }
 
-function problemWith(schema: object, value: unknown): string | undefined {
+function problemWith(schema: JsonSchema, value: unknown): string | undefined {
   const ajv = new Ajv({ strict: false, meta: false, validateSchema: false, code: { optimize: false } });
-  if (ajv.validate(schema, value)) return undefined;
+  if (ajv.validate(usedSchema(schema, [value]), value)) return undefined;
   return `${ajv.errorsText(ajv.errors, { dataVar: '' })} ${ajv.errors?.[0]?.params.additionalProperty ?? ''}`.trim();
 }
