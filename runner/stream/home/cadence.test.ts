@@ -22,14 +22,18 @@ test('lets rows gather only when it has caught up and no result is on its way', 
   expect([1, 60].map((elapsedMs) => pauseAfter({ elapsedMs }))).toEqual([39, 40]);
 });
 
-test('takes longer turns under a backlog, up to a second', () => {
+test('takes longer turns under a backlog, up to a second, and short ones again once it has caught up', () => {
   const cadence = new Cadence(0, false);
-  const stretches = Array.from({ length: 4 }, () => {
-    const { stretchMs } = cadence;
-    cadence.note({ ...idle, read: 5, lag: 5 });
-    return stretchMs;
+  const longest = [5, 5, 5, 0, 0].map((lag) => {
+    const found = [1000, 999, 499, 249].find((elapsedMs) => cadence.goesOn({ elapsedMs, backlog: 50, lastBatch: 5 }));
+    cadence.note({ ...idle, read: 5, lag });
+    return found;
   });
-  expect(stretches).toEqual([250, 500, 1000, 1000]);
+  expect(longest).toEqual([249, 499, 999, 999, 249]);
+});
+
+test('commits at once when only a few more records have come', () => {
+  expect(new Cadence(0, false).goesOn({ elapsedMs: 1, backlog: 200, lastBatch: 5000 })).toBe(false);
 });
 
 test('rests once after each spell of work', () => {

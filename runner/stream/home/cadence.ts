@@ -57,9 +57,9 @@ export class Cadence {
     return this.#waitMs;
   }
 
-  /** For how long it may begin further batches. */
-  get stretchMs(): number {
-    return this.#stretchMs;
+  /** Whether it takes another batch before it commits. A few records that have come meanwhile are no backlog. */
+  goesOn({ elapsedMs, backlog, lastBatch }: { elapsedMs: number; backlog: number; lastBatch: number }): boolean {
+    return !this.isHop && elapsedMs < this.#stretchMs && backlog > lastBatch;
   }
 
   /** True once, when the work has stopped for a while. */
@@ -74,7 +74,8 @@ export class Cadence {
     this.#waitMs = this.isHop && wait > 0 ? handOverMs : wait;
     const gatherMs = Math.min(gathering.mostMs, Math.max(gathering.leastMs, gathering.times * elapsedMs));
     this.#pauseMs = read > 0 && !announced && lag === 0 && wait === waitMs.none ? gatherMs - elapsedMs : 0;
-    if (!wasHop && read > 0 && lag !== 0) this.#stretchMs = Math.min(stretchMs.longest, 2 * this.#stretchMs);
+    if (lag === 0) this.#stretchMs = stretchMs.first;
+    else if (!wasHop && read > 0) this.#stretchMs = Math.min(stretchMs.longest, 2 * this.#stretchMs);
     if (read > 0 || announced || !this.#hasBegun) this.#busyAt = now;
     this.#hasBegun = true;
     this.#restsNow = this.#busyAt !== undefined && now >= this.#busyAt + restAfterMs;

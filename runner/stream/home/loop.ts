@@ -40,9 +40,11 @@ export async function runLoop(session: Session, stages: readonly StageTasks[], t
     const started = performance.now();
     const transaction = new Transaction(session);
     await compute(stages, fetched, transaction);
-    while (!cadence.isHop && performance.now() < started + cadence.stretchMs && mayGoOn(session, stages, transaction)) {
-      const more = await fetcher.takeAhead();
+    for (let readBefore = 0; mayGoOn(session, stages, transaction); ) {
+      const [elapsedMs, lastBatch] = [performance.now() - started, transaction.read - readBefore];
+      const more = cadence.goesOn({ elapsedMs, lastBatch, backlog: backlogOf(stages) }) && (await fetcher.takeAhead());
       if (!more) break;
+      readBefore = transaction.read;
       await compute([...more.keys()], more, transaction);
     }
     await commit(session, stages, transaction);
@@ -77,6 +79,10 @@ function mayGoOn(
 ): boolean {
   if (signal.aborted || versions?.isStale || transaction.isFull) return false;
   return !stages.some(({ urgency }) => urgency === 'now') && !layout.shuffleStages.some(({ passes }) => passes);
+}
+
+function backlogOf(stages: readonly StageTasks[]): number {
+  return stages.reduce((sum, { stage, lag = 0 }) => (stage.kind === 'source' ? sum + lag : sum), 0);
 }
 
 /** `always` commits even when nothing has changed. */
