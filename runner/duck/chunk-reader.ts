@@ -2,6 +2,9 @@ import { type DuckDBDataChunk, type DuckDBType, DuckDBTypeId, JSDuckDBValueConve
 import duckdb from '@duckdb/node-bindings';
 import { entryBytes, isPresent, longestInline, presenceOf, TextVector } from './text-vector.ts';
 
+// In the bundle, each mention of an import runs a getter, which is too slow for a loop over values.
+const { BIGINT, BOOLEAN, DOUBLE, INTEGER, TIMESTAMP, VARCHAR } = DuckDBTypeId;
+
 export const chunkRows = 2048;
 
 /** Reads the columns of chunks as JavaScript values. They are those of the driver's converter, which is several times slower. */
@@ -13,7 +16,7 @@ export class ChunkReader {
   readonly #view = new DataView(this.#bytes.buffer);
 
   values(chunk: DuckDBDataChunk, column: number, { typeId }: DuckDBType): unknown[] {
-    if (typeId === DuckDBTypeId.VARCHAR) return this.#readTexts(chunk, column, 'utf8');
+    if (typeId === VARCHAR) return this.#readTexts(chunk, column, 'utf8');
     const width = widthOf(typeId);
     if (width > 0) {
       const [vector, rows] = [duckdb.data_chunk_get_vector(chunk.chunk, column), chunk.rowCount];
@@ -21,7 +24,7 @@ export class ChunkReader {
       this.#present.fill(0xff).set(presenceOf(vector, rows) ?? []);
       const values = this.#readFixed(typeId, rows);
       // The driver has the words for a time that no Date can hold.
-      if (typeId !== DuckDBTypeId.TIMESTAMP || !values.some(isInvalidDate)) return values;
+      if (typeId !== TIMESTAMP || !values.some(isInvalidDate)) return values;
     }
     return chunk.convertColumnValues(column, JSDuckDBValueConverter);
   }
@@ -37,10 +40,10 @@ export class ChunkReader {
     const values = new Array<unknown>(rows).fill(null);
     for (let row = 0; row < rows; row++) {
       if (!isPresent(present, row)) continue;
-      if (typeId === DuckDBTypeId.INTEGER) values[row] = view.getInt32(row * 4, true);
-      else if (typeId === DuckDBTypeId.BIGINT) values[row] = view.getBigInt64(row * 8, true);
-      else if (typeId === DuckDBTypeId.DOUBLE) values[row] = view.getFloat64(row * 8, true);
-      else if (typeId === DuckDBTypeId.BOOLEAN) values[row] = view.getInt8(row) !== 0;
+      if (typeId === INTEGER) values[row] = view.getInt32(row * 4, true);
+      else if (typeId === BIGINT) values[row] = view.getBigInt64(row * 8, true);
+      else if (typeId === DOUBLE) values[row] = view.getFloat64(row * 8, true);
+      else if (typeId === BOOLEAN) values[row] = view.getInt8(row) !== 0;
       else values[row] = new Date(Number(view.getBigInt64(row * 8, true) / 1000n));
     }
     return values;
@@ -72,9 +75,9 @@ function textsOf({ bytes, view, starts, lengths }: TextVector, rows: number, enc
 
 /** 0 for a type that is left to the driver. */
 function widthOf(typeId: DuckDBTypeId): number {
-  if (typeId === DuckDBTypeId.BOOLEAN) return 1;
-  if (typeId === DuckDBTypeId.INTEGER) return 4;
-  return [DuckDBTypeId.BIGINT, DuckDBTypeId.DOUBLE, DuckDBTypeId.TIMESTAMP].includes(typeId) ? 8 : 0;
+  if (typeId === BOOLEAN) return 1;
+  if (typeId === INTEGER) return 4;
+  return [BIGINT, DOUBLE, TIMESTAMP].includes(typeId) ? 8 : 0;
 }
 
 function isInvalidDate(value: unknown): boolean {

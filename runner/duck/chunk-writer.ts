@@ -4,6 +4,9 @@ import { chunkRows } from './chunk-reader.ts';
 import type { Database } from './database.ts';
 import { entryBytes, longestInline } from './text-vector.ts';
 
+// In the bundle, each mention of an import runs a getter, which is too slow for a loop over values.
+const { BOOLEAN, DOUBLE, INTEGER, VARCHAR } = DuckDBTypeId;
+
 /** A timestamp is given as epoch microseconds. */
 export type Cell = string | number | bigint | boolean | null;
 
@@ -47,7 +50,7 @@ export class ChunkWriter {
   #fill(column: number, cells: readonly Cell[]): void {
     const vector = duckdb.data_chunk_get_vector(this.#chunk.chunk, column);
     const { typeId } = this.#types[column] as DuckDBType;
-    if (typeId === DuckDBTypeId.VARCHAR) this.#fillTexts(vector, cells as (string | null)[]);
+    if (typeId === VARCHAR) this.#fillTexts(vector, cells as (string | null)[]);
     else duckdb.copy_data_to_vector(vector, 0, this.#data, 0, this.#layNumbers(typeId, cells) * cells.length);
 
     if (!cells.includes(null)) return;
@@ -61,18 +64,18 @@ export class ChunkWriter {
   /** Returns the bytes that each takes. */
   #layNumbers(typeId: DuckDBTypeId, cells: readonly Cell[]): number {
     const view = this.#view;
-    if (typeId === DuckDBTypeId.BOOLEAN) {
+    if (typeId === BOOLEAN) {
       for (let row = 0; row < cells.length; row++) view.setUint8(row, cells[row] ? 1 : 0);
       return 1;
     }
-    if (typeId === DuckDBTypeId.INTEGER) {
+    if (typeId === INTEGER) {
       for (let row = 0; row < cells.length; row++) view.setInt32(row * 4, (cells[row] ?? 0) as number, true);
       return 4;
     }
     for (let row = 0; row < cells.length; row++) {
       const cell = (cells[row] ?? 0) as number | bigint;
       if (typeof cell === 'bigint') view.setBigInt64(row * 8, cell, true);
-      else if (typeId === DuckDBTypeId.DOUBLE) view.setFloat64(row * 8, cell, true);
+      else if (typeId === DOUBLE) view.setFloat64(row * 8, cell, true);
       else {
         view.setUint32(row * 8, cell, true);
         view.setInt32(row * 8 + 4, Math.floor(cell / 2 ** 32), true);

@@ -3,6 +3,9 @@ import type { Cell } from '../duck/chunk-writer.ts';
 import { familyOf } from '../formats/column-types.ts';
 import type { InputColumn, Shape } from '../formats/shape.ts';
 
+// In the bundle, each mention of an import runs a getter, which is too slow for a loop over values.
+const { BIGINT, BOOLEAN, DOUBLE, INTEGER, TIMESTAMP, VARCHAR } = DuckDBTypeId;
+
 /** Far below what a record may hold, even if each character is escaped. */
 const mostText = 1024 * 1024;
 
@@ -57,7 +60,7 @@ export class PlainRows {
 
   asRows(): object[] {
     const given = (column: number, cell: Cell) =>
-      cell !== null && this.#typeIds[column] === DuckDBTypeId.TIMESTAMP ? new Date((cell as number) / 1000) : cell;
+      cell !== null && this.#typeIds[column] === TIMESTAMP ? new Date((cell as number) / 1000) : cell;
     return Array.from({ length: this.count }, (_, row) =>
       Object.fromEntries(this.#names.map((name, column) => [name, given(column, this.columns[column]?.[row] as Cell)])),
     );
@@ -78,19 +81,19 @@ function isPlainType(type: DuckDBType): boolean {
 function cellOf(typeId: DuckDBTypeId | undefined, value: unknown): Cell | undefined {
   const absent = value === null || value === undefined ? null : undefined;
   switch (typeId) {
-    case DuckDBTypeId.VARCHAR:
+    case VARCHAR:
       return typeof value === 'string' && !loneSurrogate.test(value) ? value : absent;
-    case DuckDBTypeId.BOOLEAN:
+    case BOOLEAN:
       return typeof value === 'boolean' ? value : absent;
-    case DuckDBTypeId.INTEGER:
+    case INTEGER:
       return typeof value === 'number' && (value | 0) === value ? value : absent;
-    case DuckDBTypeId.BIGINT:
+    case BIGINT:
       if (typeof value === 'bigint') return BigInt.asIntN(64, value) === value ? value : undefined;
       return Number.isSafeInteger(value) ? (value as number) : absent;
-    case DuckDBTypeId.DOUBLE:
+    case DOUBLE:
       // JSON writes -0 as 0.
       return Number.isFinite(value) ? (value as number) + 0 : absent;
-    case DuckDBTypeId.TIMESTAMP: {
+    case TIMESTAMP: {
       const ms = value instanceof Date && value.toJSON === Date.prototype.toJSON ? value.getTime() : Number.NaN;
       return Math.abs(ms) <= lastMs ? ms * 1000 : absent;
     }
