@@ -45,7 +45,7 @@ spec:
     - name: best
       windows: [{ size: 24h }, { size: 7d }, { size: 30d }]
       sql: |
-        select row_number() over (order by sum(points) desc, author::varchar) as rank,
+        select row_number() over (order by sum(points) * 0.01 desc, author::varchar) as rank,
                author::varchar as user_id, sum(points) * 0.01 as score
         from earned
         group by author
