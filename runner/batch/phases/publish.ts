@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import type { RowCounts } from '../../../crds/worker.ts';
 import { JobError } from '../../errors.ts';
 import { isDatabase } from '../../job.ts';
-import { Outputs } from '../../outputs.ts';
+import { withBatch } from '../../one-batch.ts';
 import { RunContext } from '../../run-context.ts';
 import type { Receipt, RunPlan } from '../staging/records.ts';
 import { bindJob } from './bind-job.ts';
@@ -52,14 +52,13 @@ async function publish(run: PhasedRun): Promise<Receipt> {
   }
 }
 
-async function writeAndShow(run: PhasedRun, context: RunContext, fixed: RunPlan, results: Results): Promise<Receipt> {
+function writeAndShow(run: PhasedRun, context: RunContext, fixed: RunPlan, results: Results): Promise<Receipt> {
   const { job, database } = context;
   const { staged } = run;
   const ofRun = `run-${tokenOf(job.id, staged.address.run)}-`;
   const batch = ofRun + randomBytes(4).toString('hex');
   const sinks = job.sinks.filter(({ location }) => !isDatabase(location));
-  const outputs = await Outputs.open(context, sinks, true, fixed.report.attempt);
-  try {
+  return withBatch(context, { batch, sinks, runMark: fixed.report.attempt }, async (outputs) => {
     let written = 0;
     for (const sink of sinks) {
       const rows = await results.rowsFor(sink, job.sinks.indexOf(sink), database);
@@ -78,11 +77,5 @@ async function writeAndShow(run: PhasedRun, context: RunContext, fixed: RunPlan,
     });
     await outputs.discard((name) => name.startsWith(ofRun));
     return receipt;
-  } catch (error) {
-    await outputs.discard((name) => name === batch);
-    context.throwIfStopped();
-    throw error;
-  } finally {
-    await outputs.close();
-  }
+  });
 }
