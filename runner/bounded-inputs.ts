@@ -1,4 +1,4 @@
-import type { BoundedInput, LoadContext, Split } from './connectors/connector.ts';
+import type { BoundedInput, LoadContext, Scan, Split } from './connectors/connector.ts';
 import { connectorFor } from './connectors/registry.ts';
 import type { DeadLetter } from './dead-letter.ts';
 import type { Database } from './duck/database.ts';
@@ -36,12 +36,22 @@ export class BoundedInputs {
    */
   async loadNamed(planned: PlannedInput, context: LoadContext, split?: Split): Promise<unknown> {
     const { table, tally } = await this.#load(planned, context, split);
+    await this.name(planned, table);
+    return tally;
+  }
+
+  /** Lets steps read a table with an input's used columns under the input's name. */
+  async name(planned: PlannedInput, table: string): Promise<void> {
     const items = unusedAsNull(planned.columns, planned.shape.used).join(', ');
     await this.#database.run(`create or replace view ${identifier(planned.name)} as select ${items} from ${table}`);
     const replaced = this.#tables.get(planned);
     this.#tables.set(planned, table);
     if (replaced) await this.#database.run(`drop table ${replaced}`);
-    return tally;
+  }
+
+  /** Nothing, for an input that has to be loaded. */
+  async scan({ input, shape }: PlannedInput, context: LoadContext): Promise<Scan | undefined> {
+    return (await this.#get(input))?.scan?.(shape, context);
   }
 
   /** Nothing, for an input that can only be read whole. */

@@ -1,6 +1,7 @@
 import type { Output, Rows, WriteTerms } from './connectors/connector.ts';
 import { connectorFor } from './connectors/registry.ts';
 import { identifier } from './duck/quote.ts';
+import type { SinkFormat } from './formats/sink-format.ts';
 import type { Sink } from './job.ts';
 import type { RunContext } from './run-context.ts';
 
@@ -36,6 +37,10 @@ export class Outputs {
 
   has(sink: Sink): boolean {
     return this.#outputs.has(sink);
+  }
+
+  fileFormatOf(sink: Sink): SinkFormat | undefined {
+    return this.#outputs.get(sink)?.fileFormat;
   }
 
   async write(sink: Sink, rows: Rows, batch: string, terms: WriteTerms): Promise<number> {

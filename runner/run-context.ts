@@ -102,6 +102,10 @@ export class RunContext {
     };
   }
 
+  loadingOf({ name }: { readonly name: string }): LoadContext {
+    return this.loading(this.job.sources.some((source) => source.name === name) ? 'source' : 'table');
+  }
+
   throwIfStopped(): void {
     throwIfStopped(this.options.signal);
   }

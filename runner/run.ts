@@ -22,7 +22,7 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
   };
   // DuckDB opens on a thread of its own, while this one loads the code for Kafka.
   const [database, atHome] = await Promise.all([
-    Database.open({ ...limits, lockdown: await lockdownFor(job) }),
+    Database.open({ ...limits, lockdown: await lockdownFor(job, { scansText: job.kind === 'batch' }) }),
     home && import('./stream/home/worker.ts'),
   ]);
   if (home) database.garbage.fitToStream();

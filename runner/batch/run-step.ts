@@ -1,3 +1,4 @@
+import type { Database } from '../duck/database.ts';
 import { stepFailure } from '../duck/faults.ts';
 import { identifier } from '../duck/quote.ts';
 import type { WholeStep } from '../plan/plan.ts';
@@ -11,15 +12,28 @@ export async function runWholeStep(context: RunContext, step: WholeStep): Promis
   context.throwIfStopped();
   if (step.kind === 'call') return runWholeCall(context, step);
 
-  const interrupt = () => database.connection.interrupt();
-  options.signal.addEventListener('abort', interrupt);
   try {
-    await context.liveTables.fetch(step.lookUps ?? [], ({ sql }, into) => database.run(`insert into ${into} ${sql}`));
-    await createSpilling(database, identifier(step.name), step.sql, options.signal);
+    await interruptedBy(options.signal, database, async () => {
+      await context.liveTables.fetch(step.lookUps ?? [], ({ sql }, into) => database.run(`insert into ${into} ${sql}`));
+      await createSpilling(database, identifier(step.name), step.sql, options.signal);
+    });
   } catch (error) {
     context.throwIfStopped();
     throw stepFailure(step.name, error);
+  }
+}
+
+export async function interruptedBy<Result>(
+  signal: AbortSignal,
+  database: Database,
+  work: () => Promise<Result>,
+): Promise<Result> {
+  signal.throwIfAborted();
+  const interrupt = () => database.connection.interrupt();
+  signal.addEventListener('abort', interrupt);
+  try {
+    return await work();
   } finally {
-    options.signal.removeEventListener('abort', interrupt);
+    signal.removeEventListener('abort', interrupt);
   }
 }

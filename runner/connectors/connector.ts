@@ -2,6 +2,7 @@ import type { DeadLetter } from '../dead-letter.ts';
 import type { Database } from '../duck/database.ts';
 import type { Glance } from '../formats/glance.ts';
 import type { ColumnList, Shape } from '../formats/shape.ts';
+import type { SinkFormat } from '../formats/sink-format.ts';
 import type { Input, Sink, Source } from '../job.ts';
 
 export interface LoadContext {
@@ -24,12 +25,27 @@ export interface Split {
   readonly detail: unknown;
 }
 
+/** An input that a query reads where it lies, in the hope that it has no bad row. Until accepted, it reports nothing. */
+export interface Scan {
+  /** Gives what the table of `load` would have, or fails. */
+  readonly query: string;
+  /** Set where the query has to read every row to be trusted. It is part of the paths that the query reads. */
+  readonly mark?: string;
+  /** The number of rows that the query must give, or nothing if it cannot be trusted. Called once, beside the query. */
+  count(signal: AbortSignal): Promise<number | undefined>;
+  isUnchanged(): Promise<boolean>;
+  /** Warns and counts as `load` would have. */
+  accept(rows: number): void;
+}
+
 /** An input, read whole: a table, or a source with an end. */
 export interface BoundedInput {
   /** The columns that the data itself shows, for an input that declares none. A glance lets it stop early. */
   inferColumns(database: Database, glance?: Glance): Promise<ColumnList>;
   /** Creates `table` with the shape's used columns (or one null column `__weir_none`), and the good rows in order. */
   load(shape: Shape, table: string, context: LoadContext): Promise<void>;
+  /** Nothing, where it has to be loaded. */
+  scan?(shape: Shape, context: LoadContext): Promise<Scan | undefined>;
   /**
    * Cuts the input as it now is into about `count` even parts; fewer if it is small or cannot be cut, and at least one.
    * Loaded one after the other, they give the rows and the dead letters of `load`, in its order where it has one.
@@ -96,6 +112,8 @@ export interface Rows {
   readonly windowed: boolean;
   /** For a text file: the rows as that file holds them, after its header. `query` then gives only the columns. */
   readonly encoded?: { readonly count: number; readonly bytes: AsyncIterable<Buffer> };
+  /** For a Parquet file: the rows as such a file, to be moved. */
+  readonly parquet?: { readonly count: number; readonly path: string };
 }
 
 /** What a write to a database must keep to. */
@@ -113,6 +131,8 @@ export interface WriteTerms {
 
 /** A sink outside the job's Kafka transaction. */
 export interface Output {
+  /** Set for files, which take rows that are in their form already. */
+  readonly fileFormat?: SinkFormat;
   /**
    * Writes rows, durably but unseen where the system allows that, and returns their number. A batch takes one or more
    * writes. In an unbounded job the rows of one window always come in one write.

@@ -84,9 +84,14 @@ export class Database {
    */
   async admit(file: string, path: string): Promise<void> {
     const real = await realpath(file);
-    const isOurs = real.startsWith(`${await realpath(this.scratch.folder)}/`);
-    if (isOurs || (this.#allowed?.has(real) ?? true)) await symlink(real, path);
+    if (await this.mayOpen(real)) await symlink(real, path);
     else await copyFile(real, path, constants.COPYFILE_FICLONE);
+  }
+
+  /** Whether DuckDB may read a file where it lies. */
+  async mayOpen(file: string): Promise<boolean> {
+    const real = await realpath(file);
+    return real.startsWith(`${await realpath(this.scratch.folder)}/`) || (this.#allowed?.has(real) ?? true);
   }
 
   /** A name for a table or view that nothing else has. */

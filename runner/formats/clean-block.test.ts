@@ -1,7 +1,7 @@
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { asCleanBlock } from './clean-block.ts';
+import { cleanLinesOf, csvOptions } from './clean-block.ts';
 import { dialectOf } from './dialect.ts';
 import { Kind } from './fields.ts';
 import type { Layout } from './layout.ts';
@@ -52,17 +52,18 @@ test('what DuckDB reads of a clean block is what the scanner reads', async () =>
           ...{ format, json: 'none', header: ['x', 'y', 'z'], bodyStart: 0, warnings: [] },
           ...{ dialect: dialectOf(format, delimiter), expected: { width: 3, dump: false } },
         };
-        const clean = asCleanBlock(bytes, layout);
+        const clean = cleanLinesOf(bytes, layout);
         const positions = cut === 1 ? [0] : [0, 1, 2];
+        const fields = positions.map((position) => `nullif(field${position}, '\\N')`);
+        const options = `${csvOptions(layout, 3)}, header = false, auto_detect = false`;
         const query =
-          clean &&
-          `select ${positions.map(clean.text)} from ${clean.relation(join(folder({ block: bytes }), 'block'))}`;
+          clean && `select ${fields} from read_csv('${join(folder({ block: bytes }), 'block')}', ${options})`;
         const result =
           query &&
           (await database()
             .read(query)
             .catch(() => undefined));
-        if (!result || result.currentRowCount !== clean.lines) return;
+        if (!result || result.currentRowCount !== clean.rows) return;
         compared++;
         const expected = (await scanned(bytes, layout)).map((row) =>
           row.length === 3 ? row.slice(0, positions.length) : row,

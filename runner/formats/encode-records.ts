@@ -1,21 +1,23 @@
 import { open, rm } from 'node:fs/promises';
 import { ResultReturnType } from '@duckdb/node-api';
 import type { Format } from '../../crds/schema/places.ts';
-import type { Database } from '../duck/database.ts';
+import type { Column, Database } from '../duck/database.ts';
 import { literal } from '../duck/quote.ts';
 import { JobError, messageOf } from '../errors.ts';
 import { JsonRows } from './json-rows.ts';
-import { linesQuery, unwritable, writtenDialect } from './line-encoder.ts';
+import { type Cell, linesQuery, unwritable, writtenDialect } from './line-encoder.ts';
 import { type Piece, PieceWriter, pieceBytes } from './piece-writer.ts';
 import type { Lines } from './shape.ts';
+
+/** The options of a `copy` that writes one column of text as it is. */
+export const rawLines = "format csv, header false, quote '', escape ''";
 
 /** One value for each row of a query, in its order, in pieces of about a mebibyte. JSON, unless `format` says. */
 export async function* encodeRecords(database: Database, query: string, format: Format): AsyncIterable<Piece> {
   if (format.type === 'parquet') {
     throw new JobError('WrongFormat', 'A record cannot be Parquet. Use jsonl, csv or tsv.', { permanent: true });
   }
-  const cells = (await database.describe(query)).map((column, index) => ({ ...column, value: `__weir_cell${index}` }));
-  const relation = `(${query}\n) as __weir_rows (${cells.map(({ value }) => value).join(', ')})`;
+  const { cells, relation } = cellsOf(query, await database.describe(query));
   // Either way all rows are read first, which leaves the connection free while the caller sends the pieces.
   const out = new PieceWriter(database);
   try {
@@ -24,6 +26,12 @@ export async function* encodeRecords(database: Database, query: string, format: 
   } finally {
     out.close();
   }
+}
+
+/** A query as a relation whose columns have names that are safe to use. */
+export function cellsOf(query: string, columns: readonly Column[]): { cells: Cell[]; relation: string } {
+  const cells = columns.map((column, index) => ({ ...column, value: `__weir_cell${index}` }));
+  return { cells, relation: `(${query}\n) as __weir_rows (${cells.map(({ value }) => value).join(', ')})` };
 }
 
 /** False if the rows must be left to SQL, which also tells why a query failed. */
@@ -54,8 +62,7 @@ async function* renderedBySql(database: Database, lines: string): AsyncIterable<
 async function copyFrames(database: Database, lines: string, path: string): Promise<void> {
   try {
     await database.run(
-      `copy (select concat(strlen(line), ':', line) from (${lines})) to ${literal(path)}
-       (format csv, header false, quote '', escape '')`,
+      `copy (select concat(strlen(line), ':', line) from (${lines})) to ${literal(path)} (${rawLines})`,
     );
   } catch (error) {
     const at = messageOf(error).indexOf(unwritable);

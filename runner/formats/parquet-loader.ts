@@ -3,13 +3,13 @@ import { rm } from 'node:fs/promises';
 import { pipeline } from 'node:stream/promises';
 import type { DuckDBType } from '@duckdb/node-api';
 import type { Column, Database } from '../duck/database.ts';
-import { literal } from '../duck/quote.ts';
+import { identifier, literal } from '../duck/quote.ts';
 import { messageOf } from '../errors.ts';
 import { type ByteStream, type DataFile, unreadableFile } from './byte-stream.ts';
 import { familyOf, typeSql } from './column-types.ts';
 import { fromText } from './conversion.ts';
 import type { FileLoad, RejectedLine } from './file-load.ts';
-
+import type { ScannedFile } from './file-scan.ts';
 import { asJson, asText, jsonObject } from './rendering.ts';
 import { neededColumns, type Reading, type Rejection, RowConverter, rowColumn } from './row-converter.ts';
 
@@ -62,19 +62,11 @@ export async function withParquet<Result>(
 
 export async function loadParquet(load: FileLoad, parquet: ParquetFile): Promise<void> {
   const { database } = load.context;
-  const positions = load.locate(parquet.columns.map(({ name }) => name));
-  const readings = neededColumns(load.shape).map(({ name, type }): Reading => {
-    const position = positions.get(name) ?? -1;
-    const stored = parquet.columns[position];
-    return stored
-      ? reading(stored.type, type, storedName(position))
-      : { text: 'null::varchar', value: `null::${typeSql(type)}` };
-  });
+  const readings = readingsOf(load, parquet);
   const converter = new RowConverter(load.shape);
   const piece = load.file.piece?.kind === 'parquet' ? load.file.piece : undefined;
   const above = (piece?.line ?? 1) - 1;
-  const end =
-    above + (piece?.rows ?? Number((await database.read(`select count(*) from ${parquet.relation}`)).value(0, 0)));
+  const end = above + (piece?.rows ?? (await rowsIn(database, parquet)));
   for (let start = above; start < end; start += rowsAtOnce) {
     const rows = Math.min(rowsAtOnce, end - start);
     const slice = `(from ${parquet.relation} where ${rowColumn} >= ${start} and ${rowColumn} < ${start + rows})`;
@@ -88,6 +80,37 @@ export async function loadParquet(load: FileLoad, parquet: ParquetFile): Promise
   }
   if (piece) load.keepTally();
   else load.enforceLimit();
+}
+
+export async function scanParquet(load: FileLoad, parquet: ParquetFile): Promise<ScannedFile> {
+  const readings = readingsOf(load, parquet);
+  const rows = await rowsIn(load.context.database, parquet);
+  const names = [rowColumn, ...parquet.columns.map((_, index) => storedName(index))];
+  // Naming each column and its type keeps files apart that DuckDB would cast to the first one's.
+  const columns = parquet.columns.map(({ name, type }) => `${identifier(name)}::${typeSql(type)}`);
+  return {
+    mayBeMisread: false,
+    rawRows: (paths) => ({
+      relation: `(select 0, ${columns} from read_parquet([${paths.map(literal)}], hive_partitioning = false)) as __weir_file (${names})`,
+      readings,
+    }),
+    count: async () => rows,
+  };
+}
+
+function readingsOf(load: FileLoad, { columns }: ParquetFile): Reading[] {
+  const positions = load.locate(columns.map(({ name }) => name));
+  return neededColumns(load.shape).map(({ name, type }) => {
+    const position = positions.get(name) ?? -1;
+    const stored = columns[position];
+    return stored
+      ? reading(stored.type, type, storedName(position))
+      : { text: 'null::varchar', value: `null::${typeSql(type)}` };
+  });
+}
+
+async function rowsIn(database: Database, { relation }: ParquetFile): Promise<number> {
+  return Number((await database.read(`select count(*) from ${relation}`)).value(0, 0));
 }
 
 /** A value of another type is read as its text would be, so that the rules are those of the other formats. */

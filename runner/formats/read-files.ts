@@ -30,7 +30,7 @@ export async function loadFiles(
   context: LoadContext,
 ): Promise<LoadedFile[]> {
   const used = shape.columns.filter(({ name }) => shape.used.includes(name));
-  for (const { caveat } of used) if (caveat) context.warn(`${shape.name}: ${caveat}`);
+  warnOfCaveats(shape, context);
   const columns = used.map(({ name, type }) => `${identifier(name)} ${typeSql(type)}`);
   await context.database.run(`create or replace table ${table} (${columns.join(', ') || '__weir_none boolean'})`);
   const loaded: LoadedFile[] = [];
@@ -45,6 +45,10 @@ export async function loadFiles(
     loaded.push(load.loaded);
   }
   return loaded;
+}
+
+export function warnOfCaveats({ name: input, columns, used }: Shape, context: LoadContext): void {
+  for (const { name, caveat } of columns) if (caveat && used.includes(name)) context.warn(`${input}: ${caveat}`);
 }
 
 /** Without a glance it looks at every value, since a sample cannot tell that a column of numbers holds a word further down. */

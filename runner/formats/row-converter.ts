@@ -32,6 +32,7 @@ interface Rule {
 }
 
 export const rowColumn = '__weir_row';
+export const badRow = 'a row is bad';
 const longestShown = 80;
 
 /** The used columns, and those that their checks need. */
@@ -53,9 +54,11 @@ export function unreadable(column: string, text: string | null, expected: string
 export class RowConverter {
   readonly #needed: readonly InputColumn[];
   readonly #rules: readonly Rule[];
+  readonly #isConstrained: boolean;
 
   constructor(shape: Shape) {
     this.#needed = neededColumns(shape);
+    this.#isConstrained = checksOf(shape).length > 0 || this.#needed.some(({ notNull }) => notNull);
     this.#rules = [
       ...this.#needed.flatMap((column, index) => (shape.used.includes(column.name) ? columnRules(column, index) : [])),
       ...checksOf(shape).map(checkRule),
@@ -82,8 +85,17 @@ export class RowConverter {
 
   /** A query for all rows, which fails if one is not good. */
   allOrError(rows: RawRows, selection: string): string {
-    return `select ${selection} from (select *, if(${this.#anyBroken(rows)}, error('a row is bad'), true) as __weir_good
-      from (${this.#projected(rows)})) where __weir_good`;
+    return `${this.unchecked(rows, selection)} where if(${this.#anyBroken(rows)}, error('${badRow}'), true)`;
+  }
+
+  /** A query for all rows, good or not. */
+  unchecked(rows: RawRows, selection: string): string {
+    return `select ${selection} from (${this.#projected(rows)})`;
+  }
+
+  /** False where all values are taken as they come, and no constraint applies. */
+  mayReject({ readings }: RawRows): boolean {
+    return this.#isConstrained || readings.some(({ text, value }) => text !== value);
   }
 
   async rejections(database: Database, rows: RawRows): Promise<Rejection[]> {

@@ -1,18 +1,22 @@
 import { isUtf8 } from 'node:buffer';
 import { rm, writeFile } from 'node:fs/promises';
 import type { ByteStream, DataFile } from './byte-stream.ts';
-import { asCleanBlock } from './clean-block.ts';
+import {
+  cleanLinesOf,
+  cleanRows,
+  cleanWidth,
+  csvOptions,
+  fewestCleanBytes,
+  withFormulasUnescaped,
+} from './clean-block.ts';
 import { ColumnSpellings, type Reread } from './column-spellings.ts';
-import { familyOf } from './column-types.ts';
-import { fromText } from './conversion.ts';
 import { type Fields, Kind, recordBytes } from './fields.ts';
 import type { FileLoad, RejectedLine } from './file-load.ts';
-import { unescapeFormulaSql } from './formulas.ts';
 import { looksLikeTotals } from './header.ts';
 import { detectLayout, type Layout } from './layout.ts';
 import { layoutOfPiece, type TextPiece } from './pieces/piece.ts';
 import { type Handover, noField, notUtf8, RowCollector } from './row-collector.ts';
-import { neededColumns, type RawRows, type Rejection, RowConverter } from './row-converter.ts';
+import { neededColumns, type Rejection, RowConverter } from './row-converter.ts';
 import type { Shape } from './shape.ts';
 import {
   addRows,
@@ -38,8 +42,6 @@ interface Block {
   count: number;
   readonly rejections: Rejection[];
 }
-
-const fewestCleanBytes = 1024 * 1024;
 
 /** Loads CSV, TSV or JSON Lines. */
 export async function loadText(load: FileLoad, text: ByteStream, reread: Reread): Promise<void> {
@@ -127,18 +129,16 @@ class TextLoader implements RecordVisitor {
 
   async takeWhole(bytes: Buffer, line: number): Promise<number | undefined> {
     if (bytes.length < fewestCleanBytes || this.#stretchesToSkip-- > 0) return undefined;
-    const clean = asCleanBlock(bytes, this.#layout);
+    const width = cleanWidth(bytes, this.#layout);
+    const clean = width && cleanLinesOf(bytes, this.#layout);
     if (!clean || !this.spellings.leaveAlone(bytes)) return undefined;
     await this.storing;
     const path = this.#load.context.database.scratch.path('clean.csv');
     try {
       await writeFile(path, bytes);
-      const readings = neededColumns(this.#load.shape).map(({ type }, index) => {
-        const text = clean.text(this.#positions[index] ?? noField);
-        return { text, value: fromText(type, text) };
-      });
-      const rows = this.#unescaped({ relation: clean.relation(path), readings });
-      if (!(await this.#load.insertIfAllGood(this.#converter, rows, clean.lines))) {
+      const options = `${csvOptions(this.#layout, width)}, header = false, auto_detect = false`;
+      const rows = cleanRows({ paths: [path], options, width }, this.#layout, this.#load.shape);
+      if (!(await this.#load.insertIfAllGood(this.#converter, rows, clean.rows))) {
         // A file with faults throughout should not be read twice throughout.
         this.#stretchesToSkip = 2 ** this.#failedStretches++ - 1;
         return undefined;
@@ -147,8 +147,8 @@ class TextLoader implements RecordVisitor {
       await rm(path, { force: true });
     }
     this.#failedStretches = 0;
-    this.#findings.delimitedRows += clean.lines;
-    this.#noteLastRow(bytes.subarray(bytes.lastIndexOf(0x0a, -2) + 1), line + clean.lines - 1);
+    this.#findings.delimitedRows += clean.rows;
+    if (clean.last) this.#noteLastRow(clean.last.bytes, line + clean.last.place);
     return clean.lines;
   }
 
@@ -188,10 +188,8 @@ class TextLoader implements RecordVisitor {
     }
     this.#tally(this.#block);
     if (this.#block.count === 0) return undefined;
-    this.storing = this.#store(
-      this.#block,
-      this.#unescaped(this.#collector.handOver(this.#load.context.database.scratch)),
-    );
+    const handover = this.#collector.handOver(this.#load.context.database.scratch);
+    this.storing = this.#store(this.#block, withFormulasUnescaped(handover, this.#layout, this.#load.shape));
     // A failure is thrown where this is next awaited.
     this.storing.catch(() => {});
     return undefined;
@@ -213,16 +211,6 @@ class TextLoader implements RecordVisitor {
 
   #noteLastRow(bytes: Buffer, line: number): void {
     this.#findings.lastRow = { line, looksLikeTotals: looksLikeTotals(bytes) };
-  }
-
-  #unescaped<Rows extends RawRows>(rows: Rows): Rows {
-    if (!this.#layout.escapedFormulas) return rows;
-    const columns = neededColumns(this.#load.shape);
-    const readings = rows.readings.map((reading, index) => {
-      const type = columns[index]?.type;
-      return type && familyOf(type) === 'text' ? { ...reading, value: unescapeFormulaSql(reading.value) } : reading;
-    });
-    return { ...rows, readings };
   }
 
   /** Fields beyond the header mean a stray delimiter. Wherever it is, the last column is then cut short or shifted. */

@@ -17,12 +17,21 @@ export function parquetColumns(columns: readonly Column[]): string {
     .join(', ');
 }
 
+export function parquetCopy(query: string, path: string): string {
+  return `copy (${query}\n) to ${literal(path)} (format parquet, use_tmp_file false)`;
+}
+
+export async function moveFile(from: string, to: string): Promise<void> {
+  await rename(from, to).catch((error) => (error.code === 'EXDEV' ? copyFile(from, to) : Promise.reject(error)));
+  await rm(from, { force: true });
+}
+
 /** Gives the number of rows. The file is made in the scratch folder, so that DuckDB needs no access to a sink's. */
 export async function copyToParquet(database: Database, query: string, path: string): Promise<number> {
   const made = database.scratch.path('output.parquet');
   try {
-    const rows = await database.run(`copy (${query}\n) to ${literal(made)} (format parquet, use_tmp_file false)`);
-    await rename(made, path).catch((error) => (error.code === 'EXDEV' ? copyFile(made, path) : Promise.reject(error)));
+    const rows = await database.run(parquetCopy(query, made));
+    await moveFile(made, path);
     return rows;
   } catch (error) {
     // DuckDB calls this an IO error, which would be taken for a fault of the folder.

@@ -1,6 +1,8 @@
 import { isLive } from '../job.ts';
+import type { BoundStep } from './bind-steps.ts';
 import { withConditions } from './conditions.ts';
 import { withCountedLists } from './counted-lists.ts';
+import { planFusions } from './fusions.ts';
 import { LiveSteps } from './live-steps.ts';
 import type { BatchPlan, PlannedInput, WholeStep } from './plan.ts';
 import { planPhases } from './plan-phases.ts';
@@ -20,8 +22,10 @@ export async function planBatch(binder: Binder, bound: BoundJob, phasing?: Phasi
     inputs.push(isLive(planned.input) ? planned : await narrowed());
   }
   const live = new LiveSteps(binder, bound.tables);
-  const steps: WholeStep[] = [];
-  for (const step of bound.steps) steps.push(await live.wholeStep(step));
+  const steps: { bound: BoundStep; whole: WholeStep }[] = [];
+  for (const step of bound.steps) steps.push({ bound: step, whole: await live.wholeStep(step) });
+  const { sinks } = bound.job;
+  const work = planFusions({ inputs, steps, sinks });
   const phases = phasing && (await planPhases(binder, bound, live, phasing.pipes));
-  return { kind: 'batch', inputs, steps, sinks: bound.job.sinks, phases };
+  return { kind: 'batch', inputs, steps: steps.map(({ whole }) => whole), work, sinks, phases };
 }

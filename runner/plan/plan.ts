@@ -4,6 +4,7 @@ import type { Shape } from '../formats/shape.ts';
 import type { Params } from '../functions/define.ts';
 import type { Definition } from '../functions/load.ts';
 import type { Input, Sink, Source, Table, Window } from '../job.ts';
+import type { Fusion } from './fusions.ts';
 import type { PhasePlan } from './phase-plan.ts';
 import type { SqlColumn } from './sql/binder.ts';
 
@@ -161,6 +162,8 @@ export interface BatchPlan {
   readonly kind: 'batch';
   readonly inputs: readonly PlannedInput[];
   readonly steps: readonly WholeStep[];
+  /** The same steps, as one process runs them. */
+  readonly work: readonly (Fusion | WholeStep)[];
   readonly sinks: readonly Sink[];
   /** For a run with several workers or on Spark, where it was asked for. */
   readonly phases?: PhasePlan;

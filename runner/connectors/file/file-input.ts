@@ -5,6 +5,7 @@ import { pipeline } from 'node:stream/promises';
 import type { Format } from '../../../crds/schema/places.ts';
 import type { Database } from '../../duck/database.ts';
 import { JobError, messageOf } from '../../errors.ts';
+import { scanFiles } from '../../formats/file-scan.ts';
 import { inferColumns } from '../../formats/read-files.ts';
 import type { BoundedInput } from '../connector.ts';
 import { FileSet } from './file-set.ts';
@@ -16,6 +17,11 @@ export function filesInput(paths: readonly string[], format: Format): BoundedInp
   const whole: BoundedInput = {
     inferColumns: (database, glance) => inferColumns(database, set.files, format, glance),
     load: async (shape, table, context) => void (await set.load(shape, table, context)),
+    async scan(shape, context) {
+      const version = await set.version();
+      const scan = await scanFiles(set.files, shape, context);
+      return scan && { ...scan, isUnchanged: async () => (await set.version()) === version };
+    },
     version: () => set.version(),
     originals: (shape, rows, database) => set.originals(shape, rows, database),
     close: async () => set.close(),

@@ -9,7 +9,7 @@ import { encodeRecords } from '../../formats/encode-records.ts';
 import { headerLine } from '../../formats/line-encoder.ts';
 import type { SinkFormat } from '../../formats/sink-format.ts';
 import { splitLines, visibleRows, type WindowedRows, withWindows } from '../../formats/windows.ts';
-import { copyToParquet, mergeParquet, parquetColumns } from '../../formats/write-parquet.ts';
+import { copyToParquet, mergeParquet, moveFile, parquetColumns } from '../../formats/write-parquet.ts';
 import type { Output, OutputContext, Rows } from '../connector.ts';
 import { type FileNames, timeInName } from './file-names.ts';
 import { Staging } from './staging.ts';
@@ -48,6 +48,10 @@ export class FileOutput implements Output {
       await access(names.root, constants.W_OK | constants.X_OK);
     });
     return output;
+  }
+
+  get fileFormat(): SinkFormat {
+    return this.#format;
   }
 
   write(rows: Rows, batchName: string): Promise<number> {
@@ -103,8 +107,12 @@ export class FileOutput implements Output {
     const query = visibleRows(rows);
     if (this.#format.type === 'parquet') {
       const earlier = batch.parts.get(name) ?? 0;
-      const columns = parquetColumns(await database.describe(query));
       const path = this.#nextPart(batch, name);
+      if (rows.parquet) {
+        await moveFile(rows.parquet.path, path);
+        return rows.parquet.count;
+      }
+      const columns = parquetColumns(await database.describe(query));
       const count = await copyToParquet(database, `select ${columns} from (${query})`, path);
       if (count === 0 && (earlier > 0 || !bounded)) {
         await rm(path);

@@ -8,17 +8,18 @@ import { isS3, type Job } from '../../job.ts';
 import { findFiles } from './find-files.ts';
 
 /**
- * Grants a job's database the Parquet files that its inputs name at this moment. Text reaches DuckDB through the
- * scratch folder, and a file whose name does not tell may be either.
+ * Grants a job's database the Parquet files that its inputs name at this moment, and those whose name does not tell.
+ * Text reaches DuckDB through the scratch folder, unless the run `scansText`.
  */
-export async function lockdownFor({ sources, tables }: Job): Promise<Lockdown> {
+export async function lockdownFor({ sources, tables }: Job, { scansText = false } = {}): Promise<Lockdown> {
+  const granted = scansText ? ['parquet', 'csv', 'tsv'] : ['parquet'];
   const paths = [...sources, ...tables].flatMap(({ location }) =>
     location?.kind === 'file' && !isS3(location.path) && !location.watch ? [location.path] : [],
   );
   // A path that cannot be reached is reported when its input is opened.
   const found = await Promise.all(paths.map((path) => findFiles(path).catch(() => undefined)));
   const files = found.flatMap((files) => files ?? []);
-  return { files: files.filter((file) => (typeByExtension(file) ?? 'parquet') === 'parquet') };
+  return { files: files.filter((file) => granted.includes(typeByExtension(file) ?? 'parquet')) };
 }
 
 /** Logins are mounted for connecting. As rows, they would go on to sinks and dead letters. */

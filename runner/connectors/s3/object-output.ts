@@ -1,7 +1,7 @@
 import { readdir, rm, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { JobError } from '../../errors.ts';
-import { sinkFormat } from '../../formats/sink-format.ts';
+import { type SinkFormat, sinkFormat } from '../../formats/sink-format.ts';
 import type { Sink } from '../../job.ts';
 import type { Output, OutputContext, Rows } from '../connector.ts';
 import { FileNames } from '../file/file-names.ts';
@@ -59,6 +59,10 @@ export class ObjectOutput implements Output {
     const superseded = context.bounded ? (await records.batches()).filter(isOfBoundedRun) : [];
     const local = await FileOutput.open(names, format, context);
     return new ObjectOutput({ bucket, context, records, local, folder, root, superseded });
+  }
+
+  get fileFormat(): SinkFormat {
+    return this.#parts.local.fileFormat;
   }
 
   async write(rows: Rows, batch: string): Promise<number> {

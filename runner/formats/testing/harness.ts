@@ -118,6 +118,7 @@ export function useHarness() {
     database: () => database,
     encode,
     valuesOf,
+    shapeOf,
     folder,
     load,
     open,

@@ -1,0 +1,41 @@
+import type { Scan } from '../connectors/connector.ts';
+import { type Operator, operatorsOf, runProfiled } from '../duck/profile.ts';
+import { messageOf } from '../errors.ts';
+import { badRow } from '../formats/row-converter.ts';
+import type { RunContext } from '../run-context.ts';
+import { interruptedBy } from './run-step.ts';
+
+class DoubtfulScan extends Error {}
+
+/** Whether a statement that failed may well succeed once its inputs are loaded. */
+export function liesInScan(error: unknown): boolean {
+  return error instanceof DoubtfulScan || [badRow, 'CSV'].some((sign) => messageOf(error).includes(sign));
+}
+
+/** Runs a statement while the inputs that it scans are looked through. It fails unless they gave what a load would. */
+export async function runScanning(context: RunContext, statement: string, scans: readonly Scan[]): Promise<Operator> {
+  const { database, options } = context;
+  const givenUp = new AbortController();
+  const signal = AbortSignal.any([options.signal, givenUp.signal]);
+  const giveUp = (error: unknown) => givenUp.abort(error);
+  const doubt = () => Promise.reject(new DoubtfulScan());
+
+  const running = interruptedBy(signal, database, () => runProfiled(database, statement));
+  const counting = scans.map(async (scan) => (await scan.count(signal)) ?? doubt());
+  await Promise.all([running, ...counting].map((work) => work.catch(giveUp)));
+  signal.throwIfAborted();
+
+  const [profile, counts] = [await running, await Promise.all(counting)];
+  for (const [index, scan] of scans.entries()) {
+    const { mark, query } = scan;
+    const hasSeenAll = ({ files, rows }: Operator) => files?.includes(mark ?? '') && rows === counts[index];
+    // A query with a limit, for one, does not read to the end.
+    if (mark !== undefined && !operatorsOf(profile).some(hasSeenAll)) {
+      const all = await interruptedBy(signal, database, () => database.read(`select count(*) from (${query})`));
+      if (Number(all.value(0, 0)) !== counts[index]) await doubt();
+    }
+    if (!(await scan.isUnchanged())) await doubt();
+  }
+  for (const [index, scan] of scans.entries()) scan.accept(counts[index] as number);
+  return profile;
+}
