@@ -11,35 +11,38 @@ spec:
         tconst varchar not null, ordering integer, nconst varchar not null, category varchar, job varchar,
         characters varchar
   steps:
-    - name: roles
+    - name: casts
       sql: |
-        select distinct tconst, nconst
+        select list(nconst) as people
         from principals
         where category in ('actor', 'actress')
+        group by tconst
       sparkSql: |
-        select distinct tconst, nconst
+        select collect_list(nconst) as people
         from principals
         where category in ('actor', 'actress')
+        group by tconst
     - name: pairs
       sql: |
-        select distinct person.nconst, other.nconst as friend
-        from roles as person
-        join roles as other on other.tconst = person.tconst and other.nconst <> person.nconst
+        select nconst, unnest(people) as friend
+        from (select unnest(people) as nconst, people from casts)
       sparkSql: |
-        select distinct nconst, friend
-        from (select collect_list(nconst) as people from roles group by tconst)
+        select nconst, friend
+        from casts
         lateral view explode(people) as nconst
         lateral view explode(people) as friend
-        where friend <> nconst
+    # Dropping repeats from each short list is cheaper than "distinct" over all pairs.
     - name: circles
       sql: |
-        select nconst, list_sort(list(friend)) as friends
+        select nconst, list_sort(list_distinct(list(friend))) as friends
         from pairs
+        where friend <> nconst
         group by nconst
         order by nconst
       sparkSql: |
-        select nconst, sort_array(collect_list(friend)) as friends
+        select nconst, sort_array(collect_set(friend)) as friends
         from pairs
+        where friend <> nconst
         group by nconst
         order by nconst
   sinks:
