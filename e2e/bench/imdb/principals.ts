@@ -15,7 +15,7 @@ const columns = `{tconst: 'varchar', ordering: 'integer', nconst: 'varchar', cat
 
 export function readPrincipals(path: string): string {
   const options = dialect.map((option) => option.join(' = ')).join(', ');
-  return `read_csv(${literal(path)}, ${options}, columns = ${columns}, auto_detect = false)`;
+  return `read_csv(${literal(path)}, ${options}, columns = ${columns}, auto_detect = false, buffer_size = ${8 * 1024 * 1024})`;
 }
 
 /** Eight people to a title, half of whom act. A few are in many titles. */
@@ -31,7 +31,7 @@ export async function writePrincipals(duck: DuckDBConnection, folder: string, ro
   const real = realData('imdb/mini/title.principals.tsv.gz');
   const isReal = existsSync(real);
   const description = `${rows.toLocaleString('en')} principals (${isReal ? "IMDb's own" : 'made up'}, repeated with new ids)`;
-  const path = join(folder, 'principals.tsv');
+  const path = join(folder, `principals-${rows}.tsv`);
   if (existsSync(path)) return { path, description };
 
   say(`Writing ${description}.`);

@@ -24,6 +24,7 @@ else:
         .groupBy("nconst")
         .agg(F.array_distinct(F.flatten(F.collect_list("cast"))).alias("everyone"))
         .select("nconst", F.sort_array(F.array_remove("everyone", F.col("nconst"))).alias("friends"))
+        .orderBy("nconst")
     )
 result.write.parquet(output)
 spark.stop()
