@@ -92,10 +92,13 @@ function widthOfFirstLine(bytes: Buffer, { dialect, expected }: Layout): number 
 function hasDoubtfulQuote(bytes: Buffer, { dialect }: Layout): boolean {
   const { delimiter, quote, quoteMayBeText, nullValue } = dialect;
   if (quote === '' || !bytes.includes(quote)) return false;
-  const doubtful = quoteMayBeText
-    ? [`${delimiter}${quote}`, `\n${quote}`]
-    : [`${delimiter} ${quote}`, `\n ${quote}`, `  ${quote}`, `${quote} ${delimiter}`, `${quote}${nullValue}${quote}`];
-  return doubtful.some((text) => bytes.includes(text) || (text[0] === '\n' && startsWith(bytes, text.slice(1))));
+  // A search stops at each byte that begins its text, or backwards at each that ends it. Delimiters are everywhere.
+  const holds = (text: string) =>
+    bytes.lastIndexOf(text) >= 0 || (text[0] === '\n' && startsWith(bytes, text.slice(1)));
+  if (quoteMayBeText) return [`${delimiter}${quote}`, `\n${quote}`].some(holds);
+  const afterSpace = [`${delimiter} ${quote}`, `\n ${quote}`, `  ${quote}`];
+  if (bytes.includes(` ${quote}`) && afterSpace.some(holds)) return true;
+  return bytes.includes(`${quote} ${delimiter}`) || bytes.includes(`${quote}${nullValue}${quote}`);
 }
 
 function repeatsHeader(bytes: Buffer, { repeatedHeader: header }: Layout): boolean {

@@ -34,8 +34,9 @@ export function fromText(type: DuckDBType, text: string, depth = 0): string {
         then ${cast(text)} end`;
     }
     case 'float':
-      return `case when (isfinite(${cast(text)}) and not contains(${text}, '_') and not starts_with(${text}, '+-'))
-        or lower(ltrim(${text}, '+-')) in ('nan', 'inf', 'infinity') then ${cast(text)} end`;
+      // With "or", DuckDB would test every value for the words too.
+      return `case when isfinite(${cast(text)}) and not contains(${text}, '_') and not starts_with(${text}, '+-') then ${cast(text)}
+        when lower(ltrim(${text}, '+-')) in ('nan', 'inf', 'infinity') then ${cast(text)} end`;
     case 'boolean':
       return `case when lower(${text}) in ('true', 't', 'yes', 'y', '1', '1.0') then true
         when lower(${text}) in ('false', 'f', 'no', 'n', '0', '0.0') then false end`;

@@ -50,7 +50,7 @@ export async function scanFiles(
     // A sample of everything costs nothing, and keeps the readers' filters from hiding rows from the check.
     query: isChecked
       ? `from (${converter.allOrError(raw, selection)}) tablesample system (100%)`
-      : converter.unchecked(raw, selection),
+      : converter.all(raw, selection),
     mark: isChecked ? `/${basename(folder)}/` : undefined,
     async count(signal) {
       let rows = 0;

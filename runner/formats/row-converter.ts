@@ -54,11 +54,9 @@ export function unreadable(column: string, text: string | null, expected: string
 export class RowConverter {
   readonly #needed: readonly InputColumn[];
   readonly #rules: readonly Rule[];
-  readonly #isConstrained: boolean;
 
   constructor(shape: Shape) {
     this.#needed = neededColumns(shape);
-    this.#isConstrained = checksOf(shape).length > 0 || this.#needed.some(({ notNull }) => notNull);
     this.#rules = [
       ...this.#needed.flatMap((column, index) => (shape.used.includes(column.name) ? columnRules(column, index) : [])),
       ...checksOf(shape).map(checkRule),
@@ -67,7 +65,7 @@ export class RowConverter {
 
   /** A query for the good rows, in order. */
   good(rows: RawRows, selection: string): string {
-    if (this.#openRules(rows).length === 0) return this.all(rows, selection);
+    if (!this.mayReject(rows)) return this.all(rows, selection);
     return `select ${selection} from ${this.#typed(rows)} where not (${this.#anyBroken(rows)})`;
   }
 
@@ -78,24 +76,18 @@ export class RowConverter {
 
   /** For rows whose values cost nothing to read, this is much cheaper than storing the good ones. */
   async areAllGood(database: Database, rows: RawRows): Promise<boolean> {
-    if (this.#openRules(rows).length === 0) return true;
+    if (!this.mayReject(rows)) return true;
     const found = await database.read(`${this.all(rows, '1')} where ${this.#anyBroken(rows)} limit 1`);
     return found.currentRowCount === 0;
   }
 
   /** A query for all rows, which fails if one is not good. */
   allOrError(rows: RawRows, selection: string): string {
-    return `${this.unchecked(rows, selection)} where if(${this.#anyBroken(rows)}, error('${badRow}'), true)`;
+    return `${this.all(rows, selection)} where if(${this.#anyBroken(rows)}, error('${badRow}'), true)`;
   }
 
-  /** A query for all rows, good or not. */
-  unchecked(rows: RawRows, selection: string): string {
-    return `select ${selection} from (${this.#projected(rows)})`;
-  }
-
-  /** False where all values are taken as they come, and no constraint applies. */
-  mayReject({ readings }: RawRows): boolean {
-    return this.#isConstrained || readings.some(({ text, value }) => text !== value);
+  mayReject(rows: RawRows): boolean {
+    return this.#openRules(rows).length > 0;
   }
 
   async rejections(database: Database, rows: RawRows): Promise<Rejection[]> {

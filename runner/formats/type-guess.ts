@@ -20,6 +20,7 @@ import { normalName } from './names.ts';
 import { numberForm } from './number-spellings.ts';
 import type { InputColumn } from './shape.ts';
 import { dates, type Notation, numbers } from './spelling.ts';
+import { readDay, timeReader } from './time-shortcuts.ts';
 import { WrittenNumbers } from './written-numbers.ts';
 
 const seen = {
@@ -51,6 +52,8 @@ export class TypeGuess {
   /** The members of the objects among the values, by normal name. */
   readonly members = new Map<string, { readonly name: string; readonly guess: TypeGuess }>();
   readonly #written = new WrittenNumbers();
+  readonly #readTime = timeReader();
+  readonly #unread = new Float64Array(1);
   readonly #depth: number;
   readonly #stored: DuckDBType[] = [];
   /** Whether a header leaves the column without a name. */
@@ -96,7 +99,8 @@ export class TypeGuess {
       const isString = kind === Kind.string || kind === Kind.escaped;
       // Where every field is quoted, a missing number is "".
       if (!isString && skipSpace(bytes, start, end) === end) return;
-      let found = isString ? classifyTime(bytes, start, end) : classify(bytes, start, end);
+      let found =
+        this.#usualTime(fields.viewOf(bytes), start, end) || (isString ? classifyTime : classify)(bytes, start, end);
       if (this.#depth === 1 && kind !== Kind.scalar) {
         if (found & numeric & ~seen.notFinite) this.#written.add(bytes, start, end);
         if (found === seen.text) found = classifyLocal(fields.text(bytes, index).trim(), isString);
@@ -166,6 +170,13 @@ export class TypeGuess {
       return STRUCT(Object.fromEntries([...this.members.values()].map(({ name, guess }) => [name, guess.type()])));
     }
     return all & (seen.list | seen.object) ? json : VARCHAR;
+  }
+
+  /** What `classifyTime` gives for the commonest spellings, at a tenth of its cost, or else 0. */
+  #usualTime(view: DataView, start: number, end: number): number {
+    if (end - start < 10 || view.getUint8(start + 4) !== 0x2d) return 0;
+    if (readDay(view, start, end, this.#unread, 0)) return seen.date;
+    return this.#readTime(view, start, end, this.#unread, 0) ? seen.timestamp : 0;
   }
 
   #addNested(bytes: Buffer, start: number, end: number): void {
