@@ -4,7 +4,7 @@ import { cassandra } from './databases/cassandra.ts';
 import { mongodb } from './databases/mongodb.ts';
 import { s3 } from './databases/s3.ts';
 import { filter } from './filter/filter.ts';
-import { friends, topActors } from './imdb/batches.ts';
+import { batchEngines, friends, topActors } from './imdb/batches.ts';
 import { jitter } from './jitter/jitter.ts';
 import { latency } from './latency/latency.ts';
 import { fleet } from './operator/fleet.ts';
@@ -35,6 +35,7 @@ export const comparisons: Readonly<Record<string, Workload>> = {
 export const workloads: Readonly<Record<string, Workload>> = {
   ...comparisons,
   workers,
+  'batch-engines': batchEngines,
   skew: skewedThroughput,
   balance,
   jitter,
