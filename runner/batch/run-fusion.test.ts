@@ -113,6 +113,15 @@ test.each(['select n from IN limit 1', 'select n from IN where false'])('%s stil
   expect(letters).toMatchObject([{ origin: { line: size + 20_002 } }]);
 });
 
+test('a file is read once, however its step filters it', async () => {
+  const path = csvFile();
+  const reads = vi.spyOn(Database.prototype, 'read');
+  const statements = reads.mock.calls;
+  expect(await run(path, ["select sum(v) from IN where k = 'a' and n > 5"])).toMatchObject({ isLoaded: false });
+  const scans = statements.filter(([sql]) => sql.includes('read_csv') && !sql.endsWith('limit 0'));
+  expect(scans).toHaveLength(1);
+});
+
 test('empty lines and a row of totals need no load', async () => {
   const path = csvFile('\nTotal,a,1,\n\n');
   expect(await bothWays(path, ['select k, v from IN'])).toMatchObject({

@@ -28,9 +28,8 @@ export async function runScanning(context: RunContext, statement: string, scans:
   const [profile, counts] = [await running, await Promise.all(counting)];
   for (const [index, scan] of scans.entries()) {
     const { mark, query } = scan;
-    const hasSeenAll = ({ files, rows }: Operator) => files?.includes(mark ?? '') && rows === counts[index];
     // A query with a limit, for one, does not read to the end.
-    if (mark !== undefined && !operatorsOf(profile).some(hasSeenAll)) {
+    if (mark !== undefined && !hasCheckedAll(profile, mark, counts[index] as number)) {
       const all = await interruptedBy(signal, database, () => database.read(`select count(*) from (${query})`));
       if (Number(all.value(0, 0)) !== counts[index]) await doubt();
     }
@@ -38,4 +37,11 @@ export async function runScanning(context: RunContext, statement: string, scans:
   }
   for (const [index, scan] of scans.entries()) scan.accept(counts[index] as number);
   return profile;
+}
+
+function hasCheckedAll(profile: Operator, mark: string, count: number): boolean {
+  const isScan = ({ files }: Operator) => files?.includes(mark) === true;
+  const isCheck = (operator: Operator) => operator.condition?.includes(badRow) && operatorsOf(operator).some(isScan);
+  const own = operatorsOf(profile).filter((operator) => isScan(operator) || isCheck(operator));
+  return own.length > 0 && own.every(({ rows }) => rows === count);
 }

@@ -7,6 +7,8 @@ export interface Operator {
   readonly rows: number;
   /** For a scan, the first of its paths. */
   readonly files?: string;
+  /** For a filter. */
+  readonly condition?: string;
   readonly children: readonly Operator[];
 }
 
@@ -30,5 +32,6 @@ export function operatorsOf(top: Operator): Operator[] {
 
 function operatorOf({ operator_type = '', operator_cardinality = 0, extra_info, children }: Profiled): Operator {
   const files = extra_info?.['Filename(s)']?.toString();
-  return { type: operator_type, rows: operator_cardinality, files, children: children.map(operatorOf) };
+  const condition = extra_info?.Expression?.toString();
+  return { type: operator_type, rows: operator_cardinality, files, condition, children: children.map(operatorOf) };
 }

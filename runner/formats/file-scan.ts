@@ -1,14 +1,14 @@
 import { mkdir, stat } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import type { LoadContext, Scan } from '../connectors/connector.ts';
-import { identifiers } from '../duck/quote.ts';
+import { identifier } from '../duck/quote.ts';
 import { JobError } from '../errors.ts';
 import { type DataFile, withBytes } from './byte-stream.ts';
 import { fewestCleanBytes } from './clean-block.ts';
 import { FileLoad } from './file-load.ts';
 import { scanParquet, withParquet } from './parquet-loader.ts';
 import { kindOfFile, warnOfCaveats } from './read-files.ts';
-import { type RawRows, RowConverter } from './row-converter.ts';
+import { type RawRows, RowConverter, rowColumn } from './row-converter.ts';
 import type { Shape } from './shape.ts';
 import { scanText } from './text-scan.ts';
 
@@ -44,14 +44,11 @@ export async function scanFiles(
   for (const [index, { path }] of files.entries()) await database.admit(path, paths[index] as string);
   const raw = scanned[0].rawRows(paths);
   const converter = new RowConverter(shape);
-  const selection = identifiers(shape.used) || 'null::boolean as __weir_none';
-  const isChecked = scanned[0].mayBeMisread || converter.mayReject(raw);
+  const mayReject = converter.mayReject(raw);
+  const selection = shape.used.map(mayReject ? shielded : identifier).join(', ') || 'null::boolean as __weir_none';
   return {
-    // A sample of everything costs nothing, and keeps the readers' filters from hiding rows from the check.
-    query: isChecked
-      ? `from (${converter.allOrError(raw, selection)}) tablesample system (100%)`
-      : converter.all(raw, selection),
-    mark: isChecked ? `/${basename(folder)}/` : undefined,
+    query: mayReject ? converter.allOrError(raw, selection) : converter.all(raw, selection),
+    mark: mayReject || scanned[0].mayBeMisread ? `/${basename(folder)}/` : undefined,
     async count(signal) {
       let rows = 0;
       for (const file of scanned) {
@@ -66,6 +63,14 @@ export async function scanFiles(
       context.progress(rows);
     },
   };
+}
+
+/**
+ * A reader's filter would move below the check and hide rows from it, but DuckDB moves none past a volatile function.
+ * This one is never reached. An offset or a sample would do too, at the price of all threads but one.
+ */
+function shielded(column: string): string {
+  return `if(${rowColumn} = 0, ${identifier(column)}, error('')) as ${identifier(column)}`;
 }
 
 async function areWorthIt(
