@@ -152,7 +152,7 @@ test('a step that draws by chance gives all its readers the same rows', async ()
 
 test('results reach Parquet, compressed text and a sink without steps whole', async () => {
   const path = csvFile();
-  expect((await run(path, [], { output: 'copy.csv' })).bytes).toEqual(readFileSync(path));
+  expect((await run(path, [], { output: 'copy.csv' })).bytes?.equals(readFileSync(path))).toBe(true);
   const sums = ['select k, sum(v) as v from IN where n < 3 group by k order by k'];
   expect(String(gunzipSync((await run(path, sums, { output: 'sums.tsv.gz' })).bytes ?? ''))).toBe(
     'k\tv\nA\t1\na\t0\nb\t2\n',
