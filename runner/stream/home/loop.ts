@@ -73,11 +73,13 @@ export async function runLoop(session: Session, stages: readonly StageTasks[], t
 
 /** Whether a turn may take another batch from its sources. What a batch costs a spread stage shows only after the commit. */
 function mayGoOn(
-  { signal, versions, layout }: Session,
+  { signal, versions, layout, context }: Session,
   stages: readonly StageTasks[],
   transaction: Transaction,
 ): boolean {
   if (signal.aborted || versions?.isStale || transaction.isFull) return false;
+  // Whoever sets the size of a batch means the work between two commits.
+  if (context.job.tuning?.batchRows !== undefined) return false;
   return !stages.some(({ urgency }) => urgency === 'now') && !layout.shuffleStages.some(({ passes }) => passes);
 }
 
