@@ -27,8 +27,11 @@ export class JsonScanner {
 
   /** Fills `fields` from the one object or array that starts at `start`, or else gives the cause. */
   scan(bytes: Buffer, start: number, end: number, fields: Fields): string | undefined {
-    this.#bytes = bytes;
-    this.#view = fields.viewOf(bytes);
+    // Each store of an object is reported to the garbage collector, which costs more than this test.
+    if (bytes !== this.#bytes) {
+      this.#bytes = bytes;
+      this.#view = fields.viewOf(bytes);
+    }
     this.#end = end;
     this.#tooDeep = false;
     fields.keyed = bytes[start] === openBrace;
