@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
-import { mkdir, readdir, rename, rm } from 'node:fs/promises';
+import { createHash, randomUUID } from 'node:crypto';
+import { mkdir, readdir, rename, rm, stat } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { syncFolder, syncPath } from './sync.ts';
 
@@ -21,7 +21,7 @@ export class Staging {
     this.#prefix = `.weir-v1-${createHash('sha256').update(sink).digest('hex').slice(0, 8)}-`;
   }
 
-  pathOf(batch: string, name: string, part: number | 'spare'): string {
+  pathOf(batch: string, name: string, part: number): string {
     return join(this.#folder(batch), dirname(name), `.${basename(name)}.${part}`);
   }
 
@@ -36,12 +36,8 @@ export class Staging {
     for (const [name, parts] of staged) {
       const target = join(this.#root, name);
       if (dirname(target) !== this.#root) await mkdir(dirname(target), { recursive: true });
-      const whole = await assemble(parts, this.pathOf(batch, name, 'spare'));
-      if (!parts.includes(whole)) await syncPath(whole);
-      // A file that is gone was published by another process meanwhile.
-      await unlessGone(rename(whole, target));
-      // Without its first part, a name no longer counts as staged.
-      if (!parts.includes(whole)) await rm(this.pathOf(batch, name, 0), { force: true });
+      // A name of its own, since a worker that thaws may assemble the same file as its successor.
+      await publishFile(parts, target, () => assemble(parts, join(this.#folder(batch), `.spare-${randomUUID()}`)));
     }
     await this.#syncFolders([...staged.keys()].map((name) => join(this.#root, name)));
     await this.remove(batch);
@@ -81,6 +77,19 @@ export class Staging {
         folders.add(dirname(path));
     }
     await inGroups([...folders], syncFolder);
+  }
+}
+
+/** Without its first part, a name no longer counts as staged: another process has published it meanwhile. */
+async function publishFile(parts: readonly string[], target: string, assemble: () => Promise<string>): Promise<void> {
+  const [first = ''] = parts;
+  try {
+    const whole = await assemble();
+    if (whole !== first) await syncPath(whole);
+    await rename(whole, target);
+    if (whole !== first) await rm(first, { force: true });
+  } catch (error) {
+    if (await unlessGone(stat(first))) throw error;
   }
 }
 
