@@ -13,8 +13,8 @@ import type { Session } from './session.ts';
 /** A spread stage is there for costly work, which it must be able to take a little at a time. */
 const rowsPerSpreadFile = 4096;
 
-/** Partials and groups wait for more of their kind until there are this many rows, or batches: one row can hold a long list. */
-const mostHeld = { rows: 150_000, batches: 32 };
+/** Each file has a fixed cost, so rows wait for more. Counting batches bounds the memory of wide rows, and raw ones are widest. */
+const mostHeld = { groups: { rows: 150_000, batches: 32 }, raw: { rows: 64_000, batches: 4 } };
 
 /** Combining costs about a third of what shuffling does, so it must save as much. */
 const combining = { mostDistinct: 0.7, rowsWorthChecking: 50_000 };
@@ -69,8 +69,8 @@ export class OutgoingShuffle {
     held.rows += added;
     held.batches += Math.sign(added);
     this.#rows.set(route, held);
-    const waits = stage.role === 'merge' || stage.role === 'gather';
-    if (waits && held.rows < mostHeld.rows && held.batches < mostHeld.batches) return;
+    const most = mostHeld[stage.role === 'merge' || stage.role === 'gather' ? 'groups' : 'raw'];
+    if (held.rows < most.rows && held.batches < most.batches) return;
     this.#rows.delete(route);
     await this.#sendRows(held);
   }
