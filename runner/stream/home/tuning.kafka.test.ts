@@ -3,8 +3,8 @@ import { describeKafka, kafkaBroker, uniqueName } from '../../../e2e/rig/testing
 import { createTopic, produce, readCommitted } from '../../connectors/kafka/testing/topics.ts';
 import { Database } from '../../duck/database.ts';
 import { jobOf } from '../../manifest/testing/job-of.ts';
+import { RunContext } from '../../run-context.ts';
 import { startJob } from '../../testing/run.ts';
-import { SourceBatches } from './source-batch.ts';
 
 describeKafka("a stream's tuning", () => {
   it('limits batches and sets threads, and can change while a window is open', async () => {
@@ -24,12 +24,12 @@ describeKafka("a stream's tuning", () => {
     await createTopic(kafkaBroker(), id, 1);
     await send();
 
-    const [opened, batches] = [vi.spyOn(Database, 'open'), vi.spyOn(SourceBatches.prototype, 'process')];
+    const [opened, counted] = [vi.spyOn(Database, 'open'), vi.spyOn(RunContext.prototype, 'count')];
     const first = startJob(jobWith({ batchRows: 100, threads: 3 }));
     await vi.waitFor(() => expect(first.status?.rows.read).toBe(350), { timeout: 60_000 });
     await first.stop();
     expect(opened).toHaveBeenCalledWith(expect.objectContaining({ threads: 3 }));
-    expect(Math.max(...batches.mock.calls.map(([[{ block }]]) => block.offsets.length))).toBeLessThanOrEqual(100);
+    expect(Math.max(...counted.mock.calls.map(([{ read = 0 }]) => read))).toBeLessThanOrEqual(100);
 
     await send();
     await startJob(jobWith({ threads: 2 }), { drain: true }).done;
