@@ -13,6 +13,9 @@ export function fetchBytes(): number {
 /** With several requests in flight, none may wait long: its answer would hold back the others'. */
 const sharedWaitMs = 50;
 
+/** An open transaction holds back its results, and all that others write to the same partitions. */
+const midTurnWaitMs = 200;
+
 export type Fetched = Map<StageTasks, RecordBlock[]>;
 type Wanted = readonly (readonly [StageTasks, readonly Position[]])[];
 
@@ -47,11 +50,18 @@ export class Fetcher {
     return fetched;
   }
 
-  /** Only what has been read ahead, if anything has. */
-  takeAhead(): Promise<Fetched> | undefined {
-    const blocks = this.#ahead?.blocks;
-    this.#ahead = undefined;
-    return blocks;
+  /** Only what has been read ahead. A fetch that is slow or fails is left to `next`, so that the turn can commit first. */
+  async takeAhead(): Promise<Fetched | undefined> {
+    const ahead = this.#ahead;
+    if (!ahead) return undefined;
+    let timer: NodeJS.Timeout | undefined;
+    const tooLate = new Promise<undefined>((resolve) => {
+      timer = setTimeout(resolve, midTurnWaitMs, undefined);
+    });
+    const fetched = await Promise.race([ahead.blocks.catch(() => undefined), tooLate]);
+    clearTimeout(timer);
+    if (fetched) this.#ahead = undefined;
+    return fetched;
   }
 
   /** Only from the shuffle topics. A commit shows in one partition after another, and this waits for them all. */
