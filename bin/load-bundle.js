@@ -6,12 +6,13 @@ import { Script } from 'node:vm';
 const bundleUrl = new URL('../dist/cli/weir.cjs', import.meta.url);
 
 /**
- * Runs what scripts/bundle.js has made, from V8's code cache where the build has left one. V8 ignores the cache of
- * another version of itself. Of the source it compares only the length, so the cache is named by the bundle's hash.
+ * Runs what scripts/bundle.js has made, from V8's code cache where the build has left one. V8 compares only the
+ * source's length and its own version, and can crash on a cache from another machine, so the name says the rest.
  */
 export function loadBundle() {
   const source = readFileSync(bundleUrl, 'latin1');
-  const cacheUrl = new URL(`${source.slice(source.lastIndexOf(' ') + 1)}.cache`, bundleUrl);
+  const hash = source.slice(source.lastIndexOf(' ') + 1);
+  const cacheUrl = new URL(`${hash}-${process.version}-${process.platform}-${process.arch}.cache`, bundleUrl);
   const script = new Script(source, { filename: fileURLToPath(bundleUrl), cachedData: readIfThere(cacheUrl) });
   const module = { exports: {} };
   script.runInThisContext()(module, createRequire(bundleUrl), (specifier) => import(specifier), bundleUrl.href);
