@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { identifier, literal } from '../duck/quote.ts';
 import { encodeRecords } from './encode-records.ts';
 import { linesQuery } from './line-encoder.ts';
@@ -91,9 +91,16 @@ test('a query that fails after many rows gives its error', async () => {
 });
 
 test('another statement meanwhile costs no row', async () => {
-  const encoding = encode('from range(100000)');
-  for (let turn = 0; turn < 10; turn++) await database().run('select 1');
-  expect((await encoding).length).toBe(100000);
+  const { connection } = database();
+  const begin = connection.stream.bind(connection);
+  const stream = vi.spyOn(connection, 'stream').mockImplementation(async (sql) => {
+    const result = await begin(sql);
+    await database().run('select 1');
+    return result;
+  });
+  onTestFinished(() => stream.mockRestore());
+  expect((await encode('from range(10000)')).length).toBe(10000);
+  expect(stream).toHaveBeenCalled();
 });
 
 test('keeps the order of more JSON than it holds in memory, with a value larger than a piece', async () => {

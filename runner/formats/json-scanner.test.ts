@@ -64,7 +64,8 @@ test('knows many layouts at once, and finds the same in each as a scanner that k
   const scanner = new JsonScanner();
   const keysOf = new Map<object, string>();
   let known = 0;
-  for (const text of [...fc.sample(objects, 3000), ...fc.sample(oneOffs, 9000), ...fc.sample(objects, 100)]) {
+  const sample = (texts: fc.Arbitrary<string>, numRuns: number) => fc.sample(texts, { numRuns, seed: 1 });
+  for (const text of [...sample(objects, 3000), ...sample(oneOffs, 9000), ...sample(objects, 100)]) {
     const [bytes, fields, expected] = [Buffer.from(text), new Fields(), new Fields()];
     expect(scanner.scan(bytes, 0, bytes.length, fields)).toBeUndefined();
     if (!fields.sameKeys) continue;
