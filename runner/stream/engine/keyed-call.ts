@@ -36,8 +36,9 @@ export class KeyedCall implements StageLogic {
   }
 
   async note(input: number, added: string): Promise<void> {
-    if (input === rowsInput) await this.#waiting.note(added);
-    else await this.#states.restore(added);
+    if (input === rowsInput) return this.#waiting.note(added);
+    await this.#states.restore(added);
+    await this.#parts.state.clear(input);
   }
 
   emit(tasks: readonly StageTask[], target: number, outbox: Outbox): Promise<void> {

@@ -76,6 +76,13 @@ export class StageState {
     return `select * from ${table.name} where rowid >= ${before}`;
   }
 
+  async clear(input: number): Promise<void> {
+    const table = this.#tables[input] as StateTable;
+    await this.#database.run(`create or replace table ${table.name} as from ${table.name} limit 0`);
+    table.rows = 0;
+    table.rowsWhenCompacted = 0;
+  }
+
   /** Leaves out the dead rows of a table once they may be half of it, so that the cost stays constant for each row. */
   async compact(liveRows: LiveRows, when: 'grown' | 'now'): Promise<void> {
     for (const [input, table] of this.#tables.entries()) {
