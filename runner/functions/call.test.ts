@@ -1,8 +1,9 @@
 import { fileURLToPath } from 'node:url';
-import { describe, expect, it } from 'vitest';
+import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { checkJob } from '../check.ts';
 import { jobOf } from '../manifest/testing/job-of.ts';
 import { at, runOnRows } from '../testing/run.ts';
+import { RecentStates } from './store/recent-states.ts';
 
 const module = fileURLToPath(new URL('./testing/functions.ts', import.meta.url));
 const events = (rows) => [
@@ -132,6 +133,30 @@ it("forgets a key's state once it has had no row for its time to live", async ()
     steps: calling({ function: 'history', key: ['k'], ttl: '10s' }),
   });
   expect(rows.map(({ seen }) => seen)).toEqual([[0], [0, 9], [0, 9, 18], [28], [28, 29]]);
+});
+
+describe('large states', () => {
+  const [keys, ballast] = [200, 100_000];
+  const spec = {
+    params: { ballast },
+    state: { tasks: 1 },
+    sources: events([1, 2].flatMap((v) => Array.from({ length: keys }, (_, k) => ({ k: `k${k}`, v, time: at(v) })))),
+    steps: calling({ function: 'tally', key: ['k'] }),
+  };
+
+  it('leave memory as they are made, however many keys are due at once', async () => {
+    const { set } = RecentStates.prototype;
+    let mostBytes = 0;
+    const spy = vi.spyOn(RecentStates.prototype, 'set').mockImplementation(function (...entry) {
+      set.apply(this, entry);
+      mostBytes = Math.max(mostBytes, this.bytes);
+    });
+    onTestFinished(() => spy.mockRestore());
+    const { rows } = await runOnRows('StreamJob', spec);
+    expect(rows.filter(({ total }) => total === 3)).toHaveLength(keys);
+    expect(mostBytes).toBeGreaterThan(ballast);
+    expect(mostBytes).toBeLessThan(8 * 2 ** 20);
+  });
 });
 
 it('lets a function with scope all read its input twice', async () => {

@@ -11,7 +11,8 @@ import { OutputRows } from './output-rows.ts';
 
 export interface CallInput extends InputRows {
   readonly tolerance: number;
-  readonly afterPage?: () => Promise<void>;
+  /** Called between keys whenever `states` is full. */
+  readonly makeRoom?: () => Promise<void>;
   readonly signal?: AbortSignal;
   readonly warn?: (message: string) => void;
 }
@@ -65,8 +66,10 @@ export class Caller {
         const [next, waiting] = callFrom(row, page, invoker, states);
         row = next;
         await waiting;
+        if (!states?.isFull) continue;
+        await input.makeRoom?.();
+        invoker.resume();
       }
-      await input.afterPage?.();
       if (output.wantsFlush) await flush();
     }
     await flush();
@@ -123,7 +126,7 @@ function callFrom(
     const state = states.stateFor(page, from);
     while (to < rows.length && states.continues(page, to)) to++;
     const waiting = invoker.run(page, from, to, state);
-    if (waiting) return [to, waiting];
+    if (waiting || states.isFull) return [to, waiting];
   }
   return [rows.length];
 }

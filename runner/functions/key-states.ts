@@ -6,6 +6,8 @@ import type { KeptState } from './store/entries.ts';
 export interface StateKeeper {
   get(task: number, key: string): KeptState | undefined;
   set(task: number, key: string, state: KeptState): void;
+  /** Whether it holds all that it should in memory, so that the next key must wait. */
+  readonly isFull: boolean;
 }
 
 interface Visit extends StoredState {
@@ -23,6 +25,10 @@ export class KeyStates {
 
   constructor(ttl: number) {
     this.#ttl = ttl;
+  }
+
+  get isFull(): boolean {
+    return this.#keeper?.isFull === true;
   }
 
   /** Without a keeper, state lasts only while its key's rows do, as in a batch. */

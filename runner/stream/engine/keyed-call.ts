@@ -64,10 +64,10 @@ export class KeyedCall implements StageLogic {
     const from = `from ${state.table(rowsInput)} __weir_t where ${due}`;
     const order = ['__weir_key', '__weir_time', ...this.#step.order, '__weir_origin', '__weir_t.rowid'].join(', ');
     const states = this.#states;
-    const afterPage = () => states.settle(outbox, 'large');
+    const makeRoom = () => states.settle(outbox, 'large');
     try {
       const failures = await this.#caller.run(
-        { table: `(select * ${from} order by ${order})`, rows, carried, tolerance: stepTolerance, states, afterPage },
+        { table: `(select * ${from} order by ${order})`, rows, carried, tolerance: stepTolerance, states, makeRoom },
         returned,
       );
       await states.settle(outbox, 'all');

@@ -13,6 +13,7 @@ const leastTaskBytes = 256 * 1024;
 
 /** The states of the keys of one worker's tasks, in a store for each. */
 export class TaskStates implements StateKeeper {
+  isFull = false;
   readonly #parts: StageParts;
   readonly #ttl: number;
   readonly #taskBytes: number;
@@ -31,7 +32,8 @@ export class TaskStates implements StateKeeper {
   }
 
   set(task: number, key: string, state: KeptState): void {
-    this.#storeOf(task).set(key, state);
+    const store = this.#storeOf(task);
+    store.set(key, state);
     let changes = this.#changes.get(task);
     if (!changes) {
       changes = new Entries();
@@ -39,17 +41,19 @@ export class TaskStates implements StateKeeper {
     }
     const bytes = state.bytes ?? '';
     changes.write(changes.extend(entrySize(key.length, bytes.length)), 0, key, state.time, bytes);
+    this.isFull ||= store.isFull || this.#isLarge(changes);
   }
 
   /** Has the changes remembered, and keeps memory within its bounds. */
   async settle(outbox: Outbox, which: 'all' | 'large'): Promise<void> {
     for (const [task, changes] of this.#changes) {
-      if (changes.length <= (which === 'all' ? 0 : this.#taskBytes / 2)) continue;
+      if (which === 'all' ? changes.length === 0 : !this.#isLarge(changes)) continue;
       await outbox.remember(this.#parts.stage, task, [changes]);
       changes.length = 0;
       if (changes.bytes.length > 2 * this.#taskBytes) this.#changes.delete(task);
     }
     await this.#spill();
+    this.isFull = false;
   }
 
   /** `rows` is a query for remembered states, oldest first. */
@@ -77,6 +81,10 @@ export class TaskStates implements StateKeeper {
       this.#stores.delete(task);
       this.#changes.delete(task);
     }
+  }
+
+  #isLarge(changes: Entries): boolean {
+    return changes.length > this.#taskBytes / 2;
   }
 
   async #spill(): Promise<void> {
