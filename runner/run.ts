@@ -45,6 +45,8 @@ export async function runJob(job: Job, options: RunOptions): Promise<RunResult> 
     await options.rehearsal?.end(database);
     if (!options.signal.aborted) context.report({ phase: 'finished', message: undefined });
     return context.rows;
+  } catch (error) {
+    throw database.scratch.explain(error);
   } finally {
     await context.close();
     database.close();

@@ -1,6 +1,7 @@
 import { mkdtempSync, readdirSync, readlinkSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
+import { JobError } from '../errors.ts';
 
 /** A private temporary folder. Bytes pass to and from DuckDB through files in it, which is faster than its appender. */
 export class Scratch {
@@ -20,6 +21,15 @@ export class Scratch {
   /** A path that nothing else has. */
   path(name: string): string {
     return join(this.folder, `${this.#files++}-${name}`);
+  }
+
+  /** Puts the system's word that this folder is full into Weir's, and leaves any other error as it is. */
+  explain(error: unknown): unknown {
+    // A write to an open file names no path. Those who write elsewhere explain their own failures.
+    const { code, path = this.folder, dest = path } = (error ?? {}) as NodeJS.ErrnoException & { dest?: string };
+    if ((code !== 'ENOSPC' && code !== 'EDQUOT') || !dest.startsWith(this.folder)) return error;
+    const message = `There is no room left in the temporary folder ${dirname(this.folder)}, where state and rows wait that do not fit in memory. Give it more room, or name another in TMPDIR.`;
+    return new JobError('DiskFull', message, { permanent: false, cause: error });
   }
 
   remove(): void {

@@ -4,6 +4,7 @@ import { checkJob } from '../check.ts';
 import { jobOf } from '../manifest/testing/job-of.ts';
 import { at, runOnRows } from '../testing/run.ts';
 import { RecentStates } from './store/recent-states.ts';
+import { StateFile } from './store/state-file.ts';
 
 const module = fileURLToPath(new URL('./testing/functions.ts', import.meta.url));
 const events = (rows) => [
@@ -156,6 +157,17 @@ describe('large states', () => {
     expect(rows.filter(({ total }) => total === 3)).toHaveLength(keys);
     expect(mostBytes).toBeGreaterThan(ballast);
     expect(mostBytes).toBeLessThan(8 * 2 ** 20);
+  });
+
+  it('that the temporary folder has no room for stop the job with the way out', async () => {
+    const full = Object.assign(new Error('ENOSPC: no space left on device, write'), { code: 'ENOSPC' });
+    const spy = vi.spyOn(StateFile, 'write').mockRejectedValue(full);
+    onTestFinished(() => spy.mockRestore());
+    await expect(runOnRows('StreamJob', spec)).rejects.toMatchObject({
+      reason: 'DiskFull',
+      permanent: false,
+      message: expect.stringContaining('TMPDIR'),
+    });
   });
 });
 
