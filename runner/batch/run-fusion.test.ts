@@ -150,6 +150,34 @@ test('a step that draws by chance gives all its readers the same rows', async ()
   expect(jsonLines(String((await run(csvFile(), queries)).bytes))).toEqual([{ same: size }]);
 });
 
+test('a sorted step keeps its order for each of its readers', async () => {
+  const queries = [
+    'select (n * 3000 + range) * 7919 % 600000 as n from IN, range(3000) order by 1 desc',
+    `select count(*) filter (n + place <> 600000) as misplaced, (select min(n) from (from IN limit 3)) as third
+     from (select n, row_number() over () as place from IN)`,
+  ];
+  expect(jsonLines(String((await run(csvFile(), queries)).bytes))).toEqual([{ misplaced: 0, third: 599_997 }]);
+});
+
+test.each([
+  ['select list(n) = list_sort(list(n)) as kept from IN'],
+  ['select bool_and(n = v) as kept from (select distinct on (v) n, v from IN)'],
+  ['from IN where v < 5', 'select last(n) = max(n) and first(n) = 0 as kept from IN'],
+])('few rows of several files are aggregated in their order: %s', async (...queries) => {
+  const folder = testFolder();
+  // The first file takes far longer to read than those after it.
+  for (const [file, [from, to]] of [[0, 100_000] as const, [100_000, 100_007] as const].entries()) {
+    const rows = Array.from({ length: to - from }, (_, index) => `${from + index},a,${(from + index) % 7},padding\n`);
+    writeFileSync(join(folder, `${file}.csv`), `n,k,v,pad\n${rows.join('')}`);
+  }
+  const statements = vi.spyOn(Database.prototype, 'run').mock.calls;
+  const { bytes, counts, isLoaded } = await run(folder, queries);
+  expect([jsonLines(String(bytes)), counts, isLoaded]).toMatchObject([[{ kept: true }], { read: 100_007 }, false]);
+  // Threads may keep the order by luck.
+  const last = `create or replace table "q${queries.length - 1}" as select * from (${queries.at(-1)?.split('IN')[0]}`;
+  expect(statements.some(([sql]) => sql.startsWith(last) && !sql.endsWith('limit 0'))).toBe(true);
+});
+
 test('results reach Parquet, compressed text and a sink without steps whole', async () => {
   const path = csvFile();
   expect((await run(path, [], { output: 'copy.csv' })).bytes?.equals(readFileSync(path))).toBe(true);

@@ -5,14 +5,14 @@ import { unusedAsNull } from '../plan/hidden-columns.ts';
 import type { PlannedInput } from '../plan/plan.ts';
 import type { RunContext } from '../run-context.ts';
 import { encodeResult, type SinkFile } from './encode-result.ts';
-import { liesInScan, runScanning } from './run-scanning.ts';
+import { DoubtfulOrder, liesInScan, runScanning } from './run-scanning.ts';
 import { runWholeStep } from './run-step.ts';
 
 type Scans = ReadonlyMap<PlannedInput, Scan>;
 
 /**
  * Leaves a fusion's result under its name, or gives it as the rows of `file`. One statement is only the first try. It
- * takes a load to set bad rows aside, and a step run alone to name a fault or to fit in little memory.
+ * takes a load to set bad rows aside, and a step run alone to name a fault, to keep an order or to fit in little memory.
  */
 export async function runFusion(
   context: RunContext,
@@ -26,12 +26,20 @@ export async function runFusion(
       return await runAsOne(context, fusion, scans, file);
     } catch (error) {
       context.throwIfStopped();
+      if (error instanceof DoubtfulOrder) {
+        for (const input of scans.keys()) await runFusion(context, onlyOf(input), scans);
+        return runInTurn(context, fusion);
+      }
       for (const input of scans.keys()) await context.inputs.loadNamed(input, context.loadingOf(input));
       if (!liesInScan(error)) return runInTurn(context, fusion);
     }
   }
   if (!file && fusion.steps.length < 2) return runInTurn(context, fusion);
   return runAsOne(context, fusion, new Map(), file).catch(() => runInTurn(context, fusion));
+}
+
+function onlyOf(input: PlannedInput): Fusion {
+  return { kind: 'fusion', name: input.name, inputs: [input], steps: [] };
 }
 
 async function runInTurn(context: RunContext, { steps }: Fusion): Promise<undefined> {
@@ -55,16 +63,13 @@ async function runAsOne(context: RunContext, fusion: Fusion, scans: Scans, file?
   return undefined;
 }
 
-function queryOf({ name, steps, shared }: Fusion, scans: Scans): string {
+function queryOf({ name, steps }: Fusion, scans: Scans): string {
   const relations = [
     ...[...scans].map(
       ([input, { query }]) =>
         `${identifier(input.name)} as (select ${unusedAsNull(input.columns, input.shape.used)} from (${query}))`,
     ),
-    ...steps.map(
-      (step) =>
-        `${identifier(step.name)} as ${shared.includes(step.name) ? 'materialized ' : ''}(select * from (${step.sql}\n))`,
-    ),
+    ...steps.map((step) => `${identifier(step.name)} as (select * from (${step.sql}\n))`),
   ];
   return `${relations.length > 0 ? `with ${relations.join(', ')} ` : ''}select * from ${identifier(name)}`;
 }

@@ -3,9 +3,13 @@ import { type Operator, operatorsOf, runProfiled } from '../duck/profile.ts';
 import { messageOf } from '../errors.ts';
 import { badRow } from '../formats/row-converter.ts';
 import type { RunContext } from '../run-context.ts';
+import { mayHaveRaced } from './row-order.ts';
 import { interruptedBy } from './run-step.ts';
 
 class DoubtfulScan extends Error {}
+
+/** The statement ran, but its result depends on an order of rows that only stored tables keep. */
+export class DoubtfulOrder extends Error {}
 
 /** Whether a statement that failed may well succeed once its inputs are loaded. */
 export function liesInScan(error: unknown): boolean {
@@ -26,6 +30,7 @@ export async function runScanning(context: RunContext, statement: string, scans:
   signal.throwIfAborted();
 
   const [profile, counts] = [await running, await Promise.all(counting)];
+  if (mayHaveRaced(profile)) throw new DoubtfulOrder();
   for (const [index, scan] of scans.entries()) {
     const { mark, query } = scan;
     // A query with a limit, for one, does not read to the end.

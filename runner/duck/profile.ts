@@ -9,6 +9,7 @@ export interface Operator {
   readonly files?: string;
   /** For a filter. */
   readonly condition?: string;
+  readonly aggregates: readonly string[];
   readonly children: readonly Operator[];
 }
 
@@ -33,5 +34,13 @@ export function operatorsOf(top: Operator): Operator[] {
 function operatorOf({ operator_type = '', operator_cardinality = 0, extra_info, children }: Profiled): Operator {
   const files = extra_info?.['Filename(s)']?.toString();
   const condition = extra_info?.Expression?.toString();
-  return { type: operator_type, rows: operator_cardinality, files, condition, children: children.map(operatorOf) };
+  const aggregates = [extra_info?.Aggregates ?? []].flat().map(String);
+  return {
+    type: operator_type,
+    rows: operator_cardinality,
+    files,
+    condition,
+    aggregates,
+    children: children.map(operatorOf),
+  };
 }

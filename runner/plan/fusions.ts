@@ -7,15 +7,13 @@ import { everywhere, isQueryNode, isTableRef } from './sql/tree.ts';
 
 export type SqlStep = Extract<WholeStep, { kind: 'sql' }>;
 
-/** A relation, and all that nothing but it needs. One statement can compute them together, and store only the result. */
+/** A relation, and all that is read only once, on the way to it. One statement can compute them together, and store only the result. */
 export interface Fusion {
   readonly kind: 'fusion';
   /** The result: its last step or, without steps, its one input. */
   readonly name: string;
   readonly inputs: readonly PlannedInput[];
   readonly steps: readonly SqlStep[];
-  /** The steps that are read more than once, and must give the same rows each time. */
-  readonly shared: readonly string[];
   /** Set where nothing else reads the result. */
   readonly sink?: Sink;
 }
@@ -40,23 +38,23 @@ export function planFusions({ inputs, steps, sinks }: Pipeline): (Fusion | Whole
 
   const results = new Map<string, string>();
   for (const { name } of [...scannable, ...fusable].reverse()) {
-    const [first, ...others] = new Set(readersOf(name).map(({ whole }) => results.get(whole.name)));
-    results.set(name, first !== undefined && others.length === 0 && sinksOf(name).length === 0 ? first : name);
+    const [reader, ...others] = readersOf(name);
+    // DuckDB fills a CTE that is read twice from all threads at once, which loses the order of its rows.
+    const isReadOnce =
+      reader && others.length + sinksOf(name).length === 0 && mentionsOf(name, reader.bound).length === 1;
+    results.set(name, (isReadOnce && results.get(reader.whole.name)) || name);
   }
 
   const fusionOf = (result: string): Fusion[] => {
     if (results.get(result) !== result) return [];
     const isPart = ({ name }: { name: string }) => results.get(name) === result;
     const [sink, ...otherSinks] = sinksOf(result);
-    const own = fusable.filter(isPart);
-    const timesRead = (name: string) => readersOf(name).flatMap(({ bound }) => mentionsOf(name, bound)).length;
     return [
       {
         kind: 'fusion',
         name: result,
         inputs: scannable.filter(isPart),
-        steps: own,
-        shared: own.map(({ name }) => name).filter((name) => name !== result && timesRead(name) > 1),
+        steps: fusable.filter(isPart),
         sink: otherSinks.length === 0 && readersOf(result).length === 0 ? sink : undefined,
       },
     ];
