@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import type { Candidate, Run } from './results.ts';
 import { nextRepeat, unexplored } from './search.ts';
@@ -69,6 +70,18 @@ describe('the search', () => {
     expect(candidates.length).toBeLessThan((4 * 5 * 4) / 4);
   });
 
+  it('seldom takes noise for a gain, and seldom misses a real one', () => {
+    const draws = fc.sample(fc.noBias(fc.integer({ min: -1000, max: 1000 })), { seed: 1, numRuns: 20_000 });
+    // A standard deviation of a tenth.
+    const luck = () => Math.exp(draws.splice(-3).reduce((sum, draw) => sum + draw, 0) / 10_000);
+    const changes = (speedWith: (settings: Settings) => number) =>
+      Array.from({ length: 100 }, () => search((settings) => speedWith(settings) * luck())).filter(
+        ({ chosen }) => chosen && !sameSettings(chosen.settings, usual),
+      ).length;
+    expect(changes(() => 100)).toBeLessThanOrEqual(5);
+    expect(changes(({ workers }) => (workers > 1 ? 150 : 100))).toBeGreaterThanOrEqual(90);
+  });
+
   it('tries every value that the user lists', () => {
     const { candidates } = search(({ workers }) => 100 / workers, { workers: [1, 3, 7] });
     expect(new Set(candidates.map(({ settings }) => settings.workers))).toEqual(new Set([1, 3, 7]));
@@ -81,6 +94,23 @@ describe('the verdict', () => {
   it('takes a gain that stands out from the noise, and not the same gain within it', () => {
     expect(chosenOf(measured({}, [99, 100, 101]), measured({ workers: 2 }, [124, 125, 126]))?.workers).toBe(2);
     expect(chosenOf(measured({}, [70, 100, 130]), measured({ workers: 2 }, [95, 125, 155]))?.workers).toBe(1);
+  });
+
+  it('takes only twice the speed from single runs, or from one repeat that happens to agree', () => {
+    const workersAfter = (present: number[], speed: number) =>
+      chosenOf(measured({}, present), measured({ workers: 2 }, [speed]))?.workers;
+    expect([workersAfter([100], 150), workersAfter([100, 102], 130), workersAfter([100], 210)]).toEqual([1, 1, 2]);
+  });
+
+  it('takes no settings that only tie with a gain, and are none themselves', () => {
+    const others = [measured({ batchRows: 50_000 }, [104, 104]), measured({ workers: 2 }, [113, 113])];
+    expect(chosenOf(measured({}, [100, 100]), ...others)).toEqual({ ...usual, workers: 2 });
+  });
+
+  it('keeps workers whose gain the noise may hide', () => {
+    const large = spaceFor({ ...usual, workers: 4 }, {}, bounds);
+    const candidates = [measured({ workers: 4 }, [70, 100, 130]), measured({ workers: 1 }, [50, 70, 90])];
+    expect(judge(candidates, large)?.chosen.settings.workers).toBe(4);
   });
 
   it('spends no core and no setting on a few percent', () => {

@@ -1,6 +1,6 @@
 import { type Candidate, speedOf } from './results.ts';
 import { coresFor, type Dimension, dimensions, type Settings, type Space, sameSettings } from './settings.ts';
-import { judge } from './verdict.ts';
+import { standings } from './verdict.ts';
 
 const repeats = 3;
 /** In a tie among many, only the fastest few are worth repeating. */
@@ -12,7 +12,7 @@ const mostRivals = 3;
  */
 export function unexplored(space: Space, candidates: readonly Candidate[]): Settings[] {
   const { start, values, listed } = space;
-  const best = judge(candidates, space)?.chosen.settings ?? start;
+  const best = standings(candidates, space)?.chosen.settings ?? start;
   const aroundStart = dimensions.map((dimension) => {
     const isWhole = dimension === 'batchRows' || listed.includes(dimension);
     const wanted = isWhole ? values[dimension].toReversed() : stepsFrom(start, dimension, space);
@@ -33,7 +33,7 @@ export function unexplored(space: Space, candidates: readonly Candidate[]): Sett
 
 /** The next run that would make the verdict surer. Rivals take turns, so that a slow minute costs them all alike. */
 export function nextRepeat(space: Space, candidates: readonly Candidate[]): Settings | undefined {
-  const verdict = judge(candidates, space);
+  const verdict = standings(candidates, space);
   if (!verdict) return undefined;
   const start = candidates.filter(({ settings, failure }) => !failure && sameSettings(settings, space.start));
   const cheapest = verdict.tied.toSorted(
