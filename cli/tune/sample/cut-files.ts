@@ -1,5 +1,5 @@
-import { createReadStream, createWriteStream } from 'node:fs';
-import { mkdir, rm, symlink } from 'node:fs/promises';
+import { createReadStream } from 'node:fs';
+import { mkdir, open, rm, symlink } from 'node:fs/promises';
 import { basename, join, resolve } from 'node:path';
 import { pipeline as connect, PassThrough, Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
@@ -34,6 +34,8 @@ export async function cutFiles(files: readonly string[], rows: number, folder: s
 }
 
 async function cutText(file: string, copy: string, rows: number, signal: AbortSignal): Promise<boolean> {
+  // Opened first: after a failure a link to the original takes this name, which a late open would empty.
+  const out = (await open(copy, 'wx')).createWriteStream();
   const isPacked = /\.gz$/i.test(file);
   const text = connect(createReadStream(file), isPacked ? createGunzip() : new PassThrough(), () => {});
   let isCut = false;
@@ -54,7 +56,7 @@ async function cutText(file: string, copy: string, rows: number, signal: AbortSi
     }
   }
   const pack = isPacked ? createGzip({ level: 1 }) : new PassThrough();
-  await pipeline(Readable.from(head()), pack, createWriteStream(copy), { signal });
+  await pipeline(Readable.from(head()), pack, out, { signal });
   return isCut;
 }
 
