@@ -5,10 +5,7 @@ import { leaseTopic, scratchPrefix, thisMachine } from '../cli/tune/scratch/name
 import { plainAdmin } from '../runner/connectors/kafka/testing/session.ts';
 import { createTopic, produce, withClient } from '../runner/connectors/kafka/testing/topics.ts';
 import { describeKafka, kafkaBroker, uniqueName } from './rig/testing/kafka.ts';
-import { Desk } from './testing/weir.ts';
-
-const manifest = (kind: string, name: string, spec: object) =>
-  JSON.stringify({ apiVersion: 'weir.dev/v1alpha1', kind, metadata: { name }, spec });
+import { Desk, manifest } from './testing/weir.ts';
 
 /** 600 good votes, for 3 titles in each of 10 minutes, and a bad one. */
 async function votesJob() {
@@ -41,7 +38,7 @@ async function votesJob() {
 }
 
 /** A broker's own view can trail a deletion that its controller has made. */
-const soon = (check: () => Promise<unknown>) => vi.waitFor(check, { timeout: 60_000 });
+const soon = (check: () => Promise<unknown>) => vi.waitFor(check, { timeout: 150_000 });
 
 describeKafka('weir tune', () => {
   it("tries a stream's workers on a sample, touches nothing of the job's, and gives settings that it takes", async () => {
@@ -101,24 +98,5 @@ describeKafka('weir tune', () => {
     expect(await ended).toMatchObject({ code: 1, stdout: '', stderr: expect.stringContaining('was stopped') });
     const kept = [name, suspended, renewed, young].sort();
     await soon(async () => expect([await topics(), await groups()]).toEqual([kept, []]));
-  });
-
-  it('tunes a batch on the start of its file, and says so when the results of its trials differ', async () => {
-    const desk = new Desk({
-      'rows.csv': `n\n${Array.from({ length: 5000 }, (_, index) => `${index}\n`).join('')}`,
-      'out.csv': 'precious',
-      'job.json': manifest('BatchJob', 'threads', {
-        sources: [{ name: 'rows', file: { path: 'rows.csv' } }],
-        steps: [{ name: 'by_clock', sql: 'select unnest(range(count(n) + epoch_ms(now()) % 200000)) as n from rows' }],
-        sinks: [{ file: { path: 'out.csv' } }],
-      }),
-    });
-    const options = ['--sample', '1000', '--workers', '1', '--threads', '1,3', '--budget', '1s'];
-    const { code, stdout } = await desk.weir('tune', 'job.json', ...options);
-    expect(stdout).toMatch(/^threads: 1,000 rows/);
-    expect(stdout).toMatch(/^1 +1 .* best\n1 +3 .* differs$/m);
-    expect(stdout).toMatch(/^1 worker, 1 thread +[█-▏]/m);
-    expect(stdout).toContain('spec:\n  workers: 1\n  tuning:\n    threads: 1');
-    expect([code, desk.read('out.csv'), desk.list()]).toEqual([1, 'precious', ['job.json', 'out.csv', 'rows.csv']]);
   });
 });

@@ -2,7 +2,7 @@ import { JobError } from '../../runner/errors.ts';
 import type { Lab } from './lab.ts';
 import { type Sample, takeSample } from './sample/sample.ts';
 import type { Settings } from './settings.ts';
-import { type Outcome, timeTrial } from './trial/trial.ts';
+import { type Outcome, owedLimitMs, timeTrial } from './trial/trial.ts';
 
 const mostRows = 3_000_000;
 const fewestRows = 1000;
@@ -25,6 +25,7 @@ export async function calibrate(
   show: (doing: string) => void,
 ): Promise<Calibration> {
   const targetMs = Math.max(1000, budget / replaysInBudget);
+  const longestMs = given === undefined ? Math.max(budget, 60_000) : owedLimitMs(budget);
   let rows = given ?? Math.min(mostRows, targetMs * 1000);
   // Each attempt may take longer, since no smaller sample lowers a fixed cost.
   for (let [isShrunk, patienceMs] = [false, 3 * targetMs]; ; [isShrunk, patienceMs] = [true, 2 * patienceMs]) {
@@ -36,7 +37,7 @@ export async function calibrate(
     show('Timing the sample');
     const sources = sample.sources.map(({ source }) => source);
     const began = performance.now();
-    const outcome = await timeTrial(lab, sources, settings, mayShrink ? patienceMs : Math.max(budget, 60_000));
+    const outcome = await timeTrial(lab, sources, settings, mayShrink ? patienceMs : longestMs);
     if (outcome.isFinished) return { ...outcome, sample, isShrunk, trialMs: performance.now() - began };
     if (!mayShrink) {
       const message = `One replay of the sample takes more than ${Math.round(outcome.run.seconds)}s. Give a longer --budget, a smaller --sample, or smaller inputs with --input.`;

@@ -15,7 +15,7 @@ import {
   spaceFor,
 } from './settings.ts';
 import { loadFeed, pacedTrial } from './trial/paced-trial.ts';
-import { timeTrial } from './trial/trial.ts';
+import { owedLimitMs, timeTrial } from './trial/trial.ts';
 import { judge } from './verdict.ts';
 
 export interface ExperimentOptions extends Lists {
@@ -87,7 +87,8 @@ export class Experiment {
       );
       const next = (mayExplore ? open[0] : open.find(isOwed)) ?? (this.#hasTime(repeatUntil) ? repeat : undefined);
       if (!next) break;
-      await this.#time(next, calibration);
+      const limitMs = isOwed(next) ? owedLimitMs(options.budget) : Math.max(20_000, hopeless * calibration.trialMs);
+      await this.#time(next, calibration, limitMs);
     }
     const rate = kafka && mode === 'topics' ? await this.#pace(kafka, calibration, space) : undefined;
     return { calibration, space, candidates, untried: unexplored(space, candidates), rate };
@@ -97,9 +98,8 @@ export class Experiment {
     return performance.now() - this.#began + this.#trialMs <= share * this.#options.budget;
   }
 
-  #time(settings: Settings, { sample, trialMs }: Calibration): Promise<void> {
+  #time(settings: Settings, { sample }: Calibration, limitMs: number): Promise<void> {
     return this.#try(settings, `Timing ${describeSettings(settings)}`, async (known) => {
-      const limitMs = Math.max(20_000, hopeless * trialMs);
       const sources = sample.sources.map(({ source }) => source);
       const outcome = await timeTrial(this.#lab, sources, settings, limitMs);
       if (!outcome.isFinished)

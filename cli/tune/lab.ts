@@ -11,4 +11,6 @@ export interface Lab {
   /** Absent where no source is a topic, and no stream needs a home. */
   readonly kafka?: ScratchKafka;
   readonly signal: AbortSignal;
+  /** Aborted by the last code that this process runs, when it is told to end at once. */
+  readonly killed: AbortSignal;
 }

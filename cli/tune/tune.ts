@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import { exitCodes } from '../../crds/worker.ts';
 import { checkJob } from '../../runner/check.ts';
 import { Scratch } from '../../runner/duck/scratch.ts';
@@ -7,6 +8,7 @@ import { formatElapsed } from '../figures.ts';
 import { print } from '../print.ts';
 import { Terminal } from '../terminal.ts';
 import { Experiment, type ExperimentOptions } from './experiment.ts';
+import type { Lab } from './lab.ts';
 import { renderReport } from './report/render.ts';
 import { type Report, reportOf } from './report/report.ts';
 import { withPipesSpooled } from './sample/spool.ts';
@@ -19,14 +21,20 @@ type TuneOptions = SubjectOptions & ExperimentOptions & { readonly json?: boolea
 export async function tune(manifest: string, options: TuneOptions, packFolders: readonly string[]): Promise<void> {
   const subject = await loadSubject(manifest, options, packFolders);
   const terminal = new Terminal();
+  const killing = new AbortController();
+  // Each worker of a trial listens.
+  setMaxListeners(0, killing.signal);
   const signal = onStopSignals({
+    onKill: () => killing.abort(),
     onStop: () =>
       terminal.say('Stopping, and removing the scratch data. Press Ctrl-C again to leave that to the next run.'),
   });
   // A terminal that is closed must leave nothing behind either.
   process.once('SIGHUP', () => signal.aborted || process.kill(process.pid, 'SIGTERM'));
   try {
-    const report = await subject.loaded.use(() => experimentOn(subject, options, terminal, signal));
+    const report = await subject.loaded.use(() =>
+      experimentOn(subject, options, terminal, { signal, killed: killing.signal }),
+    );
     await print(
       options.json ? JSON.stringify(report, null, 2) : renderReport(report, paintFor(process.stdout, process.env)),
     );
@@ -42,7 +50,7 @@ async function experimentOn(
   subject: Subject,
   options: TuneOptions,
   terminal: Terminal,
-  signal: AbortSignal,
+  { signal, killed }: Pick<Lab, 'signal' | 'killed'>,
 ): Promise<Report> {
   const { mode, present, scratchCluster } = subject;
   const began = Date.now();
@@ -64,7 +72,9 @@ async function experimentOn(
       kafka = await ScratchKafka.connect(scratchCluster, job.id, signal, say);
       await kafka.claim();
     }
-    const findings = await new Experiment({ job, mode, scratch, kafka, signal }, options, { show, say }).run(present);
+    const findings = await new Experiment({ job, mode, scratch, kafka, signal, killed }, options, { show, say }).run(
+      present,
+    );
     return reportOf(subject, findings);
   } finally {
     show('Removing the scratch data');

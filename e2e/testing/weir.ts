@@ -27,6 +27,9 @@ export const packManifest = (pipeline: string) => join(checkout, 'manifests', `$
 
 export const imdbManifest = (name: string) => packManifest(`imdb/${name}`);
 
+export const manifest = (kind: string, name: string, spec: object) =>
+  JSON.stringify({ apiVersion: 'weir.dev/v1alpha1', kind, metadata: { name }, spec });
+
 export const tsv = (...rows: (string | number)[][]) => rows.map((row) => `${row.join('\t')}\n`).join('');
 
 /** A working directory for the present test, in which it runs commands as a user would. */

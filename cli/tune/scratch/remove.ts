@@ -9,8 +9,9 @@ import { JobError } from '../../../runner/errors.ts';
 import type { KafkaAccess } from '../../../runner/job.ts';
 import { groupsOf, leaseMs, leaseTopic, type Owner, ownerOf, thisMachine } from './names.ts';
 
-/** A worker that was killed stays in its group until its session of ten seconds is over. */
-export const groupPatienceMs = 15_000;
+/** A worker that was killed stays in its group until its session of ten seconds is over, which a busy broker sees late. */
+export const groupPatienceMs = 60_000;
+const attemptMs = 15_000;
 
 async function withCluster<Result>(place: KafkaAccess, use: (cluster: Cluster) => Promise<Result>): Promise<Result> {
   const cluster = new Cluster(place, {});
@@ -44,7 +45,7 @@ export async function removeScratch(place: KafkaAccess, name: string, patienceMs
 async function removeGroup(place: KafkaAccess, group: string, deadline: number): Promise<void> {
   for (;;) {
     try {
-      return await removeJobState(place, group, { timeoutMs: groupPatienceMs });
+      return await removeJobState(place, group, { timeoutMs: attemptMs });
     } catch (error) {
       const mayPass = error instanceof JobError && !hasReason(error, 'AccessDenied');
       if (!mayPass || performance.now() >= deadline) throw error;

@@ -4,6 +4,7 @@ import type { RowCounts } from '../../../crds/worker.ts';
 import { errorOf } from '../../../runner/batch/local/messages.ts';
 import { JobError, messageOf } from '../../../runner/errors.ts';
 import type { TaskFigures } from '../../../runner/report.ts';
+import type { Lab } from '../lab.ts';
 import { stopPatienceMs, type TrialNews, type TrialOrder } from './messages.ts';
 
 export interface TrialWorker {
@@ -24,9 +25,9 @@ export class Crew {
   readonly #signal: AbortSignal;
   #failure?: Error;
 
-  constructor(count: number, order: TrialOrder & { kind: 'run' }, signal: AbortSignal) {
+  constructor(count: number, order: TrialOrder & { kind: 'run' }, { signal, killed }: Pick<Lab, 'signal' | 'killed'>) {
     this.#signal = signal;
-    this.workers = Array.from({ length: count }, () => this.#start(order));
+    this.workers = Array.from({ length: count }, () => this.#start(order, killed));
   }
 
   /** Whether the group has settled: a newcomer gets tasks only once all others have given up theirs. */
@@ -76,12 +77,15 @@ export class Crew {
     clearTimeout(timer);
   }
 
-  #start(order: TrialOrder & { kind: 'run' }): TrialWorker {
+  #start(order: TrialOrder & { kind: 'run' }, killed: AbortSignal): TrialWorker {
     const child = fork(process.argv[1] ?? '', ['trial'], {
       env: { ...process.env, TMPDIR: order.folder },
       // What a function prints would be repeated by every trial.
       stdio: ['ignore', 'ignore', 'pipe', 'ipc'],
       serialization: 'advanced',
+      // A worker that is stuck in a function hears nothing else, and would outlive this process.
+      signal: killed,
+      killSignal: 'SIGKILL',
     });
     let lastWords = '';
     child.stderr?.setEncoding('utf8').on('data', (text) => {

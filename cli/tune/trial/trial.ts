@@ -11,6 +11,9 @@ import { Usage } from './usage.ts';
 /** Large tables take long to load, and a group to form. */
 const startLimitMs = 10 * 60_000;
 
+/** A replay that the user has asked for is given up only when it seems to hang. */
+export const owedLimitMs = (budgetMs: number): number => Math.max(budgetMs, startLimitMs);
+
 interface Setup {
   readonly settings: Settings;
   readonly drain: boolean;
@@ -26,11 +29,7 @@ export async function withCrew<Result>(lab: Lab, setup: Setup, use: (crew: Crew)
   try {
     await mkdir(place.folder);
     const job = trialJob(lab.job, await setup.sources(place.id), settings, place);
-    const started = new Crew(
-      kafka ? settings.workers : 1,
-      { kind: 'run', job, drain, folder: place.folder },
-      lab.signal,
-    );
+    const started = new Crew(kafka ? settings.workers : 1, { kind: 'run', job, drain, folder: place.folder }, lab);
     crew = started;
     const isReady = () =>
       started.workers.some(({ isDone }) => isDone) ||
