@@ -141,6 +141,8 @@ function survivesDecorrelation(tree: QueryNode): boolean {
   const expressionsFit = everywhere(tree, isExpression).every(
     (expression) =>
       !(sortsInside && dependsOnRowOrder(expression)) &&
+      // A null in one window would make `in` and `any` unknown in all the others.
+      expression.subquery_type !== 'ANY' &&
       !['COLLATE', 'POSITIONAL_REFERENCE'].includes(expression.class),
   );
   return nodesFit && refsFit && expressionsFit;

@@ -41,6 +41,21 @@ describe('a windowed step gives what its query gives on each window alone', () =
   });
 });
 
+describe("a null in one window's subquery is not seen by the others", () => {
+  const rows = ['a', null, 'b', 'b', 'a', 'c'].map((k, id) => ({ k, id, time: `2025-01-01T00:00:0${id}Z` }));
+  it.each([
+    'select k from labels where k not in (select k from events)',
+    'select k, k in (select k from events) as seen from labels',
+    'select k, k > all (select k from events) as is_last from labels',
+    "select k from events group by k having max(k) || '1' not in (select min(k) from events)",
+  ])('%s', async (sql) => {
+    const spec = specOf(sql, [{ size: '1s' }], rows);
+    const expected = await eachWindowPlainly(sql, jobOf('StreamJob', spec).steps[0].windows, rows);
+    expect(expected).not.toEqual([]);
+    expect(comparable((await runOnRows('StreamJob', spec)).rows, false)).toEqual(comparable(expected, false));
+  });
+});
+
 describe('a window that closes alone has the same best groups', () => {
   const rows = fc.sample(events(120), { seed: 1, numRuns: 1 })[0].filter(({ time }) => time >= '1970');
   it.each(queries.flatMap(([path, sql]) => (path === 'merge, cut' ? [sql] : [])))('%s', async (sql) => {
