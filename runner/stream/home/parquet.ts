@@ -1,4 +1,5 @@
 import { rmSync } from 'node:fs';
+import { join } from 'node:path';
 import type { Database } from '../../duck/database.ts';
 import { identifier, literal } from '../../duck/quote.ts';
 import { routingColumns } from '../../plan/hidden-columns.ts';
@@ -19,20 +20,27 @@ export async function* writeByTask(
   rows: string,
   rowsPerFile?: number,
 ): AsyncGenerator<{ task: number; path: string }> {
-  const folder = database.scratch.path('shuffle');
+  // The tasks' folders stay, since making and removing them costs more than a small file does.
+  const folder = join(database.scratch.folder, 'shuffle');
   const items = [...routingColumns, ...stored.columns].map(({ name, type }, index) =>
     name === '__weir_task' ? name : `${identifier(name)}::${travellingType(type)} as c${index}`,
   );
   const piece = rowsPerFile ? `(row_number() over (partition by __weir_task) - 1) // ${rowsPerFile}` : '0';
-  try {
-    const [result] = await database.rows<{ Files: string[] }>(
+  const [result] = await database
+    .rows<{ Files: string[] }>(
       `copy (select ${items.join(', ')}, (${piece})::integer as __weir_piece from (${rows})) to ${literal(folder)}
-       (format parquet, partition_by (__weir_piece, __weir_task), write_partition_columns, write_bloom_filter false, row_group_size 16384, return_files)`,
-    );
-    const paths = (result?.Files ?? []).sort((a, b) => a.localeCompare(b, 'en', { numeric: true }));
+       (format parquet, partition_by (__weir_piece, __weir_task), write_partition_columns, write_bloom_filter false, row_group_size 16384,
+        overwrite_or_ignore, filename_pattern '${database.uniqueName('rows')}_{i}', return_files)`,
+    )
+    .catch((error) => {
+      rmSync(folder, { recursive: true, force: true });
+      throw error;
+    });
+  const paths = (result?.Files ?? []).sort(new Intl.Collator('en', { numeric: true }).compare);
+  try {
     for (const path of paths) yield { task: Number(/__weir_task=(\d+)[^=]*$/.exec(path)?.[1]), path };
   } finally {
-    rmSync(folder, { recursive: true, force: true });
+    for (const path of paths) rmSync(path, { force: true });
   }
 }
 
