@@ -127,6 +127,40 @@ it('dates the rows of a call by their input, so that windows can follow', async 
   ]);
 });
 
+it.each([
+  [
+    'reads',
+    'select k, 10 * k::integer + v as v from events',
+    [
+      { k: '1', seen: [11] },
+      { k: '1', seen: [11, 14] },
+    ],
+  ],
+  [
+    'ignores',
+    'select k, v, k::integer as n from events',
+    [
+      { k: '1', seen: [1] },
+      { k: '1', seen: [1, 4] },
+    ],
+  ],
+])(
+  'sets aside a row that fails the step before a keyed call, in a column that the call %s',
+  async (_, sql, expected) => {
+    const sources = events(
+      [
+        ['1', 1],
+        ['x', 2],
+        ['1', 4],
+      ].map(([k, v]) => ({ k, v, time: at(v) })),
+    );
+    const steps = [{ name: 'before', sql }, ...calling({ function: 'history', key: ['k'] })];
+    const { rows, letters } = await runOnRows('StreamJob', { sources, steps });
+    expect(rows).toEqual(expected);
+    expect(letters.map(({ step, origin }) => [step, origin.line])).toEqual([['before', 2]]);
+  },
+);
+
 it("forgets a key's state once it has had no row for its time to live", async () => {
   const sources = events([0, 9, 18, 28, 29].map((time) => ({ k: 'a', v: time, time: at(time) })));
   const { rows } = await runOnRows('StreamJob', {

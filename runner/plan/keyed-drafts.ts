@@ -30,11 +30,12 @@ export async function draftKeyedCall(binder: Binder, call: CallStep, tasks: numb
   const rows = `select ${call.items.join(', ')}, __weir_time, __weir_origin from ${from}`;
   const sql = `select ${[...routingItems({ task: taskOf([keyColumn], tasks), origin: true }), ...namesOf(columns)].join(', ')} from (${rows})`;
   const { definition } = call;
+  const alwaysReads = [...call.input.map(({ name }) => name), ...call.key];
   return {
     role: 'keyed',
     tasks,
     inputs: [
-      { stored: { name: call.reads[0]?.name ?? '', columns }, feed: { reads: call.reads, sql } },
+      { stored: { name: call.reads[0]?.name ?? '', columns }, feed: { reads: call.reads, sql, alwaysReads } },
       { stored: keyStates },
     ],
     call,

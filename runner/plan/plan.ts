@@ -73,6 +73,8 @@ export interface Feed extends StreamQuery {
   /** For a merge that picks its best groups: a cheaper `sql`, which is right while it reads one window. */
   readonly oneWindow?: string;
   readonly balance?: BalanceOptions & { readonly tasks: number };
+  /** Where it filters nothing: columns that it is sure to read in every row of its one stream. */
+  readonly alwaysReads?: readonly string[];
 }
 
 export interface PlannedSink {

@@ -23,7 +23,7 @@ export interface StageDraft {
   /** For each input, what is stored and the query that its senders run. */
   readonly inputs: readonly {
     readonly stored: Relation;
-    readonly feed?: StreamQuery & Pick<Feed, 'balance' | 'oneWindow'>;
+    readonly feed?: StreamQuery & Pick<Feed, 'alwaysReads' | 'balance' | 'oneWindow'>;
   }[];
   readonly call?: CallStep;
   readonly passes?: Relation;

@@ -1,6 +1,6 @@
 import { BalancedPartitioner } from '../../balanced-partitioner.ts';
 import type { Database } from '../../duck/database.ts';
-import { stepFailure } from '../../duck/faults.ts';
+import { isValueFault, stepFailure } from '../../duck/faults.ts';
 import { appendNumbers, readNumbers } from '../../duck/numbers.ts';
 import { identifier } from '../../duck/quote.ts';
 import type { RowFailure } from '../../failure-log.ts';
@@ -8,7 +8,8 @@ import { Caller } from '../../functions/caller.ts';
 import type { LiveTables } from '../../live-tables.ts';
 import { rowsOf } from '../../outputs.ts';
 import { carriedColumns, carriedNames, namesOf, noRows, withRelations } from '../../plan/hidden-columns.ts';
-import type { CallStep, Feed, Flow, StreamQuery } from '../../plan/plan.ts';
+import type { CallStep, Feed, Flow, RowStep, StreamQuery } from '../../plan/plan.ts';
+import { directFeed } from './direct-feeds.ts';
 import { exceptRows, runAroundFailures } from './isolate.ts';
 import { keysOfRows } from './look-up-keys.ts';
 import type { Lane, Outbox } from './outbox.ts';
@@ -72,12 +73,18 @@ export class FlowRunner {
       liveTables: outbox.liveTables,
     };
     try {
+      const unfed = new Set(this.#flow.feeds);
       for (const step of this.#flow.steps) {
+        const feed = step.kind === 'sql' && directFeed(this.#flow, step);
+        if (feed && (await this.#feedDirectly(pass, step, feed, outbox))) {
+          unfed.delete(feed);
+          continue;
+        }
         const table =
           step.kind === 'call' ? await this.#call(pass, step) : (await this.#compute(pass, step.name, step)).table;
         pass.relations.set(step.name, `select * from ${table}`);
       }
-      for (const feed of this.#flow.feeds) await outbox.shuffle(feed, (into) => this.#feed(pass, feed, into));
+      for (const feed of unfed) await outbox.shuffle(feed, (into) => this.#feed(pass, feed, into));
       for (const planned of this.#flow.sinks) {
         const relation = pass.relations.get(planned.sink.from) ?? '';
         const columns = planned.columns ?? (await this.#visibleColumns(relation));
@@ -101,12 +108,7 @@ export class FlowRunner {
   }
 
   async #write(pass: Pass, step: string, query: StreamQuery, into: string, only = 'true'): Promise<number> {
-    const inputs = (condition: string, carried: boolean) =>
-      query.reads.map(({ name, columns }) => {
-        const rows = pass.relations.get(name) ?? noRows([...columns, ...carriedColumns]);
-        const items = carried ? '*' : namesOf(columns).join(', ');
-        return [name, `select ${items} from (${rows}) where ${only} and ${condition}`] as const;
-      });
+    const inputs = (condition: string, carried: boolean) => inputsOf(pass, query, `${only} and ${condition}`, carried);
     const over = (condition: string): string => withRelations(inputs(condition, true), query.sql);
     const { rows, tolerance } = pass.batch;
     const findKeys = keysOfRows(this.#database, { step, rows }, (condition) => inputs(condition, false));
@@ -142,6 +144,22 @@ export class FlowRunner {
     return table;
   }
 
+  /** Runs a step and its feed as one statement. Returns false, with nothing sent, if some rows have to be left out. */
+  async #feedDirectly(pass: Pass, step: RowStep, feed: Feed, outbox: Outbox): Promise<boolean> {
+    if (pass.batch.late?.get(feed.stage)?.length) return false;
+    const query = withRelations([[step.name, withRelations(inputsOf(pass, step, 'true', true), step.sql)]], feed.sql);
+    let hasBadRow = false;
+    const fill = (into: string): Promise<number> =>
+      this.#database.run(`${into} ${query}`).catch((error) => {
+        hasBadRow = isValueFault(error);
+        throw stepFailure(step.name, error);
+      });
+    await outbox.shuffle(feed, fill).catch((error) => {
+      if (!hasBadRow) throw error;
+    });
+    return !hasBadRow;
+  }
+
   async #feed(pass: Pass, feed: Feed, into: string): Promise<number> {
     const inTime = exceptRows(pass.batch.late?.get(feed.stage) ?? []);
     const partitioner = this.#partitioners.get(feed);
@@ -166,6 +184,15 @@ export class FlowRunner {
     pass.tables.push(table);
     return table;
   }
+}
+
+/** For each stream that a query reads, its rows that pass a condition. */
+function inputsOf(pass: Pass, query: StreamQuery, condition: string, carried: boolean): [name: string, sql: string][] {
+  return query.reads.map(({ name, columns }) => {
+    const rows = pass.relations.get(name) ?? noRows([...columns, ...carriedColumns]);
+    const items = carried ? '*' : namesOf(columns).join(', ');
+    return [name, `select ${items} from (${rows}) where ${condition}`];
+  });
 }
 
 /** A row's first failure is the one to tell. */
