@@ -71,6 +71,8 @@ export class Database {
     if (options.rowGroupSize) {
       await connection.run(`attach ':memory:' as weir (row_group_size ${options.rowGroupSize}); use weir;
         set partitioned_write_flush_threshold = ${options.rowGroupSize}`);
+      // A checkpoint would rewrite and compress tables that a stream is about to drop. No lasting one has deleted rows.
+      await connection.run("set checkpoint_threshold = '1000TB'");
     }
     const database = new Database(instance, connection, scratch);
     if (options.rowGroupSize) database.#catalog = 'weir';
