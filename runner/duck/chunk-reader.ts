@@ -19,10 +19,8 @@ export class ChunkReader {
     if (typeId === VARCHAR) return this.#readTexts(chunk, column, 'utf8');
     const width = widthOf(typeId);
     if (width > 0) {
-      const [vector, rows] = [duckdb.data_chunk_get_vector(chunk.chunk, column), chunk.rowCount];
-      this.#bytes.set(duckdb.vector_get_data(vector, rows * width));
-      this.#present.fill(0xff).set(presenceOf(vector, rows) ?? []);
-      const values = this.#readFixed(typeId, rows);
+      this.#load(chunk, column, width);
+      const values = this.#readFixed(typeId, chunk.rowCount);
       // The driver has the words for a time that no Date can hold.
       if (typeId !== TIMESTAMP || !values.some(isInvalidDate)) return values;
     }
@@ -32,6 +30,30 @@ export class ChunkReader {
   /** A text or blob column, with one character for each byte. */
   bytes(chunk: DuckDBDataChunk, column: number): (string | null)[] {
     return this.#readTexts(chunk, column, 'latin1');
+  }
+
+  /** A BIGINT column, as numbers where those are exact. Unlike bigints, they are no objects for the collector to move. */
+  integers(chunk: DuckDBDataChunk, column: number): (number | bigint | null)[] {
+    this.#load(chunk, column, 8);
+    return this.#readIntegers(chunk.rowCount);
+  }
+
+  #load(chunk: DuckDBDataChunk, column: number, width: number): void {
+    const [vector, rows] = [duckdb.data_chunk_get_vector(chunk.chunk, column), chunk.rowCount];
+    this.#bytes.set(duckdb.vector_get_data(vector, rows * width));
+    this.#present.fill(0xff).set(presenceOf(vector, rows) ?? []);
+  }
+
+  #readIntegers(rows: number): (number | bigint | null)[] {
+    const view = this.#view;
+    const values: (number | bigint | null)[] = [];
+    for (let row = 0; row < rows; row++) {
+      const value = view.getInt32(row * 8 + 4, true) * 2 ** 32 + view.getUint32(row * 8, true);
+      if (!isPresent(this.#present, row)) values.push(null);
+      else if (Number.isSafeInteger(value)) values.push(value);
+      else values.push(view.getBigInt64(row * 8, true));
+    }
+    return values;
   }
 
   #readFixed(typeId: DuckDBTypeId, rows: number): unknown[] {

@@ -35,12 +35,13 @@ it('writes and reads whole vectors as the driver does single values', async () =
       await database.run(`create or replace table cells (${types.map((type, column) => `c${column} ${type}`)})`);
       await writer.append('cells', columns);
 
-      const [quick, slow, bytes] = [types.map(() => []), types.map(() => []), []];
+      const [quick, slow, bytes, integers] = [types.map(() => []), types.map(() => []), [], []];
       for await (const { chunk } of database.stream('from cells', count)) {
         for (const [column, type] of types.entries()) {
           quick[column].push(...reader.values(chunk, column, type));
           slow[column].push(...chunk.convertColumnValues(column, JSDuckDBValueConverter));
         }
+        integers.push(...reader.integers(chunk, 3));
         bytes.push(...reader.bytes(chunk, 0));
       }
       const read = { 3: BigInt, 5: (micros) => new Date(Number(BigInt(micros) / 1000n)) };
@@ -49,6 +50,7 @@ it('writes and reads whole vectors as the driver does single values', async () =
       );
       expect(slow).toEqual(given);
       expect(quick).toEqual(given);
+      expect(integers.map((cell) => (cell === null ? null : BigInt(cell)))).toEqual(given[3]);
       expect(bytes.map((latin1) => latin1 && Buffer.from(latin1, 'latin1').toString())).toEqual(given[0]);
     },
   );

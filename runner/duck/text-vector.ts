@@ -28,12 +28,17 @@ export class TextVector {
 
   load(vector: duckdb.Vector, rows: number): void {
     if (this.starts.length < rows) [this.starts, this.lengths] = [new Int32Array(rows), new Int32Array(rows)];
-    const { starts, lengths } = this;
     const entries = duckdb.vector_get_data(vector, rows * entryBytes);
-    const words = new Uint32Array(entries.buffer, entries.byteOffset, rows * 4);
     const present = presenceOf(vector, rows);
     this.#used = 0;
     this.#append(entries);
+    this.#locate(entries.buffer as ArrayBuffer, entries.byteOffset, rows, present && new Uint8Array(present));
+  }
+
+  /** It touches none of the driver's buffers, since V8 would drop its compiled code whenever they are all collected. */
+  #locate(entries: ArrayBuffer, offset: number, rows: number, present: Uint8Array | null): void {
+    const { starts, lengths } = this;
+    const words = new Uint32Array(entries, offset, rows * 4);
     // Long texts mostly lie one after another in the heap, and are then fetched by one call.
     let [first, from, size] = [-1, 0, 0];
     for (let row = 0; row < rows; row++) {
@@ -43,19 +48,18 @@ export class TextVector {
       if (length <= longestInline) continue;
       const address = (words[row * 4 + 2] as number) + (words[row * 4 + 3] as number) * 2 ** 32;
       if (first < 0 || address < from + size || address > from + size + widestGap || !Number.isSafeInteger(address)) {
-        if (first >= 0) this.#fetch(entries, first, size);
+        if (first >= 0) this.#fetch(entries, offset + first * entryBytes, size);
         first = row;
         from = address;
       }
       starts[row] = this.#used + (address - from);
       size = address - from + length;
     }
-    if (first >= 0) this.#fetch(entries, first, size);
+    if (first >= 0) this.#fetch(entries, offset + first * entryBytes, size);
   }
 
-  #fetch(entries: Uint8Array, row: number, length: number): void {
-    const pointer = entries.byteOffset + row * entryBytes + 8;
-    this.#append(duckdb.get_data_from_pointer(entries.buffer as ArrayBuffer, pointer, length));
+  #fetch(entries: ArrayBuffer, entry: number, length: number): void {
+    this.#append(duckdb.get_data_from_pointer(entries, entry + 8, length));
   }
 
   #append(more: Uint8Array): void {

@@ -57,7 +57,7 @@ export class InputPages {
       yield {
         first,
         rows: rows as Row[],
-        carried: carried.map((_, index) => read(input.length + index) as Cell[]),
+        carried: carried.map((_, index) => this.#reader.integers(chunk, input.length + index)),
         keys: isKeyed ? (this.#reader.bytes(chunk, keyAt) as string[]) : [],
         times: isKeyed ? (read(keyAt + 1) as number[]) : [],
         tasks: isKeyed ? (read(keyAt + 2) as number[]) : [],

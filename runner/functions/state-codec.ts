@@ -4,10 +4,15 @@ import { deserialize, serialize } from 'node:v8';
 // carries a version, stays readable by later releases of Node, and begins with a byte that JSON cannot.
 const v8Marker = 0xff;
 const beyondAscii = /[\u0080-\uffff]/;
+/** All but the ASCII that JSON writes as it is. */
+const needsCare = /[^ !#-[\]-~]/;
 
 /** Gives one character for each byte: a short string is far quicker to make and compare than a buffer. */
 export function encodeState(value: unknown): string {
+  // Node's JSON costs more to call than a short text or a number takes.
+  if (typeof value === 'string' && !needsCare.test(value)) return `"${value}"`;
   if (!isPlain(value)) return serialize(value).toString('latin1');
+  if (typeof value === 'number') return String(value);
   const json = JSON.stringify(value);
   return beyondAscii.test(json) ? Buffer.from(json).toString('latin1') : json;
 }

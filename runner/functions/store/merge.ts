@@ -8,9 +8,18 @@ export interface Obsolete {
   readonly ends: boolean;
 }
 
+/** No class: V8 forgets the shape of one that has no instance between two merges, and compiles the merge again. */
+interface Cursor {
+  readonly pieces: Iterator<Entries>;
+  entries: Entries;
+  at: number;
+  /** Infinity after the last entry. */
+  hash: number;
+}
+
 /** The newest entry of each key. `sources` come newest first. */
 export function* merge(sources: readonly Sorted[], obsolete: Obsolete): Sorted {
-  const cursors = sources.map((source) => new Cursor(source));
+  const cursors = sources.map(open);
   const piece = new Entries();
   for (let more = true; more; piece.length = 0) {
     more = fill(piece, cursors, obsolete);
@@ -19,9 +28,6 @@ export function* merge(sources: readonly Sorted[], obsolete: Obsolete): Sorted {
 }
 
 function fill(piece: Entries, cursors: readonly Cursor[], { through, ends }: Obsolete): boolean {
-  const take = ({ entries, at }: Cursor): void => {
-    if (entries.time(at) > through && !(ends && entries.stateLength(at) === 0)) piece.copy(entries, at);
-  };
   while (piece.length < pieceBytes) {
     let least = cursors[0] as Cursor;
     let isShared = false;
@@ -34,44 +40,41 @@ function fill(piece: Entries, cursors: readonly Cursor[], { through, ends }: Obs
     const { hash } = least;
     if (hash === Number.POSITIVE_INFINITY) return false;
     if (!isShared) {
-      take(least);
-      least.advance();
+      take(piece, least, through, ends);
+      advance(least);
       continue;
     }
     const seen: string[] = [];
     for (const cursor of cursors) {
-      for (; cursor.hash === hash; cursor.advance()) {
+      for (; cursor.hash === hash; advance(cursor)) {
         if (seen.some((key) => cursor.entries.holds(cursor.at, hash, key))) continue;
         seen.push(cursor.entries.key(cursor.at));
-        take(cursor);
+        take(piece, cursor, through, ends);
       }
     }
   }
   return true;
 }
 
-class Cursor {
-  entries = new Entries(0);
-  at = 0;
-  /** Infinity after the last entry. */
-  hash = Number.POSITIVE_INFINITY;
-  readonly #pieces: Iterator<Entries>;
+function take(piece: Entries, { entries, at }: Cursor, through: number, ends: boolean): void {
+  if (entries.time(at) > through && !(ends && entries.stateLength(at) === 0)) piece.copy(entries, at);
+}
 
-  constructor(source: Sorted) {
-    this.#pieces = source[Symbol.iterator]();
-    this.#nextPiece();
-  }
+function open(source: Sorted): Cursor {
+  const cursor = { pieces: source[Symbol.iterator](), entries: new Entries(0), at: 0, hash: Number.POSITIVE_INFINITY };
+  nextPiece(cursor);
+  return cursor;
+}
 
-  advance(): void {
-    this.at += this.entries.size(this.at);
-    if (this.at < this.entries.length) this.hash = this.entries.hash(this.at);
-    else this.#nextPiece();
-  }
+function advance(cursor: Cursor): void {
+  cursor.at += cursor.entries.size(cursor.at);
+  if (cursor.at < cursor.entries.length) cursor.hash = cursor.entries.hash(cursor.at);
+  else nextPiece(cursor);
+}
 
-  #nextPiece(): void {
-    const next = this.#pieces.next();
-    this.at = 0;
-    if (!next.done) this.entries = next.value;
-    this.hash = next.done ? Number.POSITIVE_INFINITY : this.entries.hash(0);
-  }
+function nextPiece(cursor: Cursor): void {
+  const next = cursor.pieces.next();
+  cursor.at = 0;
+  if (!next.done) cursor.entries = next.value;
+  cursor.hash = next.done ? Number.POSITIVE_INFINITY : cursor.entries.hash(0);
 }

@@ -10,53 +10,57 @@ const statesInput = 1;
 /** A file of this much, and a piece more, mostly fits in one record. */
 const fileBytes = 640 * 1024;
 
+interface StateColumns {
+  readonly times: number[];
+  readonly keys: TextColumn;
+  readonly states: TextColumn;
+}
+
 /**
  * The records that hold states of a task's keys: the Parquet files of a keyed stage's second input. They are laid out
  * here, since passing each state to DuckDB and having it write them takes ten times as long.
  */
 export function* keyStateRecords(scratch: Scratch, task: number, pieces: Iterable<Entries>): Generator<Buffer> {
-  let file = new StatesFile();
+  const columns: StateColumns = { times: [], keys: new TextColumn(), states: new TextColumn() };
+  let bytes = 0;
   for (const piece of pieces) {
-    file.add(piece);
-    if (file.bytes < fileBytes) continue;
-    yield* file.records(scratch, task);
-    file = new StatesFile();
+    addStates(piece, columns.times, columns.keys, columns.states);
+    bytes += piece.length;
+    if (bytes < fileBytes) continue;
+    yield* takeFile(scratch, task, columns);
+    bytes = 0;
   }
-  if (file.bytes > 0) yield* file.records(scratch, task);
+  if (bytes > 0) yield* takeFile(scratch, task, columns);
 }
 
-class StatesFile {
-  bytes = 0;
-  readonly #times: number[] = [];
-  readonly #nulls = new TextColumn();
-  readonly #keys = new TextColumn();
-  readonly #states = new TextColumn();
-
-  add(piece: Entries): void {
-    for (let at = 0; at < piece.length; at += piece.size(at)) {
-      this.#times.push(piece.time(at));
-      this.#nulls.pushNull();
-      piece.layOut(at, this.#keys, this.#states);
-    }
-    this.bytes += piece.length;
+function addStates(piece: Entries, times: number[], keys: TextColumn, states: TextColumn): void {
+  for (let at = 0; at < piece.length; at += piece.size(at)) {
+    times.push(piece.time(at));
+    piece.layOut(at, keys, states);
   }
+}
 
-  *records(scratch: Scratch, task: number): Generator<Buffer> {
-    const rows = this.#times.length;
-    // The routing columns and the input's, named as `readFiles` expects. A state has no span, marker or origin.
-    const parts = handoverFile(rows, [
-      { name: '__weir_task', values: new Int32Array(rows).fill(task) },
-      { name: 'c1', values: new Float64Array(this.#times) },
-      ...['c2', 'c3', 'c4'].map((name) => ({ name, values: this.#nulls })),
-      { name: 'c5', values: this.#keys },
-      { name: 'c6', values: this.#states, binary: true },
-    ]);
-    const path = scratch.path('states.parquet');
-    try {
-      writeFileSync(path, Buffer.concat(parts));
-      yield* fileRecords(path, statesInput);
-    } finally {
-      rmSync(path, { force: true });
-    }
+/** Leaves the columns empty. */
+function* takeFile(scratch: Scratch, task: number, { times, keys, states }: StateColumns): Generator<Buffer> {
+  const rows = times.length;
+  const nulls = new TextColumn();
+  nulls.padTo(rows);
+  // The routing columns and the input's, named as `readFiles` expects. A state has no span, marker or origin.
+  const parts = handoverFile(rows, [
+    { name: '__weir_task', values: new Int32Array(rows).fill(task) },
+    { name: 'c1', values: new Float64Array(times) },
+    ...['c2', 'c3', 'c4'].map((name) => ({ name, values: nulls })),
+    { name: 'c5', values: keys },
+    { name: 'c6', values: states, binary: true },
+  ]);
+  const path = scratch.path('states.parquet');
+  try {
+    writeFileSync(path, Buffer.concat(parts));
+    yield* fileRecords(path, statesInput);
+  } finally {
+    rmSync(path, { force: true });
   }
+  times.length = 0;
+  keys.clear();
+  states.clear();
 }
