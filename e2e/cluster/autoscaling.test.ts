@@ -49,7 +49,9 @@ test.concurrent('a window stays whole while its job grows, shrinks and sleeps, a
   // Each row takes time and no CPU, so that more workers do more even on a small machine.
   const sql = 'select page, count(*) as clicks from clicks where sleep_ms(cost) is null group by page';
   const workers = { min: 0, max: 8, catchUpWithin: '5s', scaleDownAfter: '1s', scaleToZeroAfter: '20s' };
-  await namespace.apply(streamJob('surge', source, [{ name: 'counts', windows: [{ size: '1m' }], sql }], workers));
+  const surge = streamJob('surge', source, [{ name: 'counts', windows: [{ size: '1m' }], sql }], workers);
+  // With more tasks than partitions, a fourth worker would be worth having on a node where the shuffle is slow.
+  await namespace.apply({ ...surge, spec: { ...surge.spec, state: { tasks: 3 } } });
   await expect(namespace.kubectl('scale', 'streamjob/surge', '--replicas=2')).rejects.toThrow('scales by itself');
 
   await untilAsleep('surge');
