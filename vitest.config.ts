@@ -22,7 +22,7 @@ export const common = {
 };
 
 /** They run the built command or a browser. That is slow, so they have their own command. */
-export const endToEndTests = ['e2e/*', '**/*browser*'];
+export const endToEndTests = ['e2e/*', 'e2e/manual/*', '**/*browser*'];
 
 /** The tests whose paths start as one of `stems` does and as none of `without`, by the servers that they share. */
 export function testsOf(stems: readonly string[], without: readonly string[] = []) {
