@@ -29,13 +29,8 @@ export async function openTopics({ kafka, broker }: Pick<Bench, 'kafka' | 'broke
         );
       }
     },
-    /** Sends at a steady rate until stopped, and returns when each tick began. Its rows are all dated by that time. */
-    async pour(
-      perSecond: number,
-      row: (index: number, time: number) => object,
-      signal: AbortSignal,
-    ): Promise<number[]> {
-      const ticks: number[] = [];
+    /** Sends at a steady rate until stopped. The rows of a tick are all dated by its start. */
+    async pour(perSecond: number, row: (index: number, time: number) => object, signal: AbortSignal): Promise<void> {
       for (let sent = 0, began = Date.now(); !signal.aborted; await delay(tickMs)) {
         const now = Date.now();
         const due = Math.max(partitions, Math.floor(((now - began) * perSecond) / 1000) - sent);
@@ -44,10 +39,8 @@ export async function openTopics({ kafka, broker }: Pick<Bench, 'kafka' | 'broke
           input,
           Array.from({ length: due }, (_, index) => row(sent + index, now)),
         );
-        ticks.push(now);
         sent += due;
       }
-      return ticks;
     },
   };
 }
